@@ -1,0 +1,63 @@
+"""Design the waterway of a hydropower plant.
+
+The names listed in `__all__` are the public interface. Submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from headrace.checks import check_design
+    from headrace.conditions.design import design_conditions
+    from headrace.economics.optimum import size_conduit
+    from headrace.errors import InputError
+    from headrace.examples import example
+    from headrace.project.file import dumps, load, loads, save
+    from headrace.project.model import Project
+    from headrace.surge.akimoto import AkimotoClosure
+    from headrace.surge.simulate import simulate_surge
+    from headrace.taper.choose import choose_taper
+
+__version__ = "0.1.0"
+__all__ = [
+    "AkimotoClosure",
+    "InputError",
+    "Project",
+    "check_design",
+    "choose_taper",
+    "design_conditions",
+    "dumps",
+    "example",
+    "load",
+    "loads",
+    "save",
+    "simulate_surge",
+    "size_conduit",
+]
+
+# Each name is imported on first use, so that a command loads only the solver that it needs.
+_HOMES = {
+    "checks": ["check_design"],
+    "conditions.design": ["design_conditions"],
+    "economics.optimum": ["size_conduit"],
+    "errors": ["InputError"],
+    "examples": ["example"],
+    "project.file": ["dumps", "load", "loads", "save"],
+    "project.model": ["Project"],
+    "surge.akimoto": ["AkimotoClosure"],
+    "surge.simulate": ["simulate_surge"],
+    "taper.choose": ["choose_taper"],
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"headrace.{module}"), name)
+        raise AttributeError(f"module 'headrace' has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""Design conditions (Enomoto 1936, chapter 1): drawdown, load cases and stability."""

@@ -1,0 +1,66 @@
+"""Efficiency of turbine and generator (Enomoto 1936, eqs. 1 to 5 and 11)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from headrace.project.station import Station, TurbineType
+from headrace.results import Floats, Numbers
+
+
+class TurbineCurve(NamedTuple):
+    """The constants σ1, 1 / σ2 and ξ."""
+
+    head_sensitivity: float
+    best_opening: float
+    flow_sensitivity: float
+
+
+# One maker's figures of the 1930s. The propeller's ξ is the middle of the range that Enomoto gives.
+TURBINE_CURVES: dict[TurbineType, TurbineCurve] = {
+    "pelton": TurbineCurve(0.51, 0.75, 0.0169),
+    "francis-slow": TurbineCurve(1.23, 0.80, 0.0351),
+    "francis-medium": TurbineCurve(1.83, 0.85, 0.0470),
+    "francis-fast": TurbineCurve(2.16, 0.90, 0.0566),
+    "propeller": TurbineCurve(0.58, 0.95, 0.04965),
+}
+_FLAT = TurbineCurve(0.0, 1.0, 0.0)
+
+
+def turbine_curve(station: Station) -> TurbineCurve:
+    """The type's constants with the user's overrides. With no type the curve is flat."""
+    own = {key: value for key in TurbineCurve._fields if (value := getattr(station, key)) is not None}
+    return (TURBINE_CURVES[station.turbine] if station.turbine else _FLAT)._replace(**own)
+
+
+def peak_flow(station: Station) -> float:
+    """The flow at full gate [m³/s]."""
+    return station.rated_flow_m3s / turbine_curve(station).best_opening
+
+
+def missing_for_power(station: Station) -> list[str]:
+    """The keys that the station still needs before its power can be worked out."""
+    needed = ["rated_power_kw", "generator_efficiency"]
+    needed += [] if station.efficiency_table else ["turbine_efficiency"]
+    needed += [] if station.best_opening else ["turbine"]
+    return [f"station.{key}" for key in needed if getattr(station, key) is None]
+
+
+def turbine_efficiency(station: Station, head_share: Numbers, flow_share: Numbers) -> Floats:
+    """Efficiency at shares of the rated net head and of the running units' rated flow.
+
+    As printed, the curve loses ξ even at the rated flow, and falls to zero at low flow.
+    """
+    curve = turbine_curve(station)
+    off_head = 1 + curve.head_sensitivity * (1 - np.asarray(head_share)) ** 2
+    if station.efficiency_table:
+        shares, efficiencies = np.array(station.efficiency_table).T
+        return np.asarray(np.interp(flow_share, shares, efficiencies) / off_head)
+    off_flow = np.maximum(flow_share, 1 / np.maximum(flow_share, 1e-9)) ** 2
+    return np.maximum((station.turbine_efficiency or 0.0) / off_head - curve.flow_sensitivity * off_flow, 0.0)
+
+
+def generator_efficiency(station: Station, power_share: Numbers) -> Floats:
+    """Efficiency at a share of the running units' rated power."""
+    loss = station.generator_loss / np.maximum(power_share, 1e-9) ** 2
+    return np.maximum((station.generator_efficiency or 0.0) - loss, 0.0)

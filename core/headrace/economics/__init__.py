@@ -1,0 +1,1 @@
+"""The economic size of a conduit (Enomoto 1933)."""

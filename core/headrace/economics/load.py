@@ -1,0 +1,50 @@
+"""The yearly load on the conduit, and where each of its numbers comes from."""
+
+from dataclasses import dataclass
+
+from headrace.conditions.turbines import peak_flow
+from headrace.errors import Fault, InputError, missing
+from headrace.project.economics import Economics
+from headrace.project.model import Project
+
+
+@dataclass(frozen=True)
+class YearlyLoad:
+    """`sources` says, for each of the four numbers, how it was come by."""
+
+    peak_flow_m3s: float
+    efficiency: float
+    load_factor: float
+    cube_factor: float
+    sources: dict[str, str]
+
+
+def economics_of(project: Project) -> Economics:
+    """The economics, or a message that asks for them."""
+    if project.economics is None:
+        raise missing("economics", "add [economics] with the conduit's name, its load and its prices")
+    return project.economics
+
+
+def yearly_load(project: Project) -> YearlyLoad:
+    """Each number as typed, or else as derived."""
+    economics, station = economics_of(project), project.station
+    derived: dict[str, tuple[float, str]] = {}
+    if station:
+        derived["peak_flow_m3s"] = peak_flow(station), "the station's flow at full gate"
+    if station and station.turbine_efficiency and station.generator_efficiency:
+        derived["efficiency"] = (
+            station.turbine_efficiency * station.generator_efficiency,
+            "turbine times generator",
+        )
+    advice = {
+        "peak_flow_m3s": "or a [station]",
+        "efficiency": "or both efficiencies in [station]",
+        "load_factor": "as mean flow over peak flow",
+        "cube_factor": "from 1 for a steady flow up to 1 / load_factor²",
+    }
+    found = derived | {key: (value, "typed") for key in advice if (value := getattr(economics, key))}
+    if absent := [key for key in advice if key not in found]:
+        raise InputError(Fault(f"economics.{key}", f"is missing; give it, {advice[key]}") for key in absent)
+    peak, efficiency, load_factor, cube_factor = (found[key][0] for key in advice)
+    return YearlyLoad(peak, efficiency, load_factor, cube_factor, {key: found[key][1] for key in advice})

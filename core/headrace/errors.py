@@ -1,0 +1,40 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input: the dotted key where it is, and why."""
+
+    key: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.reason}" if self.key else self.reason
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `faults` lists everything found wrong with it."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class MissingSectionError(InputError):
+    """An analysis needs a section that the project does not have."""
+
+
+def refuse(key: str, reason: str) -> InputError:
+    """An error with a single fault, ready to raise."""
+    return InputError([Fault(key, reason)])
+
+
+def missing(section: str, advice: str) -> MissingSectionError:
+    """An error that says which section to add, ready to raise."""
+    return MissingSectionError([Fault(section, f"is missing; {advice}")])

@@ -1,0 +1,28 @@
+"""The shipped project files."""
+
+from pathlib import Path
+
+from headrace.errors import refuse
+from headrace.project.faults import nearest
+from headrace.project.file import loads
+from headrace.project.model import Project
+
+FIRST = "enomoto"
+_FOLDER = Path(__file__).parent
+
+
+def example_names() -> list[str]:
+    """Every example, the complete one first."""
+    return sorted((path.stem for path in _FOLDER.glob("*.toml")), key=lambda name: (name != FIRST, name))
+
+
+def example_text(name: str) -> str:
+    """An example's file, with its comments."""
+    if name not in example_names():
+        raise refuse("", f'no example is named "{name}"' + nearest(name, example_names()))
+    return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def example(name: str = FIRST) -> Project:
+    """A shipped example, by the name that `headrace example` lists."""
+    return loads(example_text(name))

@@ -1,0 +1,1 @@
+"""Friction, sections, tanks and steady flow: what every analysis shares."""

@@ -1,0 +1,69 @@
+"""Head loss in a conduit, as a resistance: the loss divided by the flow squared [s²/m⁵]."""
+
+import math
+
+import numpy as np
+
+from headrace.errors import refuse
+from headrace.project.waterway import Conduit, Friction
+from headrace.results import Floats, Numbers
+
+WATER_VISCOSITY_M2_S = 1.31e-6  # at 10 °C
+
+
+def colebrook_factor(relative_roughness: Numbers, reynolds: Numbers) -> Floats:
+    """Darcy's f in turbulent flow (Reynolds numbers under 4000 are taken as 4000).
+
+    >>> round(float(colebrook_factor(0.001, 1e5)), 4)  # Moody's chart
+    0.0222
+    """
+    rough, viscous = np.minimum(relative_roughness, 1.0) / 3.7, 2.51 / np.maximum(reynolds, 4000.0)
+    inverse_root: Floats = np.asarray(8.0)
+    for _ in range(20):
+        inverse_root = -2 * np.log10(np.maximum(rough + viscous * inverse_root, 1e-300))
+    return inverse_root**-2
+
+
+def kutter_chezy(roughness: float, radius: Numbers) -> Floats:
+    """Chézy's C [√m/s] by the short form of Kutter's formula, for a hydraulic radius [m].
+
+    >>> round(float(kutter_chezy(0.015, 1.26)))  # Enomoto (1936)
+    69
+    """
+    root = np.sqrt(radius)
+    if np.min(root) + 100 * roughness - 1 <= 0:
+        raise refuse("friction.kutter_n", "is too small for Kutter's formula in so narrow a conduit")
+    return np.asarray(100 * root / (100 * roughness - 1 + root))
+
+
+def friction_slope(friction: Friction | None, radius: Numbers, velocity: Numbers, gravity: float) -> Numbers:
+    """Loss per metre over velocity squared [s²/m²]. The velocity matters only to Colebrook's law."""
+    if friction is None:
+        return 0.0
+    if friction.manning_n is not None:
+        return friction.manning_n**2 / np.power(radius, 4 / 3)
+    if friction.kutter_n is not None:
+        return 1 / (kutter_chezy(friction.kutter_n, radius) ** 2 * radius)
+    if friction.roughness_mm is not None:
+        reynolds = 4 * radius * velocity / WATER_VISCOSITY_M2_S
+        return colebrook_factor(friction.roughness_mm / 4000 / radius, reynolds) / (8 * gravity * radius)
+    assert friction.darcy_f is not None, "a measured loss has no slope until it is given a section"
+    return friction.darcy_f / (8 * gravity * radius)
+
+
+def measured_resistance(friction: Friction | None) -> float | None:
+    """The resistance that a measured loss gives, if the friction has that form."""
+    if friction is None or friction.head_m is None or friction.at_flow_m3s is None:
+        return None
+    return friction.head_m / friction.at_flow_m3s**2
+
+
+def resistance(conduit: Conduit, gravity: float, barrels: int = 1, rated_flow: float | None = None) -> float:
+    """Friction and minor losses of all barrels together. With no rated flow, a roughness is fully rough."""
+    area = conduit.section_m2 * barrels
+    wall = measured_resistance(conduit.friction)
+    if wall is None:
+        radius = conduit.hydraulic_radius_m or conduit.bore_m / 4
+        velocity = abs(rated_flow) / area if rated_flow else math.inf
+        wall = float(friction_slope(conduit.friction, radius, velocity, gravity)) * conduit.length_m / area**2
+    return wall + conduit.minor_loss / (2 * gravity * area**2)

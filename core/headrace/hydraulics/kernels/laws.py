@@ -1,0 +1,76 @@
+"""How water passes between the parts of a tank, and the head that they put on its foot."""
+
+import math
+
+from headrace.compiled import Record, Records, inlined, kernel
+from headrace.hydraulics.kernels.shapes import gross_volume
+from headrace.results import Floats
+
+# Within this head the square-root laws are rounded off, so that two levels can meet without chatter.
+BLEND_M = 1e-3
+
+
+@inlined
+def signed_root(head: float) -> float:
+    """sign(h) √|h|, with a cubic of finite slope inside the blend."""
+    if abs(head) >= BLEND_M:
+        return math.copysign(math.sqrt(abs(head)), head)
+    share = head / BLEND_M
+    return math.sqrt(BLEND_M) * share * (5 - share * share) / 4
+
+
+@inlined
+def chamber_inflow(chamber: Record, shaft_level: float, level: float) -> float:
+    """Flow from the shaft into a chamber, through port and link and over the weir."""
+    head = max(shaft_level, chamber.floor) - level
+    flow = (chamber.inflow_factor if head > 0 else chamber.outflow_factor) * signed_root(head)
+    if chamber.weir_factor > 0:
+        inner, outer = max(shaft_level - chamber.crest, 0.0), max(level - chamber.crest, 0.0)
+        flow += (
+            chamber.weir_factor * signed_root(inner - outer) * (max(inner, outer) + 0.38 * min(inner, outer))
+        )
+    if flow > 0:
+        flow *= max(min((chamber.roof - level) / BLEND_M, 1.0), -1.0)  # a roof shuts off the inflow
+    return float(flow)
+
+
+@inlined
+def spill_flow(tank: Record, level: float) -> float:
+    """Flow over the spillway."""
+    depth = level - tank.spill_crest
+    return float(tank.spill_factor * depth * math.sqrt(depth)) if depth > 0 else 0.0
+
+
+@inlined
+def throttle_resistance(tank: Record, inflow: float) -> float:
+    """The throttle's loss over the flow squared, in the direction of this flow."""
+    return float(tank.throttle_in if inflow > 0 else tank.throttle_out)
+
+
+@kernel
+def air_volume(tank: Record, shaft: Record, rows: Floats, level: float) -> float:
+    """Room between the water and the roof of an air cushion."""
+    return gross_volume(shaft, rows, tank.air_roof) - gross_volume(shaft, rows, level)
+
+
+@inlined
+def surface_head(tank: Record, shaft: Record, rows: Floats, level: float) -> float:
+    """The shaft's level, plus the gauge pressure of any air cushion."""
+    if tank.air_index == 0:
+        return level
+    squeeze = tank.air_volume / max(air_volume(tank, shaft, rows, level), 1e-9 * tank.air_volume)
+    return float(level + tank.air_pressure * squeeze**tank.air_index - tank.atmosphere)
+
+
+@kernel
+def settle(tank: Record, basins: Records, rows: Floats, head: float, levels: Floats) -> None:
+    """Set the tank's levels, and its air's pressure, for a steady head at its foot."""
+    levels[tank.shaft] = head
+    if tank.air_index > 0:
+        levels[tank.shaft] = tank.air_level
+        tank.air_pressure = head - tank.air_level + tank.atmosphere
+        tank.air_volume = air_volume(tank, basins[tank.shaft], rows, tank.air_level)
+    for index in range(tank.shaft + 1, tank.end):
+        chamber = basins[index]
+        joined = chamber.inflow_factor > 0 or head > chamber.crest
+        levels[index] = min(max(head, chamber.floor), chamber.roof) if joined else chamber.floor

@@ -1,0 +1,73 @@
+"""Area and volume of a basin against level."""
+
+import math
+
+from headrace.compiled import Record, Records, inlined, kernel
+from headrace.results import Floats
+
+
+@inlined
+def _row_below(basin: Record, rows: Floats, level: float) -> int:
+    low, high = basin.first_row, basin.first_row + basin.rows - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        if rows[middle, 0] <= level:
+            low = middle
+        else:
+            high = middle - 1
+    return int(low)
+
+
+@inlined
+def gross_area(basin: Record, rows: Floats, level: float) -> float:
+    """Area inside the basin's wall."""
+    level = min(level, basin.cap)
+    if basin.rows == 0:
+        reach = level - basin.waist
+        radius = basin.radius + (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
+        return float(math.pi * radius * radius)
+    row = _row_below(basin, rows, level)
+    if level <= rows[row, 0] or row == basin.first_row + basin.rows - 1:
+        return float(rows[row, 1])
+    share = (level - rows[row, 0]) / (rows[row + 1, 0] - rows[row, 0])
+    return float(rows[row, 1] + share * (rows[row + 1, 1] - rows[row, 1]))
+
+
+@kernel
+def gross_volume(basin: Record, rows: Floats, level: float) -> float:
+    """Volume inside the wall up to a level, from the shape's own datum."""
+    capped = min(level, basin.cap)
+    area = gross_area(basin, rows, capped)
+    if basin.rows == 0:
+        reach = capped - basin.waist
+        flare = (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
+        volume = math.pi * reach * (basin.radius**2 + 2 / 3 * basin.radius * flare + flare * flare / 5)
+    else:
+        row = _row_below(basin, rows, capped)
+        volume = rows[row, 2] + (capped - rows[row, 0]) * (rows[row, 1] + area) / 2
+    return float(volume + area * (level - capped))
+
+
+@inlined
+def surface_area(basin: Record, shaft: Record, rows: Floats, level: float) -> float:
+    """Area of the water in a basin: less the shaft's, where the basin surrounds it."""
+    area = gross_area(basin, rows, level)
+    if basin.surrounds:
+        return max(area - gross_area(shaft, rows, level), 1e-6 * area)
+    return area
+
+
+@kernel
+def held_volume(basin: Record, shaft: Record, rows: Floats, low: float, high: float) -> float:
+    """Water that a basin holds between two levels."""
+    volume = gross_volume(basin, rows, high) - gross_volume(basin, rows, low)
+    if basin.surrounds:
+        volume -= gross_volume(shaft, rows, high) - gross_volume(shaft, rows, low)
+    return volume
+
+
+@kernel
+def fill_areas(basins: Records, index: int, rows: Floats, levels: Floats, areas: Floats) -> None:
+    """One basin's gross area at many levels."""
+    for point in range(len(levels)):
+        areas[point] = gross_area(basins[index], rows, levels[point])

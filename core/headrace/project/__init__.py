@@ -1,0 +1,1 @@
+"""The plant as frozen, validated models, and the file that holds it."""

@@ -1,0 +1,98 @@
+"""Turning pydantic's errors into faults that name a key and say what to do."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from headrace.errors import Fault, InputError
+from headrace.project.fields import Section
+from headrace.project.schema import Spec, child, inside, kind_of, specs
+
+AnySection = TypeVar("AnySection", bound=Section)
+
+_EXPECTED = {
+    "finite_number": "a finite number",
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "tuple_type": "a list",
+    "dict_type": "a table of keys",
+    "model_type": "a table of keys",
+    "model_attributes_type": "a table of keys",
+}
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint that names the known word closest to this one."""
+    matches = difflib.get_close_matches(word[:200], list(known), n=1, cutoff=0)
+    return f'; the nearest known is "{matches[0]}"' if matches else ""
+
+
+def validated(section: type[AnySection], data: Mapping[str, Any]) -> AnySection:
+    """The data as that section, or an InputError with all that is wrong."""
+    try:
+        return section.model_validate(data)
+    except ValidationError as error:
+        root = Spec("section", sections=(section,))
+        details = [detail for detail in error.errors() if not _is_echo(detail)] or error.errors()
+        raise InputError(dict.fromkeys(f for d in details for f in _faults(root, data, d))) from None
+
+
+def _is_echo(detail: ErrorDetails) -> bool:
+    """pydantic also calls a list too short when it has dropped the list's bad items."""
+    context = detail.get("ctx", {})
+    return detail["type"] == "too_short" and len(detail["input"]) >= context["min_length"]
+
+
+def _faults(spec: Spec, data: Any, detail: ErrorDetails) -> Iterator[Fault]:
+    path: list[str] = []
+    for step in detail["loc"]:
+        if len(spec.sections) > 1 and step == inside(data, "kind"):
+            continue  # pydantic puts the chosen kind in the path
+        if spec.kind == "number":
+            break  # and the member of a union
+        path.append(str(step))
+        spec, data = (
+            (child(spec, data, step) or spec),
+            (inside(data, step) if child(spec, data, step) else data),
+        )
+    cause = detail.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        yield from (Fault(".".join(filter(None, [*path, f.key])), f.reason) for f in cause.faults)
+    elif detail["type"].startswith("union_tag"):
+        kinds = ", ".join(f'"{kind_of(section)}"' for section in spec.sections)
+        yield Fault(".".join([*path, "kind"]), f"must be one of {kinds}")
+    else:
+        yield Fault(".".join(path), _reason(detail, spec, data))
+
+
+def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
+    kind, given, context = detail["type"], detail["input"], detail.get("ctx", {})
+    shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
+    unit = f" {spec.unit}" if spec.unit else ""
+    if kind == "missing":
+        return "is missing"
+    if kind == "extra_forbidden":
+        return "is not a known key" + nearest(str(detail["loc"][-1]), specs(spec.section_for(data)))
+    if spec.kind == "number" and spec.choices:
+        return f'must be a number from {spec.least:g} to {spec.most:g}{unit}, or "{spec.choices[0]}"'
+    if kind == "greater_than_equal":
+        if context["ge"] > 0 >= given:
+            return f"must be greater than zero, not {shown}"
+        return f"must be at least {context['ge']:g}{unit}, not {shown}{unit}"
+    if kind == "less_than_equal":
+        hint = " (give a fraction, not a percentage)" if context["le"] == 1 and not unit else ""
+        return f"must be at most {context['le']:g}{unit}, not {shown}{unit}{hint}"
+    if kind == "literal_error":
+        return f"must be {context['expected']}, not {shown}"
+    if kind in ("string_too_short", "too_short"):
+        return "must not be empty"
+    if kind == "too_long":
+        return f"has {context['actual_length'] or 'more'} items; the limit is {context['max_length']}"
+    if kind in _EXPECTED:
+        return f"must be {_EXPECTED[kind]}, not {shown}"
+    return detail["msg"][0].lower() + detail["msg"][1:]

@@ -1,0 +1,108 @@
+"""The declared fields as plain descriptions, for those who walk a project: errors, forms, docs."""
+
+import types
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from headrace.project.fields import Column, Meta, Section
+
+Kind = Literal["number", "text", "flag", "choice", "names", "table", "section", "list", "map"]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One key of the project file."""
+
+    kind: Kind
+    label: str = ""
+    help: str = ""
+    unit: str = ""
+    required: bool = False
+    default: Any = None
+    least: float | None = None
+    most: float | None = None
+    whole: bool = False
+    choices: tuple[Any, ...] = ()  # the options of a choice, or words that a number may be instead
+    columns: tuple[Column, ...] = ()
+    sections: tuple[type[Section], ...] = ()  # several where the key `kind` picks one
+    item: "Spec | None" = field(default=None, repr=False)  # of a list or a map
+
+    def section_for(self, data: Any) -> type[Section]:
+        """The section that this data is meant to be."""
+        kind = data.get("kind") if isinstance(data, Mapping) else None
+        return next((s for s in self.sections if kind and kind_of(s) == kind), self.sections[0])
+
+
+def kind_of(section: type[Section]) -> str | None:
+    """The value of `kind` that picks this section, if it has one."""
+    spec = specs(section).get("kind")
+    return spec.choices[0] if spec else None
+
+
+@cache
+def specs(section: type[Section]) -> dict[str, Spec]:
+    """A section's keys, in the order of declaration."""
+    return {info.alias or name: _spec(info) for name, info in section.model_fields.items()}
+
+
+def _spec(info: FieldInfo) -> Spec:
+    meta = next((m for m in info.metadata if isinstance(m, Meta)), Meta())
+    bounds = {name: getattr(m, name) for m in info.metadata for name in ("ge", "le") if hasattr(m, name)}
+    base = Spec(
+        "text",
+        info.title or "",
+        info.description or "",
+        meta.unit,
+        info.is_required(),
+        None if info.is_required() else info.default,
+        bounds.get("ge"),
+        bounds.get("le"),
+        columns=meta.columns,
+    )
+    return _typed(base, info.annotation)
+
+
+def _options(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Annotated:
+        return _options(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, types.UnionType):
+        return [option for arg in get_args(annotation) for option in _options(arg)]
+    return [] if annotation is type(None) else [annotation]
+
+
+def _typed(base: Spec, annotation: Any) -> Spec:
+    options = _options(annotation)
+    first = options[0]
+    words = tuple(word for option in options if get_origin(option) is Literal for word in get_args(option))
+    if get_origin(first) is dict:
+        return replace(base, kind="map", item=_typed(replace(base, required=True), get_args(first)[1]))
+    if base.columns:
+        return replace(base, kind="table")
+    if get_origin(first) is tuple:
+        item = _typed(base, get_args(first)[0])
+        return replace(base, kind="names") if item.kind == "text" else replace(base, kind="list", item=item)
+    if first in (float, int):
+        return replace(base, kind="number", whole=first is int, choices=words)
+    if words:
+        return replace(base, kind="choice", choices=words)
+    if issubclass(first, Section):
+        return replace(base, kind="section", sections=tuple(options))
+    return replace(base, kind="flag" if first is bool else "text")
+
+
+def child(spec: Spec, data: Any, key: str | int) -> Spec | None:
+    """The description of one key inside a section, list or map."""
+    return specs(spec.section_for(data)).get(str(key)) if spec.kind == "section" else spec.item
+
+
+def inside(data: Any, key: str | int) -> Any:
+    """One value inside a table or list of raw data, or None."""
+    if isinstance(data, Mapping):
+        return data.get(key)
+    if isinstance(data, list | tuple) and str(key).isdigit() and int(key) < len(data):
+        return data[int(key)]
+    return None

@@ -1,0 +1,61 @@
+"""What the designer asks of the tank: its limits, and how a taper is chosen."""
+
+from collections.abc import Iterator
+from typing import Literal, TypeAlias
+
+from headrace.errors import Fault
+from headrace.project.fields import Name, Section, about, level, number
+
+TaperRule: TypeAlias = Literal["same-levels", "given-limits", "same-volume"]
+
+
+class Taper(Section):
+    """The uniform tank that a tapered one is compared with, and the rule for K1 and K2."""
+
+    alternatives = (("uniform_area_m2", "uniform_margin"), ("waist_radius_m", "waist_margin"))
+    alternative_required = False
+
+    rule: TaperRule = about(
+        "Rule", "Match the uniform tank's levels, reach the limits, or match its volume.", "same-levels"
+    )
+    uniform_area_m2: float | None = number(
+        "Uniform area",
+        "m²",
+        "Of the tank to compare with. Blank: the tank's own, if uniform.",
+        1e-4,
+        1e8,
+        None,
+    )
+    uniform_margin: float | None = number(
+        "Uniform margin", "", "That tank's area over Thoma's at low level and peak flow.", 0.1, 1000, None
+    )
+    waist_radius_m: float | None = number(
+        "Rule's waist radius", "m", "Blank: the tank's own, if tapered.", 0.001, 1e4, None
+    )
+    waist_margin: float | None = number(
+        "Rule's waist margin", "", "Waist area over Thoma's at full level and rated flow.", 0.1, 1000, None
+    )
+    cases: tuple[Name, ...] | None = about(
+        "Cases to match", "None chosen: all load cases.", None, min_length=1
+    )
+
+
+class Limits(Section):
+    """What the design must keep."""
+
+    highest_level_m: float | None = level("Highest allowed", "The surge must stay under it.", None)
+    lowest_level_m: float | None = level("Lowest allowed", "The surge must stay over it.", None)
+    stability_margin: float | None = number(
+        "Stability margin", "", "Least area over Thoma's, at every steady level. Blank: 1.", 0, 100, None
+    )
+    freeboard_m: float = number(
+        "Freeboard", "m", "Room to keep under the top of a shaft or chamber.", 0, 100, 0.0
+    )
+    cover_m: float = number(
+        "Water cover", "m", "Depth to keep over the tunnel's crown at the tank.", 0, 100, 0.0
+    )
+
+    def faults(self) -> Iterator[Fault]:
+        highest, lowest = self.highest_level_m, self.lowest_level_m
+        if highest is not None and lowest is not None and lowest >= highest:
+            yield Fault("lowest_level_m", f"must be under the highest allowed level, {highest:g} m")

@@ -1,0 +1,1 @@
+"""Utsumi's (1943) siphon spillway."""

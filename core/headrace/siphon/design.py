@@ -1,0 +1,107 @@
+"""Sizing the siphon from the simulated surge."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from headrace.errors import missing, refuse
+from headrace.project.model import Project
+from headrace.project.tank import Siphon
+from headrace.results import Columns, bulk, frame
+from headrace.siphon.kernels.routing import route
+from headrace.surge.result import SurgeResult
+from headrace.surge.simulate import simulate_surge
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ATMOSPHERE_M = 10.33
+VAPOUR_M = 0.24  # at 20 °C
+MOST_BARRELS = 200
+_WEIR_COEFFICIENT = 0.62
+
+
+@dataclass(frozen=True)
+class SiphonResult:
+    """The basin is routed for the case with the largest backflow; its level does not act back on the surge."""
+
+    needed_capacity_m3s: float
+    barrel_flow_m3s: float
+    barrels: int
+    capacity_m3s: float
+    crest_levels_m: tuple[float, ...]
+    needed_basin_area_m2: float
+    basin_area_m2: float
+    crown_suction_m: float  # below the atmosphere
+    vapour_margin_m: float
+    case: str
+    highest_basin_level_m: float
+    notes: tuple[str, ...]
+    _routed: Columns = bulk()
+
+    @property
+    def series(self) -> "pd.DataFrame":
+        """The basin's level and spill against time."""
+        return frame(self._routed)
+
+
+def design_siphon(project: Project) -> SiphonResult:
+    """Capacity, barrels, crests and basin by Utsumi's (1943) rules."""
+    siphon, gravity = project.siphon, project.gravity_m_s2
+    if siphon is None:
+        raise missing("siphon", "add [siphon] with a barrel's size, its fall and the allowed rate of rise")
+    surge = simulate_surge(project)
+    case = max(surge.cases, key=lambda name: surge.cases[name].largest_backflow_m3s)
+    draw = max(float(found._highest_run["turbine_flow_m3s"].max()) for found in surge.cases.values())
+    needed = max(draw, siphon.inflow_m3s or 0.0) + surge.cases[case].largest_backflow_m3s
+    velocity = siphon.discharge_coefficient * math.sqrt(2 * gravity * siphon.fall_m)
+    barrel_flow = velocity * siphon.barrel_width_m * siphon.throat_depth_m
+    barrels = siphon.barrels or max(math.ceil(needed / barrel_flow), 1)
+    if barrels > MOST_BARRELS:
+        raise refuse("siphon.barrel_width_m", f"would take {barrels:,} barrels; the limit is {MOST_BARRELS}")
+    crests = project.reservoir.full_level_m + siphon.crest_stagger_m * np.arange(barrels)
+    area = siphon.basin_area_m2 or max(needed / siphon.rise_rate_m_s, 1.0)
+    weir_factor = 2 / 3 * _WEIR_COEFFICIENT * siphon.barrel_width_m * math.sqrt(2 * gravity)
+    barrel = (weir_factor, barrel_flow, siphon.priming_depth_m, siphon.priming_time_s)
+    routed = _route(siphon, surge.cases[case]._highest_run, area, crests, barrel)
+    # Worst just before a barrel breaks, with the basin down at its crest.
+    suction = siphon.throat_depth_m + velocity**2 / (2 * gravity)
+    return SiphonResult(
+        needed_capacity_m3s=needed,
+        barrel_flow_m3s=barrel_flow,
+        barrels=barrels,
+        capacity_m3s=barrels * barrel_flow,
+        crest_levels_m=tuple(crests.tolist()),
+        needed_basin_area_m2=needed / siphon.rise_rate_m_s,
+        basin_area_m2=area,
+        crown_suction_m=suction,
+        vapour_margin_m=ATMOSPHERE_M - VAPOUR_M - suction,
+        case=case,
+        highest_basin_level_m=float(routed["level_m"].max()),
+        notes=tuple(_starved_cases(siphon, surge)),
+        _routed=routed,
+    )
+
+
+def _route(
+    siphon: Siphon, run: Columns, area: float, crests: np.ndarray, barrel: tuple[float, float, float, float]
+) -> Columns:
+    duration = float(run["time_s"][-1])
+    step = min(siphon.priming_time_s, siphon.priming_depth_m * area / (barrel[1] * len(crests))) / 20
+    times = np.linspace(0, duration, int(np.clip(duration / step, 500, 200_000)))
+    inflow = run["turbine_flow_m3s"][0] if siphon.inflow_m3s is None else siphon.inflow_m3s
+    surplus = inflow - np.interp(times, run["time_s"], run["tunnel_flow_m3s"])
+    levels, spills = np.empty_like(times), np.empty_like(times)
+    route(surplus, float(times[1]), area, crests, barrel, np.zeros((len(crests), 2)), levels, spills)
+    return {"time_s": times, "level_m": levels, "surplus_m3s": surplus, "spill_m3s": spills}
+
+
+def _starved_cases(siphon: Siphon, surge: SurgeResult) -> Iterator[str]:
+    for name, case in surge.cases.items():
+        draws = case._highest_run["turbine_flow_m3s"]
+        inflow = draws[0] if siphon.inflow_m3s is None else siphon.inflow_m3s
+        if draws.max() > inflow * (1 + 1e-6):
+            yield f'"{name}" draws more than the inflow, but no pond stands behind a siphon to feed a load rise.'

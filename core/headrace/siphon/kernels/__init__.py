@@ -1,0 +1,1 @@
+"""The compiled routing of a siphon's basin."""

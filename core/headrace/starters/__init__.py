@@ -1,0 +1,1 @@
+"""Sensible first designs, for a new plant or for a section that a project lacks."""

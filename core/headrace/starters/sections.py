@@ -1,0 +1,199 @@
+"""A sensible table for any section or list item that a project lacks."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from headrace.conditions.drawdown import low_level
+from headrace.conditions.stability import largest_flow
+from headrace.conditions.turbines import generator_efficiency, turbine_efficiency
+from headrace.hydraulics.tanks import pack_tanks, waist_level
+from headrace.hydraulics.waterway import rated_flow, reduce_waterway
+from headrace.project.faults import validated
+from headrace.project.model import Project
+from headrace.project.station import Station, TurbineType
+from headrace.project.tank import TaperedShape, UniformShape
+from headrace.results import plain
+from headrace.starters.tanks import Scales, Table, starting_tank, tidy, uniform
+
+# The least head at which each type is usual.
+_TURBINES: dict[TurbineType, float] = {
+    "pelton": 400,
+    "francis-slow": 200,
+    "francis-medium": 80,
+    "francis-fast": 30,
+    "propeller": -math.inf,
+}
+
+
+def unused_name(stem: str, taken: Iterable[str]) -> str:
+    """The stem, numbered if it is taken."""
+    names = set(taken)
+    return next(
+        name for n in range(1, len(names) + 2) if (name := stem if n == 1 else f"{stem} {n}") not in names
+    )
+
+
+def working_flow(project: Project) -> float:
+    """The flow that the project names, or else 3 m/s in its first pipe."""
+    return rated_flow(project) or tidy(3 * project.pipes[0].section_m2 * project.pipes[0].count)
+
+
+def starting_station(project: Project, flow: float) -> Table:
+    """A station whose rated power is what this flow gives."""
+    gross = project.reservoir.full_level_m - project.tailwater.level_m
+    table: Table = {
+        "rated_flow_m3s": flow,
+        "units": 2,
+        "turbine_efficiency": 0.92,
+        "generator_efficiency": 0.97,
+    }
+    table |= {"turbine": next(kind for kind, least in _TURBINES.items() if gross >= least)}
+    table |= {
+        "load_factor_wet": 0.85,
+        "load_factor_dry": 0.5,
+        "rejection_time_s": 8.0,
+        "acceptance_time_s": 15.0,
+    }
+    station, head = (
+        validated(Station, table),
+        max(gross - reduce_waterway(project).resistance * flow**2, 0.1 * gross),
+    )
+    efficiency = float(turbine_efficiency(station, 1.0, 1.0) * generator_efficiency(station, 1.0))
+    return table | {"rated_power_kw": max(tidy(project.gravity_m_s2 * flow * head * efficiency), 0.01)}
+
+
+def _economics(project: Project) -> Table:
+    flow, gross = working_flow(project), project.reservoir.full_level_m - project.tailwater.level_m
+    plant = tidy(1500 * 8.5 * flow * gross, 2)
+    table: Table = {
+        "conduit": max(project.pipes, key=lambda pipe: pipe.length_m).name,
+        "section": "horseshoe",
+    }
+    table |= {"load_factor": 0.55, "cube_factor": 1.6, "lining_thickness_m": 0.3, "currency": "USD"}
+    table |= {"excavation_per_m3": 150.0, "concrete_per_m3": 450.0, "energy_price_per_kwh": 0.06}
+    table |= {
+        "conduit_charge_rate": 0.07,
+        "plant_cost": plant,
+        "running_cost_per_year": tidy(0.015 * plant, 2),
+    }
+    station = project.station
+    table |= {} if station else {"peak_flow_m3s": flow}
+    return table | (
+        {}
+        if station and station.turbine_efficiency and station.generator_efficiency
+        else {"efficiency": 0.87}
+    )
+
+
+def _taper(project: Project) -> Table:
+    node = next(iter(project.tanks), "tank")
+    shape, area = project.tanks[node].shape if project.tanks else None, Scales.of(project, node).area
+    if isinstance(shape, UniformShape):
+        area = shape.section_m2
+    if isinstance(shape, TaperedShape):
+        return {"uniform_area_m2": tidy(1.25 * math.pi * shape.waist_radius_m**2)}
+    return {"uniform_area_m2": tidy(area, 6), "waist_radius_m": tidy(math.sqrt(0.8 * area / math.pi))}
+
+
+def _limits(project: Project) -> Table:
+    if not (node := next(iter(project.tanks), None)):
+        return {}
+    scales = Scales.of(project, node)
+    return {
+        "highest_level_m": scales.above(1.3),
+        "lowest_level_m": scales.below(1.3),
+        "stability_margin": 1.2,
+    }
+
+
+def _siphon(project: Project) -> Table:
+    depth = tidy(min(math.sqrt(working_flow(project) / 45), 2.0), 2)
+    return {
+        "barrel_width_m": max(2 * depth, 0.05),
+        "throat_depth_m": max(depth, 0.05),
+        "fall_m": 5.0,
+        "rise_rate_m_s": 0.15,
+    }
+
+
+def _load_case(project: Project) -> Table:
+    name = unused_name("my case", (case.name for case in project.load_cases))
+    flow = tidy(largest_flow(project) or working_flow(project), 4)
+    table: Table = {
+        "name": name,
+        "reservoir_level_m": round(low_level(project), 2),
+        "initial_flow_m3s": flow / 2,
+    }
+    return table | {"steps": [{"at_s": 0.0, "to_flow_m3s": flow, "over_s": 10.0}]}
+
+
+def _shape(project: Project, path: Sequence[Any], kind: str) -> Table:
+    """A shape of another kind, as near as may be to the one at this path."""
+    packed, node = pack_tanks(project), path[0]
+    basin = packed.shaft(node) + (int(path[2]) + 1 if "chambers" in path else 0)
+    scales, waist = Scales.of(project, node), waist_level(project, node, project.tanks[node].shape)
+    area = float(packed.areas(basin, waist)[0])
+    if kind == "table":
+        levels = np.linspace(scales.below(1), scales.above(1), 5).round(1)
+        return {
+            "kind": kind,
+            "level_m_area_m2": [
+                [z, tidy(a)] for z, a in zip(levels.tolist(), packed.areas(basin, levels), strict=True)
+            ],
+        }
+    radius = math.sqrt(area / math.pi)
+    flare = tidy(0.1 * radius / scales.swing**2)
+    return (
+        uniform(area)
+        if kind == "uniform"
+        else {"kind": kind, "k1_per_m": flare, "k2_per_m": flare, "waist_radius_m": tidy(radius)}
+    )
+
+
+def _tank_part(project: Project, path: Sequence[Any]) -> Table:
+    scales, part = Scales.of(project, path[0]), path[-1]
+    if part == "air_cushion":
+        return dict(plain(starting_tank(project, path[0], "air cushion").air_cushion))
+    name = unused_name("chamber", (chamber.name for chamber in project.tanks[path[0]].chambers))
+    chamber = {"name": name, "shape": uniform(3 * scales.area), "floor_level_m": scales.above(0.3)}
+    parts: dict[str, Table] = {
+        "throttle": scales.orifice(0.6),
+        "port": scales.orifice(0.3),
+        "link": {"length_m": 50.0, "minor_loss": 1.5, **scales.orifice(0.4)},
+        "neck": {"length_m": 50.0, "area_m2": tidy(scales.tunnel_area)},
+        "chambers": chamber | {"weir": {"crest_level_m": scales.above(0.45)}},
+    }
+    return parts.get(part, {"crest_level_m": scales.above(0.45)})
+
+
+_SECTIONS: dict[str, Callable[[Project], Table]] = {
+    "station": lambda project: starting_station(project, working_flow(project)),
+    "economics": _economics,
+    "taper": _taper,
+    "limits": _limits,
+    "siphon": _siphon,
+    "load_cases": _load_case,
+    "wall": lambda project: {"thickness_mm": 25.0},
+    "friction": lambda project: {"manning_n": 0.013},
+}
+
+
+def starting_table(project: Project, path: Sequence[Any], kind: str | None = None) -> Table:
+    """What to put at this path: a section, a shape of this kind, or one more item of a list."""
+    if path[-1] in _SECTIONS:
+        return _SECTIONS[path[-1]](project)
+    if path[-1] == "steps":
+        steps = project.load_cases[path[1]].steps
+        last = steps[-1] if steps else None
+        at = 0.0 if last is None else 60 + last.over_s + (0.0 if last.at_s == "worst" else last.at_s)
+        return {
+            "at_s": at,
+            "to_flow_m3s": 0.0 if last is None or last.to_flow_m3s else working_flow(project),
+            "over_s": 10.0,
+        }
+    if path[0] in ("tank", "tailrace_tank"):
+        return _shape(project, path, kind) if kind else _tank_part(project, path)
+    return {}

@@ -1,0 +1,168 @@
+"""A starting tank of each named type, proportioned to the plant."""
+
+import contextlib
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from headrace.conditions.drawdown import low_level
+from headrace.conditions.stability import largest_flow
+from headrace.conditions.thoma import friction_ends, thoma_area_at
+from headrace.errors import InputError, refuse
+from headrace.hydraulics.waterway import steady_level, tunnel_of
+from headrace.project.faults import validated
+from headrace.project.model import Project
+from headrace.project.tank import Tank, TaperedShape
+from headrace.surge.simulate import simulate_surge
+
+TankType: TypeAlias = Literal[
+    "simple", "tapered", "throttled", "chamber", "differential", "split", "spillway", "air cushion"
+]
+Table: TypeAlias = dict[str, Any]
+
+
+def tidy(value: float, figures: int = 3) -> float:
+    """A number rounded as a person would type it."""
+    return float(f"{value:.{figures}g}")
+
+
+def tank_type(tank: Tank) -> TankType:
+    """The named type that a tank's parts come nearest to."""
+    if any(chamber.link for chamber in tank.chambers):
+        return "split"
+    if any(
+        chamber.port and chamber.surrounds_shaft and not chamber.roof_level_m for chamber in tank.chambers
+    ):
+        return "differential"
+    parts: dict[TankType, object] = {
+        "chamber": tank.chambers,
+        "air cushion": tank.air_cushion,
+        "spillway": tank.spillway,
+        "throttled": tank.throttle,
+        "tapered": isinstance(tank.shape, TaperedShape),
+    }
+    return next((name for name, present in parts.items() if present), "simple")
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The sizes that a tank for this plant is built around."""
+
+    flow: float
+    gravity: float
+    tunnel_area: float
+    stable_area: float
+    area: float  # of a simple tank that is stable and swings moderately
+    swing: float  # of that tank, without friction
+    top: float  # the highest steady level
+    bottom: float
+
+    @classmethod
+    def of(cls, project: Project, node: str) -> "Scales":
+        tunnel, flow, low = tunnel_of(project, node), largest_flow(project), low_level(project)
+        if flow == 0:
+            raise refuse("station", "is needed first, or a load case: a tank is proportioned to the flow")
+        thoma = max(float(thoma_area_at(project, node, low, flow, end)) for end in friction_ends(project))
+        calm = tunnel.inertia * (flow / min(0.2 * (low - project.tailwater.level_m), 40)) ** 2
+        stable = thoma if math.isfinite(thoma) else calm
+        area = tidy(max(1.6 * stable, calm))
+        full = project.reservoir.full_level_m
+        steady = [float(steady_level(project, node, *state)) for state in ((full, 0.0), (low, flow))]
+        bore = max(project.pipes[index].section_m2 * project.pipes[index].count for index in tunnel.pipes)
+        swing = max(flow * math.sqrt(tunnel.inertia / area), 0.5)
+        return cls(flow, project.gravity_m_s2, bore, stable, area, swing, max(steady), min(steady))
+
+    def orifice(self, share_of_swing: float) -> Table:
+        """An opening that passes the whole flow under this share of the swing."""
+        return {
+            "area_m2": tidy(self.flow / (0.7 * math.sqrt(2 * self.gravity * share_of_swing * self.swing)))
+        }
+
+    def above(self, share_of_swing: float) -> float:
+        return round(self.top + share_of_swing * self.swing, 1)
+
+    def below(self, share_of_swing: float) -> float:
+        return round(self.bottom - share_of_swing * self.swing, 1)
+
+
+def uniform(area: float) -> Table:
+    """The table of a uniform shape."""
+    return {"kind": "uniform", "area_m2": tidy(area)}
+
+
+def _tapered(scales: Scales) -> Table:
+    radius = math.sqrt(0.8 * scales.area / math.pi)
+    flares = [0.25 * radius / reach**2 for reach in (scales.swing, scales.swing + scales.top - scales.bottom)]
+    shape = {"k1_per_m": tidy(flares[0]), "k2_per_m": tidy(flares[1]), "waist_radius_m": tidy(radius)}
+    return {"shape": {"kind": "tapered", **shape}}
+
+
+def _chamber(scales: Scales) -> Table:
+    crest = scales.above(0.45)
+    upper = {"name": "upper", "shape": uniform(5 * scales.area), "floor_level_m": scales.above(0.3)}
+    upper |= {"surrounds_shaft": True, "weir": {"crest_level_m": crest}}
+    lower = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
+    lower |= {"floor_level_m": scales.below(0.6), "roof_level_m": scales.below(0.2)}
+    return {"shape": uniform(max(1.3 * scales.stable_area, 0.3 * scales.area)), "chambers": [upper, lower]}
+
+
+def _differential(scales: Scales) -> Table:
+    outer = {"name": "outer", "shape": uniform(scales.area), "floor_level_m": scales.below(1.3)}
+    outer |= {
+        "surrounds_shaft": True,
+        "weir": {"crest_level_m": scales.above(0.65)},
+        "port": scales.orifice(0.8),
+    }
+    return {"shape": uniform(min(scales.tunnel_area, 0.25 * scales.area)), "chambers": [outer]}
+
+
+def _split(scales: Scales) -> Table:
+    link = {"length_m": 50.0, "minor_loss": 1.5, "friction": {"manning_n": 0.014}, **scales.orifice(0.4)}
+    tank = {"name": "tank", "shape": uniform(1.2 * scales.area), "floor_level_m": scales.below(1.2)}
+    tank |= {"link": link, "weir": {"crest_level_m": scales.above(0.7)}}
+    return {"shape": uniform(0.3 * scales.area), "chambers": [tank]}
+
+
+def _air_cushion(scales: Scales, tunnel_level: float) -> Table:
+    water = round(min(tunnel_level + math.sqrt(scales.tunnel_area) + 5, scales.bottom - 2 * scales.swing), 1)
+    height = 10.0
+    area = scales.area * (1 + 1.4 * (scales.top - water + 10.33) / height)
+    return {"shape": uniform(area), "air_cushion": {"water_level_m": water, "roof_level_m": water + height}}
+
+
+def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
+    """A tank of this type, with a top and a floor that hold its surge. Any neck is kept."""
+    scales, simple = Scales.of(project, node), {"shape": uniform(Scales.of(project, node).area)}
+    tables: dict[TankType, Table] = {
+        "simple": simple,
+        "tapered": _tapered(scales),
+        "throttled": simple | {"throttle": scales.orifice(0.6)},
+        "chamber": _chamber(scales),
+        "differential": _differential(scales),
+        "split": _split(scales),
+        "spillway": simple | {"spillway": {"crest_level_m": scales.above(0.4)}},
+        "air cushion": _air_cushion(scales, project.elevations_m.get(node, project.tailwater.level_m)),
+    }
+    old = project.tanks.get(node)
+    return walled(
+        project, node, validated(Tank, tables[kind] | ({"neck": old.neck} if old and old.neck else {}))
+    )
+
+
+def walled(project: Project, node: str, tank: Tank) -> Tank:
+    """The tank with its top, floor and rims a metre and the freeboard clear of its surge, if that can be run."""
+    with contextlib.suppress(InputError):
+        found = simulate_surge(project.model_copy(update={node: tank}))
+        surge = next(each for each in found.each_tank if each.tank == node)
+        if not all(case.completed for case in surge.cases.values()):
+            return tank
+        room = 1 + (project.limits.freeboard_m if project.limits else 0)
+        chambers = []
+        for chamber in tank.chambers:
+            highest = max(case.chambers[chamber.name].highest_level_m for case in surge.cases.values())
+            rim = math.ceil(max(highest, surge.highest_level_m if chamber.weir else highest) + room)
+            chambers.append(chamber if chamber.roof_level_m is not None else chamber.changed(top_level_m=rim))
+        changes: Table = {"chambers": chambers} if chambers else {}
+        changes |= {} if tank.air_cushion else {"top_level_m": math.ceil(surge.highest_level_m + room)}
+        return tank.changed(floor_level_m=math.floor(surge.lowest_level_m - 1), **changes)
+    return tank

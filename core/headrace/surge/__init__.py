@@ -1,0 +1,1 @@
+"""Mass oscillation between a reservoir and its surge tanks."""

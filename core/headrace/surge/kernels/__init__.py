@@ -1,0 +1,1 @@
+"""The compiled time loop of mass oscillation."""

@@ -1,0 +1,1 @@
+"""The tapered tank (Enomoto 1936, chapter 2)."""

@@ -1,0 +1,90 @@
+"""Choosing K1 and K2, and what the taper saves."""
+
+import math
+from dataclasses import dataclass
+
+from headrace.errors import InputError
+from headrace.project.model import Project
+from headrace.project.studies import TaperRule
+from headrace.surge.simulate import simulate_cases
+from headrace.taper.geometry import useful_range
+from headrace.taper.rules import apply_rule
+from headrace.taper.study import Saving, TaperStudy
+
+
+@dataclass(frozen=True)
+class TaperResult:
+    """Where no K meets the rule, all that depends on K is None and `notes` says why."""
+
+    rule: TaperRule
+    uniform_area_m2: float
+    uniform_margin: float
+    waist_radius_m: float
+    waist_level_m: float
+    waist_margin: float
+    k1_min_per_m: float | None
+    k1_max_per_m: float | None
+    k2_min_per_m: float | None
+    k2_max_per_m: float | None
+    notes: tuple[str, ...]
+    k1_per_m: float | None = None
+    k2_per_m: float | None = None
+    highest_level_m: float | None = None
+    highest_case: str | None = None
+    lowest_level_m: float | None = None
+    lowest_case: str | None = None
+    upper: Saving | None = None
+    lower: Saving | None = None
+    whole: Saving | None = None
+    equal_margin: Saving | None = None  # the whole, were the uniform tank allowed the waist's margin
+
+
+def choose_taper(project: Project) -> TaperResult:
+    """K1 and K2 by the project's rule, their useful ranges, and the volume saved (Enomoto 1936)."""
+    study = TaperStudy(project)
+    rule, found = study.settings.rule, apply_rule(study, study.settings.rule)
+    ranges = [
+        useful_range(study.waist_radius, study.uniform_radius, reach) or (None, None)
+        for reach in found.reaches
+    ]
+    waist_margin = math.pi * study.waist_radius**2 / study.thoma_full
+    known = (
+        *(rule, study.uniform_area, study.uniform_area / study.thoma_low),
+        *(study.waist_radius, study.waist_level, waist_margin),
+        *(ranges[0][0], ranges[0][1], ranges[1][0], ranges[1][1]),
+    )
+    if found.notes:
+        return TaperResult(*known, found.notes)
+    tapered = study.tapered(*found.flares)
+    surge = simulate_cases(tapered, study.cases)
+    upper, lower, whole = study.savings(tapered, surge)
+    notes = list(surge.notes)
+    if study.settings.cases:
+        notes.append("The taper is matched on the chosen cases alone; it may do worse on the others.")
+    return TaperResult(
+        *known,
+        tuple(notes),
+        k1_per_m=found.flares[0],
+        k2_per_m=found.flares[1],
+        highest_level_m=surge.highest_level_m,
+        highest_case=surge.highest_case,
+        lowest_level_m=surge.lowest_level_m,
+        lowest_case=surge.lowest_case,
+        upper=upper,
+        lower=lower,
+        whole=whole,
+        equal_margin=_at_equal_margin(project, waist_margin * study.thoma_low),
+    )
+
+
+def _at_equal_margin(project: Project, uniform_area: float) -> Saving | None:
+    """Much of a taper's saving comes from the smaller margin at its waist; this takes that away."""
+    if not 0 < uniform_area < math.inf:
+        return None
+    study = TaperStudy(project, uniform_area)
+    try:
+        found = apply_rule(study, "same-volume" if study.settings.rule == "same-volume" else "same-levels")
+        tapered = study.tapered(*found.flares)
+        return None if found.notes else study.savings(tapered, simulate_cases(tapered, study.cases))[2]
+    except InputError:  # so wide a riser would not fit in its chamber
+        return None

@@ -1,0 +1,100 @@
+"""The three rules for K1 and K2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from headrace.errors import refuse
+from headrace.project.studies import TaperRule
+from headrace.taper.geometry import useful_range
+from headrace.taper.study import TaperStudy
+
+LEVEL_TOLERANCE_M = 2e-3
+_LARGEST_FLARE = 100.0  # the end's extra radius over the waist's, beyond which the search gives up
+_NAMES = ("K1", "K2")
+
+
+@dataclass(frozen=True)
+class Flares:
+    """K1 and K2, and the reaches that they are for. If `notes` says why not, they do not meet the rule."""
+
+    flares: tuple[float, float]
+    reaches: tuple[float, float]
+    notes: tuple[str, ...] = ()
+
+
+def apply_rule(study: TaperStudy, rule: TaperRule) -> Flares:
+    """The flares that a rule asks for."""
+    if rule != "given-limits" and not all(case.completed for case in study.uniform.cases.values()):
+        return Flares(
+            (0.0, 0.0), study.design_reaches, ("No K meets the rule: the uniform tank itself collapses.",)
+        )
+    if rule == "same-volume":
+        return _same_volume(study)
+    if rule == "same-levels":
+        return _reach_levels(
+            study, study.uniform.highest_level_m, study.uniform.lowest_level_m, study.design_reaches
+        )
+    limits = study.project.limits
+    if limits is None or limits.highest_level_m is None or limits.lowest_level_m is None:
+        key = "lowest_level_m" if limits and limits.highest_level_m is not None else "highest_level_m"
+        raise refuse(
+            f"limits.{key}", 'is missing; the rule "given-limits" needs a highest and a lowest level'
+        )
+    reaches = (limits.highest_level_m - study.waist_level, study.waist_level - limits.lowest_level_m)
+    return _reach_levels(study, limits.highest_level_m, limits.lowest_level_m, reaches)
+
+
+def _same_volume(study: TaperStudy) -> Flares:
+    upper, lower = (
+        useful_range(study.waist_radius, study.uniform_radius, reach) for reach in study.design_reaches
+    )
+    if upper is None and lower is None:
+        note = "No K meets the rule: the waist is no narrower than the uniform tank."
+        return Flares((0.0, 0.0), study.design_reaches, (note,))
+    return Flares((upper[1] if upper else 0.0, lower[1] if lower else 0.0), study.design_reaches)
+
+
+def _reach_levels(study: TaperStudy, highest: float, lowest: float, reaches: tuple[float, float]) -> Flares:
+    """Solve for each flare in turn with the other held, until neither moves."""
+    span = highest - lowest
+    scales = [study.waist_radius / max(reach, 0.05 * span, 1e-3) ** 2 for reach in reaches]
+    flares = [0.3 * scale for scale in scales]
+
+    def overshoot(flare: float, end: int) -> float:
+        high, low = study.reach(*((flares[0], flare) if end else (flare, flares[1])))
+        return float(min(lowest - low[0] if end else high[0] - highest, 10 * span + 1))
+
+    def solve(end: int) -> float:
+        near, far = 0.9 * flares[end], 1.1 * flares[end] or scales[end]
+        while overshoot(near, end) <= 0:
+            if near == 0:
+                return 0.0
+            near, far = (near / 2 if near > 0.01 * scales[end] else 0.0), near
+        while overshoot(far, end) > 0:
+            if far > _LARGEST_FLARE * scales[end]:
+                return far
+            near, far = far, 2 * far
+        return float(brentq(overshoot, near, far, args=(end,), xtol=1e-5 * scales[end]))
+
+    for _ in range(40):
+        before = list(flares)
+        for end in (0, 1):
+            flares[end] = solve(end)
+        if np.allclose(flares, before, rtol=3e-4, atol=0):
+            break
+    misses = [overshoot(flares[end], end) for end in (0, 1)]
+    notes = [
+        _why_not(end, miss, flares[end])
+        for end, miss in enumerate(misses)
+        if abs(miss) > LEVEL_TOLERANCE_M + 1e-4 * span
+    ]
+    return Flares((flares[0], flares[1]), reaches, tuple(notes))
+
+
+def _why_not(end: int, miss: float, flare: float) -> str:
+    level = ("highest", "lowest")[end]
+    if flare == 0 and miss < 0:
+        return f"No {_NAMES[end]} meets the rule: with no flare at all, the {level} level is already inside its target."
+    return f"No {_NAMES[end]} meets the rule: no flare brings the {level} level to its target."

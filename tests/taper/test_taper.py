@@ -1,0 +1,58 @@
+import math
+
+import pytest
+
+import headrace
+from support import case, faults_of, variant
+
+
+def taper(changes):
+    return headrace.choose_taper(variant("enomoto-uniform", changes))
+
+
+def test_the_saving_on_his_terms_and_at_equal_margin():
+    three, four = taper({}), taper({"taper.cases": None})
+    assert (three.whole.saving, three.equal_margin.saving) == pytest.approx((0.136, 0.041), abs=1e-3)
+    assert (four.whole.saving, four.equal_margin.saving) == pytest.approx((0.112, 0.035), abs=1e-3)
+    assert (three.lowest_case, four.lowest_case) == ("acceptance-dry", "rejection-low")
+
+
+def test_margins_give_the_sizes():
+    found = taper({"taper": {"uniform_margin": 1.53, "waist_margin": 1.2}})
+    assert (found.uniform_area_m2, math.pi * found.waist_radius_m**2) == pytest.approx((86.8, 61.2), abs=0.15)
+
+
+def test_given_limits_are_just_reached():
+    found = taper({"taper.rule": "given-limits", "limits": {"highest_level_m": 140, "lowest_level_m": 97}})
+    assert (found.highest_level_m, found.lowest_level_m) == pytest.approx((140, 97), abs=5e-3)
+    assert "limits.highest_level_m" in faults_of(lambda: taper({"taper.rule": "given-limits"}))
+
+
+def test_his_riser_has_the_same_volume_up_to_its_crest():
+    assert headrace.choose_taper(headrace.example("enomoto-chamber")).k1_per_m == pytest.approx(
+        0.00404, abs=2e-5
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"taper.waist_radius_m": 6},
+        {"taper.waist_radius_m": 6, "taper.rule": "same-volume"},
+        {"taper.rule": "given-limits", "limits": {"highest_level_m": 122, "lowest_level_m": 97}},
+    ],
+)
+def test_says_when_no_k_meets_the_rule(changes):
+    found = taper(changes)
+    assert (found.k1_per_m, found.whole) == (None, None)
+    assert "meets the rule" in found.notes[0]
+
+
+def test_an_unknown_case_is_named():
+    assert '"rejection"' in faults_of(lambda: taper({"taper.cases": ["rejecton"]}))["taper.cases"]
+
+
+def test_the_tanks_own_top_does_not_disturb_the_study():
+    assert (
+        taper({"tank.top_level_m": 130}).k1_per_m == headrace.choose_taper(case("enomoto-uniform")).k1_per_m
+    )

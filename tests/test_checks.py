@@ -1,0 +1,72 @@
+import math
+
+import numpy as np
+import pytest
+
+import headrace
+from headrace.siphon.design import design_siphon
+from support import variant
+
+
+def checks(changes, name="enomoto-uniform"):
+    return {check.name: check for check in headrace.check_design(variant(name, changes)).checks}
+
+
+def test_margins_and_governing_cases():
+    found = checks(
+        {"tank.top_level_m": 143, "elevations_m": {"tank": 91}, "limits": {"freeboard_m": 1, "cover_m": 2}}
+    )
+    freeboard, cover = found["Freeboard"], found["Cover over the tunnel's crown"]
+    assert (freeboard.verdict, freeboard.case, freeboard.margin) == (
+        "pass",
+        "rejection",
+        pytest.approx(0.1975, abs=0.01),
+    )
+    crown = 91 + math.sqrt(20 / math.pi)
+    assert (cover.verdict, cover.case, cover.margin) == (
+        "fail",
+        "rejection-low",
+        pytest.approx(94.464 - crown - 2, abs=0.01),
+    )
+    assert found["Stability margin (Thoma)"].value == pytest.approx(1.58, abs=0.01)
+
+
+def test_says_that_the_combined_cases_were_not_run():
+    assert checks({})["Combined load cases"].verdict == "not run"
+    assert "Combined load cases" not in checks({"station.combined_cases": True})
+
+
+def test_no_friction_is_never_stable():
+    found = checks({}, "akimoto-frictionless")
+    assert (
+        found["Stability margin (Thoma)"].verdict
+        == found["Swings die out under a governor"].verdict
+        == "fail"
+    )
+
+
+def test_a_chamber_too_low_fails_its_capacity():
+    found = checks({"tank.chambers.0.top_level_m": 135}, "enomoto-chamber-uniform")[
+        "Capacity of chamber “upper”"
+    ]
+    assert (found.verdict, found.margin) == ("fail", pytest.approx(-0.5545, abs=0.01))
+
+
+def test_utsumis_siphon():
+    found = design_siphon(headrace.example("utsumi"))
+    assert found.needed_capacity_m3s == pytest.approx(
+        70 + 30.354, abs=0.05
+    )  # the independent solver's backflow
+    assert found.barrel_flow_m3s == pytest.approx(0.7 * 2.5 * 1.25 * math.sqrt(2 * 9.81 * 5))
+    assert found.crest_levels_m == pytest.approx([100, 100.05, 100.1, 100.15, 100.2])  # his five barrels
+    series = found.series
+    stored = np.sum((series.surplus_m3s - series.spill_m3s)[:-1]) * series.time_s[1]
+    assert stored == pytest.approx(625 * (series.level_m.iloc[-1] - 100))
+    assert 100.35 < found.highest_basin_level_m < 101
+
+
+def test_a_load_rise_behind_a_siphon_is_warned_of():
+    project = headrace.example("utsumi")
+    rise = {"name": "rise", "initial_flow_m3s": 30, "steps": [{"at_s": 0, "to_flow_m3s": 70}]}
+    assert not design_siphon(project).notes
+    assert "no pond" in design_siphon(project.changed(load_cases=[rise])).notes[0]
