@@ -1,7 +1,7 @@
 """Every limit that the design must keep, with its margin and the case that governs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from headrace.conditions.stability import largest_flow, stability
@@ -74,7 +74,7 @@ def surge_checks(project: Project) -> Iterator[Check]:
         prefix = "Tailrace tank: " if found.tank != "tank" else ""
         own = [*_level_checks(project, limits, found), *_chamber_checks(project, limits, found)]
         for check in (*own, *_stability_checks(project, limits, found)):
-            yield Check(**vars(check) | {"name": prefix + check.name})
+            yield replace(check, name=prefix + check.name)
     if not any(case.worst_at_s is not None for case in surge.cases.values()):
         yield Check(
             "Combined load cases", "not run", note="A second load change at the worst moment goes further."
@@ -151,7 +151,7 @@ def _stability_checks(project: Project, limits: Limits, surge: SurgeResult) -> I
     note = "Least over all steady levels." if found.margin else "No area is stable: no friction, or too much."
     yield _at_least(f"Stability margin ({rule})", found.margin, needed, "", note=note)
     jaeger = _at_least("Large swings (Jaeger)", found.margin, found.jaeger_margin, "")
-    yield jaeger if jaeger.verdict == "pass" else Check(**vars(jaeger) | {"verdict": "caution"})
+    yield jaeger if jaeger.verdict == "pass" else replace(jaeger, verdict="caution")
     yield _at_most("Loss over gross head", found.loss_share, 1 / 3, "%")
     name = "Swings die out under a governor"
     try:

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import headrace
-from support import case, faults_of, variant
+from support import INERTIA, RESISTANCE, case, faults_of, variant
 
 
 def taper(changes):
@@ -19,7 +19,11 @@ def test_the_saving_on_his_terms_and_at_equal_margin():
 
 def test_margins_give_the_sizes():
     found = taper({"taper": {"uniform_margin": 1.53, "waist_margin": 1.2}})
-    assert (found.uniform_area_m2, math.pi * found.waist_radius_m**2) == pytest.approx((86.8, 61.2), abs=0.15)
+    net_heads = (112.2 - 3.305 / 0.85**2, 123.2 - 3.305)  # the penstock's 0.06 m counts three times
+    low, full = (INERTIA / (2 * RESISTANCE * head) for head in net_heads)
+    assert (found.uniform_area_m2, math.pi * found.waist_radius_m**2) == pytest.approx(
+        (1.53 * low, 1.2 * full)
+    )
 
 
 def test_given_limits_are_just_reached():

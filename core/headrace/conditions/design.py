@@ -39,12 +39,12 @@ class ConditionsResult:
     downsurge: Downsurge | None
     generated_cases: tuple[LoadCase, ...]
     notes: tuple[str, ...]
-    _curves: Columns = bulk()
+    curves: Columns = bulk()
 
     @property
     def series(self) -> "pd.DataFrame":
         """The turbine efficiency needed and available at full gate, against drawdown."""
-        return frame(self._curves)
+        return frame(self.curves)
 
 
 def station_of(project: Project) -> Station:
@@ -102,5 +102,5 @@ def design_conditions(project: Project) -> ConditionsResult:
         downsurge=_downsurge(station),
         generated_cases=generated_cases(project),
         notes=tuple(notes),
-        _curves=drawdown.curves,
+        curves=drawdown.curves,
     )

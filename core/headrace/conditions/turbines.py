@@ -57,10 +57,12 @@ def turbine_efficiency(station: Station, head_share: Numbers, flow_share: Number
         shares, efficiencies = np.array(station.efficiency_table).T
         return np.asarray(np.interp(flow_share, shares, efficiencies) / off_head)
     off_flow = np.maximum(flow_share, 1 / np.maximum(flow_share, 1e-9)) ** 2
-    return np.maximum((station.turbine_efficiency or 0.0) / off_head - curve.flow_sensitivity * off_flow, 0.0)
+    return np.asarray(
+        np.maximum((station.turbine_efficiency or 0.0) / off_head - curve.flow_sensitivity * off_flow, 0.0)
+    )
 
 
 def generator_efficiency(station: Station, power_share: Numbers) -> Floats:
     """Efficiency at a share of the running units' rated power."""
     loss = station.generator_loss / np.maximum(power_share, 1e-9) ** 2
-    return np.maximum((station.generator_efficiency or 0.0) - loss, 0.0)
+    return np.asarray(np.maximum((station.generator_efficiency or 0.0) - loss, 0.0))

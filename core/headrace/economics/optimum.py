@@ -44,12 +44,12 @@ class EconomicsResult(ConduitSize):
     other_regime: ConduitSize | None
     load: YearlyLoad
     notes: tuple[str, ...]
-    _curve: Columns = bulk()
+    curve: Columns = bulk()
 
     @property
     def series(self) -> "pd.DataFrame":
         """Costs and energy against the area."""
-        return frame(self._curve)
+        return frame(self.curve)
 
 
 def closed_form_area(loss_term: float, cost_term: float) -> float:
@@ -158,7 +158,7 @@ def size_conduit(project: Project) -> EconomicsResult:
         other_regime=best_size(other) if other else None,
         load=model.load,
         notes=tuple(notes),
-        _curve=cost_curve(
+        curve=cost_curve(
             model, min(0.5 * best.area_m2, 0.9 * min(shown)), max(2.2 * best.area_m2, 1.15 * max(shown))
         ),
     )

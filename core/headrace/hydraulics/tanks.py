@@ -37,7 +37,7 @@ class PackedTanks:
     def areas(self, basin: int, levels: Any) -> Floats:
         """Area inside a basin's wall at these levels."""
         levels = np.array(levels, dtype=float, ndmin=1)
-        areas = np.empty_like(levels)
+        areas = np.empty(len(levels))
         fill_areas(self.basins, basin, self.rows, levels, areas)
         return areas
 
@@ -81,7 +81,9 @@ def waist_level(project: Project, node: str, shape: Shape | None = None) -> floa
 def pack_tanks(project: Project) -> PackedTanks:
     """Pack the tanks, and refuse a riser that is wider than the chamber around it."""
     tanks = project.tanks
-    parts = [(node, part) for node, tank in tanks.items() for part in (tank, *tank.chambers)]
+    parts: list[tuple[str, Tank | Chamber]] = []
+    for node, tank in tanks.items():
+        parts += [(node, tank), *((node, chamber) for chamber in tank.chambers)]
     basins, rows = np.zeros(len(parts), BASIN), [np.zeros((0, 3))]
     for basin, (node, part) in zip(basins, parts, strict=True):
         basin["cap"] = basin["roof"] = basin["crest"] = math.inf
@@ -96,10 +98,10 @@ def pack_tanks(project: Project) -> PackedTanks:
         _pack_foot(record, project, node, tank)
         if tank.spillway:
             record["spill_factor"] = _weir_factor(packed, shaft, tank.spillway, project.gravity_m_s2)
-        for part, chamber in enumerate(tank.chambers, start=1):
-            _pack_chamber(packed, shaft, shaft + part, chamber, project.gravity_m_s2)
+        for index, chamber in enumerate(tank.chambers):
+            _pack_chamber(packed, shaft, shaft + 1 + index, chamber, project.gravity_m_s2)
             if chamber.surrounds_shaft:
-                _check_room(packed, shaft, shaft + part, f"{node}.chambers.{part - 1}")
+                _check_room(packed, shaft, shaft + 1 + index, f"{node}.chambers.{index}")
         shaft = int(record["end"])
     return packed
 
@@ -124,7 +126,7 @@ def _pack_shape(basin: Any, project: Project, node: str, shape: Shape, rows: lis
 def _conductances(orifice: Orifice, gravity: float) -> Floats:
     """Flow over √head, inward and outward."""
     coefficients = np.array([orifice.inflow_coefficient, orifice.outflow_coefficient])
-    return coefficients * orifice.section_m2 * math.sqrt(2 * gravity)
+    return np.asarray(coefficients * orifice.section_m2 * math.sqrt(2 * gravity))
 
 
 def _pack_foot(record: Any, project: Project, node: str, tank: Tank) -> None:

@@ -48,7 +48,7 @@ class Waterway:
 
 def pipe_ends(project: Project) -> list[tuple[Hashable, Hashable]]:
     """Each pipe's nodes, with the two sides of the station, a valve or a machine told apart."""
-    two_sided = {"station", *(device.name for device in (*project.valves, *project.machines))}
+    two_sided = {"station", *project.in_line}
     return [
         (Outlet(pipe.start) if pipe.start in two_sided else pipe.start, pipe.end) for pipe in project.pipes
     ]
@@ -165,5 +165,5 @@ def steady_level(
     project: Project, node: str, reservoir: Numbers, flow: Numbers, friction: Numbers = 1.0
 ) -> Numbers:
     """The head at a tank's foot in steady flow, with the losses multiplied by `friction`."""
-    loss = friction * tunnel_of(project, node).resistance * flow * abs(flow)
+    loss = friction * tunnel_of(project, node).resistance * flow * np.abs(flow)
     return reservoir - loss if node == "tank" else project.tailwater.level_m + loss

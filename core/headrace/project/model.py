@@ -60,6 +60,16 @@ class Project(Section):
         return list(dict.fromkeys(node for pipe in self.pipes for node in (pipe.start, pipe.end)))
 
     @property
+    def in_line(self) -> list[str]:
+        """The names of the valves and machines, which have an inlet and an outlet side."""
+        return [valve.name for valve in self.valves] + [machine.name for machine in self.machines]
+
+    @property
+    def devices(self) -> list[str]:
+        """The names of the nozzles, valves and machines."""
+        return [device.name for device in self.nozzles] + self.in_line
+
+    @property
     def tanks(self) -> dict[str, Tank]:
         """The tanks that the plant has, by node."""
         return {node: tank for node in ("tank", "tailrace_tank") if (tank := getattr(self, node))}
@@ -87,8 +97,7 @@ class Project(Section):
 
     def _event_faults(self) -> Iterator[Fault]:
         machines = [machine.name for machine in self.machines]
-        movable = [device.name for device in (*self.nozzles, *self.valves)] + machines
-        movable += ["station"] * ("station" in self.nodes)
+        movable = self.devices + ["station"] * ("station" in self.nodes)
         for index, event in enumerate(self.events):
             for node in event.openings:
                 if node not in movable:

@@ -40,12 +40,12 @@ class SiphonResult:
     case: str
     highest_basin_level_m: float
     notes: tuple[str, ...]
-    _routed: Columns = bulk()
+    routed: Columns = bulk()
 
     @property
     def series(self) -> "pd.DataFrame":
         """The basin's level and spill against time."""
-        return frame(self._routed)
+        return frame(self.routed)
 
 
 def design_siphon(project: Project) -> SiphonResult:
@@ -55,7 +55,7 @@ def design_siphon(project: Project) -> SiphonResult:
         raise missing("siphon", "add [siphon] with a barrel's size, its fall and the allowed rate of rise")
     surge = simulate_surge(project)
     case = max(surge.cases, key=lambda name: surge.cases[name].largest_backflow_m3s)
-    draw = max(float(found._highest_run["turbine_flow_m3s"].max()) for found in surge.cases.values())
+    draw = max(float(found.highest_run["turbine_flow_m3s"].max()) for found in surge.cases.values())
     needed = max(draw, siphon.inflow_m3s or 0.0) + surge.cases[case].largest_backflow_m3s
     velocity = siphon.discharge_coefficient * math.sqrt(2 * gravity * siphon.fall_m)
     barrel_flow = velocity * siphon.barrel_width_m * siphon.throat_depth_m
@@ -66,7 +66,7 @@ def design_siphon(project: Project) -> SiphonResult:
     area = siphon.basin_area_m2 or max(needed / siphon.rise_rate_m_s, 1.0)
     weir_factor = 2 / 3 * _WEIR_COEFFICIENT * siphon.barrel_width_m * math.sqrt(2 * gravity)
     barrel = (weir_factor, barrel_flow, siphon.priming_depth_m, siphon.priming_time_s)
-    routed = _route(siphon, surge.cases[case]._highest_run, area, crests, barrel)
+    routed = _route(siphon, surge.cases[case].highest_run, area, crests, barrel)
     # Worst just before a barrel breaks, with the basin down at its crest.
     suction = siphon.throat_depth_m + velocity**2 / (2 * gravity)
     return SiphonResult(
@@ -82,7 +82,7 @@ def design_siphon(project: Project) -> SiphonResult:
         case=case,
         highest_basin_level_m=float(routed["level_m"].max()),
         notes=tuple(_starved_cases(siphon, surge)),
-        _routed=routed,
+        routed=routed,
     )
 
 
@@ -101,7 +101,7 @@ def _route(
 
 def _starved_cases(siphon: Siphon, surge: SurgeResult) -> Iterator[str]:
     for name, case in surge.cases.items():
-        draws = case._highest_run["turbine_flow_m3s"]
+        draws = case.highest_run["turbine_flow_m3s"]
         inflow = draws[0] if siphon.inflow_m3s is None else siphon.inflow_m3s
         if draws.max() > inflow * (1 + 1e-6):
             yield f'"{name}" draws more than the inflow, but no pond stands behind a siphon to feed a load rise.'

@@ -43,8 +43,7 @@ def _rename(project: Project, old: str, new: str) -> Project:
 
 def _with_tank_node(project: Project) -> Project:
     index, first = next((i, p) for i, p in enumerate(project.pipes) if "reservoir" in (p.start, p.end))
-    devices = {device.name for device in (*project.nozzles, *project.valves, *project.machines)}
-    if first.end not in {"station", "tailwater", "reservoir", *devices, *project.dead_ends}:
+    if first.end not in {"station", "tailwater", "reservoir", *project.devices, *project.dead_ends}:
         return _rename(project, first.end, "tank")
     return split_pipe(project, index, "tank", 0.9)
 

@@ -101,7 +101,7 @@ def _chamber(scales: Scales) -> Table:
     crest = scales.above(0.45)
     upper = {"name": "upper", "shape": uniform(5 * scales.area), "floor_level_m": scales.above(0.3)}
     upper |= {"surrounds_shaft": True, "weir": {"crest_level_m": crest}}
-    lower = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
+    lower: Table = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
     lower |= {"floor_level_m": scales.below(0.6), "roof_level_m": scales.below(0.2)}
     return {"shape": uniform(max(1.3 * scales.stable_area, 0.3 * scales.area)), "chambers": [upper, lower]}
 

@@ -96,7 +96,7 @@ class AkimotoClosure:
         """The highest rise, and the time at which it is first reached."""
         period = 2 * math.pi * math.sqrt(self._inertia * self.tank_area / self.tunnel_area)
         times = np.union1d(np.linspace(0, period, 400), self.closure_time + np.linspace(0, period, 400))
-        for _ in range(2):
+        for _ in range(3):
             rises = self.rise(times, short_closure=short_closure)
             crests = np.flatnonzero(
                 np.append(rises[:-1] >= rises[1:], True) & (rises >= rises.max() - 1e-4 * abs(rises.max()))

@@ -39,24 +39,24 @@ class CaseResult:
     outcome_at_s: float | None
     completed: bool  # False if the plant collapsed, even after another outcome
     chambers: Mapping[str, ChamberResult]
-    _highest_run: Columns = bulk()
-    _lowest_run: Columns = bulk()
-    _search: Columns = bulk()
+    highest_run: Columns = bulk()
+    lowest_run: Columns = bulk()
+    moments: Columns = bulk()
 
     @property
     def series(self) -> "pd.DataFrame":
         """Levels and flows at the solver's own times. Over a range of friction, the run that goes highest."""
-        return frame(self._highest_run)
+        return frame(self.highest_run)
 
     @property
     def lowest_series(self) -> "pd.DataFrame":
         """The same for the run that goes lowest."""
-        return frame(self._lowest_run)
+        return frame(self.lowest_run)
 
     @property
     def search(self) -> "pd.DataFrame":
         """For a worst-timed step: the extreme level that follows each moment tried."""
-        return frame(self._search)
+        return frame(self.moments)
 
 
 @dataclass(frozen=True)

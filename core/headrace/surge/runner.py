@@ -179,6 +179,7 @@ def _pack_cases(project: Project, cases: Sequence[LoadCase]) -> tuple[Records, F
     for rows, case in zip(steps, cases, strict=True):
         for row, step in zip(rows, case.steps, strict=False):
             row[:] = np.nan if step.at_s == "worst" else step.at_s, step.over_s, step.to_flow_m3s
+    steps[:, :, :TO_FLOW] = steps[:, :, :TO_FLOW].round(6)  # less than a microsecond is an instant
     return runs, steps
 
 

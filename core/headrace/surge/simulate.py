@@ -122,9 +122,9 @@ class _TankReader:
             outcome_at_s=when,
             completed=not any(self.solved.runs["stopped"][run] for run in runs),
             chambers=chambers,
-            _highest_run=highest_run,
-            _lowest_run=highest_run if low == high else self._columns(low),
-            _search=search,
+            highest_run=highest_run,
+            lowest_run=highest_run if low == high else self._columns(low),
+            moments=search,
         )
 
     def _outcome(self, run: int) -> tuple[int, float | None]:
@@ -172,7 +172,7 @@ class _TankReader:
         return columns
 
     def _notes(self, name: str, case: CaseResult) -> Iterator[str]:
-        times, levels = case._highest_run["time_s"], case._highest_run["level_m"]
+        times, levels = case.highest_run["time_s"], case.highest_run["level_m"]
         end, moving = times[-1], len(levels) > 1 and abs(levels[-1] - levels[-2]) > 1e-4
         if not case.completed:
             yield f'In "{name}" the plant cannot hold its load; the run ends at {end:.0f} s and its levels stop there.'

@@ -97,20 +97,20 @@ def governed_decay(project: Project, node: str, worst: Stability, period: float)
     factors = dict.fromkeys(("smooth_factor", "rough_factor"), worst.friction_factor)
     project = project.model_copy(update={"friction_range": ends and ends.model_copy(update=factors)})
     found = next(t for t in simulate_cases(project, [case]).each_tank if t.tank == node).cases[case.name]
-    levels = found._highest_run["level_m"]
+    levels = found.highest_run["level_m"]
     changes = np.diff(levels)
     moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
     turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
     swings = np.abs(np.diff(turns))
     swings = swings[: int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))]
     if not found.completed:
-        return Decay(math.inf, found._highest_run)
+        return Decay(math.inf, found.highest_run)
     if len(swings) < 2:
         running_away = len(moving) > 0 and np.abs(levels[-1] - levels[0]) > 0.2 * (
             worst.reservoir_level_m - project.tailwater.level_m
         )
-        return Decay(math.inf if running_away else 0.0, found._highest_run)
-    return Decay(float((swings[-1] / swings[0]) ** (2 / (len(swings) - 1))), found._highest_run)
+        return Decay(math.inf if running_away else 0.0, found.highest_run)
+    return Decay(float((swings[-1] / swings[0]) ** (2 / (len(swings) - 1))), found.highest_run)
 
 
 def surface_speed(run: Columns) -> Columns:

@@ -11,7 +11,7 @@ from headrace.taper.geometry import useful_range
 from headrace.taper.study import TaperStudy
 
 LEVEL_TOLERANCE_M = 2e-3
-_LARGEST_FLARE = 100.0  # the end's extra radius over the waist's, beyond which the search gives up
+_LARGEST_FLARE = 20.0  # the end's extra radius over the waist's, beyond which the search gives up
 _NAMES = ("K1", "K2")
 
 

@@ -4,11 +4,12 @@ import math
 
 from headrace.compiled import Records, inlined, kernel
 from headrace.results import Floats
-from headrace.surge.kernels.equations import rates
+from headrace.surge.kernels.equations import open_level, rates
 from headrace.surge.kernels.layout import (
     AT,
     COLLAPSED,
     ERROR,
+    FLOW,
     HIGHEST,
     HIGHEST_AT,
     LOWEST,
@@ -127,6 +128,20 @@ def _at_an_extreme(plant: Plant, work: Floats, extremes: Floats) -> bool:
 
 
 @kernel
+def _include_final_level(plant: Plant, flow: float, extremes: Floats) -> None:
+    """A level that creeps too slowly to follow must still arrive at its new steady level."""
+    run = plant.run
+    for side in range(len(plant.tanks)):
+        tank = plant.tanks[side]
+        level = open_level(tank, run) - tank.sign * run.friction * tank.resistance * flow * abs(flow)
+        found = extremes[tank.shaft]
+        if tank.air_index == 0 and min(level, tank.spill_crest) > found[HIGHEST]:
+            found[HIGHEST], found[HIGHEST_AT] = min(level, tank.spill_crest), run.time
+        if tank.air_index == 0 and level < found[LOWEST]:
+            found[LOWEST], found[LOWEST_AT] = level, run.time
+
+
+@kernel
 def _run(plant: Plant, steps: Floats, work: Floats, extremes: Floats, series: Floats) -> None:
     run = plant.run
     start(plant, steps, work)
@@ -148,8 +163,10 @@ def _run(plant: Plant, steps: Floats, work: Floats, extremes: Floats, series: Fl
         flow = target
     end = run.duration if run.duration > 0 else run.time + PERIODS * run.period
     going = _follow(plant, flow, 0.0, end, work, extremes, series)
-    while going and run.duration == 0 and run.time < 100 * end and _at_an_extreme(plant, work, extremes):
+    while going and run.duration == 0 and run.time < 20 * end and _at_an_extreme(plant, work, extremes):
         going = _advance(plant, math.inf, work, extremes, series)
+    if going and run.duration == 0 and (run.control == FLOW or flow == 0):
+        _include_final_level(plant, flow, extremes)
 
 
 @kernel

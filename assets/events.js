@@ -1,0 +1,116 @@
+// What the user does, turned into changes of the session or actions for the server.
+// The markup says what each element is for: data-path, data-option, data-action, data-command.
+(function (headrace) {
+  const LARGEST_UPLOAD_MB = 100;
+  const on = (type, selector, handle, capture = false) =>
+    document.addEventListener(type, (event) => {
+      const element = event.target.closest?.(selector);
+      if (element) handle(element, event);
+    }, capture);
+  let wantedField = null;
+
+  function typedValue(input) {
+    if ("list" in input.dataset) {
+      const ticked = [...input.closest("fieldset").querySelectorAll(":checked")].map((box) => box.value);
+      return ticked.length ? ticked : null;
+    }
+    return { typed: input.type === "checkbox" ? String(input.checked) : input.value, units: headrace.session.units };
+  }
+
+  on("input", "[data-path]", (input) => {
+    const [path, value] = [JSON.parse(input.dataset.path), typedValue(input)];
+    headrace.change(() => {
+      if (path[0] === "design") headrace.remember(input.dataset.path);
+      headrace.put(path, value);
+    });
+  });
+  on("focusout", "[data-path]", () => headrace.endEdit());
+  on("pointerdown", "input[type=range], input[type=checkbox]", () => headrace.endEdit());
+
+  function setOption(element) {
+    const { value, dataset } = element;
+    headrace.change(() => (headrace.session.options[dataset.option] = value));
+  }
+  on("input", "[data-option]", setOption);
+  on("click", "button[data-option]", setOption);
+
+  const actionOf = (element) => JSON.parse(element.dataset.action);
+  on("click", "button[data-action]", (button) => headrace.act(actionOf(button)));
+  on("change", "select[data-action]", (select) => headrace.act({ ...actionOf(select), value: select.value }));
+  on("change", "input[data-action]:not([type=file])", (input) => headrace.act({ ...actionOf(input), value: input.value }));
+
+  function sendFile(file, name, action) {
+    if (file.size > LARGEST_UPLOAD_MB * 1e6) return headrace.say(`“${name}” is larger than the limit of ${LARGEST_UPLOAD_MB} MB.`, true);
+    document.body.toggleAttribute("data-busy", true);
+    const reader = new FileReader();
+    reader.onload = () => {
+      headrace.upload = { name, content: reader.result.split("base64,")[1] ?? "" };
+      headrace.act({ ...action, withFile: true });
+    };
+    reader.readAsDataURL(file);
+  }
+  on("change", "input[type=file]", (input) => {
+    if (input.files.length) sendFile(input.files[0], input.files[0].name, actionOf(input));
+    input.value = "";
+  });
+  on("paste", "[data-paste]", (grid, event) => {
+    const text = event.clipboardData.getData("text");
+    if (!/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    sendFile(new Blob([text]), "pasted cells", { do: "begin_import", path: JSON.parse(grid.dataset.paste) });
+  });
+
+  const flip = (key, one, other) => () => (headrace.session[key] = headrace.session[key] === one ? other : one);
+  const commands = {
+    undo: () => headrace.change(headrace.undo),
+    redo: () => headrace.change(headrace.redo),
+    units: () => headrace.change(flip("units", "si", "us")),
+    theme: () => headrace.change(flip("theme", "light", "dark")),
+    start: (button) => headrace.startJob(JSON.parse(button.dataset.job)),
+    cancel: () => headrace.cancelJob(),
+  };
+  on("click", "[data-command]", (button) => commands[button.dataset.command](button));
+  on("click", "#message", () => headrace.say(""));
+  on("cancel", "dialog", (dialog, event) => {
+    if (event.target !== dialog) return; // a file picker was dismissed
+    event.preventDefault();
+    headrace.act({ do: "show_dialog" });
+  }, true);
+  document.addEventListener("keydown", (event) => {
+    const key = event.key?.toLowerCase();
+    if (key === "escape") headrace.say("");
+    if (!(event.ctrlKey || event.metaKey) || !"zy".includes(key) || event.target.matches("[data-option], dialog *")) return;
+    event.preventDefault();
+    commands[key === "y" || event.shiftKey ? "redo" : "undo"]();
+  });
+
+  // A link to a saved revision opens it once; after that the address is the page's own.
+  headrace.arrive = function () {
+    const revision = new URLSearchParams(location.search).get("revision");
+    if (!revision) return headrace.cancelJob();
+    history.replaceState(null, "", location.pathname);
+    headrace.act({ do: "open_revision", revision });
+  };
+  on("click", "a[href^='/']", (link, event) => {
+    if (event.ctrlKey || event.metaKey || event.shiftKey || "plain" in link.dataset) return;
+    event.preventDefault();
+    wantedField = link.dataset.focus;
+    if (link.href !== location.href) history.pushState(null, "", link.href);
+    document.querySelector("main").scrollTop = 0;
+    if (link.search) headrace.arrive();
+    else headrace.change(() => (headrace.session.dialog = ""));
+  });
+  window.addEventListener("popstate", () => headrace.change(() => {}));
+
+  headrace.focusWanted = function () {
+    if (wantedField) document.querySelector(`[name^="${CSS.escape(wantedField)}"]`)?.focus();
+    wantedField = null;
+  };
+
+  function onPlotClick() {
+    const { prop_id: id, value } = dash_clientside.callback_context.triggered[0];
+    const action = headrace.slots[id.match(/\d+/)[0]]?.click;
+    if (action?.do && value) setTimeout(() => headrace.act({ ...action, x: value.points[0].x, y: value.points[0].y }));
+  }
+  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onPlotClick });
+})((window.headrace ??= {}));

@@ -1,0 +1,47 @@
+// Long work, asked for one step at a time (see Job in components/view.py).
+(function (headrace) {
+  let running = null;
+  let serial = 0;
+
+  function ask() {
+    running.serial = ++serial;
+    dash_clientside.set_props("job-request", { data: structuredClone(running) });
+  }
+
+  function show(name, job) {
+    headrace.change(() => (headrace.session.jobs[name] = job));
+  }
+
+  headrace.startJob = function ({ name, fingerprint }) {
+    headrace.cancelJob();
+    running = { name, fingerprint, design: structuredClone(headrace.session.design), parts: [] };
+    show(name, { fingerprint, parts: [], steps: 1, running: true });
+    ask();
+  };
+
+  headrace.cancelJob = function (error = "") {
+    running = null;
+    headrace.change(() => {
+      for (const job of Object.values(headrace.session.jobs)) {
+        if (job.running) Object.assign(job, { running: false, error });
+      }
+    });
+  };
+  headrace.failJobs = () => headrace.cancelJob("The server did not answer.");
+
+  function onJobReply(reply) {
+    if (reply.serial !== running?.serial) return;
+    if (reply.error) return void setTimeout(() => headrace.cancelJob(reply.error));
+    const { name, fingerprint, parts } = running;
+    parts.push(reply.part);
+    const more = parts.length < reply.steps;
+    if (!more) running = null;
+    setTimeout(() => {
+      if (more && !running) return;
+      show(name, { fingerprint, parts: [...parts], steps: reply.steps, running: more });
+      if (more) ask();
+    });
+  }
+
+  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onJobReply });
+})((window.headrace ??= {}));

@@ -1,0 +1,58 @@
+// The session of this tab (see editing/session.py), and its history for undo and redo.
+(function (headrace) {
+  const STORE = "headrace-session";
+  const MOST_UNDOS = 100;
+  const past = [];
+  const future = [];
+  let lastEdited = null;
+
+  function stored() {
+    try {
+      return JSON.parse(sessionStorage.getItem(STORE));
+    } catch {
+      return null;
+    }
+  }
+
+  const theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  const fresh = { design: {}, outline: {}, options: {}, jobs: {}, units: "si", theme };
+  headrace.session = { ...fresh, ...stored(), dialog: "" };
+
+  headrace.keep = function () {
+    try {
+      sessionStorage.setItem(STORE, JSON.stringify(headrace.session));
+    } catch {
+      headrace.say?.("The browser will not keep this design over a reload. Download it.", true);
+    }
+  };
+
+  const snapshot = () => JSON.stringify({ design: headrace.session.design, revision: headrace.session.revision ?? null });
+
+  // A run of edits to one input is one step back.
+  headrace.remember = function (input = null) {
+    if (input === null || input !== lastEdited) past.push(snapshot());
+    past.splice(0, past.length - MOST_UNDOS);
+    future.length = 0;
+    lastEdited = input;
+  };
+  headrace.endEdit = () => (lastEdited = null);
+
+  function travel(from, to) {
+    if (!from.length) return;
+    to.push(snapshot());
+    Object.assign(headrace.session, JSON.parse(from.pop()));
+    lastEdited = null;
+  }
+  headrace.undo = () => travel(past, future);
+  headrace.redo = () => travel(future, past);
+
+  headrace.put = function (path, value) {
+    let place = headrace.session;
+    for (const key of path.slice(0, -1)) {
+      if (!Object.hasOwn(place, key) || place[key] === null) place[key] = {};
+      place = place[key];
+    }
+    if (value === null) delete place[path.at(-1)];
+    else place[path.at(-1)] = value;
+  };
+})((window.headrace ??= {}));

@@ -1,0 +1,92 @@
+"""The commands. Each imports only what it needs, so that an answer comes quickly."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console, RenderableType
+from rich.text import Text
+
+import headrace
+from headrace.errors import InputError
+from headrace.results import plain
+from headrace_dashboard.cli import summaries
+
+app = typer.Typer(
+    help="Design the waterway of a hydropower plant.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+File = Annotated[Path, typer.Argument(help="A project file.", show_default=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
+
+
+def _print(
+    result: Any, summarise: Callable[[Any], Iterable[RenderableType]], title: str, as_json: bool
+) -> None:
+    if as_json:
+        print(json.dumps(plain(result), allow_nan=False, indent=2))
+        return
+    console = Console()
+    notes = (Text(f"Note: {note}") for note in getattr(result, "notes", ()))
+    for part in (Text(title, style="bold"), *summarise(result), *notes):
+        console.print(part)
+
+
+def _add_analysis(name: str, function: str, help: str) -> None:
+    @app.command(name, help=help)
+    def command(file: File, as_json: AsJson = False) -> None:
+        project = headrace.load(file)
+        result = getattr(headrace, function)(project)
+        _print(result, getattr(summaries, name), project.name, as_json)
+        if not getattr(result, "passed", True):
+            raise typer.Exit(1)
+
+
+_add_analysis("conditions", "design_conditions", "Peak flow, usable drawdown and Thoma's area.")
+_add_analysis("surge", "simulate_surge", "The highest and lowest levels in every load case.")
+_add_analysis("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
+_add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
+_add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
+
+
+@app.command()
+def example(name: Annotated[str | None, typer.Argument(help="The example to print.")] = None) -> None:
+    """List the shipped examples, or print one."""
+    from headrace import examples
+
+    if name:
+        sys.stdout.buffer.write(examples.example_text(name).encode())
+        return
+    for each in examples.example_names():
+        print(f"{each:20}{examples.example(each).name}")
+
+
+@app.command()
+def serve(
+    file: Annotated[
+        Path | None, typer.Argument(help="A project file for new visitors to start from.")
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(envvar="PORT", min=0, max=65535, help="The port to listen on.")] = 8050,
+) -> None:
+    """Serve the dashboard."""
+    from headrace_dashboard.web.server import serve_locally
+
+    serve_locally(headrace.load(file) if file else None, host, port)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # an old console may lack ³
+    try:
+        app()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

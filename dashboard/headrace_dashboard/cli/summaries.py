@@ -1,0 +1,126 @@
+"""Results as a person reads them in a terminal: a list of rows, or of tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from headrace_dashboard.units import Units
+
+if TYPE_CHECKING:
+    from headrace.checks import ChecksResult
+    from headrace.conditions.design import ConditionsResult
+    from headrace.economics.optimum import EconomicsResult
+    from headrace.surge.result import SurgeResult
+    from headrace.taper.choose import TaperResult
+
+show = Units().show
+
+
+def table(rows: Iterable[Sequence[str]], headings: Sequence[str] = (), title: str = "") -> Table:
+    """Cells are plain text, so that brackets in a user's names are not taken for styles."""
+    made = Table(
+        box=box.SIMPLE_HEAD,
+        show_header=bool(headings),
+        title=Text(title) if title else None,
+        title_justify="left",
+    )
+    for heading in headings:
+        made.add_column(Text(heading), overflow="fold")
+    for row in rows:
+        made.add_row(*map(Text, row))
+    return made
+
+
+def conditions(result: "ConditionsResult") -> list[RenderableType]:
+    rows = [
+        ("Peak flow", show(result.peak_flow_m3s, "m³/s")),
+        ("Usable drawdown", show(result.usable_drawdown_m, "m")),
+        ("Low level", show(result.low_level_m, "m")),
+        ("Thoma's area, low level", show(result.thoma_area_low_m2, "m²")),
+        ("Thoma's area, full level", show(result.thoma_area_full_m2, "m²")),
+    ]
+    if rise := result.downsurge:
+        rows.append(
+            (
+                "Largest load rise",
+                f"{show(rise.from_flow_m3s, 'm³/s')} to {show(rise.to_flow_m3s, 'm³/s')}, {rise.season} season",
+            )
+        )
+    return [table(rows)]
+
+
+def surge(result: "SurgeResult") -> list[RenderableType]:
+    tables: list[RenderableType] = []
+    for tank in result.each_tank:
+        rows = [
+            (
+                name,
+                f"{show(case.highest_level_m, 'm')} at {case.highest_at_s:.0f} s",
+                f"{show(case.lowest_level_m, 'm')} at {case.lowest_at_s:.0f} s",
+                case.outcome + ("" if case.outcome_at_s is None else f" at {case.outcome_at_s:.0f} s"),
+            )
+            for name, case in tank.cases.items()
+        ]
+        totals = [
+            ("Highest level", f"{show(tank.highest_level_m, 'm')} in {tank.highest_case}"),
+            ("Lowest level", f"{show(tank.lowest_level_m, 'm')} in {tank.lowest_case}"),
+            ("Volume between them", show(tank.volume_m3, "m³")),
+        ]
+        tables += [table(rows, ("Case", "Highest", "Lowest", "Outcome"), tank.tank), table(totals)]
+    return tables
+
+
+def taper(result: "TaperResult") -> list[RenderableType]:
+    flares = [
+        (name, *(show(getattr(result, f"{name.lower()}{end}_per_m"), "1/m") for end in ("", "_min", "_max")))
+        for name in ("K1", "K2")
+    ]
+    parts = {
+        "Above the waist": result.upper,
+        "Below the waist": result.lower,
+        "Whole": result.whole,
+        "Whole, at equal margin": result.equal_margin,
+    }
+    savings = [
+        (name, show(p.uniform_m3, "m³"), show(p.tapered_m3, "m³"), show(p.saving, "%"))
+        for name, p in parts.items()
+        if p
+    ]
+    levels = [
+        ("Highest level", f"{show(result.highest_level_m, 'm')} in {result.highest_case}"),
+        ("Lowest level", f"{show(result.lowest_level_m, 'm')} in {result.lowest_case}"),
+    ]
+    head = table(flares, ("", f"By {result.rule}", "Useful from", "Useful to"))
+    return [head, table(savings, ("", "Uniform", "Tapered", "Saving")), table(levels)] if savings else [head]
+
+
+def economics(result: "EconomicsResult") -> list[RenderableType]:
+    priced = Units(currency=result.currency).show
+    quantities = {
+        "area_m2": ("Wetted area", "m²"),
+        "velocity_m_s": ("Velocity", "m/s"),
+        "cost_per_kwh": ("Cost of a kWh", "¤/kWh"),
+        "annual_energy_kwh": ("Energy", "kWh/year"),
+        "conduit_cost": ("Conduit's cost", "¤"),
+    }
+    rows = [
+        (name, *(priced(getattr(size, key), unit) for size in (result, result.today)))
+        for key, (name, unit) in quantities.items()
+    ]
+    others = [
+        ("Within 1 % of best", " to ".join(show(area, "m²") for area in result.near_best_m2)),
+        ("Kelvin's area", show(result.kelvin_area_m2, "m²")),
+    ]
+    return [table(rows, ("", "Best", "Today")), table(others)]
+
+
+def check(result: "ChecksResult") -> list[RenderableType]:
+    rows = [(c.verdict, c.name, show(c.margin, c.unit, signed=True), c.case or c.note) for c in result.checks]
+    return [
+        table(rows, ("Verdict", "Check", "Margin", "Case or note")),
+        Text("Passed." if result.passed else "Failed."),
+    ]

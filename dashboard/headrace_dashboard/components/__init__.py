@@ -1,0 +1,1 @@
+"""The markup that pages share. htpy escapes all text, so what users type stays text."""

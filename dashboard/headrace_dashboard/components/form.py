@@ -1,0 +1,225 @@
+"""Forms and grids for any part of the project, made from its declared fields."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import htpy as h
+
+from headrace.project.fields import Section
+from headrace.project.schema import Spec, kind_of, specs
+from headrace_dashboard.components.inputs import Inputs
+from headrace_dashboard.components.widgets import as_json, button, buttons, file_button, fold, options, remark
+from headrace_dashboard.editing.draft import Path, dotted
+
+MOST_GRID_ROWS = 40
+# Keys that mean something only beside another.
+_NEEDS = {"at_flow_m3s": "head_m"}
+
+
+@dataclass
+class Form(Inputs):
+    """`custom` holds a page's own rendering of some keys, by their dotted name."""
+
+    custom: dict[str, Callable[[Path], h.Node]] = field(default_factory=dict)
+
+    def section_at(self, path: Path) -> type[Section]:
+        return self.spec(path).section_for(self.raw(path))
+
+    def keys(self, path: Path) -> list[str]:
+        """A section's keys, with each group of alternatives standing as its first."""
+        section = self.section_at(path)
+        later = {key for group in section.alternatives for key in group[1:]}
+        return [key for key in specs(section) if key not in later and key != "format"]
+
+    def fields(self, path: Path, keys: Iterable[str]) -> list[h.Node]:
+        return [self.item([*path, key]) for key in keys]
+
+    def item(self, path: Path) -> h.Node:
+        """Whatever the key at this path needs."""
+        if own := self.custom.get(dotted(path)):
+            return own(path)
+        spec, parent, key = self.spec(path), path[:-1], str(path[-1])
+        if key in _NEEDS and self.raw([*parent, _NEEDS[key]]) is None and self.raw(path) is None:
+            return None
+        if group := self._group(path):
+            chosen, selector = self._selector(parent, group)
+            return (
+                self.field([*parent, chosen], label=selector)
+                if spec.kind == "number"
+                else self.table([*parent, chosen])
+            )
+        if key == "kind":
+            kinds = [str(kind_of(section)) for section in self.spec(parent).sections]
+            select = h.select(data_action=as_json({"do": "choose_kind", "path": parent}), aria_label="Shape")[
+                options(kinds, self.raw(path))
+            ]
+            return h.div(".field.choice")[h.label[h.span(".name")["Shape"], select], h.p(".help")[spec.help]]
+        if spec.kind == "section":
+            return (
+                [self.fault(path), self.fields(path, self.keys(path))] if spec.required else self.part(path)
+            )
+        if spec.kind == "list":
+            return self.cards(path)
+        return self.table(path) if spec.kind == "table" else self.field(path)
+
+    def _group(self, path: Path) -> tuple[str, ...] | None:
+        return next((group for group in self.section_at(path[:-1]).alternatives if path[-1] in group), None)
+
+    def _selector(self, path: Path, group: Sequence[str], removable: bool = False) -> tuple[str, h.Element]:
+        """The key in use among alternatives, and a menu that changes it."""
+        chosen = next((key for key in group if self.raw([*path, key]) is not None), group[0])
+        labels = {key: self.spec([*path, key]).label for key in group} | ({"": "None"} if removable else {})
+        action = as_json({"do": "choose_key", "path": path, "group": group})
+        current = "" if removable and self.raw(path) is None else chosen
+        return chosen, h.select(data_action=action, aria_label="Given as")[options(labels, current)]
+
+    def add_button(self, path: Path, label: str | None = None) -> h.Element:
+        spec = self.spec(path)
+        return button(f"+ {label or spec.label}", "add", "quiet", path=path)
+
+    def part(
+        self, path: Path, first: Sequence[str] = (), start_open: bool = True, skip: Sequence[str] = ()
+    ) -> h.Node:
+        """An optional section: its fields and a way to remove it, or a way to add it."""
+        spec = self.spec(path)
+        if self.raw(path) is None:
+            return h.div(".absent")[self.add_button(path), self.fault(path) or h.p(".help")[spec.help]]
+        remove = button(f"Remove {spec.label.lower()}", "remove", "quiet danger", path=path)
+        return self.group(
+            spec.label, [path], self.fault(path), self.some(path, first, skip), remove, start_open=start_open
+        )
+
+    def group(
+        self, title: str, paths: Sequence[Path], *content: h.Node, start_open: bool = False
+    ) -> h.Element:
+        """A fold that opens by itself when any of these paths has a fault."""
+        key = f"{dotted(paths[0]) if paths else ''}:{title}"
+        return fold(title, content, key=key, start_open=start_open, force_open=self.faulty_under(paths))
+
+    def some(self, path: Path, first: Sequence[str] = (), skip: Sequence[str] = ()) -> h.Node:
+        """A section's fields: these first and the rest folded, or all if none are named."""
+        rest = [key for key in self.keys(path) if key not in first and key not in skip]
+        if not first or not rest:
+            return self.fields(path, [*first, *rest])
+        return [
+            self.fields(path, first),
+            self.group("More", [[*path, key] for key in rest], self.fields(path, rest)),
+        ]
+
+    def cards(self, path: Path) -> h.Node:
+        """A list of sections, each in a fold."""
+        label, cards = self.spec(path).label.lower().removesuffix("s"), []
+        for index in range(len(self.raw(path) or [])):
+            own = [*path, index]
+            remove = button(f"Remove {label}", "remove", "quiet danger", path=own)
+            title = f"{label.capitalize()} “{self.value([*own, 'name']) or ''}”"
+            content = (self.fault(own), self.some(own), remove)
+            cards.append(
+                fold(title, content, key=dotted(own), start_open=True, force_open=self.faulty_under([own]))
+            )
+        return [cards, h.div(".absent")[self.add_button(path, label.capitalize()), self.fault(path)]]
+
+    def table(self, path: Path, label: str | None = None) -> h.Node:
+        """A table of numbers. Cells from a spreadsheet can be pasted into it."""
+        spec, rows = self.spec(path), self.raw(path)
+        load = file_button("From a file…", "begin_import", style="quiet", path=path)
+        if rows is None:
+            return h.div(".absent")[
+                buttons(self.add_button(path, label), load), self.fault(path) or h.p(".help")[spec.help]
+            ]
+        titles = [self.units.title(column.label, column.unit) for column in spec.columns]
+        body = [self._table_row([*path, index], titles) for index in range(min(len(rows), MOST_GRID_ROWS))]
+        grid = h.table(".grid", data_paste=as_json(path))[
+            h.thead[h.tr[[h.th[title] for title in titles], h.td]], h.tbody[body]
+        ]
+        more = len(rows) > MOST_GRID_ROWS and remark(
+            f"The first {MOST_GRID_ROWS} of {len(rows)} rows. Paste or load to replace all."
+        )
+        remove = not spec.required and button("Remove", "remove", "quiet danger", path=path)
+        return h.div(".field.table")[
+            h.span(".name")[label or spec.label],
+            grid,
+            more,
+            buttons(self.add_button(path, "Row"), load, remove),
+            self.fault(path) or h.p(".help")[spec.help, " You can paste from a spreadsheet."],
+        ]
+
+    def _table_row(self, path: Path, titles: Sequence[str]) -> h.Element:
+        name = f"row {int(path[-1]) + 1}"
+        cells = [self.cell([*path, column], f"{title}, {name}") for column, title in enumerate(titles)]
+        return h.tr[
+            [h.td[cell] for cell in cells], h.td[button("✕", "remove", "quiet", f"Remove {name}", path=path)]
+        ]
+
+    def cell(self, path: Path, label: str) -> h.Node:
+        """An input for a grid, where the heading is its label."""
+        spec, parent = self.spec(path), path[:-1]
+        if spec.kind == "list":
+            return self.grid(path, self._item_keys(spec))
+        if spec.kind == "section":
+            chosen, selector = self._selector(path, self.section_at(path).alternatives[0], removable=True)
+            given = (
+                []
+                if self.raw(path) is None
+                else [chosen, *(key for key, needs in _NEEDS.items() if needs == chosen)]
+            )
+            return h.div(".inline")[
+                selector, [self._with_unit([*path, key], label, key in _NEEDS) for key in given]
+            ]
+        if isinstance(path[-1], str) and (group := self._group(path)):
+            chosen, selector = self._selector(parent, group)
+            return h.div(".inline")[selector, self._with_unit([*parent, chosen], label)]
+        return [self.control(path, spec, label), self.fault(path)]
+
+    def _with_unit(self, path: Path, label: str, at: bool = False) -> h.Node:
+        spec = self.spec(path)
+        unit = h.span(".unit")[self.units.name(spec.unit)]
+        return [
+            at and h.span(".unit")["at"],
+            self.control(path, spec, f"{label}: {spec.label}"),
+            unit,
+            self.fault(path),
+        ]
+
+    @staticmethod
+    def _item_keys(spec: Spec) -> list[str]:
+        assert spec.item is not None
+        return list(specs(spec.item.sections[0]))
+
+    def grid(
+        self,
+        path: Path,
+        keys: Sequence[str],
+        titles: Mapping[str, str] = {},
+        extra: Callable[[int], h.Node] | None = None,
+    ) -> h.Node:
+        """A list of sections, a row each. Keys that get no column are folded at the row's end."""
+        label, count = self.spec(path).label.removesuffix("s"), len(self.raw(path) or [])
+        columns = [self.spec([*path, 0, key]) for key in keys]
+        heads = [
+            titles.get(key) or self.units.title(spec.label, spec.unit)
+            for key, spec in zip(keys, columns, strict=True)
+        ]
+        rest, rows = [key for key in self.keys([*path, 0]) if key not in keys], []
+        for index in range(count):
+            own, name = [*path, index], f"{label.lower()} {index + 1}"
+            cells = [
+                h.td[self.cell([*own, key], f"{head}, {name}")] for key, head in zip(keys, heads, strict=True)
+            ]
+            ends = h.td(".ends")[
+                extra and extra(index), button("✕", "remove", "quiet", f"Remove {name}", path=own)
+            ]
+            rows.append(h.tr[cells, ends])
+            if rest:
+                more = self.group(
+                    "More", [[*own, key] for key in rest], h.div(".columns")[self.fields(own, rest)]
+                )
+                rows.append(h.tr(".more")[h.td(colspan=len(keys) + 1)[more]])
+        head = h.thead[
+            h.tr[[h.th(title=spec.help)[text] for text, spec in zip(heads, columns, strict=True)], h.td]
+        ]
+        return [
+            count > 0 and h.table(".grid")[head, h.tbody[rows]],
+            self.add_button(path, label),
+            self.fault(path),
+        ]

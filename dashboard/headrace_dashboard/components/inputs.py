@@ -1,0 +1,143 @@
+"""Single inputs bound to a draft. Numbers are text inputs, so that the one parser reads them all."""
+
+import contextlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import htpy as h
+
+from headrace.errors import Fault
+from headrace.project.fields import Section
+from headrace.project.model import Project
+from headrace.project.schema import Spec
+from headrace.starters.tanks import tidy
+from headrace_dashboard.components.widgets import as_json, options
+from headrace_dashboard.editing.draft import Draft, Path, dotted, is_typed, spec_at, typed_value, value_at
+from headrace_dashboard.units import Units
+
+
+@dataclass
+class Inputs:
+    """`target` names the part of the session that holds the draft."""
+
+    draft: Draft
+    units: Units
+    faults: Sequence[Fault] = ()
+    root: type[Section] = Project
+    target: str = "design"
+    shown: set[str] = field(default_factory=set)  # the keys that have been given a place
+
+    def spec(self, path: Path) -> Spec:
+        return spec_at(self.root, self.draft, path)
+
+    def raw(self, path: Path) -> Any:
+        return value_at(self.draft, path)
+
+    def value(self, path: Path) -> Any:
+        """What stands at a path, in SI; None if nothing does or it cannot be read."""
+        value = self.raw(path)
+        with contextlib.suppress(ValueError):
+            return typed_value(self.spec(path), value) if is_typed(value) else value
+        return None
+
+    def number_text(self, value: Any, unit: str) -> str:
+        if not isinstance(value, int | float):
+            return "" if value is None else str(value)
+        return f"{self.units.from_si(float(value), unit):.{12 if self.units.system == 'si' else 7}g}"
+
+    def text(self, path: Path, spec: Spec) -> str:
+        """As typed, unless it was typed in other units and can be converted."""
+        raw = self.raw(path)
+        if is_typed(raw) and (raw["units"] == self.units.system or not spec.unit or self.value(path) is None):
+            return str(raw["typed"])
+        return self.number_text(self.value(path) if is_typed(raw) else raw, spec.unit)
+
+    def reasons(self, path: Path) -> str:
+        key = dotted(path)
+        self.shown.add(key)
+        return "; ".join(fault.reason for fault in self.faults if fault.key == key)
+
+    def faulty_under(self, paths: Iterable[Path]) -> bool:
+        return any(f"{fault.key}.".startswith(f"{dotted(path)}.") for fault in self.faults for path in paths)
+
+    def fault(self, path: Path) -> h.Node:
+        reasons = self.reasons(path)
+        return reasons and h.p(".fault", role="alert")[reasons[0].upper() + reasons[1:]]
+
+    def bound(self, path: Path) -> dict[str, str]:
+        return {"data-path": as_json([self.target, *path])}
+
+    def control(self, path: Path, spec: Spec, label: str | None = None, blank: Any = None) -> h.Node:
+        """The input for a number, text, choice or flag. `blank` is what an empty one stands for."""
+        attributes: dict[str, Any] = self.bound(path) | {"name": dotted(path), "aria-label": label}
+        if self.faults and self.reasons(path):
+            attributes["aria-invalid"] = "true"
+        if spec.kind == "flag":
+            return h.input(attributes, type="checkbox", checked=bool(self.value(path)))
+        if spec.kind == "choice":
+            choices = {"": "–"} if spec.default is None else {}
+            return h.select(attributes)[
+                options(choices | {c: c for c in spec.choices}, self.value(path) or spec.default)
+            ]
+        if path[-1] == "notes":
+            return h.textarea(attributes, rows=4)[self.text(path, spec)]
+        attributes["placeholder"] = (
+            self.number_text(spec.default if blank is None else blank, spec.unit) or None
+        )
+        attributes["class"] = "number" if spec.kind == "number" else None
+        return h.input(
+            attributes, type="text", value=self.text(path, spec), autocomplete="off", spellcheck="false"
+        )
+
+    def read_as(self, path: Path, spec: Spec) -> str:
+        """How text with a comma or a percent sign was understood."""
+        raw = self.raw(path)
+        if spec.kind != "number" or not is_typed(raw) or not set(raw["typed"]) & set(",%"):
+            return ""
+        return f"Read as {self.number_text(self.value(path), spec.unit)}. "
+
+    def field(
+        self, path: Path, *, label: h.Node = None, blank: Any = None, extra: h.Node = None
+    ) -> h.Element:
+        """An input with its label, unit and line of help."""
+        spec = self.spec(path)
+        own_label = label is not None and not isinstance(label, str)
+        control = self.control(path, spec, spec.label if own_label else None, blank)
+        unit = h.span(".unit")[self.units.name(spec.unit)] if spec.kind == "number" else None
+        row = (h.div(".row") if own_label else h.label)[h.span(".name")[label or spec.label], control, unit]
+        help_line = self.fault(path) or h.p(".help")[self.read_as(path, spec), spec.help]
+        return h.div(class_=f"field {'wide' if spec.kind == 'text' else spec.kind}")[row, extra, help_line]
+
+    def slider(
+        self, path: Path, low: float, high: float, band: tuple[float, float] | None = None
+    ) -> h.Element:
+        """A field with a slider under it. The band is shaded."""
+        spec, value = self.spec(path), self.value(path)
+        step = 10.0 ** round(len(f"{1e12 * self.units.from_si(high - low, spec.unit):.0f}") - 15.6)
+        ends = [step * round(self.units.from_si(end, spec.unit) / step) for end in (low, high)]
+        attributes = {"min": f"{ends[0]:.6g}", "max": f"{ends[1]:.6g}", "step": f"{tidy(step):g}"}
+        if band:
+            shares = [min(max((end - low) / (high - low), 0), 1) for end in band]
+            attributes["style"] = f"--from:{shares[0]:.1%};--to:{shares[1]:.1%}"
+        position = self.number_text(value if isinstance(value, int | float) else low, spec.unit)
+        track = h.input(
+            self.bound(path) | attributes, type="range", value=position, aria_label=f"{spec.label} slider"
+        )
+        return self.field(path, extra=track)
+
+    def names(self, path: Path, choices: Iterable[str]) -> h.Element:
+        """A list of names, as a box to tick for each."""
+        spec, chosen = self.spec(path), self.raw(path) or []
+        boxes = [
+            h.label[
+                h.input(
+                    self.bound(path), type="checkbox", value=name, checked=name in chosen, data_list=True
+                ),
+                name,
+            ]
+            for name in dict.fromkeys([*choices, *chosen])
+        ]
+        return h.fieldset(".field.names")[
+            h.legend[spec.label], boxes, self.fault(path) or h.p(".help")[spec.help]
+        ]

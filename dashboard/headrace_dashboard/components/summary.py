@@ -1,0 +1,62 @@
+"""A page's answer: its sentence, its headline numbers, and the table of checks."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import htpy as h
+
+from headrace.checks import Check
+from headrace_dashboard.components.view import Answer, Headline
+from headrace_dashboard.components.widgets import fold, table, verdict
+from headrace_dashboard.units import Units
+
+
+def _change(now: Headline, before: Sequence[Headline], units: Units) -> h.Node:
+    then = next((other.value for other in before if other.label == now.label), None)
+    if then is None or now.value is None or not math.isfinite(now.value - then):
+        return None
+    same = units.number(now.value, now.unit) == units.number(then, now.unit)
+    return h.span(".change", title="Against the baseline")[
+        "±0" if same else units.number(now.value - then, now.unit, signed=True)
+    ]
+
+
+def headlines(answer: Answer, units: Units, baseline: Answer | None = None) -> h.Node:
+    cards = [
+        (h.a(href=line.link) if line.link else h.div)[
+            h.span(".label")[line.label, _change(line, baseline.headlines if baseline else (), units)],
+            h.span(class_=["value", line.tone])[
+                units.number(line.value, line.unit), " ", h.small[units.name(line.unit)]
+            ],
+            h.span(".detail", title=line.detail)[line.detail],
+        ]
+        for line in answer.headlines
+    ]
+    return bool(cards) and h.div(".headlines")[cards]
+
+
+def sentence(answer: Answer) -> h.Element:
+    return h.p(".sentence")[answer.tone and verdict(answer.tone), " ", answer.sentence]
+
+
+def notes(texts: Sequence[str]) -> h.Node:
+    """The first note in full view, and the others a click away."""
+    if len(texts) < 2:
+        return [h.p(".notes")[text] for text in texts]
+    return h.div(".notes")[
+        fold(f"{texts[0]} (and {len(texts) - 1} more)", [h.p[text] for text in texts[1:]], key="notes")
+    ]
+
+
+def checks_table(checks: Iterable[Check], units: Units) -> h.Element:
+    rows: list[list[h.Node]] = [
+        [
+            verdict(check.verdict),
+            [check.name, check.note and h.span(".aside")[check.note]],
+            *(units.show(value, check.unit) for value in (check.value, check.limit)),
+            units.show(check.margin, check.unit, signed=True),
+            check.case or "",
+        ]
+        for check in checks
+    ]
+    return table(["Verdict", "Check", "Value", "Limit", "Margin", "Governing case"], rows, numeric=(2, 3, 4))

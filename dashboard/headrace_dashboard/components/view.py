@@ -1,0 +1,100 @@
+"""What a page is made of. The screen, the comparison and the report all draw from these."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+import htpy as h
+
+from headrace.project.model import Project
+from headrace_dashboard.components.form import Form
+from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.figures.chart import Chart
+from headrace_dashboard.units import Units
+
+Tone: TypeAlias = Literal["pass", "fail", "caution", ""]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A project, and how one reader is looking at it."""
+
+    project: Project
+    units: Units
+    session: Session = field(default_factory=Session)
+
+    def show(self, value: float | None, unit: str, *, signed: bool = False) -> str:
+        return self.units.show(value, unit, signed=signed)
+
+    def chosen(self, option: str, choices: Iterable[str], default: str | None = None) -> str:
+        """What a picker is set to, if that is still among its choices."""
+        names, value = list(choices), self.session.options.get(option)
+        return value if value is not None and value in names else default or names[0]
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: float | None
+    unit: str = ""
+    detail: str = ""
+    tone: Tone = ""
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a page says first."""
+
+    sentence: h.Node
+    tone: Tone = ""
+    headlines: Sequence[Headline] = ()
+    notes: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A chart, some markup, or both. `width` is in twelfths of the page."""
+
+    title: str
+    chart: Chart | None = None
+    body: h.Node = None
+    width: int = 12
+    controls: h.Node = None
+    short: bool = False
+
+
+@dataclass(frozen=True)
+class Job:
+    """Long work in steps of about a second, which the browser asks for one at a time.
+
+    So any worker can take any step, progress is the count of steps, and to cancel is to stop asking.
+    A step is given the results of those before it, and must return plain JSON.
+    """
+
+    steps: Callable[[Project], int]
+    step: Callable[[Project, Sequence[Any]], Any]
+
+
+Tab: TypeAlias = Callable[[Scene], Sequence[Panel]]
+
+
+@dataclass(frozen=True)
+class Page:
+    """`form` and `editor` must work whatever the analyses say, since they are the way to mend it."""
+
+    path: str
+    title: str
+    answer: Callable[[Scene], Answer]
+    tabs: Mapping[str, Tab]
+    form: Callable[[Form, Scene], h.Node] | None = None
+    editor: Callable[[Form, Scene], h.Node] | None = None
+    sections: Sequence[str] = ()  # the top-level keys that are edited here
+    actions: Mapping[str, Action] = field(default_factory=dict)
+    jobs: Mapping[str, Job] = field(default_factory=dict)
+
+
+def scene_of(project: Project, session: Session) -> Scene:
+    return Scene(
+        project, Units(session.units, project.economics.currency if project.economics else "¤"), session
+    )

@@ -1,0 +1,1 @@
+"""What the user has typed, and how it becomes a project."""

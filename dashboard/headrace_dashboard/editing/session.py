@@ -1,0 +1,76 @@
+"""All that one browser tab knows. It travels with each request; the server keeps none of it."""
+
+import base64
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+from pydantic import Base64Bytes, BaseModel, Field
+
+from headrace.errors import InputError, refuse
+from headrace.project.model import Project
+from headrace.results import plain
+from headrace_dashboard.editing.draft import Draft, project_of
+from headrace_dashboard.units import System
+
+MOST_COMPARED = 6
+
+
+class Upload(BaseModel):
+    """A file that the user has chosen."""
+
+    name: str
+    content: Base64Bytes
+
+
+class Session(BaseModel):
+    """An action changes this in place, and the browser takes the changes."""
+
+    path: str = "/"
+    design: Draft = {}
+    good: Draft | None = None  # the last design that gave results
+    outline: Draft = {}  # of a new plant
+    options: dict[str, str] = {}  # tabs, pickers and other text that is no part of the design
+    units: System = "si"
+    theme: Literal["light", "dark"] = "light"
+    dialog: str = ""
+    baseline: Draft | None = None
+    compared: list[Draft] = Field(default=[], max_length=MOST_COMPARED)
+    jobs: dict[str, dict[str, Any]] = {}
+    revision: str | None = None  # the saved revision that the design came from
+    upload: Upload | None = Field(default=None, exclude=True)
+    # For the user, once.
+    message: str = Field(default="", exclude=True)
+    download: dict[str, str] | None = Field(default=None, exclude=True)
+
+    def project(self) -> Project:
+        """The design, for an action that needs all of it to be valid."""
+        try:
+            return project_of(self.design)
+        except InputError as error:
+            raise refuse("", f"Mend the marked input first. {error.faults[0]}") from None
+
+    def usable_project(self) -> Project:
+        """The design, or while it has faults the last good one."""
+        try:
+            return self.project()
+        except InputError:
+            if self.good is None:
+                raise
+            return project_of(self.good)
+
+    def open(self, project: Project, revision: str | None = None) -> None:
+        """Start on another design."""
+        self.design, self.good, self.revision = plain(project), None, revision
+        self.dialog, self.jobs = "", {}
+        self.options = {key: value for key, value in self.options.items() if key == "author"}
+
+    def send(self, stem: str, suffix: str, content: bytes) -> None:
+        """Have the browser save a file, named after the user's own text."""
+        name = "".join(c if c.isalnum() else " " for c in stem)
+        self.download = {
+            "name": ("-".join(name.split())[:80] or "headrace") + suffix,
+            "content": base64.b64encode(content).decode(),
+        }
+
+
+Action: TypeAlias = Callable[[Session, dict[str, Any]], None]

@@ -1,0 +1,73 @@
+"""What a chart shows, in SI and with no styling. Pages, the report and CSV all start from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from headrace.results import Floats
+
+# Colours by role. A design keeps its colour on every page.
+DESIGN, OTHER, GOOD, BAD, INK, MUTED = "0", "1", "2", "5", "ink", "muted"
+
+
+def colour(index: int) -> str:
+    """The colour of the n-th of several designs or cases."""
+    return str(index % 6)
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    unit: str = ""
+    span: tuple[float, float] | None = None
+    ticks: Sequence[str] = ()  # names for 0, 1, 2 and so on
+    hidden: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """NaN breaks a line. `labels` name its points: on hover, or in print for the style "labels"."""
+
+    name: str
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = DESIGN
+    style: Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars"] = "solid"
+    legend: bool = True
+    ghost: bool = False  # whether a pinned baseline shows its own behind this one
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A line across the chart at one value, or a band up to a second."""
+
+    axis: Literal["x", "y"]
+    value: float
+    label: str = ""
+    colour: str = MUTED
+    until: float | None = None
+    quoted: bool = False  # whether the label ends with the value
+
+
+@dataclass(frozen=True)
+class Field:
+    """A quantity over a grid of x and y."""
+
+    quantity: Axis
+    x: Floats
+    y: Floats
+    values: Floats
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    lines: Sequence[Line]
+    marks: Sequence[Mark] = ()
+    to_scale: bool = False
+    map: Field | None = None
+    click: dict[str, Any] = field(default_factory=dict)  # an action, given the point clicked

@@ -1,0 +1,48 @@
+"""A chart's data as rows, and as CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from headrace_dashboard.figures.chart import Chart
+from headrace_dashboard.units import Units
+
+
+def chart_rows(chart: Chart, units: Units) -> Iterator[list[str | float]]:
+    """Headings, then every point of every line, unthinned."""
+    x_unit, y_unit = chart.x.unit, chart.y.unit
+    axes = [units.title(chart.x.title, x_unit), units.title(chart.y.title, y_unit)]
+    if field := chart.map:
+        yield [*axes, units.title(field.quantity.title, field.quantity.unit)]
+        for (row, column), value in np.ndenumerate(units.from_si(field.values, field.quantity.unit)):
+            point = [
+                units.from_si(float(field.x[column]), x_unit),
+                units.from_si(float(field.y[row]), y_unit),
+            ]
+            yield [*point, float(value) if math.isfinite(value) else ""]
+        return
+    yield ["Series", *axes]
+    for line in chart.lines:
+        xs, ys = (
+            units.from_si(np.array(v, dtype=float, ndmin=1), u)
+            for v, u in ((line.x, x_unit), (line.y, y_unit))
+        )
+        for index, (x, y) in enumerate(zip(xs.tolist(), ys.tolist(), strict=True)):
+            if math.isfinite(x + y):
+                yield [f"{line.name}: {line.labels[index]}" if line.labels else line.name, x, y]
+
+
+def _cell(value: str | float) -> str:
+    if not isinstance(value, str):
+        return f"{value:.10g}"
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value  # or Excel would run it
+
+
+def chart_csv(chart: Chart, units: Units) -> bytes:
+    """UTF-8 with a byte-order mark, which Excel needs in order to see that it is UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in chart_rows(chart, units))
+    return text.getvalue().encode("utf-8-sig")

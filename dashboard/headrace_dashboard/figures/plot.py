@@ -1,0 +1,268 @@
+"""A chart as a Plotly figure. Plain dicts: go.Figure is too slow to follow a slider."""
+
+import base64
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from headrace.results import Floats
+from headrace_dashboard.figures.chart import Axis, Chart, Field, Line, Mark
+from headrace_dashboard.units import Units
+
+GRAPH_CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
+}
+MOST_POINTS = 1200
+
+# After Okabe and Ito, whose colours stay apart for colour-blind eyes.
+_SERIES = {
+    "light": ["#0072b2", "#c98200", "#008a64", "#b5548a", "#3a9fd8", "#cc4b00"],
+    "dark": ["#56b4e9", "#f0a830", "#2ec79b", "#e08fbd", "#e8dc5a", "#ff7f45"],
+}
+_THEMES = {
+    "light": {"ink": "#1c2733", "muted": "#66727f", "grid": "#e6eaee", "paper": "#ffffff"},
+    "dark": {"ink": "#e4eaf0", "muted": "#98a5b3", "grid": "#2b3642", "paper": "#19222c"},
+}
+_STROKES = {"solid": 2.6, "thin": 1.4, "dash": 1.8, "dot": 1.8, "area": 0, "wall": 2.4, "bars": 22}
+
+
+def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Few enough points for a screen, keeping the highest and lowest of each stretch."""
+    if len(x) <= MOST_POINTS:
+        return x, y
+    size = math.ceil(2 * len(x) / MOST_POINTS)
+    stretches = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
+    starts = size * np.arange(len(stretches))
+    kept = np.concatenate([[0, len(y) - 1], starts + stretches.argmin(1), starts + stretches.argmax(1)])
+    kept = np.unique(np.minimum(kept, len(y) - 1))
+    return x[kept], y[kept]
+
+
+def _packed(values: Floats) -> dict[str, str]:
+    return {
+        "dtype": "f4",
+        "bdata": base64.b64encode(np.clip(values, -1e30, 1e30).astype("<f4").tobytes()).decode(),
+    }
+
+
+def _text(words: str, most: int = 60) -> str:
+    """Plotly reads tags in text; a user's own must stay text."""
+    return html.escape(words if len(words) <= most else words[: most - 1] + "…", quote=False)
+
+
+def _spread(positions: Sequence[float], gap: float, top: float) -> list[float]:
+    """Rising positions, moved apart by at least a gap and kept under the top."""
+    spread = list(positions)
+    for index in range(1, len(spread)):
+        spread[index] = max(spread[index], spread[index - 1] + gap)
+    for index in reversed(range(len(spread))):
+        spread[index] = top = min(spread[index], top)
+        top -= gap
+    return spread
+
+
+class _Plot:
+    def __init__(self, chart: Chart, units: Units, theme: str) -> None:
+        self.chart, self.units = chart, units
+        self.colours = _THEMES[theme] | {str(index): value for index, value in enumerate(_SERIES[theme])}
+        self.marks = [mark for mark in chart.marks if math.isfinite(mark.value)]
+
+    def shown(self, axis: str, values: Any) -> Floats:
+        return self.units.from_si(np.array(values, dtype=float, ndmin=1), getattr(self.chart, axis).unit)
+
+    def tint(self, colour: str, opacity: float) -> str:
+        red, green, blue = bytes.fromhex(self.colours[colour][1:])
+        return f"rgba({red},{green},{blue},{opacity})"
+
+    def hover(self, axis: Axis, name: str) -> str:
+        # A percent sign would start a placeholder.
+        return f"%{{{name}:,.5~r}} {_text(self.units.name(axis.unit)).replace('%', '&#37;')}"
+
+    def trace(self, line: Line) -> dict[str, Any]:
+        x, y = self.shown("x", line.x), self.shown("y", line.y)
+        x, y = (x, y) if line.labels else thinned(x, y)
+        colour = self.colours[line.colour]
+        trace: dict[str, Any] = {
+            "type": "scatter",
+            "name": _text(line.name),
+            "x": _packed(x),
+            "y": _packed(y),
+        }
+        point = f"{self.hover(self.chart.x, 'x')}, {self.hover(self.chart.y, 'y')}"
+        trace |= {"showlegend": line.legend, "hovertemplate": "%{text}<br>" * bool(line.labels) + point}
+        if line.labels:
+            trace["text"] = [_text(label) for label in line.labels]
+        if line.style == "labels":
+            return trace | {
+                "mode": "text",
+                "textposition": "top center",
+                "textfont": {"color": colour},
+                "cliponaxis": False,
+            }
+        if line.style == "points":
+            marker = {"color": colour, "size": 10, "line": {"color": self.colours["paper"], "width": 1}}
+            return trace | {"mode": "markers", "marker": marker, "cliponaxis": False}
+        dash = line.style if line.style in ("dash", "dot") else "solid"
+        trace |= {"mode": "lines", "line": {"color": colour, "width": _STROKES[line.style], "dash": dash}}
+        if line.style == "area":
+            del trace["hovertemplate"]
+            trace |= {"fill": "toself", "fillcolor": self.tint(line.colour, 0.24), "hoverinfo": "skip"}
+        return trace
+
+    def map(self, field: Field) -> dict[str, Any]:
+        title = _text(self.units.name(field.quantity.unit))
+        return {
+            "type": "contour",
+            "x": self.shown("x", field.x).tolist(),
+            "y": self.shown("y", field.y).tolist(),
+            "z": self.units.from_si(field.values, field.quantity.unit).tolist(),
+            "colorscale": "Cividis",
+            "line": {"width": 0},
+            "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": title}},
+            "hovertemplate": self.hover(field.quantity, "z") + "<extra></extra>",
+        }
+
+    def span(self, axis: str) -> list[float]:
+        if given := getattr(self.chart, axis).span:
+            return [float(value) for value in self.shown(axis, given)]
+        parts = [np.ravel(getattr(line, axis)) for line in self.chart.lines]
+        parts += [np.array([mark.value for mark in self.marks if mark.axis == axis and mark.until is None])]
+        values = self.shown(axis, np.concatenate(parts))
+        values = values[np.isfinite(values)]
+        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        pad = (0.06 if axis == "y" or self.chart.to_scale else 0.01) * (high - low) or 0.01 * abs(high) or 1.0
+        return [low - pad, high + pad]
+
+    def axis(self, name: str, span: list[float]) -> dict[str, Any]:
+        axis: Axis = getattr(self.chart, name)
+        layout: dict[str, Any] = {
+            "range": span,
+            "visible": not axis.hidden,
+            "automargin": True,
+            "zeroline": False,
+        }
+        layout |= {
+            "title": {
+                "text": _text(self.units.title(axis.title, axis.unit)),
+                "standoff": 8,
+                "font": {"size": 13},
+            }
+        }
+        layout |= {"gridcolor": self.colours["grid"], "exponentformat": "none", "separatethousands": True}
+        if axis.ticks:
+            layout |= {
+                "tickvals": list(range(len(axis.ticks))),
+                "ticktext": [_text(tick) for tick in axis.ticks],
+            }
+        if self.chart.to_scale:  # by domain, since Plotly would widen the ranges again at each resize
+            layout |= {"constrain": "domain"} | ({"scaleanchor": "x"} if name == "y" else {})
+        return layout
+
+    def shape(self, mark: Mark) -> dict[str, Any]:
+        along, across = mark.axis, "y" if mark.axis == "x" else "x"
+        start, end = self.shown(
+            along, [mark.value, mark.value if mark.until is None else mark.until]
+        ).tolist()
+        shape = {
+            f"{along}0": start,
+            f"{along}1": end,
+            f"{across}ref": f"{across} domain",
+            f"{across}0": 0,
+            f"{across}1": 1,
+        }
+        if mark.until is None:
+            return shape | {
+                "type": "line",
+                "line": {"color": self.colours[mark.colour], "width": 1.2, "dash": "dot"},
+            }
+        return shape | {
+            "type": "rect",
+            "layer": "below",
+            "line": {"width": 0},
+            "fillcolor": self.tint(mark.colour, 0.13),
+        }
+
+    def labelled(self, axis: str, span: list[float]) -> list[tuple[float, str, str]]:
+        found = []
+        for mark in self.marks:
+            if mark.axis == axis and mark.label:
+                at = float(
+                    self.shown(axis, [mark.value, mark.value if mark.until is None else mark.until]).mean()
+                )
+                value = f" {self.units.number(mark.value, getattr(self.chart, axis).unit)}" * mark.quoted
+                if min(span) <= at <= max(span):
+                    found.append((at, mark.label[:28] + value, self.colours[mark.colour]))
+        return sorted(found)
+
+    def side_labels(self, ys: list[float], height: int) -> tuple[list[dict[str, Any]], int]:
+        """Labels of level lines, in the right margin and moved apart; and that margin's width."""
+        labels = self.labelled("y", ys)
+        places = _spread([at for at, _, _ in labels], 15 * (ys[1] - ys[0]) / height, ys[1])
+        notes = [
+            {
+                "x": 1,
+                "xref": "x domain",
+                "xanchor": "left",
+                "y": y,
+                "text": _text(text),
+                "font": {"color": colour, "size": 12},
+            }
+            for y, (_, text, colour) in zip(places, labels, strict=True)
+        ]
+        return notes, 14 + max((int(6.8 * len(text)) for _, text, _ in labels), default=0)
+
+    def top_labels(self, xs: list[float], width: int) -> tuple[list[dict[str, Any]], int]:
+        """Labels of upright lines, above the plot in as many rows as they need; and that margin's height."""
+        notes, row_ends = [], [-math.inf]
+        for at, text, colour in self.labelled("x", xs):
+            half = (3.6 * len(text) + 6) * (xs[1] - xs[0]) / width
+            row = next((row for row, end in enumerate(row_ends) if at - half > end), len(row_ends))
+            row_ends[row : row + 1] = [at + half]
+            place = {"x": at, "y": 1, "yref": "y domain", "yanchor": "bottom", "yshift": 15 * row}
+            notes.append(place | {"text": _text(text), "font": {"color": colour, "size": 12}})
+        return notes, 10 + 16 * len(row_ends) * bool(notes)
+
+
+def figure(
+    chart: Chart, units: Units, theme: str, revision: str = "", size: tuple[int, int] = (380, 330)
+) -> dict[str, Any]:
+    """The Plotly figure. `size` is the least plot area in pixels, for keeping labels apart."""
+    plot = _Plot(chart, units, theme)
+    xs, ys = plot.span("x"), plot.span("y")
+    if chart.to_scale:
+        scale = max((xs[1] - xs[0]) / size[0], (ys[1] - ys[0]) / size[1])
+        xs, ys = (
+            [(sum(ends) + side * scale * n) / 2 for side in (-1, 1)]
+            for ends, n in zip((xs, ys), size, strict=True)
+        )
+    (sides, right), (tops, top) = plot.side_labels(ys, size[1]), plot.top_labels(xs, size[0])
+    layout = {
+        "xaxis": plot.axis("x", xs),
+        "yaxis": plot.axis("y", ys),
+        "shapes": [plot.shape(mark) for mark in plot.marks],
+        "annotations": [note | {"showarrow": False} for note in sides + tops],
+        "margin": {"l": 56, "r": right, "t": top, "b": 44},
+        "showlegend": sum(line.legend for line in chart.lines) > 1,
+        "legend": {
+            "orientation": "h",
+            "yref": "container",
+            "y": 0,
+            "yanchor": "bottom",
+            "x": 0,
+            "font": {"size": 12},
+        },
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": plot.colours["ink"]},
+        "paper_bgcolor": plot.colours["paper"],
+        "plot_bgcolor": plot.colours["paper"],
+        "hoverlabel": {"namelength": -1},
+        "uirevision": revision,
+    }
+    return {
+        "data": [*([plot.map(chart.map)] if chart.map else []), *map(plot.trace, chart.lines)],
+        "layout": layout,
+    }

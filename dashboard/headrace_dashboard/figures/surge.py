@@ -1,0 +1,157 @@
+"""Charts of levels against time, and of what governs them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from headrace.conditions.drawdown import Drawdown
+from headrace.conditions.plants import LOAD_FACTORS
+from headrace.conditions.stability import Stability
+from headrace.project.model import Project
+from headrace.results import Columns
+from headrace.surge.akimoto import AkimotoClosure
+from headrace.surge.result import CaseResult, SurgeResult, chamber_column
+from headrace.surge.studies import LoadFactorStudy
+from headrace_dashboard.figures.chart import (
+    BAD,
+    DESIGN,
+    GOOD,
+    INK,
+    MUTED,
+    OTHER,
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    colour,
+)
+from headrace_dashboard.figures.tank import envelope_marks, extent_marks
+
+TIME, LEVEL = Axis("Time", "s"), Axis("Level", "m")
+
+
+def level_line(
+    name: str, run: Columns, shade: str = DESIGN, style: str = "solid", ghost: bool = False
+) -> Line:
+    """The shaft's level against time."""
+    return Line(name, run["time_s"], run["level_m"], shade, style, ghost=ghost)  # type: ignore[arg-type]
+
+
+def limit_marks(project: Project, node: str) -> list[Mark]:
+    """The allowed levels, which are those of the first tank."""
+    limits = project.limits if node == next(iter(project.tanks)) else None
+    levels = (limits.highest_level_m, limits.lowest_level_m) if limits else ()
+    return [Mark("y", level, "Limit", BAD, quoted=True) for level in levels if level is not None]
+
+
+def all_cases_chart(project: Project, surge: SurgeResult) -> Chart:
+    """Every case's level, with the two that govern drawn heavier."""
+    lines = []
+    for index, (name, case) in enumerate(surge.cases.items()):
+        governs = name in (surge.highest_case, surge.lowest_case)
+        lines.append(
+            level_line(name, case.highest_run, colour(index), "solid" if governs else "thin", governs)
+        )
+        if case.lowest_run is not case.highest_run:
+            lines.append(level_line(f"{name}, other friction", case.lowest_run, colour(index), "dot"))
+    times = [surge.cases[surge.highest_case].highest_at_s, surge.cases[surge.lowest_case].lowest_at_s]
+    levels, names = [surge.highest_level_m, surge.lowest_level_m], [surge.highest_case, surge.lowest_case]
+    lines.append(Line("Governs", times, levels, INK, "points", labels=names))
+    return Chart(TIME, LEVEL, lines, envelope_marks(surge, INK) + limit_marks(project, surge.tank))
+
+
+def surfaces_chart(
+    project: Project, node: str, case: CaseResult, run: Columns, uniform: Columns | None, now: float
+) -> Chart:
+    """Each free surface and the head at the foot, in one case."""
+    tank = project.tanks[node]
+    lines = [level_line("Shaft" if case.chambers else "This tank", run, ghost=True)]
+    for index, name in enumerate(case.chambers):
+        lines.append(Line(name, run["time_s"], run[chamber_column(name)], colour(2 + index % 3)))
+    if tank.throttle or tank.neck or tank.air_cushion:
+        lines.append(Line("Head at the foot", run["time_s"], run["foot_head_m"], INK, "thin"))
+    if uniform:
+        lines.append(level_line("Uniform", uniform, OTHER, "dash"))
+    return Chart(TIME, LEVEL, lines, [*extent_marks(project, node), Mark("x", now, "Drawn", MUTED)])
+
+
+def drawdown_chart(drawdown: Drawdown) -> Chart:
+    """Enomoto's plot: the efficiency needed and available cross at the usable depth."""
+    curves = drawdown.curves
+    lines = [
+        Line("Needed for rated power", curves["drawdown_m"], curves["needed"], OTHER, ghost=True),
+        Line("Available at full gate", curves["drawdown_m"], curves["available"], DESIGN, ghost=True),
+    ]
+    marks = [] if drawdown.depth is None else [Mark("x", drawdown.depth, "Usable", INK, quoted=True)]
+    return Chart(Axis("Drawdown from full", "m"), Axis("Turbine efficiency", "%"), lines, marks)
+
+
+def load_factor_chart(study: LoadFactorStudy, own_factor: float | None, title: str) -> Chart:
+    """The level that a load rise reaches, with the two habits and Enomoto's seventeen plants."""
+    factors, levels = study.curve["load_factor"], study.curve["level_m"]
+    plants = [min(pair) for pair in LOAD_FACTORS.values()]
+    lines = [
+        Line("Rise from this load factor to full", factors, levels, ghost=True),
+        Line(
+            "Enomoto's 17 plants",
+            plants,
+            np.interp(plants, factors, levels),
+            MUTED,
+            "points",
+            labels=list(LOAD_FACTORS),
+        ),
+    ]
+    if own_factor is not None:
+        lines.append(Line("This plant", [own_factor], [study.own_level_m], BAD, "points"))
+    marks = [Mark("x", habit.load_factor, name.capitalize(), OTHER) for name, habit in study.habits.items()]
+    return Chart(Axis("Water load factor"), Axis(title, "m"), lines, marks)
+
+
+def worst_moment_chart(surge: SurgeResult) -> Chart:
+    """The extreme that follows a second load change, against its moment."""
+    lines = []
+    for index, (name, case) in enumerate(surge.cases.items()):
+        if case.worst_at_s is not None:
+            moments, levels = case.moments["moment_s"], case.moments["level_m"]
+            lines.append(Line(name, moments, levels, colour(index), ghost=True))
+            worst = [float(np.interp(case.worst_at_s, moments, levels))]
+            lines.append(
+                Line(f"{name}: worst", [case.worst_at_s], worst, colour(index), "points", legend=False)
+            )
+    return Chart(Axis("Moment of the second load change", "s"), Axis("Extreme level after it", "m"), lines)
+
+
+def margin_chart(stabilities: Mapping[str, Stability], needed: float) -> Chart:
+    """Area over Thoma's area at each steady level."""
+    lines = []
+    for (name, found), shade in zip(stabilities.items(), (DESIGN, OTHER), strict=False):
+        own = found.curve["friction_factor"] == found.friction_factor
+        lines.append(
+            Line(name, found.curve["margin"][own], found.curve["level_m"][own], shade, ghost=shade == DESIGN)
+        )
+    first = next(iter(stabilities.values()))
+    lines.append(Line("Least", [first.margin], [first.level_m], INK, "points", legend=False))
+    marks = [
+        Mark("x", needed, "Needed", BAD, quoted=True),
+        Mark("x", first.jaeger_margin, "Jaeger", GOOD, quoted=True),
+    ]
+    return Chart(Axis("Stability margin"), Axis("Steady level", "m"), lines, marks)
+
+
+def speed_chart(speeds: Mapping[str, Columns]) -> Chart:
+    """The surface's speed against its level (Enomoto 1936, figures 7 and 8)."""
+    lines = [
+        Line(name, found["speed_m_s"], found["level_m"], shade, ghost=shade == DESIGN)
+        for (name, found), shade in zip(speeds.items(), (DESIGN, OTHER), strict=False)
+    ]
+    return Chart(Axis("Speed of the surface", "m/s"), LEVEL, lines)
+
+
+def hand_check_chart(run: Columns, closures: Mapping[str, AkimotoClosure], start: float) -> Chart:
+    """Akimoto's closed forms over the simulation."""
+    times = np.linspace(0, run["time_s"][-1], 300)
+    lines = [level_line("Simulated", run, ghost=True)]
+    for (name, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
+        lines.append(Line(name, times, start + closure.rise(times), shade, "dash"))
+    bound = start + next(iter(closures.values())).energy_bound
+    return Chart(TIME, LEVEL, lines, [Mark("y", bound, "Energy bound", MUTED)])

@@ -1,0 +1,54 @@
+"""The library's analyses, remembered for the last few projects, since tabs and headlines share them."""
+
+import contextlib
+from collections.abc import Callable
+from functools import lru_cache
+from typing import TypeVar
+
+from headrace.checks import check_design
+from headrace.conditions.design import design_conditions
+from headrace.economics.optimum import size_conduit
+from headrace.errors import InputError
+from headrace.project.model import Project
+from headrace.project.studies import TaperRule
+from headrace.project.tank import TaperedShape
+from headrace.surge.simulate import simulate_surge
+from headrace.taper.choose import TaperResult, choose_taper
+from headrace.taper.study import TaperStudy
+
+Result = TypeVar("Result")
+_recent = lru_cache(maxsize=8)
+
+conditions = _recent(design_conditions)
+surge = _recent(simulate_surge)
+economics = _recent(size_conduit)
+checks = _recent(check_design)
+_study = _recent(TaperStudy)
+_taper = _recent(choose_taper)
+
+
+def _without_flares(project: Project, rule: TaperRule | None = None) -> Project:
+    """A taper study does not depend on the tank's own K1 and K2, so dragging those costs it nothing."""
+    changes: dict[str, object] = {}
+    node, tank = next(iter(project.tanks.items()), ("tank", None))
+    if tank and isinstance(tank.shape, TaperedShape):
+        shape = tank.shape.model_copy(update={"k1_per_m": 0.0, "k2_per_m": 0.0})
+        changes[node] = tank.model_copy(update={"shape": shape})
+    if rule and project.taper:
+        changes["taper"] = project.taper.model_copy(update={"rule": rule})
+    return project.model_copy(update=changes)
+
+
+def taper_study(project: Project) -> TaperStudy:
+    return _study(_without_flares(project))
+
+
+def taper(project: Project, rule: TaperRule | None = None) -> TaperResult:
+    return _taper(_without_flares(project, rule))
+
+
+def attempt(analysis: Callable[[Project], Result], project: Project) -> Result | None:
+    """A result that a page can do without."""
+    with contextlib.suppress(InputError):
+        return analysis(project)
+    return None

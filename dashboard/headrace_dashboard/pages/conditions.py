@@ -1,0 +1,177 @@
+"""Surge conditions: the drawdown, the load cases, and the levels that they give."""
+
+import math
+
+import htpy as h
+
+from headrace.conditions.cases import all_cases
+from headrace.conditions.drawdown import usable_drawdown
+from headrace.project.station import LoadCase
+from headrace.surge.studies import Habit, load_factor_study
+from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
+from headrace_dashboard.components.widgets import button, remark, table
+from headrace_dashboard.figures import surge as charts
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, tank_picker
+
+
+def answer(scene: Scene) -> Answer:
+    surge, lines, notes = shown_surge(scene), [], []
+    if scene.project.station:
+        found = analyses.conditions(scene.project)
+        lines = [
+            Headline(
+                "Usable drawdown",
+                found.usable_drawdown_m,
+                "m",
+                f"low level {scene.show(found.low_level_m, 'm')}",
+            ),
+            Headline("Peak flow", found.peak_flow_m3s, "m³/s", "at full gate"),
+            Headline(
+                "Thoma's area",
+                found.thoma_area_low_m2,
+                "m²",
+                f"{scene.show(found.thoma_area_full_m2, 'm²')} when full",
+            ),
+        ]
+        notes = list(found.notes)
+    return Answer(
+        *surge_sentence(scene, surge), level_headlines(scene, surge) + lines, [*surge.notes, *notes]
+    )
+
+
+def _flows(scene: Scene, case: LoadCase) -> str:
+    flows = [case.initial_flow_m3s, *(step.to_flow_m3s for step in case.steps)]
+    return " → ".join(scene.units.number(flow, "m³/s") for flow in flows)
+
+
+def cases_table(scene: Scene) -> h.Element:
+    surge, units, rows = shown_surge(scene), scene.units, []
+    for case in all_cases(scene.project):
+        found = surge.cases[case.name]
+        reservoir = (
+            scene.project.reservoir.full_level_m if case.reservoir_level_m is None else case.reservoir_level_m
+        )
+        ends = ((found.highest_level_m, surge.highest_case), (found.lowest_level_m, surge.lowest_case))
+        levels = [
+            (h.strong if case.name == governs else h.span)[units.number(level, "m")]
+            for level, governs in ends
+        ]
+        outcome = found.outcome + ("" if found.outcome_at_s is None else f" at {found.outcome_at_s:.0f} s")
+        worst = "" if found.worst_at_s is None else f" (at {found.worst_at_s:.0f} s)"
+        rows.append(
+            [
+                case.name,
+                units.number(reservoir, "m"),
+                _flows(scene, case) + worst,
+                case.control,
+                *levels,
+                outcome,
+            ]
+        )
+    headings = ["Case", units.title("Reservoir", "m"), units.title("Flow", "m³/s"), "Control"]
+    return table(
+        [*headings, units.title("Highest", "m"), units.title("Lowest", "m"), "Outcome"],
+        rows,
+        numeric=(1, 4, 5),
+    )
+
+
+def envelope(scene: Scene) -> list[Panel]:
+    chart = charts.all_cases_chart(scene.project, shown_surge(scene))
+    return [
+        Panel("Level in every load case", chart, controls=tank_picker(scene), short=True),
+        Panel("Load cases; the governing levels are bold", body=cases_table(scene)),
+    ]
+
+
+def _habit_words(scene: Scene, habit: Habit) -> str:
+    if not math.isfinite(habit.extra_depth_m):
+        return "cannot be compared"
+    if abs(habit.extra_depth_m) < 0.005:
+        return "builds what this plant needs"
+    amount = f"{scene.show(abs(habit.extra_depth_m), 'm')} and {scene.show(abs(habit.extra_volume_m3), 'm³')}"
+    return f"{'over' if habit.extra_depth_m > 0 else 'under'}-builds by {amount}"
+
+
+def load_factor(scene: Scene) -> list[Panel]:
+    study, rise = load_factor_study(scene.project), analyses.conditions(scene.project).downsurge
+    title = "Lowest level" if scene.project.tank else "Highest level"
+    chart = charts.load_factor_chart(study, rise.from_flow_m3s / rise.to_flow_m3s if rise else None, title)
+    rows = [
+        [name.capitalize(), scene.show(habit.level_m, "m"), _habit_words(scene, habit)]
+        for name, habit in study.habits.items()
+    ]
+    body = [
+        table(["Habit", title, "Against this plant's load rises"], rows, numeric=(1,)),
+        remark(
+            f"This plant's own load rises reach {scene.show(study.own_level_m, 'm')}. A rejection's back-swing may go further."
+        ),
+        remark(
+            "The seventeen plants are marked at their lower electric load factor (Enomoto 1936, table 6)."
+        ),
+    ]
+    return [
+        Panel(f"{title} against load factor", chart, width=7),
+        Panel("What each habit would build", body=body, width=5),
+    ]
+
+
+def drawdown(scene: Scene) -> list[Panel]:
+    analyses.conditions(scene.project)
+    found = usable_drawdown(scene.project)
+    chart = charts.drawdown_chart(found) if found.curves else None
+    return [
+        Panel("Where full gate only just gives the rated power", chart, found.note and remark(found.note))
+    ]
+
+
+def worst_moment(scene: Scene) -> list[Panel]:
+    chart, station = charts.worst_moment_chart(shown_surge(scene)), scene.project.station
+    if chart.lines:
+        return [
+            Panel(
+                "The extreme against the moment of a second load change", chart, controls=tank_picker(scene)
+            )
+        ]
+    switch = station and button(
+        "Run the combined cases", "set_values", "primary", values=[[["station", "combined_cases"], True]]
+    )
+    advice = "No case has a worst-timed step. Turn on the combined cases, or type “worst” as the time of a last step."
+    return [Panel("The worst moment for a second load change", body=[remark(advice), switch])]
+
+
+def sidebar(form: Form, scene: Scene) -> h.Node:
+    first = [
+        "load_factor_dry",
+        "load_factor_wet",
+        "rated_flow_m3s",
+        "rated_power_kw",
+        "turbine",
+        "control",
+        "combined_cases",
+    ]
+    return [form.part(["station"], first), form.part(["friction_range"])]
+
+
+def cases_editor(form: Form, scene: Scene) -> h.Node:
+    keys = ["name", "reservoir_level_m", "initial_flow_m3s", "control", "duration_s", "steps"]
+    return [
+        h.h2["Your own load cases"],
+        h.div(".scroll")[form.grid(["load_cases"], keys)],
+        remark(
+            "A blank reservoir is full; a blank duration is long enough. The last step's time may be “worst”."
+        ),
+    ]
+
+
+PAGE = Page(
+    "/conditions",
+    "Surge conditions",
+    answer,
+    {"Envelope": envelope, "Load factor": load_factor, "Drawdown": drawdown, "Worst moment": worst_moment},
+    sidebar,
+    cases_editor,
+    sections=("station", "friction_range", "load_cases"),
+)

@@ -1,0 +1,9 @@
+"""The pages, in the order of the menu."""
+
+from headrace_dashboard.components.view import Page
+from headrace_dashboard.pages import conditions, economics, methods, overview
+from headrace_dashboard.pages.tank import page as tank
+
+PAGES: dict[str, Page] = {
+    page.path: page for page in (overview.PAGE, conditions.PAGE, tank.PAGE, economics.PAGE, methods.PAGE)
+}

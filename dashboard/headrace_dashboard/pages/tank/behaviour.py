@@ -1,0 +1,117 @@
+"""Stability, the hand check, and the siphon."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from headrace.conditions.cases import all_cases
+from headrace.conditions.stability import stability
+from headrace.hydraulics.tanks import pack_tanks
+from headrace.siphon.design import design_siphon
+from headrace.surge.akimoto import hand_check
+from headrace.surge.studies import governed_decay, peak_against_closure, surface_speed
+from headrace_dashboard.components.view import Panel, Scene
+from headrace_dashboard.components.widgets import picker, remark, table
+from headrace_dashboard.figures import surge as charts
+from headrace_dashboard.figures.chart import DESIGN, GOOD, MUTED, OTHER, Axis, Chart, Line, Mark
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.tank.levels import chosen_run, compared_study, needed_margin, uniform_run
+from headrace_dashboard.pages.verdicts import shown_surge
+
+
+def stable(scene: Scene) -> list[Panel]:
+    project, surge = scene.project, shown_surge(scene)
+    study, (name, run, case_picker) = compared_study(scene, surge), chosen_run(scene, surge)
+    designs = {"This tank": project} | ({"Uniform": study.uniform_project} if study else {})
+    margins = {label: stability(design, pack_tanks(design), surge.tank) for label, design in designs.items()}
+    runs = {"This tank": run, "Uniform": uniform_run(study, name)}
+    speeds = {label: surface_speed(found) for label, found in runs.items() if found}
+    decay = governed_decay(project, surge.tank, margins["This tank"], surge.period_s)
+    words = f"each swing is {decay.ratio:.2f} of the last" if decay.ratio else "it settles without swinging"
+    return [
+        Panel("Margin at each steady level", charts.margin_chart(margins, needed_margin(scene)), width=6),
+        Panel("Surface speed", charts.speed_chart(speeds), width=6, controls=case_picker),
+        Panel(
+            f"A 2 % load rise under an ideal governor: {'the plant collapses' if math.isinf(decay.ratio) else words}",
+            Chart(charts.TIME, charts.LEVEL, [charts.level_line("This tank", decay.run, ghost=True)]),
+            short=True,
+        ),
+    ]
+
+
+def by_hand(scene: Scene) -> list[Panel]:
+    project, surge = scene.project, analyses.surge(scene.project)
+    checks = {case.name: (case, found) for case in all_cases(project) if (found := hand_check(project, case))}
+    if not checks:
+        return [
+            Panel(
+                "Akimoto's closed forms",
+                body=remark(
+                    "They need an open upstream tank, and a case that shuts off the whole flow at time 0."
+                ),
+            )
+        ]
+    name = scene.chosen("case", checks)
+    case, (damped, start) = checks[name]
+    closures = {"No friction": replace(damped, tunnel_damping=0.0), "Linearised friction": damped}
+    times = np.linspace(0, max(surge.period_s, 1.2 * damped.closure_time), 17)
+    lines = [Line("Simulated", times, peak_against_closure(project, case, times), DESIGN, ghost=True)]
+    for (label, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
+        lines.append(
+            Line(
+                label,
+                times,
+                [start + replace(closure, closure_time=t).peak()[0] for t in times.tolist()],
+                shade,
+                "dash",
+            )
+        )
+    peaks = Chart(
+        Axis("Closure time", "s"),
+        Axis("Highest level", "m"),
+        lines,
+        [Mark("x", damped.closure_time, "This case")],
+    )
+    caveat = remark(
+        "The closed forms take a simple, uniform tank with the surface that this one starts with. "
+        "They swing about the starting level rather than the reservoir's, so they come out low by up to the tunnel's loss."
+    )
+    chart = charts.hand_check_chart(surge.cases[name].highest_run, closures, start)
+    return [
+        Panel(
+            "Akimoto's closed forms",
+            chart,
+            caveat,
+            width=7,
+            controls=picker("Case", "case", list(checks), name),
+            short=True,
+        ),
+        Panel("Peak against closure time", peaks, width=5, short=True),
+    ]
+
+
+def siphon(scene: Scene) -> list[Panel]:
+    found, show = design_siphon(scene.project), scene.show
+    crests = f"{show(found.crest_levels_m[0], 'm')} to {show(found.crest_levels_m[-1], 'm')}"
+    rows = [
+        ["Capacity needed", show(found.needed_capacity_m3s, "m³/s")],
+        ["Barrels", f"{found.barrels} × {show(found.barrel_flow_m3s, 'm³/s')}"],
+        ["Crests", crests],
+        ["Basin needed", show(found.needed_basin_area_m2, "m²")],
+        ["Basin routed", show(found.basin_area_m2, "m²")],
+        ["Highest basin level", show(found.highest_basin_level_m, "m")],
+        ["Suction at the crown", show(found.crown_suction_m, "m")],
+        ["Margin to vapour pressure", show(found.vapour_margin_m, "m")],
+    ]
+    notes = [remark(note) for note in (*found.notes, "The basin's level does not act back on the surge.")]
+    marks = [
+        Mark("y", level, f"Crest {index + 1}", MUTED) for index, level in enumerate(found.crest_levels_m[:8])
+    ]
+    chart = Chart(
+        charts.TIME, Axis("Basin level", "m"), [charts.level_line("Basin", found.routed, ghost=True)], marks
+    )
+    return [
+        Panel(f"The basin as barrels prime, in “{found.case}”", chart, width=7),
+        Panel("Utsumi's rules", body=[table(["Quantity", "Value"], rows, numeric=(1,)), notes], width=5),
+    ]

@@ -1,0 +1,134 @@
+"""Choosing K1 and K2."""
+
+from dataclasses import replace
+
+import htpy as h
+import numpy as np
+
+from headrace.errors import InputError
+from headrace.project.studies import TaperRule
+from headrace.project.tank import TaperedShape
+from headrace.taper.choose import TaperResult
+from headrace.taper.study import TaperStudy
+from headrace_dashboard.components.view import Panel, Scene
+from headrace_dashboard.components.widgets import remark, table
+from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, OTHER, Axis, Chart, Line, Mark
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.tank.sidebar import RULE_NAMES, rule_buttons
+
+FLARE = Axis("K", "1/m")
+_POINTS = 17
+
+
+def present_flares(scene: Scene, found: TaperResult) -> tuple[float, float]:
+    """The tank's own flares if it is tapered, else the rule's."""
+    shape = next((tank.shape for tank in scene.project.tanks.values()), None)
+    if isinstance(shape, TaperedShape):
+        return shape.k1_per_m, shape.k2_per_m
+    return found.k1_per_m or 0.0, found.k2_per_m or 0.0
+
+
+def widest_flares(study: TaperStudy, found: TaperResult, present: tuple[float, float]) -> list[float]:
+    """How far to look along K1 and K2."""
+    useful = (found.k1_max_per_m, found.k2_max_per_m)
+    usual = [0.3 * study.waist_radius / max(reach, 0.1) ** 2 for reach in study.design_reaches]
+    return [
+        max(1.6 * (most or fallback), 1.1 * own)
+        for most, fallback, own in zip(useful, usual, present, strict=True)
+    ]
+
+
+def choosing(scene: Scene) -> list[Panel]:
+    study, found = analyses.taper_study(scene.project), analyses.taper(scene.project)
+    k1, k2 = present = present_flares(scene, found)
+    flares = [
+        np.append(np.linspace(0, most, _POINTS), own)
+        for most, own in zip(widest_flares(study, found, present), present, strict=True)
+    ]
+    upper, lower = study.sweep(flares[0], k2), study.sweep(k1, flares[1])
+    reaches = [upper["highest_level_m"] - study.waist_level, study.waist_level - lower["lowest_level_m"]]
+
+    def chart(axis: Axis, values: list[np.ndarray], marks: list[Mark]) -> Chart:
+        lines = []
+        for name, shade, ks, ys in zip(
+            ("K1, above", "K2, below"), (DESIGN, GOOD), flares, values, strict=True
+        ):
+            lines.append(Line(name, ks[:-1], ys[:-1], shade, ghost=True))
+            lines.append(
+                replace(
+                    lines[-1],
+                    name=f"{name}: now",
+                    x=ks[-1:],
+                    y=ys[-1:],
+                    style="points",
+                    legend=False,
+                    ghost=False,
+                )
+            )
+        return Chart(FLARE, axis, lines, marks)
+
+    uniform = study.uniform
+    targets = [
+        Mark("y", uniform.highest_level_m - study.waist_level, "Uniform, up", OTHER),
+        Mark("y", study.waist_level - uniform.lowest_level_m, "Uniform, down", OTHER),
+    ]
+    saved = chart(
+        Axis("Volume saved", "m³"), [upper["saved_m3"], lower["saved_m3"]], [Mark("y", 0.0, "", INK)]
+    )
+    return [
+        Panel(
+            "Reach from the waist against K", chart(Axis("Reach", "m"), reaches, targets), width=6, short=True
+        ),
+        Panel("Volume saved against K, the other K held", saved, width=6, short=True),
+        Panel("The three rules", body=_rules(scene, found)),
+    ]
+
+
+def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
+    try:
+        found = analyses.taper(scene.project, rule)
+    except InputError as error:
+        return [RULE_NAMES[rule], *["–"] * 6, str(error)]
+    savings = [
+        scene.show(part.saving if part else None, "%")
+        for part in (found.upper, found.lower, found.whole, found.equal_margin)
+    ]
+    governs = (
+        f"{found.highest_case} (top), {found.lowest_case} (bottom)" if found.whole else " ".join(found.notes)
+    )
+    return [
+        RULE_NAMES[rule],
+        *(scene.units.number(k, "1/m") for k in (found.k1_per_m, found.k2_per_m)),
+        *savings,
+        governs,
+    ]
+
+
+def _rules(scene: Scene, found: TaperResult) -> h.Node:
+    rules: tuple[TaperRule, ...] = ("same-levels", "given-limits", "same-volume")
+    headings = [
+        "Rule",
+        *(scene.units.title(k, "1/m") for k in ("K1", "K2")),
+        "Saved above",
+        "Below",
+        "In all",
+        "At equal margin",
+        "Governs",
+    ]
+    ranges = [
+        f"{name} {scene.units.number(least, '1/m')} to {scene.show(most, '1/m')}"
+        for name, least, most in (
+            ("K1", found.k1_min_per_m, found.k1_max_per_m),
+            ("K2", found.k2_min_per_m, found.k2_max_per_m),
+        )
+        if least
+    ]
+    return [
+        table(headings, [_rule_row(scene, rule) for rule in rules], numeric=range(1, 7)),
+        remark(
+            f"Useful ranges: {'; '.join(ranges)}. " * bool(ranges),
+            f"The uniform tank has a stability margin of {found.uniform_margin:.2f} and the waist {found.waist_margin:.2f}. ",
+            "Any difference is part of the saving; “at equal margin” gives the uniform tank the waist's margin too.",
+        ),
+        rule_buttons(),
+    ]

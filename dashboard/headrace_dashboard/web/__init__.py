@@ -1,0 +1,1 @@
+"""The Dash application: its shell, its one callback, and the server around it."""

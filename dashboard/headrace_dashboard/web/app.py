@@ -1,0 +1,85 @@
+"""The Dash application."""
+
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update
+
+from headrace.project.model import Project
+from headrace_dashboard.figures.plot import GRAPH_CONFIG
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.resources import resource
+from headrace_dashboard.web.respond import respond, step_job
+from headrace_dashboard.web.screen import SLOTS
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}</head>
+<body>{%app_entry%}<div hidden>{%config%}{%scripts%}{%renderer%}</div></body>
+</html>"""
+
+
+def _slot(index: int) -> html.Section:
+    config: Any = GRAPH_CONFIG
+    graph = dcc.Graph(
+        id=f"graph-{index}", config=config, responsive=True, className="graph", style={"height": None}
+    )
+    parts = [
+        html.Div(id=f"head-{index}", className="head"),
+        graph,
+        html.Div(id=f"body-{index}", className="body"),
+    ]
+    return html.Section(parts, id=f"slot-{index}", className="slot unused")
+
+
+def _layout() -> html.Div:
+    """Empty regions that each reply fills, and the graphs, which stay mounted so that zoom survives."""
+    results = [
+        html.Div(html.P("Loading…", className="sentence"), id="waiting"),
+        html.Div(id="summary"),
+        html.Div(id="tabs"),
+        html.Div([_slot(index) for index in range(SLOTS)], id="panels"),
+        html.Div(id="editor"),
+        html.Div(id="dialog"),
+        html.Div(id="message", role="status"),
+    ]
+    stores = [dcc.Store(id=name) for name in ("request", "reply", "job-request", "job-reply")]
+    return html.Div(
+        [html.Header(id="header"), html.Aside(id="form"), html.Main(results), *stores], id="shell"
+    )
+
+
+def create_app(first: Project | None = None) -> Dash:
+    """`first` is what a new visitor sees, in place of the complete example."""
+    app = Dash(
+        "headrace",
+        assets_folder=str(resource("assets")),
+        title="Headrace",
+        update_title="",
+        index_string=_INDEX,
+        compress=True,
+    )
+    app.layout = _layout()
+    graphs = [Output(f"graph-{index}", "figure") for index in range(SLOTS)]
+
+    @app.callback(Output("reply", "data"), *graphs, Input("request", "data"), prevent_initial_call=True)
+    def on_request(request: dict[str, Any]) -> list[Any]:
+        reply, figures = respond(request, first)
+        return [reply, *(figure or no_update for figure in figures), *[no_update] * (SLOTS - len(figures))]
+
+    app.callback(Output("job-reply", "data"), Input("job-request", "data"), prevent_initial_call=True)(
+        step_job
+    )
+    in_browser: Any = app.clientside_callback
+    in_browser(ClientsideFunction("headrace", "onReply"), Input("reply", "data"))
+    in_browser(
+        ClientsideFunction("headrace", "onJobReply"), Input("job-reply", "data"), prevent_initial_call=True
+    )
+    clicks = [Input(f"graph-{index}", "clickData") for index in range(SLOTS)]
+    in_browser(ClientsideFunction("headrace", "onPlotClick"), *clicks, prevent_initial_call=True)
+    return app
+
+
+def warm_up() -> None:
+    """Draw every page once, so that no user waits for a compiler."""
+    for path in PAGES:
+        respond({"session": {"path": path}})

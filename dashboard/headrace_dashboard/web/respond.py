@@ -1,0 +1,106 @@
+"""One request from the browser: do its action, if it has one, then draw the screen."""
+
+import logging
+from typing import Any
+
+from headrace.errors import InputError, refuse
+from headrace.examples import example
+from headrace.project.model import Project
+from headrace.results import plain
+from headrace_dashboard.editing import structure
+from headrace_dashboard.editing.draft import project_of
+from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.figures.export import chart_csv
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.web import files, shell
+from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
+
+log = logging.getLogger("headrace")
+OUR_FAULT = "Headrace met a fault of its own, and has logged it. Your design is kept; Undo goes back a step."
+
+
+def download_csv(session: Session, args: dict[str, Any]) -> None:
+    results = shown_results(session)[0]
+    panel = results.panels[args["panel"]]
+    if panel.chart is None:
+        raise refuse("", "That panel has no chart now.")
+    session.send(
+        f"{results.scene.project.name} {panel.title}", ".csv", chart_csv(panel.chart, results.scene.units)
+    )
+
+
+ACTIONS: dict[str, Action] = structure.ACTIONS | files.ACTIONS | {"download_csv": download_csv}
+ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
+DIALOGS = files.DIALOGS
+JOBS = {name: job for page in PAGES.values() for name, job in page.jobs.items()}
+
+
+def _act(session: Session, action: dict[str, Any]) -> tuple[Session, bool]:
+    """The session after an action. One that fails changes nothing."""
+    changed = session.model_copy(deep=True)
+    try:
+        ACTIONS[action["do"]](changed, action)
+    except InputError as error:
+        session.message = str(error)
+    except Exception:
+        log.exception("action %r failed", action.get("do"))
+        session.message = OUR_FAULT
+    else:
+        return changed, True
+    return session, False
+
+
+def _screen(session: Session) -> Screen:
+    try:
+        screen = draw(session)
+        dialog = DIALOGS.get(session.dialog)
+        screen.regions["dialog"] = markup(shell.dialog(*dialog(session), session.dialog)) if dialog else ""
+    except Exception:
+        log.exception("drawing %r failed", session.path)
+        regions = {
+            "header": markup(shell.header(session, "")),
+            "summary": markup(shell.explain(refuse("", OUR_FAULT))),
+        }
+        return Screen(
+            regions
+            | {
+                "dialog": markup(shell.dialog(*files.open_dialog(session), "open"))
+                * (session.dialog == "open")
+            }
+        )
+    return screen
+
+
+def respond(
+    request: dict[str, Any], first: Project | None = None
+) -> tuple[dict[str, Any], list[dict[str, Any] | None]]:
+    """The reply that assets/exchange.js paints, and a figure for each slot that has one."""
+    session, action, done = Session.model_validate(request["session"]), request.get("action"), True
+    first_visit = not session.design
+    if first_visit:
+        session.design = plain(first or example())
+    if action:
+        session, done = _act(session, action)
+    screen = _screen(session)
+    reply = {name: getattr(screen, name) for name in ("regions", "slots", "title", "stale", "good")}
+    reply |= {
+        "serial": request.get("serial"),
+        "message": session.message,
+        "failed": not done,
+        "download": session.download,
+    }
+    reply["session"] = session.model_dump() if action or first_visit else None
+    return reply, screen.figures
+
+
+def step_job(request: dict[str, Any]) -> dict[str, Any]:
+    """One more step of some long work."""
+    reply = {"name": request["name"], "serial": request["serial"]}
+    try:
+        job, project = JOBS[request["name"]], project_of(request["design"])
+        return reply | {"steps": job.steps(project), "part": job.step(project, request["parts"])}
+    except InputError as error:
+        return reply | {"error": str(error)}
+    except Exception:
+        log.exception("job %r failed", request["name"])
+        return reply | {"error": OUR_FAULT}

@@ -1,0 +1,155 @@
+"""A session in, a screen out: the markup of each region, and the figures."""
+
+import contextlib
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import htpy as h
+
+from headrace.errors import Fault, InputError, MissingSectionError
+from headrace.examples import example
+from headrace.project.model import Project
+from headrace_dashboard.components import summary
+from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.view import Answer, Page, Panel, Scene, scene_of
+from headrace_dashboard.editing.draft import Draft, project_of
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.figures.chart import MUTED, Chart
+from headrace_dashboard.figures.plot import figure
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.web import shell
+
+SLOTS = 6
+_NOT_FOUND = Page(
+    "",
+    "Not found",
+    lambda scene: Answer("There is no page at this address. Choose one above."),
+    {"": lambda scene: []},
+)
+
+
+@dataclass
+class Results:
+    """A page's results for one project. An error in the answer leaves none; one in the tab leaves the answer."""
+
+    scene: Scene
+    answer: Answer | None = None
+    panels: Sequence[Panel] = ()
+    error: InputError | None = None
+
+
+@dataclass
+class Screen:
+    regions: dict[str, str] = field(default_factory=dict)  # markup by element id
+    slots: list[dict[str, Any]] = field(default_factory=list)
+    figures: list[dict[str, Any] | None] = field(default_factory=list)
+    title: str = ""
+    stale: bool = False
+    good: bool = False  # whether the design as typed gave these results
+
+
+def page_and_tab(session: Session) -> tuple[Page, str]:
+    page = PAGES.get(session.path, _NOT_FOUND)
+    tab = session.options.get(f"tab:{page.path}", "")
+    return page, tab if tab in page.tabs else next(iter(page.tabs))
+
+
+def results_of(project: Project, session: Session) -> Results:
+    (page, tab), results = page_and_tab(session), Results(scene_of(project, session))
+    try:
+        results.answer = page.answer(results.scene)
+    except InputError as error:
+        results.error = error
+    try:
+        results.panels = page.tabs[tab](results.scene)
+    except InputError as error:
+        results.error = results.error or error
+    return results
+
+
+def _results_of_draft(draft: Draft | None, session: Session) -> Results | None:
+    with contextlib.suppress(InputError):
+        return results_of(project_of(draft), session) if draft else None
+    return None
+
+
+def shown_results(session: Session) -> tuple[Results, Sequence[Fault], bool]:
+    """The design's results, or while it has faults the last good one's; the faults; and whether it is stale."""
+    results = None
+    try:
+        results = results_of(project_of(session.design), session)
+        if results.answer or isinstance(results.error, MissingSectionError):
+            return results, results.error.faults if results.error else (), False
+        faults = results.error.faults if results.error else ()
+    except InputError as error:
+        faults = error.faults
+    last = _results_of_draft(session.good, session)
+    if last and last.answer:
+        return last, faults, True
+    scene = results.scene if results else last.scene if last else scene_of(example(), session)
+    return Results(scene, error=InputError(faults)), faults, False
+
+
+def with_ghosts(chart: Chart, index: int, baseline: Results | None) -> Chart:
+    """The chart with the baseline's own lines in grey behind it."""
+    before = baseline.panels[index].chart if baseline and index < len(baseline.panels) else None
+    if before is None or (before.x.title, before.y.title) != (chart.x.title, chart.y.title):
+        return chart
+    own = [line for line in before.lines if line.ghost]
+    ghosts = [
+        replace(line, name="Baseline", colour=MUTED, style="dot", legend=not n) for n, line in enumerate(own)
+    ]
+    return replace(chart, lines=[*ghosts, *chart.lines])
+
+
+def markup(node: h.Node) -> str:
+    return str(h.fragment[node])
+
+
+def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: Results | None) -> h.Node:
+    if (answer := results.answer) is None:
+        assert results.error is not None
+        return shell.explain(results.error)
+    first = shell.fault_list(faults, stale) if stale else summary.sentence(answer)
+    return [
+        first,
+        summary.headlines(answer, results.scene.units, baseline.answer if baseline else None),
+        summary.notes(answer.notes),
+    ]
+
+
+def draw(session: Session) -> Screen:
+    (page, tab), (results, faults, stale) = page_and_tab(session), shown_results(session)
+    scene, baseline = results.scene, _results_of_draft(session.baseline, session)
+    form = Form(
+        session.design,
+        scene.units,
+        () if isinstance(results.error, MissingSectionError) and not stale else faults,
+    )
+    panels = results.panels
+    if results.answer and results.error:
+        panels = [Panel(tab, body=shell.explain(results.error))]
+    regions = {
+        "header": shell.header(session, scene.project.name),
+        "form": page.form and h.div(data_key=page.path)[page.form(form, scene)],
+        "summary": _summary(results, faults, stale, baseline),
+        "tabs": shell.tab_bar(page, tab),
+        "editor": page.editor and h.div(data_key=page.path)[page.editor(form, scene)],
+    }
+    screen = Screen(
+        title=f"{page.title} · {scene.project.name}",
+        stale=stale,
+        good=not stale and results.answer is not None,
+    )
+    for index, panel in enumerate(panels):
+        regions |= {f"head-{index}": shell.panel_head(panel, index), f"body-{index}": panel.body}
+        chart = panel.chart and with_ghosts(panel.chart, index, baseline)
+        classes = f"slot w{panel.width}" + " short" * panel.short + " charted" * bool(chart)
+        screen.slots.append({"classes": classes, "click": chart and chart.click})
+        revision = f"{page.path} {tab} {index} {session.units} {zlib.crc32(scene.project.name.encode())}"
+        size = (max(90 * panel.width - 200, 170), 230 if panel.short else 430)
+        screen.figures.append(figure(chart, scene.units, session.theme, revision, size) if chart else None)
+    screen.regions = {name: markup(node) for name, node in regions.items()}
+    return screen

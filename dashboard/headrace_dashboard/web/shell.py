@@ -1,0 +1,90 @@
+"""What stands around every page."""
+
+from collections.abc import Sequence
+
+import htpy as h
+
+from headrace.errors import Fault, InputError, MissingSectionError
+from headrace.project.model import Project
+from headrace.project.schema import specs
+from headrace_dashboard.components.view import Page, Panel
+from headrace_dashboard.components.widgets import button, buttons
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.pages.registry import PAGES
+
+
+def _local(label: str, command: str, hint: str) -> h.Element:
+    """A button that the browser handles alone."""
+    return h.button(type="button", data_command=command, title=hint, aria_label=hint)[label]
+
+
+def header(session: Session, plant: str) -> h.Node:
+    links = [
+        h.a(href=path, aria_current="page" if path == session.path else None)[page.title]
+        for path, page in PAGES.items()
+    ]
+    tools = [
+        _local("↶", "undo", "Undo"),
+        _local("↷", "redo", "Redo"),
+        button("Open", "show_dialog", dialog="open"),
+        button("Download", "download_project"),
+        _local("SI" if session.units == "si" else "US", "units", f"{session.units.upper()} units: switch"),
+        _local("◐", "theme", "Switch between light and dark"),
+    ]
+    return [
+        h.div(".brand")[h.strong["Headrace"], h.h1(title=plant)[plant]],
+        h.nav(aria_label="Pages")[links],
+        h.div(".tools")[tools],
+    ]
+
+
+def tab_bar(page: Page, chosen: str) -> h.Node:
+    return len(page.tabs) > 1 and [
+        h.button(
+            type="button",
+            data_option=f"tab:{page.path}",
+            value=name,
+            aria_pressed=str(name == chosen).lower(),
+        )[name]
+        for name in page.tabs
+    ]
+
+
+def panel_head(panel: Panel, index: int) -> h.Node:
+    download = bool(panel.chart) and button(
+        "CSV", "download_csv", "quiet", f"CSV of “{panel.title}”", panel=index
+    )
+    return [h.h2[panel.title], h.div(".controls")[panel.controls, download]]
+
+
+def _fault_link(fault: Fault) -> h.Node:
+    home = next((page for page in PAGES.values() if fault.key.split(".")[0] in page.sections), None)
+    key = h.a(href=home.path, data_focus=fault.key)[fault.key] if home else fault.key
+    return h.li[fault.key and [key, ": "], fault.reason]
+
+
+def fault_list(faults: Sequence[Fault], stale: bool) -> h.Element:
+    lead = "Showing the last good design until this is mended:" if stale else "This needs mending first:"
+    more = len(faults) > 3 and h.li[f"and {len(faults) - 3} more"]
+    return h.div(".faults", role="alert")[
+        h.strong[lead], h.ul[[_fault_link(fault) for fault in faults[:3]], more]
+    ]
+
+
+def explain(error: InputError) -> h.Node:
+    """Why there is no result; and for a missing section, a button that adds a sensible one."""
+    if not isinstance(error, MissingSectionError):
+        return fault_list(error.faults, stale=False)
+    key = error.faults[0].key
+    spec = specs(Project)[key]
+    offer = button(f"Add {spec.label.lower()}", "add", "primary", path=[key])
+    return h.div(".offer")[
+        h.p(".sentence")[f"This design has no {spec.label.lower()} yet."],
+        buttons(offer),
+        h.p(".remark")["Headrace proposes made-up starting values for you to change."],
+    ]
+
+
+def dialog(title: str, content: h.Node, name: str) -> h.Element:
+    close = button("✕", "show_dialog", "quiet", "Close")
+    return h.dialog(data_key=name, aria_label=title)[h.div(".head")[h.h2[title], close], content]

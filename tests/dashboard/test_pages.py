@@ -1,0 +1,113 @@
+"""Every page and tab, drawn without a browser."""
+
+import html
+import json
+import re
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import headrace
+from headrace.examples import example_names
+from headrace.project.model import Project
+from headrace.project.schema import Spec, child
+from headrace.results import plain
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.figures.plot import thinned
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.web.respond import OUR_FAULT, respond
+from headrace_dashboard.web.screen import draw
+from support import CASES, case
+
+VIEWS = [(path, tab) for path, page in PAGES.items() for tab in page.tabs]
+PROJECTS = {name: headrace.example(name) for name in example_names()}
+PROJECTS |= {
+    name: case(name)
+    for name in (
+        "air-cushion",
+        "akimoto-frictionless",
+        "gallery-and-spillway",
+        "joukowsky",
+        "throttled",
+        "neck",
+        "inline-valve",
+    )
+}
+
+
+def screen_of(project, path, tab="", **session):
+    return draw(Session(design=plain(project), path=path, options={f"tab:{path}": tab}, **session))
+
+
+def words_of(screen):
+    return html.unescape(re.sub("<[^>]+>", " ", " ".join(screen.regions.values())))
+
+
+@pytest.mark.parametrize("name", PROJECTS)
+def test_every_tab_gives_a_result_or_an_offer(name):
+    for path, tab in VIEWS:
+        screen = screen_of(PROJECTS[name], path, tab, units="us" if len(name) % 2 else "si")
+        assert screen.regions["summary"], (path, tab)
+        assert not re.search(
+            r"\b(nan|inf|None)\b",
+            words_of(screen).replace("None if", "").replace(" None ", " ").replace("None chosen", ""),
+        ), (path, tab)
+
+
+@pytest.mark.parametrize(("path", "tab"), VIEWS)
+def test_figures_obey_plotlys_schema(path, tab):
+    screen = screen_of(PROJECTS["enomoto"], path, tab, baseline=plain(PROJECTS["differential"]), theme="dark")
+    assert screen.good
+    for figure in filter(None, screen.figures):
+        assert go.Figure(figure).data
+
+
+def leaves(spec, data, path=()):
+    if isinstance(data, dict | list) and spec.kind not in ("names", "table"):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from leaves(child(spec, data, key), value, (*path, key))
+    elif path[-1] not in ("format", "kind"):
+        yield path
+
+
+@pytest.mark.parametrize("name", PROJECTS)
+def test_everything_in_a_file_has_an_input(name):
+    project = PROJECTS[name]
+    screens = [screen_of(project, path) for path in PAGES]
+    markup = html.unescape("".join(region for screen in screens for region in screen.regions.values()))
+    owned = {section for page in PAGES.values() for section in page.sections}
+    for path in leaves(Spec("section", sections=(Project,)), plain(project)):
+        if path[0] in owned:
+            assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path
+
+
+@pytest.mark.parametrize("name", ["enomoto", "enomoto-pressure", "utsumi", "joukowsky"])
+def test_every_offer_to_add_something_works(name):
+    design = plain(PROJECTS[name])
+    for path in PAGES:
+        markup = "".join(screen_of(PROJECTS[name], path).regions.values())
+        for action in map(json.loads, map(html.unescape, re.findall(r'data-action="([^"]+)"', markup))):
+            if action["do"] in ("add", "split", "apply_rule", "adopt_size"):
+                reply = respond({"session": {"design": design, "path": path}, "action": action})[0]
+                assert OUR_FAULT not in reply["message"] + html.unescape(reply["regions"]["summary"]), action
+                assert reply["failed"] or reply["session"]["design"] != design, action
+
+
+def test_users_text_stays_text():
+    name = '<img src=x onerror="alert(1)">'
+    project = headrace.loads(
+        (CASES / "differential.toml")
+        .read_text()
+        .replace('"outer"', repr(name))
+        .replace('"full rejection"', repr(name))
+    )
+    for path, tab in VIEWS:
+        screen = screen_of(project.changed(name=name), path, tab)
+        assert "<img" not in "".join(screen.regions.values()) + json.dumps(screen.figures)
+
+
+def test_thinning_keeps_the_peaks():
+    values = np.random.default_rng(1).normal(size=100_001)
+    _, kept = thinned(np.arange(len(values), dtype=float), values)
+    assert (len(kept) < 1300, kept.max(), kept.min()) == (True, values.max(), values.min())

@@ -1,0 +1,114 @@
+"""Starting a real server, and using it through a real browser as a person would."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+
+def chromium():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, names)), None)
+    assert found, "the browser tests need Chromium on PATH, or its path in CHROMIUM; `make test` installs it"
+    return found
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=chromium(), args=["--disable-background-networking"])
+
+
+@contextlib.contextmanager
+def serving(folder, *arguments, program=None, **settings):
+    """Run `headrace serve` on a free port of loopback, with its own database, and give its address."""
+    environment = {key: value for key, value in os.environ.items() if not key.startswith("HEADRACE_")}
+    environment |= {"DATABASE_URL": f"sqlite:///{Path(folder) / 'designs.sqlite3'}"} | settings
+    command = [program or Path(sys.executable).with_name("headrace"), "serve", "--port", "0", *arguments]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True, cwd=folder) as server:
+        try:
+            yield next(match[0] for line in server.stdout if (match := re.search(r"http://[\d.]+:\d+", line)))
+        finally:
+            server.terminate()
+
+
+class Visitor:
+    """One person's browser. It notes every console error and every request to another host."""
+
+    def __init__(self, browser, address, width=1440, height=900, **context):
+        self.address, self.problems = address, []
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
+        self.page = page = self.context.new_page()
+        page.set_default_timeout(30_000)
+        page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on(
+            "request",
+            lambda r: r.url.startswith((address, "blob:", "data:", "file:")) or self.problems.append(r.url),
+        )
+
+    def wait(self):
+        self.page.wait_for_selector("body.ready:not([data-busy])")
+        return self
+
+    def visit(self, path="/"):
+        self.page.goto(self.address + path)
+        return self.wait()
+
+    def go(self, title):
+        self.page.locator("nav").get_by_text(title).click()
+        return self.wait()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).last.click()
+        return self.wait()
+
+    def field(self, key):
+        field = self.page.locator(f'[name="{key}"]').last
+        field.evaluate("e => { while (e = e.parentElement?.closest('details')) e.open = true }")
+        return field
+
+    def type(self, key, text):
+        self.field(key).select_text()
+        self.field(key).press_sequentially(text) if text else self.field(key).press("Delete")
+        return self.wait()
+
+    def choose(self, label, value):
+        self.page.get_by_label(label, exact=True).last.select_option(value)
+        return self.wait()
+
+    def example(self, name):
+        self.press("Open").page.locator(f"""[data-action*='"name":"{name}"']""").click()
+        return self.wait()
+
+    def upload(self, label, name, content):
+        self.page.get_by_label(label).last.set_input_files(
+            {"name": name, "mimeType": "text/plain", "buffer": content}
+        )
+        return self.wait()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        self.wait()
+        return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+    def text(self, selector="#summary"):
+        return self.page.locator(selector).first.inner_text().replace("\u00a0", " ")
+
+    def headline(self, label):
+        card = self.page.locator(".headlines > *", has=self.page.locator(".label", has_text=label)).first
+        return float(card.locator(".value").inner_text().split()[0].replace(",", "").replace("−", "-"))
+
+    def plotted(self, slot, name, test="ys => true"):
+        """The values of a line, once the graph holds one of that name that passes the test."""
+        script = f"""name => {{
+            const trace = document.querySelector('#graph-{slot} .js-plotly-plot')?._fullData?.find(t => t.name === name);
+            const ys = trace && Array.from(trace.y).filter(Number.isFinite);
+            return ys && ({test})(ys) && ys }}"""
+        return self.page.wait_for_function(script, arg=name).json_value()
+
+    def finish_job(self):
+        self.page.wait_for_selector("progress", state="detached", timeout=120_000)
+        return self.wait()
