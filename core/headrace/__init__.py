@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from headrace.examples import example
     from headrace.project.file import dumps, load, loads, save
     from headrace.project.model import Project
+    from headrace.records.record import read_record
     from headrace.surge.akimoto import AkimotoClosure
     from headrace.surge.simulate import simulate_surge
     from headrace.taper.choose import choose_taper
@@ -30,6 +31,7 @@ __all__ = [
     "example",
     "load",
     "loads",
+    "read_record",
     "save",
     "simulate_surge",
     "size_conduit",
@@ -44,6 +46,7 @@ _HOMES = {
     "examples": ["example"],
     "project.file": ["dumps", "load", "loads", "save"],
     "project.model": ["Project"],
+    "records.record": ["read_record"],
     "surge.akimoto": ["AkimotoClosure"],
     "surge.simulate": ["simulate_surge"],
     "taper.choose": ["choose_taper"],

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from headrace.conditions.turbines import peak_flow
-from headrace.errors import Fault, InputError, missing
+from headrace.economics.river import river_use
+from headrace.errors import Fault, InputError, missing, refuse
 from headrace.project.economics import Economics
 from headrace.project.model import Project
 
@@ -37,14 +38,25 @@ def yearly_load(project: Project) -> YearlyLoad:
             station.turbine_efficiency * station.generator_efficiency,
             "turbine times generator",
         )
+    peak = economics.peak_flow_m3s or (peak_flow(station) if station else None)
+    if project.river and peak and not (economics.load_factor and economics.cube_factor):
+        use, source = river_use(project, peak), f"from {project.river.source or 'the river'}"
+        shape = "the day's load curve" if project.water_load else "a steady flow through each day"
+        derived["load_factor"] = use.load_factor, source
+        most = (economics.load_factor or use.load_factor) ** -2
+        derived["cube_factor"] = min(use.cube_factor, most), f"from that river and {shape}"
     advice = {
         "peak_flow_m3s": "or a [station]",
         "efficiency": "or both efficiencies in [station]",
-        "load_factor": "as mean flow over peak flow",
-        "cube_factor": "from 1 for a steady flow up to 1 / load_factor²",
+        "load_factor": "or a [river]",
+        "cube_factor": "or a [river]",
     }
     found = derived | {key: (value, "typed") for key in advice if (value := getattr(economics, key))}
     if absent := [key for key in advice if key not in found]:
         raise InputError(Fault(f"economics.{key}", f"is missing; give it, {advice[key]}") for key in absent)
     peak, efficiency, load_factor, cube_factor = (found[key][0] for key in advice)
+    if cube_factor > (1 + 1e-9) / load_factor**2:
+        raise refuse(
+            "economics.cube_factor", f"cannot exceed 1 / load factor², which is {load_factor**-2:.3g} here"
+        )
     return YearlyLoad(peak, efficiency, load_factor, cube_factor, {key: found[key][1] for key in advice})

@@ -20,9 +20,11 @@ class Economics(Section):
     conduit: Name = about("Conduit", "The pipe to size. Its size today is its wetted area.")
     regime: Regime = about("Regime", "Running full under pressure, or with a free surface.", "pressure")
     section: SectionKind = about("Section", "A tunnel's shape, or an open canal.", "circle")
-    load_factor: float | None = number("Yearly load factor", "", "Mean flow over peak flow.", 0.01, 1, None)
+    load_factor: float | None = number(
+        "Yearly load factor", "", "Mean flow over peak flow. Blank: from the river.", 0.01, 1, None
+    )
     cube_factor: float | None = number(
-        "Cube factor K", "", "Mean of Q³ over the cube of mean Q.", 1, 1e4, None
+        "Cube factor K", "", "Mean of Q³ over mean Q cubed. Blank: from the river.", 1, 1e4, None
     )
     excavation_per_m3: float = number(
         "Excavation", "¤/m³", "For a canal: all-in, per wetted volume.", 1e-6, 1e12

@@ -74,6 +74,8 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
     kind, given, context = detail["type"], detail["input"], detail.get("ctx", {})
     shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
     unit = f" {spec.unit}" if spec.unit else ""
+    if spec.kind == "table" and isinstance(given, str) and isinstance(data, str):
+        return "names a file, which is read only when the project is loaded from its own path"
     if kind == "missing":
         return "is missing"
     if kind == "extra_forbidden":

@@ -9,22 +9,13 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StringConstraints, model_validator
 
 from headrace.errors import Fault, InputError
+from headrace.records.table import MOST_ROWS, Column
 
 LONGEST_RUN_S = 86_400.0
 LEVEL_RANGE_M = (-2_000.0, 10_000.0)
-MOST_ROWS = 5_000
 
 Name: TypeAlias = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=200)]
 Pairs: TypeAlias = tuple[tuple[StrictFloat, StrictFloat], ...]
-
-
-@dataclass(frozen=True)
-class Column:
-    """One column of a table. `name` is its heading in a data file."""
-
-    name: str
-    label: str
-    unit: str = ""
 
 
 @dataclass(frozen=True)

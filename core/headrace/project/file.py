@@ -1,6 +1,5 @@
 """Reading and writing the project file."""
 
-import codecs
 import contextlib
 import os
 import re
@@ -12,23 +11,33 @@ from typing import Any
 import tomli_w
 from pydantic import ValidationError
 
-from headrace.errors import InputError, refuse
+from headrace.errors import Fault, InputError, refuse
 from headrace.project.connections import Connections
 from headrace.project.faults import validated
 from headrace.project.model import FORMAT, Project
+from headrace.project.tables import named_tables, table_from_file
+from headrace.records.decoding import read_bytes, unicode_encoding
 from headrace.results import plain
 
 LARGEST_FILE_BYTES = 5_000_000
 
 
 def load(path: str | os.PathLike[str]) -> Project:
-    """Read a project file. Raises InputError with every fault found."""
+    """Read a project file, and embed the tables that it names. Raises InputError with every fault found."""
+    data, faults = read_toml(read_bytes(path, LARGEST_FILE_BYTES)), {}
+    for keys, spec, name in list(named_tables(data)):
+        try:
+            rows = table_from_file(read_bytes(Path(path).parent / name), spec)
+            holder: Any = data
+            for key in keys[:-1]:
+                holder = holder[key]
+            holder[keys[-1]] = rows
+        except InputError as error:
+            faults[".".join(map(str, keys))] = f'in "{name}": {error.faults[0].reason}'
     try:
-        with Path(path).open("rb") as file:
-            content = file.read(LARGEST_FILE_BYTES + 1)
-    except OSError as error:
-        raise refuse("", f"cannot read {path}: {error.strerror}") from None
-    return loads(content)
+        return from_data(data)
+    except InputError as error:
+        raise InputError(Fault(f.key, faults.get(f.key, f.reason)) for f in error.faults) from None
 
 
 def loads(content: str | bytes) -> Project:
@@ -79,14 +88,8 @@ def from_data(data: Mapping[str, Any]) -> Project:
 
 
 def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8"
     try:
-        return content.decode(encoding)
+        return content.decode(unicode_encoding(content))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise refuse("", f"line {line} is not UTF-8 or UTF-16 text; save the file as UTF-8") from None

@@ -14,6 +14,7 @@ from headrace.project.station import LoadCase, Station
 from headrace.project.studies import Limits, Taper
 from headrace.project.tank import Siphon, Tank
 from headrace.project.transients import Event, Machine, Nozzle, Valve
+from headrace.project.water import River, WaterLoad
 from headrace.project.waterway import FrictionRange, Pipe, Reservoir, Tailwater
 
 FORMAT = 1
@@ -46,6 +47,12 @@ class Project(Section):
     taper: Taper | None = about("Taper study", "The uniform tank to compare with, and the rule.", None)
     limits: Limits | None = about("Limits", "What the design must keep.", None)
     economics: Economics | None = about("Economics", "Prices and loads for sizing a conduit.", None)
+    river: River | None = about(
+        "River record", "Flows that give the yearly load factor and the cube factor.", None
+    )
+    water_load: WaterLoad | None = about(
+        "Load curves", "A day's electric load, which gives the water load factors.", None
+    )
     nozzles: tuple[Nozzle, ...] = about("Nozzles", "Outlets to the air.", (), max_length=50)
     valves: tuple[Valve, ...] = about("Valves", "Valves in the line.", (), max_length=50)
     machines: tuple[Machine, ...] = about("Machines", "Turbines and pumps with curves.", (), max_length=20)

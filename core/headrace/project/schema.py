@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from headrace.project.fields import Column, Meta, Section
+from headrace.project.fields import Meta, Section
+from headrace.records.table import Column
 
 Kind = Literal["number", "text", "flag", "choice", "names", "table", "section", "list", "map"]
 

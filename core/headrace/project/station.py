@@ -8,7 +8,6 @@ from pydantic import Field
 from headrace.errors import Fault
 from headrace.project.fields import (
     LONGEST_RUN_S,
-    Column,
     Meta,
     Name,
     Pairs,
@@ -20,6 +19,7 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
+from headrace.records.table import Column
 
 Control: TypeAlias = Literal["flow", "gate", "power"]
 TurbineType: TypeAlias = Literal["pelton", "francis-slow", "francis-medium", "francis-fast", "propeller"]

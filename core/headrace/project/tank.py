@@ -8,7 +8,6 @@ from pydantic import Field
 from headrace.errors import Fault
 from headrace.project.fields import (
     LEVEL_RANGE_M,
-    Column,
     Name,
     Pairs,
     Section,
@@ -21,6 +20,7 @@ from headrace.project.fields import (
     table,
 )
 from headrace.project.waterway import Conduit, Sized
+from headrace.records.table import Column
 
 
 class UniformShape(Sized):

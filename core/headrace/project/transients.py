@@ -8,7 +8,6 @@ from pydantic import StrictFloat
 from headrace.errors import Fault
 from headrace.project.fields import (
     LONGEST_RUN_S,
-    Column,
     Meta,
     Name,
     Pairs,
@@ -19,6 +18,7 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
+from headrace.records.table import Column
 
 Quads: TypeAlias = tuple[tuple[StrictFloat, StrictFloat, StrictFloat, StrictFloat], ...]
 

@@ -17,6 +17,7 @@ from headrace.project.station import Station, TurbineType
 from headrace.project.tank import TaperedShape, UniformShape
 from headrace.results import plain
 from headrace.starters.tanks import Scales, Table, starting_tank, tidy, uniform
+from headrace.starters.water import made_up_day, made_up_river
 
 # The least head at which each type is usual.
 _TURBINES: dict[TurbineType, float] = {
@@ -39,6 +40,10 @@ def unused_name(stem: str, taken: Iterable[str]) -> str:
 def working_flow(project: Project) -> float:
     """The flow that the project names, or else 3 m/s in its first pipe."""
     return rated_flow(project) or tidy(3 * project.pipes[0].section_m2 * project.pipes[0].count)
+
+
+def _peak_flow(project: Project) -> float:
+    return largest_flow(project) or working_flow(project)
 
 
 def starting_station(project: Project, flow: float) -> Table:
@@ -121,7 +126,7 @@ def _siphon(project: Project) -> Table:
 
 def _load_case(project: Project) -> Table:
     name = unused_name("my case", (case.name for case in project.load_cases))
-    flow = tidy(largest_flow(project) or working_flow(project), 4)
+    flow = tidy(_peak_flow(project), 4)
     table: Table = {
         "name": name,
         "reservoir_level_m": round(low_level(project), 2),
@@ -176,6 +181,10 @@ _SECTIONS: dict[str, Callable[[Project], Table]] = {
     "limits": _limits,
     "siphon": _siphon,
     "load_cases": _load_case,
+    "river": lambda project: (
+        made_up_river(_peak_flow(project)) | ({} if project.station else {"wet_load_factor": 0.85})
+    ),
+    "water_load": lambda project: made_up_day(project, _peak_flow(project)),
     "wall": lambda project: {"thickness_mm": 25.0},
     "friction": lambda project: {"manning_n": 0.013},
 }

@@ -123,16 +123,21 @@ def _split(scales: Scales) -> Table:
     return {"shape": uniform(0.3 * scales.area), "chambers": [tank]}
 
 
-def _air_cushion(scales: Scales, tunnel_level: float) -> Table:
-    water = round(min(tunnel_level + math.sqrt(scales.tunnel_area) + 5, scales.bottom - 2 * scales.swing), 1)
+def _air_cushion(scales: Scales, tunnel_level: float | None) -> Table:
+    water = (
+        scales.below(2)
+        if tunnel_level is None
+        else round(tunnel_level + math.sqrt(scales.tunnel_area) + 5, 1)
+    )
     height = 10.0
-    area = scales.area * (1 + 1.4 * (scales.top - water + 10.33) / height)
+    area = scales.area * (1 + 1.4 * max(scales.top - water + 10.33, 0) / height)
     return {"shape": uniform(area), "air_cushion": {"water_level_m": water, "roof_level_m": water + height}}
 
 
 def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
     """A tank of this type, with a top and a floor that hold its surge. Any neck is kept."""
-    scales, simple = Scales.of(project, node), {"shape": uniform(Scales.of(project, node).area)}
+    scales = Scales.of(project, node)
+    simple = {"shape": uniform(scales.area)}
     tables: dict[TankType, Table] = {
         "simple": simple,
         "tapered": _tapered(scales),
@@ -141,7 +146,7 @@ def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
         "differential": _differential(scales),
         "split": _split(scales),
         "spillway": simple | {"spillway": {"crest_level_m": scales.above(0.4)}},
-        "air cushion": _air_cushion(scales, project.elevations_m.get(node, project.tailwater.level_m)),
+        "air cushion": _air_cushion(scales, project.elevations_m.get(node)),
     }
     old = project.tanks.get(node)
     return walled(
@@ -150,19 +155,25 @@ def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
 
 
 def walled(project: Project, node: str, tank: Tank) -> Tank:
-    """The tank with its top, floor and rims a metre and the freeboard clear of its surge, if that can be run."""
+    """The tank with its top and floor a metre and the freeboard clear of its surge, if that can be run."""
     with contextlib.suppress(InputError):
         found = simulate_surge(project.model_copy(update={node: tank}))
         surge = next(each for each in found.each_tank if each.tank == node)
         if not all(case.completed for case in surge.cases.values()):
             return tank
+        crests = [chamber.weir.crest_level_m - 1 for chamber in tank.chambers if chamber.weir]
         room = 1 + (project.limits.freeboard_m if project.limits else 0)
-        chambers = []
-        for chamber in tank.chambers:
-            highest = max(case.chambers[chamber.name].highest_level_m for case in surge.cases.values())
-            rim = math.ceil(max(highest, surge.highest_level_m if chamber.weir else highest) + room)
-            chambers.append(chamber if chamber.roof_level_m is not None else chamber.changed(top_level_m=rim))
+        top, floor = (
+            math.ceil(max([surge.highest_level_m, *crests]) + room),
+            math.floor(surge.lowest_level_m - 1),
+        )
+        chambers = [
+            chamber.changed(
+                floor_level_m=max(chamber.floor_level_m, floor),
+                top_level_m=top if chamber.roof_level_m is None else None,
+            )
+            for chamber in tank.chambers
+        ]
         changes: Table = {"chambers": chambers} if chambers else {}
-        changes |= {} if tank.air_cushion else {"top_level_m": math.ceil(surge.highest_level_m + room)}
-        return tank.changed(floor_level_m=math.floor(surge.lowest_level_m - 1), **changes)
+        return tank.changed(floor_level_m=floor, top_level_m=None if tank.air_cushion else top, **changes)
     return tank

@@ -4,14 +4,14 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from rich.console import Console, RenderableType
 from rich.text import Text
 
 import headrace
-from headrace.errors import InputError
+from headrace.errors import Fault, InputError
 from headrace.results import plain
 from headrace_dashboard.cli import summaries
 
@@ -54,6 +54,30 @@ _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every
 _add_analysis("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
 _add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
 _add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
+
+
+@app.command()
+def record(
+    file: Annotated[Path, typer.Argument(help="A text file or Excel workbook.", show_default=False)],
+    column: Annotated[str | None, typer.Option(help="The values' heading, or its number from 1.")] = None,
+    unit: Annotated[str | None, typer.Option(help="Such as m3/s, l/s, cfs, kW or MW.")] = None,
+    date_order: Annotated[
+        Literal["ymd", "dmy", "mdy"] | None, typer.Option(help="Of year, month and day.")
+    ] = None,
+    decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read a record of flow or load, and say how it was read."""
+    try:
+        found = headrace.read_record(
+            file, column=column, unit=unit, date_order=date_order, decimal=decimal, sheet=sheet
+        )
+    except InputError as error:
+        raise InputError(
+            Fault(f.key and f"--{f.key.replace('_', '-')}", f.reason) for f in error.faults
+        ) from None
+    _print(found, summaries.record, file.name, as_json)
 
 
 @app.command()

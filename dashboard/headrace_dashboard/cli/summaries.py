@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from headrace.checks import ChecksResult
     from headrace.conditions.design import ConditionsResult
     from headrace.economics.optimum import EconomicsResult
+    from headrace.records.record import Record
     from headrace.surge.result import SurgeResult
     from headrace.taper.choose import TaperResult
 
@@ -116,6 +117,18 @@ def economics(result: "EconomicsResult") -> list[RenderableType]:
         ("Kelvin's area", show(result.kelvin_area_m2, "m²")),
     ]
     return [table(rows, ("", "Best", "Today")), table(others)]
+
+
+def record(result: "Record") -> list[RenderableType]:
+    unit = "m³/s" if result.kind == "flow" else "kW"
+    rows = [
+        ("File", result.file),
+        ("Column", f"{result.column}: {result.kind} in {result.unit}"),
+        ("Dates", f"{result.start} to {result.end}, read as {result.date_order}" if result.start else "none"),
+        ("Valid values", f"{result.count:,}"),
+        *((name.capitalize(), show(getattr(result, name), unit)) for name in ("min", "mean", "max")),
+    ]
+    return [table(rows), *(Text(f"Assumed: {note}") for note in result.assumed)]
 
 
 def check(result: "ChecksResult") -> list[RenderableType]:

@@ -29,7 +29,8 @@ class Form(Inputs):
         """A section's keys, with each group of alternatives standing as its first."""
         section = self.section_at(path)
         later = {key for group in section.alternatives for key in group[1:]}
-        return [key for key in specs(section) if key not in later and key != "format"]
+        keys = [key for key in specs(section) if key not in later and key != "format"]
+        return sorted(keys, key=lambda key: key not in ("kind", "name"))
 
     def fields(self, path: Path, keys: Iterable[str]) -> list[h.Node]:
         return [self.item([*path, key]) for key in keys]

@@ -29,6 +29,7 @@ class Session(BaseModel):
     design: Draft = {}
     good: Draft | None = None  # the last design that gave results
     outline: Draft = {}  # of a new plant
+    pending: Draft = {}  # an uploaded project that waits for the tables that it names
     options: dict[str, str] = {}  # tabs, pickers and other text that is no part of the design
     units: System = "si"
     theme: Literal["light", "dark"] = "light"

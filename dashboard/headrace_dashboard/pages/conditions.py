@@ -13,6 +13,7 @@ from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Sc
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.records import record_section, water_load_tab
 from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, tank_picker
 
 
@@ -152,7 +153,17 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         "control",
         "combined_cases",
     ]
-    return [form.part(["station"], first), form.part(["friction_range"])]
+    uploads = {"wet_load": "Wet season…", "dry_load": "Dry season…"}
+    return [
+        form.part(["station"], first),
+        form.part(["friction_range"]),
+        record_section(
+            form,
+            "water_load",
+            uploads,
+            ["wet_inflow_m3s", "dry_inflow_m3s", "start_level_m", "scale_to_rated"],
+        ),
+    ]
 
 
 def cases_editor(form: Form, scene: Scene) -> h.Node:
@@ -170,8 +181,14 @@ PAGE = Page(
     "/conditions",
     "Surge conditions",
     answer,
-    {"Envelope": envelope, "Load factor": load_factor, "Drawdown": drawdown, "Worst moment": worst_moment},
+    {
+        "Envelope": envelope,
+        "Load factor": load_factor,
+        "Drawdown": drawdown,
+        "Worst moment": worst_moment,
+        "Water load": water_load_tab,
+    },
     sidebar,
     cases_editor,
-    sections=("station", "friction_range", "load_cases"),
+    sections=("station", "friction_range", "load_cases", "water_load"),
 )

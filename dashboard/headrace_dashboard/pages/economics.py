@@ -18,6 +18,7 @@ from headrace_dashboard.editing.draft import Path, dotted
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures import economics as charts
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.records import record_section, river_tab
 
 
 def answer(scene: Scene) -> Answer:
@@ -189,15 +190,18 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         "concrete_per_m3",
         "energy_price_per_kwh",
     ]
-    return form.part(["economics"], first)
+    river = record_section(
+        form, "river", {"flows": "Upload a flow record…"}, ["arrangement", "wet_load_factor", "waste_share"]
+    )
+    return [form.part(["economics"], first), river]
 
 
 PAGE = Page(
     "/economics",
     "Conduit economics",
     answer,
-    {"Best size": optimum, "Kelvin's rule": kelvin, "Free flow or pressure": regimes},
+    {"Best size": optimum, "Kelvin's rule": kelvin, "Free flow or pressure": regimes, "River": river_tab},
     sidebar,
-    sections=("economics",),
+    sections=("economics", "river"),
     actions={"adopt_size": adopt_size},
 )

@@ -7,11 +7,13 @@ import htpy as h
 
 from headrace.errors import InputError, refuse
 from headrace.examples import example, example_names
-from headrace.project.file import dumps, loads
+from headrace.project.file import dumps, from_data, read_toml
+from headrace.project.model import Project
+from headrace.project.tables import named_tables, table_from_file
 from headrace.starters.plant import Outline, new_plant
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
-from headrace_dashboard.editing.draft import resolve
+from headrace_dashboard.editing.draft import Draft, dotted, put, resolve, spec_at
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.units import Units
 
@@ -24,15 +26,47 @@ def open_example(session: Session, args: dict[str, Any]) -> None:
     session.open(example(args["name"]))
 
 
+def _open_when_whole(session: Session, data: Draft) -> None:
+    """Open a file's data, or ask for the tables that it names. The server opens no path."""
+    try:
+        session.open(from_data(data))
+        session.pending = {}
+    except InputError as error:
+        named = {dotted(path) for path, _, _ in named_tables(data)}
+        if faults := [fault for fault in error.faults if fault.key not in named]:
+            raise InputError(faults) from None
+        session.pending, session.dialog = data, "tables"
+
+
 def open_file(session: Session, args: dict[str, Any]) -> None:
     assert session.upload is not None
     try:
-        session.open(loads(session.upload.content))
+        _open_when_whole(session, read_toml(session.upload.content))
     except InputError as error:
         raise refuse(
             "", f"“{session.upload.name}” was not opened; your design is unchanged.\n{error}"
         ) from None
-    session.message = f"Opened “{session.upload.name}”."
+
+
+def supply_table(session: Session, args: dict[str, Any]) -> None:
+    assert session.upload is not None
+    spec = spec_at(Project, session.pending, args["path"])
+    put(session.pending, args["path"], table_from_file(session.upload.content, spec))
+    _open_when_whole(session, session.pending)
+
+
+def tables_dialog(session: Session) -> tuple[str, h.Node]:
+    asks = [
+        h.li[
+            file_button(f"Choose “{name}”…", "supply_table", style="primary", path=path),
+            h.p(".help")[f"For {dotted(path)}."],
+        ]
+        for path, _, name in named_tables(session.pending)
+    ]
+    return "This project needs its tables", [
+        remark("They become part of the design, so that a download is complete."),
+        h.ul(".examples")[asks],
+    ]
 
 
 def start_plant(session: Session, args: dict[str, Any]) -> None:
@@ -81,6 +115,6 @@ def new_dialog(session: Session) -> tuple[str, h.Node]:
 
 
 ACTIONS: dict[str, Action] = {
-    f.__name__: f for f in (show_dialog, open_example, open_file, start_plant, download_project)
+    f.__name__: f for f in (show_dialog, open_example, open_file, supply_table, start_plant, download_project)
 }
-DIALOGS = {"open": open_dialog, "new": new_dialog}
+DIALOGS = {"open": open_dialog, "new": new_dialog, "tables": tables_dialog}

@@ -12,7 +12,7 @@ from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.export import chart_csv
 from headrace_dashboard.pages.registry import PAGES
-from headrace_dashboard.web import files, shell
+from headrace_dashboard.web import files, importing, shell
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 
 log = logging.getLogger("headrace")
@@ -29,9 +29,11 @@ def download_csv(session: Session, args: dict[str, Any]) -> None:
     )
 
 
-ACTIONS: dict[str, Action] = structure.ACTIONS | files.ACTIONS | {"download_csv": download_csv}
+ACTIONS: dict[str, Action] = (
+    structure.ACTIONS | files.ACTIONS | importing.ACTIONS | {"download_csv": download_csv}
+)
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
-DIALOGS = files.DIALOGS
+DIALOGS = files.DIALOGS | {"import": importing.import_dialog}
 JOBS = {name: job for page in PAGES.values() for name, job in page.jobs.items()}
 
 

@@ -75,7 +75,7 @@ def by_hand(scene: Scene) -> list[Panel]:
     )
     caveat = remark(
         "The closed forms take a simple, uniform tank with the surface that this one starts with. "
-        "They swing about the starting level rather than the reservoir's, so they come out low by up to the tunnel's loss."
+        "They swing about the starting level rather than the reservoir's, which alone makes them low by up to the tunnel's loss."
     )
     chart = charts.hand_check_chart(surge.cases[name].highest_run, closures, start)
     return [

@@ -1,0 +1,142 @@
+"""A file's bytes as text, or as a workbook's rows."""
+
+import codecs
+import datetime
+import io
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path
+
+from headrace.errors import refuse
+
+LARGEST_FILE_BYTES = 100_000_000
+LARGEST_UNPACKED_BYTES = 300_000_000
+MOST_ROWS = 3_000_000
+MOST_CELLS = 12_000_000
+
+_CELL = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^<>]*?\br\s*=\s*["']([A-Za-z]*)(\d+)""")
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = LARGEST_FILE_BYTES) -> bytes:
+    """A file's content. One past the limit is refused before it is read."""
+    try:
+        if Path(path).stat().st_size <= limit:
+            with Path(path).open("rb") as file:
+                if len(content := file.read(limit + 1)) <= limit:
+                    return content
+    except (OSError, ValueError) as error:
+        raise refuse("", f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from None
+    raise refuse("", f"the file is larger than the limit of {limit // 10**6} MB")
+
+
+def unicode_encoding(content: bytes) -> str:
+    """UTF-16 where a byte-order mark or the zero bytes say so, else UTF-8."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if 8 * max(even, odd) > len(content[:400]):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
+
+
+def _legacy_encoding(content: bytes) -> str:
+    foreign = b"\n".join([line for line in content[:200_000].splitlines() if not line.isascii()][:200])
+    japanese = foreign.decode("cp932", "replace")
+    if re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|[万千]k|\\d[年月日時]", japanese) and not re.search(
+        "[\ufffd\ue000-\uf8ff]|[\uff61-\uff9f]{2}", japanese
+    ):
+        return "cp932"
+    if not re.search(rb"[\x80-\xff]{4}", foreign):  # accents come singly; other scripts, in runs
+        return "cp1252"
+    import charset_normalizer
+
+    guess = charset_normalizer.from_bytes(
+        foreign, cp_isolation=["cp1251", "cp932", "euc_jp", "gb18030", "cp949", "cp1253"]
+    ).best()
+    return guess.encoding if guess else "cp1252"
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    encoding = unicode_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        encoding = _legacy_encoding(content) if encoding == "utf-8-sig" else encoding
+        text = content.decode(encoding, "replace")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise refuse("", "this is neither text nor an Excel workbook")
+    return text, encoding.removesuffix("-sig")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def _check_unpacked(content: bytes) -> None:
+    """Refuse a workbook that unpacks past the limit, or whose one far cell would make a vast sheet."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_BYTES:
+            raise refuse(
+                "", f"the workbook unpacks to more than the limit of {LARGEST_UNPACKED_BYTES // 10**6} MB"
+            )
+        if "xl/workbook.xml" not in archive.namelist():
+            raise refuse("", "this archive is no Excel workbook; save the table as .xlsx or CSV")
+        for member in archive.infolist():
+            rows, letters, tail = 1, {b"A"}, b""
+            with archive.open(member) as part:
+                while chunk := part.read(1 << 20):
+                    cells, tail = _CELL.findall(tail + chunk), chunk[-200:]
+                    letters |= {column for column, _ in cells}
+                    rows = max([rows, *(int(row[:12]) for _, row in cells)])
+            widest = max(letters, key=lambda column: (len(column), column.upper())).upper()[:8]
+            if (
+                rows * sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1]))
+                > MOST_CELLS
+            ):
+                raise refuse("", f"a sheet spans more than the limit of {MOST_CELLS:,} cells")
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        return f"{value + datetime.timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}"
+    if isinstance(value, datetime.timedelta):
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    if isinstance(value, float):
+        # Never exactly three decimals, which could be taken for grouped thousands.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{value:.15g}")
+    return str(value).strip()
+
+
+def workbook_rows(content: bytes, sheet: str | None) -> tuple[list[list[str]], str, tuple[str, ...]]:
+    """The rows of a sheet (by default the longest), its name, and the names of all."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _check_unpacked(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = tuple(book.sheet_names)
+        if sheet is not None and sheet not in names:
+            raise refuse("sheet", f'no sheet is named "{sheet}"; there are {", ".join(names)}')
+        chosen = max(
+            (book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)), key=lambda s: s.height
+        )
+        return (
+            [list(map(_cell_text, row)) for row in chosen.to_python(skip_empty_area=False)],
+            chosen.name,
+            names,
+        )
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        OSError,
+        OverflowError,
+    ) as error:
+        raise refuse("", f"the workbook cannot be read: {error}") from None

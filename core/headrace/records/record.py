@@ -1,0 +1,203 @@
+"""A record of flow or load, with all that was assumed in reading it."""
+
+import os
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from headrace.errors import refuse
+from headrace.records.dates import Order, Times
+from headrace.records.decoding import read_bytes
+from headrace.records.layouts import FLOW_WORDS, LOAD_WORDS, Series, long_series
+from headrace.records.numbers import Decimal, decimal_mark, numbers
+from headrace.records.sheet import open_sheet
+from headrace.records.units import UNITS, heading_unit, named_unit, units_in
+from headrace.records.wide import wide_series
+from headrace.results import Floats, bulk, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BASES = ("m³/s", "kW")
+
+
+@dataclass(frozen=True)
+class Record:
+    """Values are in m³/s or kW. `count`, `mean`, `min` and `max` are of the valid values, each counted once."""
+
+    kind: Literal["flow", "load"]
+    count: int
+    mean: float
+    min: float
+    max: float
+    file: str
+    column: str
+    unit: str
+    decimal: Decimal
+    date_order: Order | None
+    start: str | None
+    end: str | None
+    step_s: float | None
+    missing: int
+    gaps: int
+    assumed: tuple[str, ...]
+    notes: tuple[str, ...]  # what was skipped or found odd
+    columns: tuple[str, ...]
+    sheets: tuple[str, ...]
+    times: Times | None = bulk()
+    values: Floats = bulk()
+
+    @property
+    def series(self) -> "pd.DataFrame":
+        """The valid values in order of time."""
+        times: dict[str, Any] = {} if self.times is None else {"time": self.times}
+        return frame(times | {"flow_m3s" if self.kind == "flow" else "load_kw": self.values})
+
+
+def read_record(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    column: str | None = None,
+    unit: str | None = None,
+    date_order: Order | None = None,
+    decimal: Decimal | None = None,
+    sheet: str | None = None,
+) -> Record:
+    """Read a record of river flow or electric load from a path, or from a file's bytes.
+
+    Whatever is not given is found out or assumed, and the result says which. A file that is
+    truly ambiguous raises InputError, keyed by the argument that would settle it.
+    """
+    opened = open_sheet(source if isinstance(source, bytes) else read_bytes(source), sheet)
+    series = (wide_series(opened, date_order) if column is None else None) or long_series(
+        opened, column, date_order
+    )
+    assumed, notes = series.notes, list[str]()
+    decimal = decimal or decimal_mark(series.cells, series.neighbours, assumed)
+    unit = named_unit(unit, BASES) if unit else _unit(series, assumed)
+    values = _without_codes(numbers(series.cells, decimal), series.cells, notes)
+    valid = np.isfinite(values)
+    if not valid.any():
+        raise refuse("column", f'"{series.column}" holds no valid value')
+    if series.skipped:
+        lines = ", ".join(map(str, series.skipped[:5])) + ", …" * (len(series.skipped) > 5)
+        notes.append(f"{len(series.skipped):,} rows with no valid date were skipped (line {lines}).")
+    times, values = series.times, values[valid] * UNITS[unit].factor
+    step, gaps = None, 0
+    if times is None:
+        assumed.append("There are no dates; the values were taken as evenly spaced.")
+    else:
+        times, values = _in_time_order(times[valid], values, notes)
+        step, gaps = _gaps(times, notes)
+    ends = (
+        [str(time).replace("T", " ").removesuffix(" 00:00:00") for time in times[[0, -1]]]
+        if times is not None and series.order
+        else [None, None]
+    )
+    return Record(
+        kind="flow" if UNITS[unit].base == "m³/s" else "load",
+        count=len(values),
+        mean=float(values.mean()),
+        min=float(values.min()),
+        max=float(values.max()),
+        file=opened.description,
+        column=series.column,
+        unit=unit,
+        decimal=decimal,
+        date_order=series.order,
+        start=ends[0],
+        end=ends[1],
+        step_s=step,
+        missing=int((~valid).sum()),
+        gaps=gaps,
+        assumed=tuple(assumed),
+        notes=tuple(notes),
+        columns=series.columns,
+        sheets=opened.sheets,
+        times=times,
+        values=values,
+    )
+
+
+def _unit(series: Series, assumed: list[str]) -> str:
+    if own := heading_unit(series.column, BASES):
+        return own
+    load, flow = LOAD_WORDS.search(series.column), FLOW_WORDS.search(series.column)
+    around = units_in(series.context, ("kW",) if load and not flow else ("m³/s",) if flow else BASES)
+    if len(around) > 1:
+        raise refuse(
+            "unit", f"the file mentions {' and '.join(around)}, and the column's heading neither; say which"
+        )
+    if around:
+        assumed.append(f"The unit, {around[0]}, was taken from the text around the table.")
+        return around[0]
+    if not (load or flow or FLOW_WORDS.search(series.context)):
+        load = LOAD_WORDS.search(series.context)
+    unit = "cfs" if "00060" in series.column else "kW" if load else "m3/s"
+    assumed.append(f"The file gives no unit; {unit} was assumed.")
+    return unit
+
+
+def _without_codes(values: Floats, cells: list[str], notes: list[str]) -> Floats:
+    """NaN for whatever stands for a missing value: a word, a negative number, or a lone row of nines."""
+    words = dict.fromkeys(cells[index] or "blank" for index in np.flatnonzero(np.isnan(values))[:5000])
+    nines = np.isin(np.floor(values), [999, 9999, 99999, 999999, 9999999])
+    ordinary = np.nanmax(np.where(nines, 0, values), initial=0)
+    codes = (values < 0) | (nines & (values > 3 * ordinary) & (ordinary > 0))
+    words |= dict.fromkeys(f"{code:g}" for code in np.unique(values[codes])[:5])
+    values = np.where(codes, np.nan, values)
+    if words:
+        notes.append(
+            f"{np.isnan(values).sum():,} values were taken as missing: {', '.join(w[:20] for w in list(words)[:6])}."
+        )
+    return values
+
+
+def _at_clock_change(times: Times) -> np.ndarray:
+    """Whether each time lies in the small hours of a month in which clocks change somewhere."""
+    months = times.astype("datetime64[M]").astype(int) % 12 + 1
+    hours = times.astype("datetime64[h]").astype(int) % 24
+    return np.asarray(np.isin(months, [3, 4, 9, 10, 11]) & (hours <= 3))
+
+
+def _in_time_order(times: Times, values: Floats, notes: list[str]) -> tuple[Times, Floats]:
+    order = np.argsort(times, kind="stable")
+    times, values = times[order], values[order]
+    again = np.append(False, times[1:] == times[:-1])
+    within_days = len(np.unique(times.astype("datetime64[D]"))) < len(times) - again.sum()
+    doubled = again & _at_clock_change(times) & within_days & (again.sum() <= 0.05 * len(times) + 1)
+    copies = again & ~doubled & np.append(False, values[1:] == values[:-1])
+    clashes = again & ~doubled & ~copies
+    if clashes.sum() > 0.02 * len(times):
+        raise refuse(
+            "",
+            f"{times[clashes][0]} and {clashes.sum() - 1:,} other times appear again with other values; "
+            f"the file may mix stations, or lack a column of times",
+        )
+    for found, words in (
+        (doubled, "fall in the hour that summer time doubles; both were kept"),
+        (copies, "repeat an earlier row, and were dropped"),
+        (clashes, "repeat an earlier time with another value; both were kept"),
+    ):
+        if found.any():
+            notes.append(f"{found.sum():,} rows {words} (first at {times[found][0]}).")
+    return times[~copies], values[~copies]
+
+
+def _gaps(times: Times, notes: list[str]) -> tuple[float | None, int]:
+    """The usual step, and how often a longer one comes."""
+    steps = np.diff(times).astype(float)
+    if not steps.any():
+        return None, 0
+    step = float(np.median(steps[steps > 0]))
+    lost = (steps == step + 3600) & _at_clock_change(times[:-1]) & (step <= 3600)
+    gaps = np.flatnonzero((steps > 1.5 * step) & ~lost)
+    if lost.any():
+        notes.append(f"The hour that summer time skips is absent {lost.sum()} times; that is no gap.")
+    if len(gaps):
+        longest = gaps[steps[gaps].argmax()]
+        notes.append(
+            f"Gaps: {len(gaps):,}. The longest is {steps[longest] / 86400:.4g} days, from {str(times[longest])[:10]}."
+        )
+    return step, len(gaps)

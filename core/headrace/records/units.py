@@ -1,0 +1,90 @@
+"""Units as files spell them."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from headrace.errors import refuse
+
+_FOOT = 0.3048
+_PER_SECOND = r"(?:\s*(?:/|per|_)?\s*s(?:ec(?:ond)?|eg|ek)?(?:\^?-1)?)"
+_CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|м3)"
+
+
+class Unit(NamedTuple):
+    """`factor` brings a value to the SI unit `base`."""
+
+    base: str
+    factor: float
+    spelling: str
+
+
+UNITS = {
+    "m3/s": Unit("m³/s", 1, rf"{_CUBIC_METRE}{_PER_SECOND}|cumecs?|cms|м3/с"),
+    "l/s": Unit("m³/s", 1e-3, r"(?:l|lit(?:er|re)s?)\s*(?:/|per|_)\s*s(?:ec(?:ond)?)?|l ?s\^?-1|lps|л/с"),
+    "cfs": Unit("m³/s", _FOOT**3, rf"cfs|cusecs?|(?:ft\^?3|cubic f(?:ee|oo)t|cu\.? ?ft\.?){_PER_SECOND}"),
+    "kcfs": Unit("m³/s", 1000 * _FOOT**3, "kcfs"),
+    "m3/h": Unit("m³/s", 1 / 3600, rf"{_CUBIC_METRE}\s*(?:/|per)\s*h(?:our|r)?"),
+    "m3/d": Unit("m³/s", 1 / 86400, rf"{_CUBIC_METRE}\s*(?:/|per)\s*d(?:ay)?"),
+    "Ml/d": Unit("m³/s", 1000 / 86400, r"(?:ml|megalit(?:er|re)s?)\s*(?:/|per)\s*d(?:ay)?"),
+    "kW": Unit("kW", 1, r"(?<![万千])kw|kilowatts?"),
+    "MW": Unit("kW", 1e3, r"mw|megawatts?|千kw"),
+    "万kW": Unit("kW", 1e4, "万kw"),
+    "GW": Unit("kW", 1e6, "gw|gigawatts?"),
+    "W": Unit("kW", 1e-3, r"(?<=[(\[])w(?=[)\]])|watts?"),
+    "m": Unit("m", 1, r"m|met(?:er|re)s?|masl"),
+    "ft": Unit("m", _FOOT, "ft|feet"),
+    "cm": Unit("m", 0.01, "cm"),
+    "m2": Unit("m²", 1, r"m\^?2|sq\.? ?m"),
+    "ft2": Unit("m²", _FOOT**2, r"ft\^?2|sq\.? ?ft"),
+    "ha": Unit("m²", 1e4, "ha"),
+    "km2": Unit("m²", 1e6, r"km\^?2"),
+    "m3": Unit("m³", 1, r"m\^?3"),
+    "1000 m3": Unit("m³", 1e3, r"(?:1,?000|10\^?3|thousand|千) ?m\^?3|dam3"),
+    "million m3": Unit("m³", 1e6, r"hm\^?3|mm\^?3|mcm|(?:10\^?6|million|mio\.?|百万) ?m\^?3"),
+    "ft3": Unit("m³", _FOOT**3, r"ft\^?3|cu\.? ?ft"),
+    "acre-ft": Unit("m³", 43560 * _FOOT**3, r"ac(?:re)?[- ]?f(?:ee)?t|af"),
+    "%": Unit("", 0.01, "%|percent"),
+    "fraction": Unit("", 1, "fraction"),
+}
+_LONGEST_FIRST = ("Ml/d", "1000 m3", "million m3", "acre-ft", "ft2", "m2")
+_ORDER = sorted(UNITS, key=lambda name: (name not in _LONGEST_FIRST, UNITS[name].base != "m³/s"))
+_ANY = re.compile("|".join(f"(?<![a-z/])({UNITS[name].spelling})(?![a-z0-9/])" for name in _ORDER))
+
+
+def units_in(text: str, bases: tuple[str, ...] | None = None) -> list[str]:
+    """The units that a text mentions, each once."""
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("−", "-")
+    found = dict.fromkeys(_ORDER[(match.lastindex or 1) - 1] for match in _ANY.finditer(plain))
+    return [name for name in found if bases is None or UNITS[name].base in bases]
+
+
+def names_for(bases: tuple[str, ...]) -> list[str]:
+    return [name for name, unit in UNITS.items() if unit.base in bases]
+
+
+def named_unit(text: str, bases: tuple[str, ...]) -> str:
+    """The unit that a user names."""
+    found = [text] if text in names_for(bases) else units_in(text, bases)
+    if len(found) != 1:
+        raise refuse("unit", f'"{text}" is not known here; choose from {", ".join(names_for(bases))}')
+    return found[0]
+
+
+def heading_unit(heading: str, bases: tuple[str, ...]) -> str | None:
+    """The unit in a heading. One of another kind, or with a multiplier, is refused and never guessed at."""
+    own = units_in(heading, bases)
+    bracket = next(iter(re.findall(r"[(\[]([^)\]]*)[)\]]", heading)[-1:]), "")
+    scaled = re.search(r"10|thousand|million", bracket, re.IGNORECASE) and not re.search(
+        "1000|million", "".join(own)
+    )
+    foreign = units_in(bracket) or re.search(
+        r"/|[kMG]Wh|\bmm\b|gpm|mgd|acres?|°", f"{bracket} {heading.rpartition('_')[2] * ('Wh' in heading)}"
+    )
+    if len(own) > 1 or (own and scaled) or (not own and foreign):
+        raise refuse(
+            "unit",
+            f'the heading "{heading}" gives a unit that is not one of {", ".join(names_for(bases))}; '
+            "choose the unit, or another column",
+        )
+    return own[0] if own else None
