@@ -12,9 +12,9 @@
     headrace.change(() => (headrace.session.jobs[name] = job));
   }
 
-  headrace.startJob = function ({ name, fingerprint }) {
+  headrace.startJob = function ({ name, fingerprint, subject }) {
     headrace.cancelJob();
-    running = { name, fingerprint, design: structuredClone(headrace.session.design), parts: [] };
+    running = { name, fingerprint, subject, design: structuredClone(headrace.session.design), parts: [] };
     show(name, { fingerprint, parts: [], steps: 1, running: true });
     ask();
   };

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from headrace.economics.optimum import size_conduit
     from headrace.errors import InputError
     from headrace.examples import example
+    from headrace.hammer.simulate import simulate_hammer
     from headrace.project.file import dumps, load, loads, save
     from headrace.project.model import Project
     from headrace.records.record import read_record
@@ -33,6 +34,7 @@ __all__ = [
     "loads",
     "read_record",
     "save",
+    "simulate_hammer",
     "simulate_surge",
     "size_conduit",
 ]
@@ -44,6 +46,7 @@ _HOMES = {
     "economics.optimum": ["size_conduit"],
     "errors": ["InputError"],
     "examples": ["example"],
+    "hammer.simulate": ["simulate_hammer"],
     "project.file": ["dumps", "load", "loads", "save"],
     "project.model": ["Project"],
     "records.record": ["read_record"],

@@ -4,8 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
+from headrace.conditions.cases import generated_cases
 from headrace.conditions.stability import largest_flow, stability
 from headrace.errors import InputError, missing
+from headrace.hammer.closing import overspeed
+from headrace.hammer.kernels.layout import BOILING_M
+from headrace.hammer.model import VAPOUR_HEAD_M
+from headrace.hammer.simulate import simulate_hammer
 from headrace.hydraulics.tanks import pack_tanks
 from headrace.hydraulics.waterway import tunnel_of
 from headrace.project.model import Project
@@ -42,9 +47,9 @@ class ChecksResult:
 
 def check_design(project: Project) -> ChecksResult:
     """Check the design against `[limits]` and the tanks' own extents."""
-    checks = list(surge_checks(project))
+    checks = [*surge_checks(project), *hammer_checks(project)]
     if not checks:
-        raise missing("tank", "there is nothing to check without a [tank]")
+        raise missing("tank", "there is nothing to check without a [tank] or [[events]]")
     return ChecksResult(all(check.verdict != "fail" for check in checks), tuple(checks))
 
 
@@ -62,7 +67,7 @@ def _at_least(
 
 def surge_checks(project: Project) -> Iterator[Check]:
     """The checks of mass oscillation, for each tank."""
-    if not project.tanks:
+    if not project.tanks or (project.events and not (project.load_cases or generated_cases(project))):
         return
     limits, surge = project.limits or Limits.model_validate({}), simulate_surge(project)
     for name, case in surge.cases.items():
@@ -89,6 +94,44 @@ def surge_checks(project: Project) -> Iterator[Check]:
             "Siphon suction", siphon.crown_suction_m, siphon.crown_suction_m + siphon.vapour_margin_m, "m"
         )
         yield from (Check("Pond for a load rise", "caution", note=note) for note in siphon.notes)
+
+
+def hammer_checks(project: Project) -> Iterator[Check]:
+    """The checks of water hammer, over all events."""
+    limits = project.limits or Limits.model_validate({})
+    if not project.events:
+        if limits.pressure_rise or limits.overspeed:
+            yield Check("Water hammer", "not run", note="The project has no events.")
+        return
+    events = simulate_hammer(project).events
+    rises = {name: event.pressure_rise for name, event in events.items()}
+    speeds = {name: speed for name, event in events.items() if (speed := overspeed(event)) is not None}
+    for label, values, limit in (
+        ("Pressure rise", rises, limits.pressure_rise),
+        ("Overspeed", speeds, limits.overspeed),
+    ):
+        if (worst := max(values, key=values.__getitem__, default=None)) is not None:
+            unlimited = Check(label, "not run", values[worst], unit="%", case=worst, note="No limit is set.")
+            yield _at_most(label, values[worst], limit, "%", worst) if limit else unlimited
+    pressures = {
+        name: p for name, event in events.items() if (p := event.vapour.least_pressure_head_m) is not None
+    }
+    worst, label = min(pressures, key=pressures.__getitem__, default=None), "Clear of vapour pressure"
+    if worst is not None and (events[worst].vapour.reached or events[worst].vapour.checked):
+        yield _at_least(
+            label,
+            pressures[worst],
+            VAPOUR_HEAD_M + BOILING_M,
+            "m",
+            worst,
+            "Least pressure head in the pipes.",
+        )
+    else:
+        yield Check(label, "not run", note="Some nodes have no elevation.")
+    for name, event in events.items():
+        for tank in (event.tank, event.tailrace_tank):
+            if tank and tank.outcome != "ok":
+                yield Check("Tank holds in water hammer", "fail", case=name, note=f"It is {tank.outcome}.")
 
 
 def _level_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:

@@ -75,11 +75,13 @@ def leaves(spec, data, path=()):
 def test_everything_in_a_file_has_an_input(name):
     project = PROJECTS[name]
     screens = [screen_of(project, path) for path in PAGES]
+    screens += [
+        draw(Session(design=plain(project), path="/hammer", options={"event": e.name}))
+        for e in project.events
+    ]
     markup = html.unescape("".join(region for screen in screens for region in screen.regions.values()))
-    owned = {section for page in PAGES.values() for section in page.sections}
     for path in leaves(Spec("section", sections=(Project,)), plain(project)):
-        if path[0] in owned:
-            assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path
+        assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path
 
 
 @pytest.mark.parametrize("name", ["enomoto", "enomoto-pressure", "utsumi", "joukowsky"])

@@ -85,7 +85,13 @@ class Network:
                 return flows
             # The first pass takes every link at a typical flow, since a still link has no slope.
             slopes = 2 * resistances * np.maximum(np.abs(flows), scale * (1e-9 if attempt else 1))
-            flows = flows + np.linalg.lstsq((loops * slopes) @ loops.T, misfit, rcond=1e-15)[0] @ loops
+            stiffness = (loops * slopes) @ loops.T
+            sizes = np.sqrt(
+                np.maximum(stiffness.diagonal(), 1e-200)
+            )  # so that a nearly shut valve hides no loop
+            flows = (
+                flows + np.linalg.lstsq(stiffness / sizes / sizes[:, None], misfit / sizes)[0] / sizes @ loops
+            )
         if np.abs(misfit).max() > 1e5 * tolerance:
             raise refuse("pipes", "have no steady state: a path with no loss joins two different levels")
         return flows

@@ -141,10 +141,10 @@ def reduce_waterway(project: Project) -> Waterway:
 
 def _between(links: list[Link], tank: str, water: str, takers: Mapping[str, float]) -> list[int]:
     """The links on the open water's side of a tank; none unless all the flow passes the tank."""
-    named = [(str(link.start), str(link.end)) for link in links]
+    named = [(link.start, link.end) for link in links]
     side = reachable(water, (ends for ends in named if tank not in ends))
     members = [index for index, ends in enumerate(named) if side & set(ends)]
-    bypassed = any(node in side or str(Outlet(node)) in side for node in takers)
+    bypassed = any(node in side or Outlet(node) in side for node in takers)
     return members if not bypassed and any(tank in named[index] for index in members) else []
 
 

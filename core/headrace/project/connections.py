@@ -1,7 +1,7 @@
 """Checking that the pipes make one waterway."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -13,9 +13,9 @@ from headrace.project.fields import repeat_faults
 BUILT_IN_NODES = ("reservoir", "tank", "station", "tailrace_tank", "tailwater")
 
 
-def reachable(start: str, links: Iterable[tuple[str, str]]) -> set[str]:
+def reachable(start: Hashable, links: Iterable[tuple[Hashable, Hashable]]) -> set[Hashable]:
     """The nodes that links join to this one, whichever way they point."""
-    neighbours: dict[str, list[str]] = {}
+    neighbours: dict[Hashable, list[Hashable]] = {}
     for one, other in links:
         neighbours.setdefault(one, []).append(other)
         neighbours.setdefault(other, []).append(one)

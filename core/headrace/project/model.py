@@ -13,7 +13,7 @@ from headrace.project.fields import LEVEL_RANGE_M, Meta, Name, Section, about, n
 from headrace.project.station import LoadCase, Station
 from headrace.project.studies import Limits, Taper
 from headrace.project.tank import Siphon, Tank
-from headrace.project.transients import Event, Machine, Nozzle, Valve
+from headrace.project.transients import EVERY_NODE, Event, Machine, Nozzle, Valve
 from headrace.project.water import River, WaterLoad
 from headrace.project.waterway import FrictionRange, Pipe, Reservoir, Tailwater
 
@@ -95,6 +95,8 @@ class Project(Section):
         levels = {f"reservoir.{key}": value for key, value in self.reservoir}
         for index, case in enumerate(self.load_cases):
             levels[f"load_cases.{index}.reservoir_level_m"] = case.reservoir_level_m
+        for index, event in enumerate(self.events):
+            levels[f"events.{index}.reservoir_level_m"] = event.reservoir_level_m
         for key, value in levels.items():
             if value is not None and value <= self.tailwater.level_m:
                 yield Fault(key, f"must be above the tailwater, {self.tailwater.level_m:g} m")
@@ -107,7 +109,7 @@ class Project(Section):
         movable = self.devices + ["station"] * ("station" in self.nodes)
         for index, event in enumerate(self.events):
             for node in event.openings:
-                if node not in movable:
+                if node not in (*movable, EVERY_NODE):
                     reason = f'"{node}" is no nozzle, valve, machine or station' + nearest(node, movable)
                     yield Fault(f"events.{index}.openings.{node}", reason)
             for node in event.trips:

@@ -55,6 +55,18 @@ class Limits(Section):
         "Water cover", "m", "Depth to keep over the tunnel's crown at the tank.", 0, 100, 0.0
     )
 
+    pressure_rise: float | None = number(
+        "Pressure rise",
+        "",
+        "In water hammer: over the reservoir, as a share of gross head.",
+        0.001,
+        100,
+        None,
+    )
+    overspeed: float | None = number(
+        "Overspeed", "", "In water hammer: the share over a machine's rated speed.", 0.001, 10, None
+    )
+
     def faults(self) -> Iterator[Fault]:
         highest, lowest = self.highest_level_m, self.lowest_level_m
         if highest is not None and lowest is not None and lowest >= highest:

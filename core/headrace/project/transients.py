@@ -1,7 +1,7 @@
 """Nozzles, valves and machines, and the events that move them."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 from pydantic import StrictFloat
 
@@ -19,6 +19,8 @@ from headrace.project.fields import (
     table,
 )
 from headrace.records.table import Column
+
+EVERY_NODE = "*"
 
 Quads: TypeAlias = tuple[tuple[StrictFloat, StrictFloat, StrictFloat, StrictFloat], ...]
 
@@ -51,6 +53,7 @@ class Machine(Section):
     alternatives = (("characteristic", "suter"), ("gd2_t_m2", "inertia_kg_m2"))
 
     name: Name = about("Name", "The node at which it stands.")
+    note: str = about("Note", "Where the curves came from.", "", max_length=2000, strict=True)
     speed_rpm: float = number(
         "Speed", "rpm", "Held by the grid until a trip. A pump's is positive too.", 1, 1e5
     )
@@ -101,14 +104,14 @@ class Event(Section):
     duration_s: float = number("Duration", "s", "Length of the run.", 0.001, LONGEST_RUN_S)
     openings: dict[Name, Pairs] = about(
         "Openings",
-        "For a node, its opening against time. A node not listed stays at 1.",
+        'For a node, its opening against time. "*" stands for all others; else they stay at 1.',
         {},
         meta=Meta(columns=(Column("time_s", "Time", "s"), Column("opening", "Opening"))),
     )
     trips: dict[Name, StrictFloat] = about("Trips", "When a machine loses the grid.", {}, meta=Meta("s"))
     reservoir_level_m: float | None = level("Reservoir", "Reservoir level. Blank: full.", None)
-    pumping: bool = about(
-        "Pumping", "Machines with unit curves start by turning backward.", False, strict=True
+    mode: Literal["generating", "pumping"] | None = about(
+        "Machines start", "Blank: pumping on Suter curves, else generating.", None
     )
     time_step_s: float | None = number("Time step", "s", "Blank: chosen to fit the pipes.", 1e-6, 10, None)
     full_grid: bool = about("Full grid", "One segment for each time step; slower.", False, strict=True)

@@ -6,6 +6,7 @@ from headrace.errors import Fault
 from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
+from headrace.starters.hammer import starting_event
 from headrace.starters.layouts import lined_pipe, with_tank
 from headrace.starters.sections import starting_station, starting_table
 
@@ -62,4 +63,4 @@ def new_plant(outline: Outline) -> Project:
     project = project.changed(station=starting_station(project, flow))
     for node in ("tank", "tailrace_tank"):
         project = with_tank(project, node) if node in project.nodes else project
-    return project.changed(economics=starting_table(project, ["economics"]))
+    return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])

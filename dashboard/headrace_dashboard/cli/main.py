@@ -53,6 +53,7 @@ _add_analysis("conditions", "design_conditions", "Peak flow, usable drawdown and
 _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every load case.")
 _add_analysis("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
 _add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
+_add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
 _add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
 
 
@@ -89,7 +90,7 @@ def example(name: Annotated[str | None, typer.Argument(help="The example to prin
         sys.stdout.buffer.write(examples.example_text(name).encode())
         return
     for each in examples.example_names():
-        print(f"{each:20}{examples.example(each).name}")
+        print(f"{each:24}{examples.example(each).name}")
 
 
 @app.command()

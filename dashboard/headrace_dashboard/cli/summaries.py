@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from headrace.checks import ChecksResult
     from headrace.conditions.design import ConditionsResult
     from headrace.economics.optimum import EconomicsResult
+    from headrace.hammer.result import HammerResult
     from headrace.records.record import Record
     from headrace.surge.result import SurgeResult
     from headrace.taper.choose import TaperResult
@@ -117,6 +118,38 @@ def economics(result: "EconomicsResult") -> list[RenderableType]:
         ("Kelvin's area", show(result.kelvin_area_m2, "m²")),
     ]
     return [table(rows, ("", "Best", "Today")), table(others)]
+
+
+def hammer(result: "HammerResult") -> list[RenderableType]:
+    tables: list[RenderableType] = []
+    for name, event in result.events.items():
+        nodes = [*event.nodes.items(), *((f"{node}, outlet", found) for node, found in event.outlets.items())]
+        rows = [
+            (
+                node,
+                show(n.initial_head_m, "m"),
+                f"{show(n.highest_head_m, 'm')} at {n.highest_at_s:.2f} s",
+                show(n.lowest_head_m, "m"),
+            )
+            for node, n in nodes
+        ]
+        totals = [
+            ("Pressure rise", show(event.pressure_rise, "%")),
+            ("Time step", show(event.time_step_s, "s")),
+        ]
+        totals += [
+            (f"Highest speed of {node}", show(m.highest_speed_rpm, "rpm"))
+            for node, m in event.machines.items()
+        ]
+        if event.tank:
+            totals.append(
+                (
+                    "Tank's level",
+                    f"{show(event.tank.lowest_level_m, 'm')} to {show(event.tank.highest_level_m, 'm')}",
+                )
+            )
+        tables += [table(rows, ("Node", "Initial head", "Highest", "Lowest"), name), table(totals)]
+    return tables
 
 
 def record(result: "Record") -> list[RenderableType]:

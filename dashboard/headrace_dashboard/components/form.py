@@ -44,11 +44,12 @@ class Form(Inputs):
             return None
         if group := self._group(path):
             chosen, selector = self._selector(parent, group)
-            return (
-                self.field([*parent, chosen], label=selector)
-                if spec.kind == "number"
-                else self.table([*parent, chosen])
-            )
+            if spec.kind == "number":
+                return self.field([*parent, chosen], label=selector)
+            return [
+                self.group(self.spec([*parent, key]).label, [[*parent, key]], self.table([*parent, key]))
+                for key in group
+            ]
         if key == "kind":
             kinds = [str(kind_of(section)) for section in self.spec(parent).sections]
             select = h.select(data_action=as_json({"do": "choose_kind", "path": parent}), aria_label="Shape")[
@@ -107,7 +108,7 @@ class Form(Inputs):
             self.group("More", [[*path, key] for key in rest], self.fields(path, rest)),
         ]
 
-    def cards(self, path: Path) -> h.Node:
+    def cards(self, path: Path, addable: bool = True) -> h.Node:
         """A list of sections, each in a fold."""
         label, cards = self.spec(path).label.lower().removesuffix("s"), []
         for index in range(len(self.raw(path) or [])):
@@ -118,7 +119,10 @@ class Form(Inputs):
             cards.append(
                 fold(title, content, key=dotted(own), start_open=True, force_open=self.faulty_under([own]))
             )
-        return [cards, h.div(".absent")[self.add_button(path, label.capitalize()), self.fault(path)]]
+        return [
+            cards,
+            h.div(".absent")[addable and self.add_button(path, label.capitalize()), self.fault(path)],
+        ]
 
     def table(self, path: Path, label: str | None = None) -> h.Node:
         """A table of numbers. Cells from a spreadsheet can be pasted into it."""
@@ -193,6 +197,7 @@ class Form(Inputs):
         keys: Sequence[str],
         titles: Mapping[str, str] = {},
         extra: Callable[[int], h.Node] | None = None,
+        addable: bool = True,
     ) -> h.Node:
         """A list of sections, a row each. Keys that get no column are folded at the row's end."""
         label, count = self.spec(path).label.removesuffix("s"), len(self.raw(path) or [])
@@ -221,6 +226,6 @@ class Form(Inputs):
         ]
         return [
             count > 0 and h.table(".grid")[head, h.tbody[rows]],
-            self.add_button(path, label),
+            addable and self.add_button(path, label),
             self.fault(path),
         ]

@@ -1,6 +1,7 @@
 """Single inputs bound to a draft. Numbers are text inputs, so that the one parser reads them all."""
 
 import contextlib
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -110,11 +111,16 @@ class Inputs:
         return h.div(class_=f"field {'wide' if spec.kind == 'text' else spec.kind}")[row, extra, help_line]
 
     def slider(
-        self, path: Path, low: float, high: float, band: tuple[float, float] | None = None
+        self,
+        path: Path,
+        low: float,
+        high: float,
+        band: tuple[float, float] | None = None,
+        label: str | None = None,
     ) -> h.Element:
         """A field with a slider under it. The band is shaded."""
         spec, value = self.spec(path), self.value(path)
-        step = 10.0 ** round(len(f"{1e12 * self.units.from_si(high - low, spec.unit):.0f}") - 15.6)
+        step = 10.0 ** math.floor(math.log10(self.units.from_si(high - low, spec.unit) / 150))
         ends = [step * round(self.units.from_si(end, spec.unit) / step) for end in (low, high)]
         attributes = {"min": f"{ends[0]:.6g}", "max": f"{ends[1]:.6g}", "step": f"{tidy(step):g}"}
         if band:
@@ -122,9 +128,12 @@ class Inputs:
             attributes["style"] = f"--from:{shares[0]:.1%};--to:{shares[1]:.1%}"
         position = self.number_text(value if isinstance(value, int | float) else low, spec.unit)
         track = h.input(
-            self.bound(path) | attributes, type="range", value=position, aria_label=f"{spec.label} slider"
+            self.bound(path) | attributes,
+            type="range",
+            value=position,
+            aria_label=f"{label or spec.label} slider",
         )
-        return self.field(path, extra=track)
+        return self.field(path, label=label, extra=track)
 
     def names(self, path: Path, choices: Iterable[str]) -> h.Element:
         """A list of names, as a box to tick for each."""

@@ -69,11 +69,11 @@ class Job:
     """Long work in steps of about a second, which the browser asks for one at a time.
 
     So any worker can take any step, progress is the count of steps, and to cancel is to stop asking.
-    A step is given the results of those before it, and must return plain JSON.
+    A step is given the results of those before it and the name of its subject, and must return plain JSON.
     """
 
     steps: Callable[[Project], int]
-    step: Callable[[Project, Sequence[Any]], Any]
+    step: Callable[[Project, Sequence[Any], str], Any]
 
 
 Tab: TypeAlias = Callable[[Scene], Sequence[Panel]]

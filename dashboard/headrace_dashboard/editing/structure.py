@@ -6,6 +6,7 @@ from typing import Any
 
 from headrace.errors import refuse
 from headrace.project.model import Project
+from headrace.project.schema import Spec
 from headrace.results import plain
 from headrace.starters.layouts import split_pipe, with_tank
 from headrace.starters.sections import starting_table, working_flow
@@ -59,7 +60,13 @@ def remove(session: Session, args: dict[str, Any]) -> None:
     """Remove a section, an item or a row."""
     if args["path"] == ["pipes", 0] and len(session.design["pipes"]) == 1:
         raise refuse("", "A waterway needs at least one pipe.")
-    put(session.design, args["path"], None)
+    path = args["path"]
+    if len(path) == 2 and path[0] in ("nozzles", "valves", "machines"):
+        name = Reading().read(Spec("text"), value_at(session.design, [*path, "name"]), ())
+        for event in session.design.get("events", []):
+            for key in ("openings", "trips"):
+                event.get(key, {}).pop(name, None)
+    put(session.design, path, None)
 
 
 def split(session: Session, args: dict[str, Any]) -> None:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from headrace.results import Floats
 
+Style = Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars"]
+
 # Colours by role. A design keeps its colour on every page.
 DESIGN, OTHER, GOOD, BAD, INK, MUTED = "0", "1", "2", "5", "ink", "muted"
 
@@ -34,7 +36,7 @@ class Line:
     x: ArrayLike
     y: ArrayLike
     colour: str = DESIGN
-    style: Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars"] = "solid"
+    style: Style = "solid"
     legend: bool = True
     ghost: bool = False  # whether a pinned baseline shows its own behind this one
     labels: Sequence[str] = ()

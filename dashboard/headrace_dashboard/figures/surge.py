@@ -23,6 +23,7 @@ from headrace_dashboard.figures.chart import (
     Chart,
     Line,
     Mark,
+    Style,
     colour,
 )
 from headrace_dashboard.figures.tank import envelope_marks, extent_marks
@@ -31,10 +32,10 @@ TIME, LEVEL = Axis("Time", "s"), Axis("Level", "m")
 
 
 def level_line(
-    name: str, run: Columns, shade: str = DESIGN, style: str = "solid", ghost: bool = False
+    name: str, run: Columns, shade: str = DESIGN, style: Style = "solid", ghost: bool = False
 ) -> Line:
     """The shaft's level against time."""
-    return Line(name, run["time_s"], run["level_m"], shade, style, ghost=ghost)  # type: ignore[arg-type]
+    return Line(name, run["time_s"], run["level_m"], shade, style, ghost=ghost)
 
 
 def limit_marks(project: Project, node: str) -> list[Mark]:

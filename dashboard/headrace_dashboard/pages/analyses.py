@@ -5,10 +5,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeVar
 
-from headrace.checks import check_design
+from headrace.checks import ChecksResult, check_design
 from headrace.conditions.design import design_conditions
 from headrace.economics.optimum import size_conduit
 from headrace.errors import InputError
+from headrace.hammer.simulate import simulate_hammer
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
@@ -22,6 +23,7 @@ _recent = lru_cache(maxsize=8)
 conditions = _recent(design_conditions)
 surge = _recent(simulate_surge)
 economics = _recent(size_conduit)
+hammer = _recent(simulate_hammer)
 checks = _recent(check_design)
 _study = _recent(TaperStudy)
 _taper = _recent(choose_taper)
@@ -37,6 +39,11 @@ def _without_flares(project: Project, rule: TaperRule | None = None) -> Project:
     if rule and project.taper:
         changes["taper"] = project.taper.model_copy(update={"rule": rule})
     return project.model_copy(update=changes)
+
+
+def surge_checks(project: Project) -> ChecksResult:
+    """The checks without water hammer, which may be slow and is another page's business."""
+    return checks(project.model_copy(update={"events": ()}))
 
 
 def taper_study(project: Project) -> TaperStudy:

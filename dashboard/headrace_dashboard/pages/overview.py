@@ -4,9 +4,9 @@ import htpy as h
 
 from headrace.conditions.drawdown import low_level
 from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.summary import checks_table
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
-from headrace_dashboard.components.widgets import button, remark
 from headrace_dashboard.figures.waterway import long_section
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
@@ -26,6 +26,9 @@ def _headlines(scene: Scene) -> list[Headline]:
     if economics := attempt(analyses.economics, project):
         detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
         lines.append(Headline("Cheapest conduit", economics.area_m2, "m²", detail, link="/economics"))
+    if hammer := attempt(analyses.hammer, project):
+        name = max(hammer.events, key=lambda name: hammer.events[name].pressure_rise)
+        lines.append(Headline("Pressure rise", hammer.events[name].pressure_rise, "%", name, link="/hammer"))
     return lines
 
 
@@ -40,7 +43,7 @@ def answer(scene: Scene) -> Answer:
             _headlines(scene),
         )
     surge = analyses.surge(project)
-    sentence, tone = surge_sentence(scene, surge)
+    sentence, tone = surge_sentence(scene, surge, analyses.checks)
     return Answer(sentence, tone, _headlines(scene), surge.notes)
 
 
@@ -91,25 +94,13 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
     ]
 
 
-def pipes_editor(form: Form, scene: Scene) -> h.Node:
-    def split(index: int) -> h.Node:
-        return button("Split", "split", "quiet", f"Split pipe {index + 1} into two in series", index=index)
-
-    keys = ["name", "from", "to", "length_m", "area_m2", "count", "friction"]
-    return [
-        h.h2["Pipes"],
-        h.div(".scroll")[form.grid(["pipes"], keys, {"area_m2": "Size of a barrel"}, split)],
-        remark("Pipes join nodes by name. Built in: reservoir, tank, station, tailrace_tank, tailwater."),
-    ]
-
-
 PAGE = Page(
     "/",
     "Overview",
     answer,
     {"Waterway": section, "Checks": checks},
     sidebar,
-    pipes_editor,
+    lambda form, scene: pipes_grid(form, ["friction"]),
     sections=(
         "name",
         "notes",

@@ -2,8 +2,10 @@
 
 from headrace_dashboard.components.view import Page
 from headrace_dashboard.pages import conditions, economics, methods, overview
+from headrace_dashboard.pages.hammer import page as hammer
 from headrace_dashboard.pages.tank import page as tank
 
 PAGES: dict[str, Page] = {
-    page.path: page for page in (overview.PAGE, conditions.PAGE, tank.PAGE, economics.PAGE, methods.PAGE)
+    page.path: page
+    for page in (overview.PAGE, conditions.PAGE, tank.PAGE, economics.PAGE, hammer.PAGE, methods.PAGE)
 }

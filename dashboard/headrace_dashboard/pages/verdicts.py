@@ -1,7 +1,11 @@
 """Sentences and headline numbers that several pages say."""
 
+from collections.abc import Callable
+
 import htpy as h
 
+from headrace.checks import ChecksResult
+from headrace.project.model import Project
 from headrace.surge.result import SurgeResult
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
@@ -33,7 +37,9 @@ def _bounds(scene: Scene, surge: SurgeResult) -> tuple[list[tuple[float, str]], 
     )
 
 
-def surge_sentence(scene: Scene, surge: SurgeResult) -> tuple[h.Node, Tone]:
+def surge_sentence(
+    scene: Scene, surge: SurgeResult, checking: Callable[[Project], ChecksResult] = analyses.surge_checks
+) -> tuple[h.Node, Tone]:
     """How high and low the level goes, and whether that is allowed."""
     for name, case in surge.cases.items():
         if not case.completed:
@@ -65,7 +71,9 @@ def surge_sentence(scene: Scene, surge: SurgeResult) -> tuple[h.Node, Tone]:
     sentence += [h.code[surge.lowest_case], room(below, ("over", "under")), "."]
     if failures or any(margin < 0 for margin, _ in above + below):
         return sentence, "fail"
-    checks = analyses.attempt(analyses.checks, scene.project)
+    checks = analyses.attempt(checking, scene.project) or analyses.attempt(
+        analyses.surge_checks, scene.project
+    )
     if failed := [check.name for check in (checks.checks if checks else ()) if check.verdict == "fail"]:
         return [*sentence, f" Not met: {'; '.join(failed)}."], "fail"
     return sentence, "pass" if above or below else ""

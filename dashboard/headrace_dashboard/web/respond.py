@@ -100,7 +100,10 @@ def step_job(request: dict[str, Any]) -> dict[str, Any]:
     reply = {"name": request["name"], "serial": request["serial"]}
     try:
         job, project = JOBS[request["name"]], project_of(request["design"])
-        return reply | {"steps": job.steps(project), "part": job.step(project, request["parts"])}
+        return reply | {
+            "steps": job.steps(project),
+            "part": job.step(project, request["parts"], request["subject"]),
+        }
     except InputError as error:
         return reply | {"error": str(error)}
     except Exception:

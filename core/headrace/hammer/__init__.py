@@ -1,0 +1,1 @@
+"""Water hammer in the whole waterway, after Yamaguchi."""

@@ -1,0 +1,83 @@
+"""What a water hammer simulation gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from headrace.hammer.grid import PipeFit
+from headrace.results import Columns, bulk, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class NodeResult:
+    initial_head_m: float
+    highest_head_m: float
+    highest_at_s: float
+    lowest_head_m: float
+    lowest_at_s: float
+
+
+@dataclass(frozen=True)
+class TankResult:
+    highest_level_m: float
+    lowest_level_m: float
+    outcome: Literal["ok", "overtopped", "drained"]
+
+
+@dataclass(frozen=True)
+class MachineResult:
+    """Speed is positive in the direction in which the machine starts; flow, from its inlet to its outlet."""
+
+    initial_flow_m3s: float
+    highest_speed_rpm: float
+    lowest_speed_rpm: float
+    overspeed: float  # the share by which it passes its rated speed, either way
+
+
+@dataclass(frozen=True)
+class Vapour:
+    """Where and when the pressure first falls to vapour, if it does."""
+
+    checked: bool  # whether every pipe had the elevations for it
+    reached: bool
+    place: str | None
+    at_s: float | None
+    least_pressure_head_m: float | None  # gauge, where elevations are known
+
+
+@dataclass(frozen=True)
+class EventResult:
+    """`nodes` holds the inlet side of a valve or machine, and `outlets` its other side."""
+
+    pressure_rise: float  # of the highest head over the reservoir, as a share of the gross head
+    highest_head_m: float
+    highest_node: str
+    time_step_s: float
+    nodes: Mapping[str, NodeResult]
+    outlets: Mapping[str, NodeResult]
+    tank: TankResult | None
+    tailrace_tank: TankResult | None
+    machines: Mapping[str, MachineResult]
+    pipes: Mapping[str, PipeFit]
+    vapour: Vapour
+    notes: tuple[str, ...]
+    samples: Columns = bulk()
+    envelopes: Mapping[str, Columns] = bulk()
+
+    @property
+    def series(self) -> "pd.DataFrame":
+        """Heads, flows, speeds and levels against time. A long run is thinned, keeping the heads' peaks."""
+        return frame(self.samples)
+
+    def envelope(self, pipe: str) -> "pd.DataFrame":
+        """The highest and lowest head along a pipe."""
+        return frame(self.envelopes[pipe])
+
+
+@dataclass(frozen=True)
+class HammerResult:
+    events: Mapping[str, EventResult]
+    notes: tuple[str, ...]

@@ -1,0 +1,43 @@
+"""Starting long work, and showing how far it has come."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import htpy as h
+
+from headrace.project.model import Project
+from headrace_dashboard.components.view import Scene
+from headrace_dashboard.components.widgets import as_json, buttons
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`parts` are the results so far. They are withheld once the design that they are for has changed."""
+
+    parts: list[Any]
+    done: bool
+    controls: h.Node
+
+
+def progress(scene: Scene, name: str, label: str, basis: Project, subject: str = "") -> Progress:
+    """`basis` is the project with all that the work does not depend on taken out."""
+    fingerprint = hashlib.sha256((basis.model_dump_json() + subject).encode()).hexdigest()[:16]
+    job = scene.session.jobs.get(name, {})
+    parts, steps, current = job.get("parts", []), job.get("steps", 1), job.get("fingerprint") == fingerprint
+    if job.get("running"):
+        bar = h.progress(value=len(parts), max=steps, aria_label=label)
+        controls = buttons(
+            h.button(type="button", data_command="cancel")["Cancel"],
+            bar,
+            h.span[f"{len(parts)} of {steps} steps" if parts else "Starting…"],
+        )
+        return Progress(parts if current else [], False, controls)
+    words = job.get("error") or ("Cancelled." if job and len(parts) < steps else "")
+    words = words if current or not job else "The design has changed since this was run."
+    start = as_json({"name": name, "fingerprint": fingerprint, "subject": subject})
+    controls = buttons(
+        h.button(".primary", type="button", data_command="start", data_job=start)[label],
+        h.span(".caution", role="status")[words],
+    )
+    return Progress(parts if current else [], current and len(parts) == steps, controls)

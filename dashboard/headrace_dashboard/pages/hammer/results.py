@@ -1,0 +1,285 @@
+"""The water hammer page's answer and tabs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import htpy as h
+
+from headrace.hammer import closing
+from headrace.hammer.devices import list_devices
+from headrace.hammer.result import EventResult
+from headrace.hammer.simulate import simulate_event
+from headrace.project.model import Project
+from headrace.project.transients import Event
+from headrace.starters.hammer import ready_for_hammer
+from headrace_dashboard.components.jobs import progress
+from headrace_dashboard.components.view import Answer, Headline, Job, Panel, Scene, Tone
+from headrace_dashboard.components.widgets import button, picker, remark, table
+from headrace_dashboard.figures import hammer as charts
+from headrace_dashboard.figures.chart import Axis
+
+simulated = lru_cache(maxsize=8)(simulate_event)
+_ready = lru_cache(maxsize=4)(ready_for_hammer)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The event that the reader has picked. A plant with none is shown with a proposed one."""
+
+    project: Project
+    event: Event
+    found: EventResult
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Shown":
+        project = scene.project if scene.project.events else _ready(scene.project)
+        events = {event.name: event for event in project.events}
+        event = events[scene.chosen("event", events)]
+        return cls(project, event, simulated(project, event))
+
+    def device(self) -> str:
+        """The device with the highest head before it."""
+        names = [device.name for device in list_devices(self.project)]
+        return max(names, key=lambda name: self.found.nodes[name].highest_head_m, default="")
+
+    def hand_check(self, node: str) -> closing.HandCheck | None:
+        if f"{node}.opening" not in self.found.samples:
+            return None
+        return closing.hand_check(
+            self.project, node, float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
+        )
+
+    def limits(self) -> dict[str, float | None]:
+        return {key: getattr(self.project.limits, key, None) for key in ("pressure_rise", "overspeed")}
+
+
+def answer(scene: Scene) -> Answer:
+    shown, show = Shown.of(scene), scene.show
+    found, limits, speed = shown.found, shown.limits(), closing.overspeed(shown.found)
+    values = {"pressure_rise": found.pressure_rise, "overspeed": speed}
+    broken = {
+        key for key, value in values.items() if value is not None and value > (limits[key] or float("inf"))
+    }
+    tones: dict[str, Tone] = {key: "fail" if key in broken else "" for key in values}
+    details = {key: f"limit {show(limit, '%')}" if limit else "no limit set" for key, limit in limits.items()}
+    sentence: list[h.Node] = [
+        "In ",
+        h.code[shown.event.name],
+        f" the head peaks at {show(found.highest_head_m, 'm')} at ",
+    ]
+    sentence += [
+        h.code[found.highest_node],
+        f", a rise of {show(found.pressure_rise, '%')}",
+        " that is over the limit" * ("pressure_rise" in broken),
+    ]
+    sentence += [
+        speed is not None and f", and the speed rises by {show(speed, '%')}",
+        ", over the limit" * ("overspeed" in broken),
+        ".",
+    ]
+    sentence += [found.vapour.reached and " The water column parts."]
+    vapour = (
+        "parts at vapour"
+        if found.vapour.reached
+        else "clear of vapour"
+        if found.vapour.checked
+        else "needs elevations"
+    )
+    lines = [
+        Headline("Highest head", found.highest_head_m, "m", found.highest_node),
+        Headline("Pressure rise", found.pressure_rise, "%", details["pressure_rise"], tones["pressure_rise"]),
+        Headline(
+            "Least pressure",
+            found.vapour.least_pressure_head_m if found.vapour.checked or found.vapour.reached else None,
+            "m",
+            vapour,
+            "fail" if found.vapour.reached else "",
+        ),
+    ]
+    lines += [Headline("Overspeed", speed, "%", details["overspeed"], tones["overspeed"])] * (
+        speed is not None
+    )
+    if check := shown.hand_check(shown.device()):
+        lines.append(
+            Headline(
+                "Joukowsky's rise",
+                check.joukowsky_rise_m,
+                "m",
+                f"if shut within 2L/a, {check.return_time_s:.3g} s",
+            )
+        )
+    proposed = [
+        "This event is a proposal, with 1000 m/s for any wave speed not given. Keep it, on the left, to edit it."
+    ]
+    failed = (
+        broken
+        or found.vapour.reached
+        or any(tank and tank.outcome != "ok" for tank in (found.tank, found.tailrace_tank))
+    )
+    tone: Tone = "fail" if failed else "pass" if any(limits.values()) else ""
+    return Answer(sentence, tone, lines, [*proposed * (not scene.project.events), *found.notes])
+
+
+def in_time(scene: Scene) -> list[Panel]:
+    shown = Shown.of(scene)
+    found, node = shown.found, scene.chosen("node", shown.found.nodes, shown.device())
+    lower = [
+        ("Flow", Axis("Flow", "m³/s"), "flow_m3s"),
+        ("Opening", Axis("Opening", "%"), "opening"),
+        ("Speed", Axis("Speed", "rpm"), "speed_rpm"),
+    ]
+    lower = [each for each in lower if f"{node}.{each[2]}" in found.samples]
+    head = Panel(
+        "Head",
+        charts.head_chart(found, node, shown.hand_check(node)),
+        controls=picker("Node", "node", list(found.nodes), node),
+        width=8 if node in found.machines else 12,
+        short=True,
+    )
+    small = [
+        Panel(title, charts.time_chart(found, node, axis, {key: title}), width=6, short=True)
+        for title, axis, key in lower
+    ]
+    if node in found.machines:
+        return [head, Panel("Speed", small[2].chart, width=4, short=True), *small[:2]]
+    return [head, *small]
+
+
+def along(scene: Scene) -> list[Panel]:
+    shown = Shown.of(scene)
+    found, number = shown.found, scene.units.number
+    nodes = [*found.nodes.items(), *((f"{name}, outlet", node) for name, node in found.outlets.items())]
+    rows = [
+        [
+            name,
+            number(n.initial_head_m, "m"),
+            number(n.highest_head_m, "m"),
+            f"{n.highest_at_s:.2f}",
+            number(n.lowest_head_m, "m"),
+            f"{n.lowest_at_s:.2f}",
+        ]
+        for name, n in nodes
+    ]
+    headings = [
+        "Node",
+        *(
+            scene.units.title(*each)
+            for each in (("Steady", "m"), ("Highest", "m"), ("At", "s"), ("Lowest", "m"), ("At", "s"))
+        ),
+    ]
+    return [
+        Panel("Highest and lowest head along the waterway", charts.envelope_chart(shown.project, found)),
+        Panel("Heads at the nodes", body=table(headings, rows, numeric=range(1, 6))),
+    ]
+
+
+def on_curves(scene: Scene) -> list[Panel]:
+    shown = Shown.of(scene)
+    machines = {machine.name: machine for machine in shown.project.machines}
+    if not machines:
+        return [
+            Panel(
+                "The path on the machine's curves",
+                body=remark("This plant has no machine with curves. Choose a layout on the left."),
+            )
+        ]
+    machine = machines[scene.chosen("node", machines)]
+    flow, torque = charts.machine_charts(machine, shown.found)
+    return [
+        Panel(
+            "Head" if machine.suter else "Flow",
+            flow,
+            machine.note and remark(machine.note),
+            6,
+            picker("Machine", "node", list(machines), machine.name),
+        ),
+        Panel("Torque", torque, width=6),
+    ]
+
+
+def _search_step(project: Project, parts: Sequence[Any], name: str) -> Any:
+    project = project if project.events else ready_for_hammer(project)
+    return closing.search_round(
+        project, next(e for e in project.events if e.name == name), parts[-1] if parts else None
+    )
+
+
+JOBS = {"closing": Job(lambda project: closing.SEARCH_ROUNDS, _search_step)}
+
+
+def _search(scene: Scene, shown: Shown) -> h.Node:
+    work = progress(scene, "closing", "Search for the best law", scene.project, shown.event.name)
+    aim = remark(
+        "It seeks the two slopes that keep pressure rise and overspeed furthest under their limits. "
+        "With no overspeed, it keeps within today's closing time."
+    )
+    if not work.parts:
+        return [aim, work.controls]
+    best, limits = work.parts[-1], shown.limits()
+    law = next(law for law in best["openings"].values() if law[-1][1] < law[0][1])
+    rows = [
+        ["Law", ", ".join(f"{opening:.0%} at {time:.3g} s" for time, opening in law)],
+        ["Pressure rise", scene.show(best["pressure_rise"], "%")],
+    ]
+    rows += [["Overspeed", scene.show(best["overspeed"], "%")]] * (best["overspeed"] is not None)
+    misses = best["vapour"] or any(limit and (best[key] or 0) > limit for key, limit in limits.items())
+    words = (
+        "No law found keeps every limit clear of vapour; this comes nearest."
+        if misses
+        else "It is better than the present law."
+        if best["better"]
+        else "The present law is as good."
+    )
+    adopt = button(
+        "Use this law",
+        "adopt_law",
+        "primary",
+        name=shown.event.name,
+        openings=best["openings"],
+        duration_s=best["duration_s"],
+    )
+    return [work.controls, table(["Best so far", ""], rows), work.done and [remark(words), adopt]]
+
+
+def closing_time(scene: Scene) -> list[Panel]:
+    shown = Shown.of(scene)
+    if not any(law[-1][1] < law[0][1] for law in shown.event.openings.values()):
+        return [Panel("Closing time", body=remark("Nothing closes in this event."))]
+    sweep = closing.against_closing_time(shown.project, shown.event)
+    chart = charts.sweep_chart(sweep, closing.closing_time(shown.event), shown.limits())
+    return [
+        Panel("Closing along one slope", chart if chart.lines else None, width=7),
+        Panel("Two slopes", body=_search(scene, shown), width=5),
+    ]
+
+
+def network(scene: Scene) -> list[Panel]:
+    shown, units = Shown.of(scene), scene.units
+    rows = [
+        [
+            name,
+            *(units.number(v, "m/s") for v in (fit.wave_speed_m_s, fit.used_wave_speed_m_s)),
+            units.number(fit.used_length_m, "m"),
+            f"{fit.reaches:,}",
+            f"{fit.segments:,}",
+        ]
+        for name, fit in shown.found.pipes.items()
+    ]
+    headings = [
+        "Pipe",
+        units.title("Wave speed", "m/s"),
+        "As used",
+        units.title("Length used", "m"),
+        "Steps",
+        "Segments",
+    ]
+    return [
+        Panel("The network", charts.network_chart(shown.project), width=6, short=True),
+        Panel(
+            f"Fitted to a time step of {shown.found.time_step_s:.3g} s",
+            body=table(headings, rows, numeric=range(1, 6)),
+            width=6,
+        ),
+    ]

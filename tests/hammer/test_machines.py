@@ -1,0 +1,146 @@
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import headrace
+from headrace.hammer.closing import SEARCH_ROUNDS, against_closing_time, search_round, with_law
+from headrace.hammer.simulate import simulate_event
+from headrace.project.file import from_data
+from headrace.starters.hammer import with_device, with_units
+from support import case, faults_of
+
+FRANCIS = case("francis-trip")
+PUMP_TURBINE = headrace.example("yamaguchi-pump-turbine")
+
+
+def run(project, **changes):
+    return simulate_event(project, project.events[0].changed(**changes))
+
+
+@pytest.mark.parametrize("mode", ["generating", "pumping"])
+def test_a_machine_on_the_grid_holds_its_steady_state(mode):
+    found = run(PUMP_TURBINE, trips={}, openings={"unit": [[0, 0.6]]}, mode=mode, duration_s=3)
+    assert found.nodes["unit"].highest_head_m - found.nodes["unit"].lowest_head_m < 1e-7
+    assert (found.machines["unit"].initial_flow_m3s < 0) == (mode == "pumping")
+
+
+def test_runaway_settles_where_the_torque_is_zero():
+    last = run(FRANCIS, openings={}, duration_s=200).series.iloc[-1]
+    head = last["unit.head_m"] - last["unit.outlet_head_m"]
+    # At full opening the table's torque falls on a straight line from 2300 N m, by 274.6154 every 15 rpm.
+    assert last["unit.speed_rpm"] * 1.8 / math.sqrt(head) == pytest.approx(15 * 2300 / 274.6154, rel=1e-5)
+
+
+def test_the_first_gain_of_speed_is_torque_over_inertia():
+    series = run(FRANCIS, openings={}, duration_s=0.02, time_step_s=0.001).series
+    head = series["unit.head_m"][0] - series["unit.outlet_head_m"][0]
+    torque = (2300 - 274.6154 / 15 * 375 * 1.8 / math.sqrt(head)) * 1.8**3 * head
+    assert (series["unit.speed_rpm"][1] - 375) * math.pi / 30 / 0.001 == pytest.approx(
+        torque / (250 * 320), rel=1e-3
+    )
+
+
+def suter_pump(drawn_uphill):
+    """A made-up pump whose head is 1.3 α² - 0.3 v|v|, and whose torque is zero where α = 0.8 v."""
+    angles = np.radians(np.arange(0, 361, 5))
+    speed, flow = -np.cos(angles), -np.sin(angles)
+    torque = np.where(speed > 0, 0.6 * speed**2 + 0.4 * flow**2, 0.4 * flow**2 - 0.625 * speed**2)
+    rows = np.column_stack([np.ones(73), np.degrees(angles), 1.3 * speed**2 - 0.3 * flow * abs(flow), torque])
+    ends = [("reservoir", "pump", 600), ("pump", "tailwater", 30)]
+    pipes = [
+        {
+            "name": a,
+            "from": b if drawn_uphill else a,
+            "to": a if drawn_uphill else b,
+            "length_m": n,
+            "area_m2": 0.5,
+            "wave_speed_m_s": 1000,
+        }
+        for a, b, n in ends
+    ]
+    pump = {
+        "name": "pump",
+        "speed_rpm": 1000,
+        "inertia_kg_m2": 150,
+        "rated_flow_m3s": 1,
+        "rated_head_m": 80,
+        "suter": rows.tolist(),
+    }
+    levels = {"reservoir": {"full_level_m": 80}, "tailwater": {"level_m": 0}}
+    return from_data(
+        {
+            "format": 1,
+            **levels,
+            "pipes": pipes,
+            "machines": [pump],
+            "events": [{"name": "trip", "duration_s": 150, "trips": {"pump": 0.5}}],
+        }
+    )
+
+
+@pytest.mark.parametrize("drawn_uphill", [False, True])
+def test_a_pump_trip_reverses_its_flow_then_its_speed(drawn_uphill):
+    series = run(suter_pump(drawn_uphill)).series
+    lifted, speed = series["pump.flow_m3s"] * (1 if drawn_uphill else -1), series["pump.speed_rpm"]
+    assert (lifted[0], speed[0]) == pytest.approx((1, 1000), rel=2e-3)
+    assert 0 < (lifted < 0).idxmax() < (speed < 0).idxmax()
+    backward = (1.3 * 0.64 + 0.3) ** -0.5
+    assert (lifted.iloc[-1], speed.iloc[-1]) == pytest.approx((-backward, -800 * backward), rel=5e-3)
+
+
+def test_a_gate_shuts_a_pump_that_has_only_one_curve():
+    series = run(suter_pump(True), openings={"pump": [[0, 1], [12, 0]]}, duration_s=20).series
+    assert abs(series["pump.flow_m3s"][series.time_s > 12.1]).max() < 1e-6
+
+
+def test_a_trip_through_the_s_converges_as_the_step_shrinks():
+    light = PUMP_TURBINE.changed(machines=[PUMP_TURBINE.machines[0].changed(gd2_t_m2=150)], elevations_m={})
+    runs = [
+        run(light, openings={"unit": [[0, 0.9]]}, duration_s=16, time_step_s=step)
+        for step in (0.004, 0.002, 0.001, 0.0005)
+    ]
+    assert runs[-1].series["unit.flow_m3s"].min() < 0  # it has gone round the S, into pumping backward
+    errors = [abs(a.series["unit.speed_rpm"] - b.series["unit.speed_rpm"]).max() for a, b in pairwise(runs)]
+    assert errors[2] < errors[1] / 2 < errors[0] / 4 < 0.01
+    assert runs[-2].highest_head_m == pytest.approx(runs[-1].highest_head_m, abs=0.02)
+
+
+def test_leaving_the_curves_is_refused_by_name():
+    machine = FRANCIS.machines[0]
+    short = FRANCIS.changed(
+        machines=[machine.changed(characteristic=[row for row in machine.characteristic if row[1] <= 75])]
+    )
+    assert '"unit" leaves its curves at' in faults_of(lambda: run(short))["machines.0"]
+    assert "opens to 1.2" in faults_of(lambda: run(FRANCIS, openings={"unit": [[0, 1.2]]}))["machines.0"]
+
+
+def test_slower_closing_trades_pressure_for_speed_and_two_slopes_beat_one():
+    project = FRANCIS.changed(limits={"pressure_rise": 0.2, "overspeed": 0.5})
+    event, best = project.events[0], None
+    sweep = against_closing_time(project, event)
+    assert (np.diff(sweep["pressure_rise"]) < 0).all()
+    assert (np.diff(sweep["overspeed"]) > 0).all()
+    for _ in range(SEARCH_ROUNDS):
+        best = search_round(project, event, best)
+    straight = [simulate_event(project, with_law(event, time)) for time in np.linspace(3, 12, 19)]
+    least = min(max(found.pressure_rise / 0.2, found.machines["unit"].overspeed / 0.5) for found in straight)
+    assert max(best["pressure_rise"] / 0.2, best["overspeed"] / 0.5) <= least
+
+
+@pytest.mark.parametrize("kind", ["nozzles", "francis", "pump-turbine"])
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_layout_runs_and_leaves_the_surge_as_it_was(count, kind):
+    before = headrace.example()
+    after = with_units(before, count, kind)
+    assert headrace.simulate_surge(after).lowest_level_m == pytest.approx(
+        headrace.simulate_surge(before).lowest_level_m, abs=1e-3
+    )
+    found = next(iter(headrace.simulate_hammer(after).events.values()))
+    assert found.series["tank.flow_m3s"][0] == pytest.approx(50, rel=0.01)
+
+
+@pytest.mark.parametrize("group", ["nozzles", "valves", "machines"])
+def test_an_added_device_leaves_a_plant_that_runs(group):
+    assert group.removesuffix("s") in run(with_device(headrace.example(), group)).nodes
