@@ -67,6 +67,12 @@
     units: () => headrace.change(flip("units", "si", "us")),
     theme: () => headrace.change(flip("theme", "light", "dark")),
     start: (button) => headrace.startJob(JSON.parse(button.dataset.job)),
+    copy: (button) => {
+      const link = location.origin + button.dataset.link;
+      // Browsers offer the clipboard only on secure addresses.
+      const copied = navigator.clipboard?.writeText(link) ?? Promise.reject();
+      copied.then(() => headrace.say(`Copied ${link}`), () => prompt("Copy this link:", link));
+    },
     cancel: () => headrace.cancelJob(),
   };
   on("click", "[data-command]", (button) => commands[button.dataset.command](button));

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -112,3 +113,26 @@ class Visitor:
     def finish_job(self):
         self.page.wait_for_selector("progress", state="detached", timeout=120_000)
         return self.wait()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def callback_body(request, job=False):
+    """What the browser posts for a screen, or for a step of a job."""
+    if job:
+        outputs = {"output": "job-reply.data", "outputs": {"id": "job-reply", "property": "data"}}
+    else:
+        targets = [("reply", "data"), *((f"graph-{slot}", "figure") for slot in range(6))]
+        outputs = {
+            "output": f"..{'...'.join(map('.'.join, targets))}..",
+            "outputs": [{"id": i, "property": p} for i, p in targets],
+        }
+    source = "job-request" if job else "request"
+    return outputs | {
+        "inputs": [{"id": source, "property": "data", "value": request}],
+        "changedPropIds": [f"{source}.data"],
+    }

@@ -1,6 +1,13 @@
-"""The entry point for gunicorn."""
+"""The entry point for gunicorn. It counts as hosted, so it needs a password or a proxy."""
 
+from headrace.errors import InputError
+from headrace_dashboard.web.access import Access
 from headrace_dashboard.web.app import create_app, warm_up
+from headrace_dashboard.web.hosting import start_logging
 
+start_logging()
+try:
+    server = create_app(Access.from_environment(hosted=True)).server
+except InputError as error:
+    raise SystemExit(str(error)) from None
 warm_up()
-server = create_app().server

@@ -106,7 +106,12 @@ class Event(Section):
         "Openings",
         'For a node, its opening against time. "*" stands for all others; else they stay at 1.',
         {},
-        meta=Meta(columns=(Column("time_s", "Time", "s"), Column("opening", "Opening"))),
+        meta=Meta(
+            columns=(
+                Column("time_s", "Time", "s", "From the start of the event."),
+                Column("opening", "Opening", "", "1 is fully open."),
+            )
+        ),
     )
     trips: dict[Name, StrictFloat] = about("Trips", "When a machine loses the grid.", {}, meta=Meta("s"))
     reservoir_level_m: float | None = level("Reservoir", "Reservoir level. Blank: full.", None)

@@ -39,6 +39,7 @@ class Column:
     name: str
     label: str
     unit: str = ""
+    help: str = ""
 
     @property
     def unit_choices(self) -> list[str]:

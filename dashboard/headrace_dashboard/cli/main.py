@@ -11,7 +11,7 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 import headrace
-from headrace.errors import Fault, InputError
+from headrace.errors import Fault, InputError, refuse
 from headrace.results import plain
 from headrace_dashboard.cli import summaries
 
@@ -79,6 +79,33 @@ def record(
             Fault(f.key and f"--{f.key.replace('_', '-')}", f.reason) for f in error.faults
         ) from None
     _print(found, summaries.record, file.name, as_json)
+
+
+@app.command()
+def report(
+    file: File,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The report: .html, or .xlsx for a workbook.")
+    ],
+    units: Annotated[Literal["si", "us"], typer.Option(help="SI or US customary.")] = "si",
+    as_json: AsJson = False,
+) -> None:
+    """Write the review report."""
+    project = headrace.load(file)
+    from headrace_dashboard.report.content import gather
+    from headrace_dashboard.report.formats import WRITERS
+
+    writer = WRITERS.get(output.suffix.lower())
+    if writer is None:
+        raise refuse("--output", f"must end in {' or '.join(WRITERS)}")
+    gathered = gather(project, units)
+    try:
+        output.write_bytes(writer(gathered))
+    except OSError as error:
+        raise refuse("--output", f"cannot write {output}: {error.strerror}") from None
+    print(
+        json.dumps({"report": str(output), "warnings": gathered.warnings}) if as_json else f"Wrote {output}"
+    )
 
 
 @app.command()

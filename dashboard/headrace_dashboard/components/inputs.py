@@ -75,7 +75,11 @@ class Inputs:
         if self.faults and self.reasons(path):
             attributes["aria-invalid"] = "true"
         if spec.kind == "flag":
-            return h.input(attributes, type="checkbox", checked=bool(self.value(path)))
+            return h.input(
+                attributes,
+                type="checkbox",
+                checked=bool(spec.default if self.raw(path) is None else self.value(path)),
+            )
         if spec.kind == "choice":
             choices = {"": "–"} if spec.default is None else {}
             return h.select(attributes)[

@@ -62,6 +62,7 @@ class Panel:
     width: int = 12
     controls: h.Node = None
     short: bool = False
+    subject: str = ""  # what its picker is set to, for a report, which has no pickers
 
 
 @dataclass(frozen=True)

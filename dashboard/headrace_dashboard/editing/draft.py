@@ -54,7 +54,7 @@ def spec_at(root: type[Section], draft: Any, path: Path) -> Spec:
     for key in path:
         if spec.kind == "table":
             column = spec.columns[int(path[-1])]
-            return Spec("number", column.label, unit=column.unit, required=True)
+            return Spec("number", column.label, column.help, column.unit, required=True)
         found = child(spec, draft, key)
         assert found is not None, path
         spec, draft = found, inside(draft, key)

@@ -39,6 +39,7 @@ class Session(BaseModel):
     jobs: dict[str, dict[str, Any]] = {}
     revision: str | None = None  # the saved revision that the design came from
     upload: Upload | None = Field(default=None, exclude=True)
+    signed_in_as: str = Field(default="", exclude=True)  # set by the server alone
     # For the user, once.
     message: str = Field(default="", exclude=True)
     download: dict[str, str] | None = Field(default=None, exclude=True)

@@ -116,7 +116,9 @@ def machine_charts(machine: Machine, found: EventResult) -> list[Chart]:
             Line("Path", path[0], path[column], ghost=True),
             Line("Start", path[0][:1], path[column][:1], OTHER, "points"),
         ]
-        charts.append(Chart(Axis(titles[0]), Axis(titles[column]), lines))
+        sizes = np.ptp(np.vstack(list(curves.values())), axis=0)
+        spans = [(path[i].min() - 0.12 * sizes[i], path[i].max() + 0.12 * sizes[i]) for i in (0, column)]
+        charts.append(Chart(Axis(titles[0], span=spans[0]), Axis(titles[column], span=spans[1]), lines))
     return charts
 
 

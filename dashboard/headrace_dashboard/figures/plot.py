@@ -246,7 +246,7 @@ def figure(
         "yaxis": plot.axis("y", ys),
         "shapes": [plot.shape(mark) for mark in plot.marks],
         "annotations": [note | {"showarrow": False} for note in sides + tops],
-        "margin": {"l": 56, "r": right, "t": top, "b": 44},
+        "margin": {"l": 56, "r": max(right, 30 * bool(tops)), "t": top, "b": 44},
         "showlegend": sum(line.legend for line in chart.lines) > 1,
         "legend": {
             "orientation": "h",

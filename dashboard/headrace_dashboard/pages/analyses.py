@@ -18,7 +18,7 @@ from headrace.taper.choose import TaperResult, choose_taper
 from headrace.taper.study import TaperStudy
 
 Result = TypeVar("Result")
-_recent = lru_cache(maxsize=8)
+_recent = lru_cache(maxsize=16)
 
 conditions = _recent(design_conditions)
 surge = _recent(simulate_surge)

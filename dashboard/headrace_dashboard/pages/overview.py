@@ -13,7 +13,7 @@ from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence
 
 
-def _headlines(scene: Scene) -> list[Headline]:
+def plant_headlines(scene: Scene) -> list[Headline]:
     project, lines = scene.project, []
     if conditions := attempt(analyses.conditions, project):
         detail = f"peak flow {scene.show(conditions.peak_flow_m3s, 'm³/s')}"
@@ -40,11 +40,11 @@ def answer(scene: Scene) -> Answer:
         return Answer(
             f"A gross head of {gross} through {length} of pipe, with no surge to simulate.",
             "",
-            _headlines(scene),
+            plant_headlines(scene),
         )
     surge = analyses.surge(project)
     sentence, tone = surge_sentence(scene, surge, analyses.checks)
-    return Answer(sentence, tone, _headlines(scene), surge.notes)
+    return Answer(sentence, tone, plant_headlines(scene), surge.notes)
 
 
 def section(scene: Scene) -> list[Panel]:

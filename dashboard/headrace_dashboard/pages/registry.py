@@ -1,11 +1,20 @@
 """The pages, in the order of the menu."""
 
 from headrace_dashboard.components.view import Page
-from headrace_dashboard.pages import conditions, economics, methods, overview
+from headrace_dashboard.pages import compare, conditions, designs, economics, methods, overview
 from headrace_dashboard.pages.hammer import page as hammer
 from headrace_dashboard.pages.tank import page as tank
 
 PAGES: dict[str, Page] = {
     page.path: page
-    for page in (overview.PAGE, conditions.PAGE, tank.PAGE, economics.PAGE, hammer.PAGE, methods.PAGE)
+    for page in (
+        overview.PAGE,
+        conditions.PAGE,
+        tank.PAGE,
+        economics.PAGE,
+        hammer.PAGE,
+        compare.PAGE,
+        designs.PAGE,
+        methods.PAGE,
+    )
 }

@@ -2,12 +2,18 @@
 
 from typing import Any
 
+import flask
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update
 
+from headrace.examples import example
+from headrace.hammer.simulate import simulate_hammer
 from headrace.project.model import Project
+from headrace.siphon.design import design_siphon
 from headrace_dashboard.figures.plot import GRAPH_CONFIG
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.resources import resource
+from headrace_dashboard.web.access import Access, guard
+from headrace_dashboard.web.hosting import host
 from headrace_dashboard.web.respond import respond, step_job
 from headrace_dashboard.web.screen import SLOTS
 
@@ -48,7 +54,7 @@ def _layout() -> html.Div:
     )
 
 
-def create_app(first: Project | None = None) -> Dash:
+def create_app(access: Access, first: Project | None = None) -> Dash:
     """`first` is what a new visitor sees, in place of the complete example."""
     app = Dash(
         "headrace",
@@ -57,13 +63,14 @@ def create_app(first: Project | None = None) -> Dash:
         update_title="",
         index_string=_INDEX,
         compress=True,
+        assets_ignore="report.css",
     )
     app.layout = _layout()
     graphs = [Output(f"graph-{index}", "figure") for index in range(SLOTS)]
 
     @app.callback(Output("reply", "data"), *graphs, Input("request", "data"), prevent_initial_call=True)
     def on_request(request: dict[str, Any]) -> list[Any]:
-        reply, figures = respond(request, first)
+        reply, figures = respond(request, first, flask.g.get("author", ""))
         return [reply, *(figure or no_update for figure in figures), *[no_update] * (SLOTS - len(figures))]
 
     app.callback(Output("job-reply", "data"), Input("job-request", "data"), prevent_initial_call=True)(
@@ -76,10 +83,15 @@ def create_app(first: Project | None = None) -> Dash:
     )
     clicks = [Input(f"graph-{index}", "clickData") for index in range(SLOTS)]
     in_browser(ClientsideFunction("headrace", "onPlotClick"), *clicks, prevent_initial_call=True)
+    guard(app.server, access)
+    host(app.server, app.csp_hashes())
     return app
 
 
 def warm_up() -> None:
     """Draw every page once, so that no user waits for a compiler."""
-    for path in PAGES:
-        respond({"session": {"path": path}})
+    for path, page in PAGES.items():
+        if page.sections:  # the others would open the database, which must wait until workers have forked
+            respond({"session": {"path": path}})
+    design_siphon(example("utsumi"))
+    simulate_hammer(example("francis"))

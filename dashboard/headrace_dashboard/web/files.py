@@ -15,6 +15,8 @@ from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
 from headrace_dashboard.editing.draft import Draft, dotted, put, resolve, spec_at
 from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.report.content import gather
+from headrace_dashboard.report.formats import WRITERS
 from headrace_dashboard.units import Units
 
 
@@ -80,6 +82,31 @@ def download_project(session: Session, args: dict[str, Any]) -> None:
     session.dialog = ""
 
 
+def download_report(session: Session, args: dict[str, Any]) -> None:
+    project = session.project()
+    session.send(
+        f"{project.name} report", args["suffix"], WRITERS[args["suffix"]](gather(project, session.units))
+    )
+    session.dialog = ""
+
+
+def report_dialog(session: Session) -> tuple[str, h.Node]:
+    forms = (
+        (
+            "Review report",
+            ".html",
+            "One file that opens offline and prints on A4: verdicts, plots, inputs and methods.",
+        ),
+        ("Excel workbook", ".xlsx", "Inputs, results, checks, and the series of every plot."),
+    )
+    return "Report", h.ul(".examples")[
+        [
+            h.li[button(name, "download_report", "quiet", suffix=suffix), h.p(".help")[words]]
+            for name, suffix, words in forms
+        ]
+    ]
+
+
 @cache
 def _examples() -> h.Node:
     projects = {name: example(name) for name in example_names()}
@@ -115,6 +142,15 @@ def new_dialog(session: Session) -> tuple[str, h.Node]:
 
 
 ACTIONS: dict[str, Action] = {
-    f.__name__: f for f in (show_dialog, open_example, open_file, supply_table, start_plant, download_project)
+    f.__name__: f
+    for f in (
+        show_dialog,
+        open_example,
+        open_file,
+        supply_table,
+        start_plant,
+        download_project,
+        download_report,
+    )
 }
-DIALOGS = {"open": open_dialog, "new": new_dialog, "tables": tables_dialog}
+DIALOGS = {"open": open_dialog, "new": new_dialog, "tables": tables_dialog, "report": report_dialog}

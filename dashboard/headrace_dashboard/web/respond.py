@@ -11,6 +11,7 @@ from headrace_dashboard.editing import structure
 from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.export import chart_csv
+from headrace_dashboard.pages import designs
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web import files, importing, shell
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
@@ -33,7 +34,7 @@ ACTIONS: dict[str, Action] = (
     structure.ACTIONS | files.ACTIONS | importing.ACTIONS | {"download_csv": download_csv}
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
-DIALOGS = files.DIALOGS | {"import": importing.import_dialog}
+DIALOGS = files.DIALOGS | designs.DIALOGS | {"import": importing.import_dialog}
 JOBS = {name: job for page in PAGES.values() for name, job in page.jobs.items()}
 
 
@@ -52,32 +53,36 @@ def _act(session: Session, action: dict[str, Any]) -> tuple[Session, bool]:
     return session, False
 
 
+def _dialog(session: Session) -> str:
+    if session.dialog not in DIALOGS:
+        return ""
+    try:
+        title, content = DIALOGS[session.dialog](session)
+    except InputError as error:
+        title, content = "Not yet", shell.explain(error)
+    return markup(shell.dialog(title, content, session.dialog))
+
+
 def _screen(session: Session) -> Screen:
     try:
         screen = draw(session)
-        dialog = DIALOGS.get(session.dialog)
-        screen.regions["dialog"] = markup(shell.dialog(*dialog(session), session.dialog)) if dialog else ""
+        screen.regions["dialog"] = _dialog(session)
     except Exception:
         log.exception("drawing %r failed", session.path)
         regions = {
             "header": markup(shell.header(session, "")),
             "summary": markup(shell.explain(refuse("", OUR_FAULT))),
         }
-        return Screen(
-            regions
-            | {
-                "dialog": markup(shell.dialog(*files.open_dialog(session), "open"))
-                * (session.dialog == "open")
-            }
-        )
+        return Screen(regions | {"dialog": _dialog(session) if session.dialog == "open" else ""})
     return screen
 
 
 def respond(
-    request: dict[str, Any], first: Project | None = None
+    request: dict[str, Any], first: Project | None = None, author: str = ""
 ) -> tuple[dict[str, Any], list[dict[str, Any] | None]]:
     """The reply that assets/exchange.js paints, and a figure for each slot that has one."""
     session, action, done = Session.model_validate(request["session"]), request.get("action"), True
+    session.signed_in_as = author
     first_visit = not session.design
     if first_visit:
         session.design = plain(first or example())

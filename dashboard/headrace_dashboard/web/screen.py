@@ -122,7 +122,8 @@ def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: R
 
 def draw(session: Session) -> Screen:
     (page, tab), (results, faults, stale) = page_and_tab(session), shown_results(session)
-    scene, baseline = results.scene, _results_of_draft(session.baseline, session)
+    scene = results.scene
+    baseline = _results_of_draft(session.baseline, session) if page.sections else None
     form = Form(
         session.design,
         scene.units,
@@ -135,7 +136,10 @@ def draw(session: Session) -> Screen:
         "header": shell.header(session, scene.project.name),
         "form": page.form and h.div(data_key=page.path)[page.form(form, scene)],
         "summary": _summary(results, faults, stale, baseline),
-        "tabs": shell.tab_bar(page, tab),
+        "tabs": [
+            shell.tab_bar(page, tab),
+            bool(page.sections or page.path == "/compare") and shell.pin_buttons(session),
+        ],
         "editor": page.editor and h.div(data_key=page.path)[page.editor(form, scene)],
     }
     screen = Screen(

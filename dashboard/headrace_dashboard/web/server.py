@@ -6,13 +6,16 @@ from waitress.server import create_server
 
 from headrace.errors import refuse
 from headrace.project.model import Project
+from headrace_dashboard.web.access import Access, is_local
 from headrace_dashboard.web.app import create_app, warm_up
+from headrace_dashboard.web.hosting import start_logging
 
 
 def serve_locally(first: Project | None, host: str, port: int) -> None:
     """One process with a few threads, the same on every system."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    app = create_app(first)
+    start_logging()
+    app = create_app(Access.from_environment(hosted=not is_local(host)), first)
     try:
         server = create_server(app.server, host=host, port=port, threads=8)
     except (OSError, ValueError) as error:

@@ -27,7 +27,9 @@ def header(session: Session, plant: str) -> h.Node:
         _local("↶", "undo", "Undo"),
         _local("↷", "redo", "Redo"),
         button("Open", "show_dialog", dialog="open"),
+        button("Save", "show_dialog", dialog="save"),
         button("Download", "download_project"),
+        button("Report", "show_dialog", dialog="report"),
         _local("SI" if session.units == "si" else "US", "units", f"{session.units.upper()} units: switch"),
         _local("◐", "theme", "Switch between light and dark"),
     ]
@@ -48,6 +50,12 @@ def tab_bar(page: Page, chosen: str) -> h.Node:
         )[name]
         for name in page.tabs
     ]
+
+
+def pin_buttons(session: Session) -> h.Element:
+    if session.baseline is None:
+        return h.div(".pin")[button("Pin as baseline", "pin")]
+    return h.div(".pin")[button("Pin again", "pin"), button("Unpin", "pin", off=True)]
 
 
 def panel_head(panel: Panel, index: int) -> h.Node:

@@ -64,10 +64,14 @@ def answer(scene: Scene) -> Answer:
     }
     tones: dict[str, Tone] = {key: "fail" if key in broken else "" for key in values}
     details = {key: f"limit {show(limit, '%')}" if limit else "no limit set" for key, limit in limits.items()}
+    at_node = any(
+        node.highest_head_m > found.highest_head_m - 0.01
+        for node in (*found.nodes.values(), *found.outlets.values())
+    )
     sentence: list[h.Node] = [
         "In ",
         h.code[shown.event.name],
-        f" the head peaks at {show(found.highest_head_m, 'm')} at ",
+        f" the head peaks at {show(found.highest_head_m, 'm')} {'at' if at_node else 'near'} ",
     ]
     sentence += [
         h.code[found.highest_node],
@@ -135,6 +139,7 @@ def in_time(scene: Scene) -> list[Panel]:
         "Head",
         charts.head_chart(found, node, shown.hand_check(node)),
         controls=picker("Node", "node", list(found.nodes), node),
+        subject=node,
         width=8 if node in found.machines else 12,
         short=True,
     )

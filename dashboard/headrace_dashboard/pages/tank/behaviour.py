@@ -31,7 +31,7 @@ def stable(scene: Scene) -> list[Panel]:
     words = f"each swing is {decay.ratio:.2f} of the last" if decay.ratio else "it settles without swinging"
     return [
         Panel("Margin at each steady level", charts.margin_chart(margins, needed_margin(scene)), width=6),
-        Panel("Surface speed", charts.speed_chart(speeds), width=6, controls=case_picker),
+        Panel("Surface speed", charts.speed_chart(speeds), width=6, controls=case_picker, subject=name),
         Panel(
             f"A 2 % load rise under an ideal governor: {'the plant collapses' if math.isinf(decay.ratio) else words}",
             Chart(charts.TIME, charts.LEVEL, [charts.level_line("This tank", decay.run, ghost=True)]),
@@ -85,6 +85,7 @@ def by_hand(scene: Scene) -> list[Panel]:
             caveat,
             width=7,
             controls=picker("Case", "case", list(checks), name),
+            subject=name,
             short=True,
         ),
         Panel("Peak against closure time", peaks, width=5, short=True),

@@ -107,6 +107,7 @@ def drawing(scene: Scene) -> list[Panel]:
             surfaces_chart(scene.project, surge.tank, case, run, uniform_run(study, name), now),
             width=7,
             controls=case_picker,
+            subject=name,
         ),
         Panel("What each part carries", body=_parts_table(scene, surge)),
     ]

@@ -1,0 +1,272 @@
+"""Saved designs and their revisions."""
+
+from typing import Any
+
+import htpy as h
+
+from headrace.errors import InputError, refuse
+from headrace_dashboard.components.described import differences
+from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.view import Answer, Page, Panel, Scene
+from headrace_dashboard.components.widgets import (
+    button,
+    buttons,
+    file_button,
+    labelled,
+    options,
+    picker,
+    remark,
+    table,
+    text_option,
+)
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.pages.compare import add_compared
+from headrace_dashboard.storage.archive import export_all, import_all
+from headrace_dashboard.storage.designs import PAGE_SIZE, Revision, new_revision, store
+
+
+def _author(session: Session) -> str:
+    if author := session.signed_in_as or session.options.get("author", "").strip():
+        return author
+    raise refuse("", "Give your name as the author first.")
+
+
+def _author_field(session: Session) -> h.Node:
+    if session.signed_in_as:
+        return remark(f"Signed in as {session.signed_in_as}.")
+    return text_option("Author", "author", session.options.get("author", ""), "Recorded with each save.")
+
+
+def _when(revision: Revision) -> str:
+    return f"{revision.saved_at[:10]} {revision.saved_at[11:16]}"
+
+
+def save(session: Session, args: dict[str, Any]) -> None:
+    project, typed = session.project(), session.options
+    page = (
+        session.path if session.path[1:].isalpha() and session.path not in ("/designs", "/compare") else "/"
+    )
+    revision = new_revision(
+        typed.get("save name", project.name), _author(session), typed.get("save note", ""), page
+    )
+    try:
+        saved, rival = store().save(project, revision, None if args.get("afresh") else session.revision)
+    except InputError as error:
+        raise refuse("", f"Not saved. {error}") from None
+    conflict = (
+        f"{rival.author} saved revision {rival.number} while you worked. Both are kept; yours is now the newest."
+        if rival
+        else ""
+    )
+    session.revision, session.dialog = saved.id, "saved"
+    session.options |= {
+        "save name": saved.name,
+        "save note": "",
+        "saved link": saved.link,
+        "saved number": str(saved.number),
+        "saved conflict": conflict,
+        "design": saved.design,
+    }
+
+
+def save_dialog(session: Session) -> tuple[str, h.Node]:
+    name = session.options.get("save name") or session.usable_project().name
+    ways = [button("Save as a new design", "save", "" if session.revision else "primary", afresh=True)]
+    ways = [button("Save as its next revision", "save", "primary"), *ways] if session.revision else ways
+    note = text_option(
+        "Note", "save note", session.options.get("save note", ""), "What changed, or what was decided."
+    )
+    return "Save", [
+        text_option("Name", "save name", session.options.get("save name", name)),
+        _author_field(session),
+        note,
+        buttons(ways),
+    ]
+
+
+def _copy_button(link: str, style: str = "quiet") -> h.Element:
+    return h.button(type="button", class_=style, data_command="copy", data_link=link)["Copy link"]
+
+
+def saved_dialog(session: Session) -> tuple[str, h.Node]:
+    link, conflict = session.options.get("saved link", "/"), session.options.get("saved conflict")
+    return f"Saved as revision {session.options.get('saved number')}", [
+        conflict and h.p(".faults", role="alert")[conflict, " ", h.a(href="/designs")["See what changed."]],
+        remark("This link always opens this revision, on this page."),
+        buttons(_copy_button(link, "primary"), h.a(href=link)[link]),
+    ]
+
+
+def open_revision(session: Session, args: dict[str, Any]) -> None:
+    revision, project = store().read(args["revision"])
+    session.open(project, revision.id)
+    session.options |= {"save name": revision.name, "design": revision.design}
+    session.message = f"Opened revision {revision.number} of “{revision.name}”, by {revision.author}."
+
+
+def duplicate(session: Session, args: dict[str, Any]) -> None:
+    old, project = store().read(args["revision"])
+    store().save(
+        project,
+        new_revision(f"{old.name[:190]} (copy)", _author(session), f"From revision {old.number}", old.page),
+    )
+
+
+def restore(session: Session, args: dict[str, Any]) -> None:
+    """Save an old revision again, as the newest."""
+    old, project = store().read(args["revision"])
+    revision = new_revision(old.name, _author(session), f"Restored revision {old.number}", old.page)
+    saved = store().save(project, revision, store().history(old.design)[0].id)[0]
+    open_revision(session, {"revision": saved.id})
+
+
+def archive(session: Session, args: dict[str, Any]) -> None:
+    store().set_archived(args["design"], args["archived"])
+
+
+def compare_revision(session: Session, args: dict[str, Any]) -> None:
+    revision, project = store().read(args["revision"])
+    add_compared(session, project.changed(name=f"{revision.name[:180]}, revision {revision.number}"))
+
+
+def export_designs(session: Session, args: dict[str, Any]) -> None:
+    session.send("headrace designs", ".zip", export_all(store()))
+
+
+def import_designs(session: Session, args: dict[str, Any]) -> None:
+    assert session.upload is not None
+    author = session.signed_in_as or session.options.get("author", "").strip() or "unknown"
+    session.message = f"Revisions imported: {import_all(store(), session.upload.content, author)}."
+
+
+def _pick(label: str, option: str, value: str, hint: str | None = None) -> h.Element:
+    return h.button(".quiet", type="button", data_option=option, value=value, aria_label=hint)[label]
+
+
+def _pager(option: str, position: str, found: list[Revision], next_position: str) -> h.Node:
+    return buttons(
+        position and _pick("Newest", option, ""),
+        len(found) == PAGE_SIZE and _pick("Older", option, next_position),
+    )
+
+
+def _listing(scene: Scene) -> Panel:
+    typed = scene.session.options
+    search, archived = typed.get("search", ""), typed.get("shelf") == "archived"
+    page = f"before:{archived}:{search}"
+    found = store().listing(search, archived, typed.get(page, ""))
+    rows: list[list[h.Node]] = [
+        [
+            [h.a(href=each.link)[each.name], h.span(".aside")[each.note]],
+            each.author,
+            _when(each),
+            each.number,
+            [
+                _pick("History", "design", each.design, f"History of {each.name}"),
+                button("Compare", "compare_revision", "quiet", revision=each.id),
+                button("Duplicate", "duplicate", "quiet", revision=each.id),
+                button(
+                    "Bring back" if archived else "Archive",
+                    "archive",
+                    "quiet danger",
+                    design=each.design,
+                    archived=not archived,
+                ),
+            ],
+        ]
+        for each in found
+    ]
+    listed = table(["Design", "Author", "Saved (UTC)", "Revisions", ""], rows, numeric=(3, 4))
+    empty = remark(
+        "No design matches."
+        if search or archived
+        else "Nothing is saved yet. Press Save, at the top, on any page."
+    )
+    pager = _pager(page, typed.get(page, ""), found, found[-1].saved_at if found else "")
+    return Panel("Archived designs" if archived else "Designs", body=[listed if rows else empty, pager])
+
+
+def _history(scene: Scene, design: str) -> list[Panel]:
+    typed, page = scene.session.options, f"before:{design}"
+    found = store().history(design, int(typed[page]) if typed.get(page) else None)
+    if not found:
+        return []
+    rows: list[list[h.Node]] = [
+        [
+            h.a(href=each.link)[f"Revision {each.number}"],
+            each.author,
+            _when(each),
+            each.note,
+            [
+                _copy_button(each.link),
+                button("Compare", "compare_revision", "quiet", revision=each.id),
+                button("Restore", "restore", "quiet", f"Restore revision {each.number}", revision=each.id),
+            ],
+        ]
+        for each in found
+    ]
+    body = [
+        table(["Revision", "Author", "Saved (UTC)", "Note", ""], rows, numeric=(4,)),
+        _pager(page, typed.get(page, ""), found, str(found[-1].number)),
+    ]
+    panels = [Panel(f"History of “{found[0].name}”", body=body, controls=_pick("Close", "design", ""))]
+    if len(found) > 1:
+        names = {each.id: f"revision {each.number}" for each in found}
+        ends = [
+            scene.chosen("changes from", names, found[1].id),
+            scene.chosen("changes to", names, found[0].id),
+        ]
+        pickers = [
+            picker(label, f"changes {label.lower()}", names, end)
+            for label, end in zip(("From", "To"), ends, strict=True)
+        ]
+        changes = differences(
+            [names[end].capitalize() for end in ends], [store().read(end)[1] for end in ends], scene.units
+        )
+        panels.append(Panel("What changed", body=changes, controls=pickers))
+    return panels
+
+
+def saved_designs(scene: Scene) -> list[Panel]:
+    design = scene.session.options.get("design")
+    return [*(_history(scene, design) if design else []), _listing(scene)]
+
+
+def sidebar(form: Form, scene: Scene) -> h.Node:
+    typed = scene.session.options
+    shelves = h.select(data_option="shelf", aria_label="Show")[
+        options(["current", "archived"], typed.get("shelf"))
+    ]
+    return [
+        text_option("Search", "search", typed.get("search", ""), "In the newest name, author and note."),
+        labelled("Show", shelves),
+        _author_field(scene.session),
+        h.hr,
+        buttons(
+            button("Export all", "export_designs"), file_button("Import…", "import_designs", ".zip,.toml")
+        ),
+        h.p(".help")[
+            "A zip of project files, with an index of their revisions. Importing adds only what is not here yet."
+        ],
+    ]
+
+
+DIALOGS = {"save": save_dialog, "saved": saved_dialog}
+_ACTIONS = (
+    save,
+    open_revision,
+    duplicate,
+    restore,
+    archive,
+    compare_revision,
+    export_designs,
+    import_designs,
+)
+PAGE = Page(
+    "/designs",
+    "Designs",
+    lambda scene: Answer("Each save is a revision that never changes, with a link that opens it."),
+    {"Saved": saved_designs},
+    sidebar,
+    actions={action.__name__: action for action in _ACTIONS},
+)

@@ -1,0 +1,1 @@
+"""The review report, as one HTML file or as a workbook."""

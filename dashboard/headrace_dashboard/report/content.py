@@ -1,0 +1,93 @@
+"""What a report says. It is gathered from the pages themselves, so the two cannot disagree."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from headrace.checks import ChecksResult
+from headrace.errors import InputError, MissingSectionError
+from headrace.project.model import Project
+from headrace_dashboard.components.view import Answer, Page, Panel, scene_of
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.pages.verdicts import TANK_NAMES
+from headrace_dashboard.units import System, Units
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    answer: Answer
+    panels: Sequence[Panel]
+
+
+@dataclass
+class Report:
+    project: Project
+    units: Units
+    checks: ChecksResult | None = None
+    chapters: list[Chapter] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[str]]]:
+    """Each chapter: its title, its page, that page's options, and its tabs."""
+    yield "Waterway", PAGES["/"], {}, ["Waterway"]
+    for index, node in enumerate(project.tanks):
+        suffix, first = f": {TANK_NAMES[node].lower()}" * (len(project.tanks) > 1), index == 0
+        yield (
+            f"Surge conditions{suffix}",
+            PAGES["/conditions"],
+            {"tank": node},
+            ["Envelope", "Worst moment", *["Load factor", "Drawdown", "Water load"] * first],
+        )
+        yield (
+            f"Tank geometry{suffix}",
+            PAGES["/tank"],
+            {"tank": node},
+            ["Tank", "Stability", *["Choosing K", "Hand check", "Siphon"] * first],
+        )
+    yield (
+        "Conduit economics",
+        PAGES["/economics"],
+        {},
+        ["Best size", "Kelvin's rule", "Free flow or pressure", "River"],
+    )
+    for event in project.events:
+        yield (
+            f"Water hammer: {event.name}",
+            PAGES["/hammer"],
+            {"event": event.name},
+            ["In time", "Along the line", "Machine"],
+        )
+
+
+def gather(project: Project, system: System) -> Report:
+    """Every analysis that the project has the sections for. One that is refused becomes a warning."""
+    report = Report(project, scene_of(project, Session(units=system)).units)
+
+    def warn(title: str, error: InputError) -> None:
+        if not isinstance(error, MissingSectionError):
+            report.warnings.append(f"Not computed ({title}): {error}")
+
+    try:
+        report.checks = analyses.checks(project)
+    except InputError as error:
+        warn("checks", error)
+    for title, page, options, tabs in _plan(project):
+        scene, panels = scene_of(project, Session(units=system, options=options)), list[Panel]()
+        try:
+            report.chapters.append(Chapter(title, page.answer(scene), panels))
+        except InputError as error:
+            warn(title, error)
+            continue
+        report.warnings += report.chapters[-1].answer.notes
+        for tab in tabs:
+            try:
+                found = page.tabs[tab](scene)
+                panels += found if any(panel.chart for panel in found) else []
+            except InputError as error:
+                warn(tab, error)
+    report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]
+    report.warnings = list(dict.fromkeys(report.warnings))
+    return report

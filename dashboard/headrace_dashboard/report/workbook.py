@@ -1,0 +1,94 @@
+"""The report as an Excel workbook of inputs, results and series."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import xlsxwriter
+
+import headrace
+from headrace_dashboard.components.described import inputs_of
+from headrace_dashboard.figures.export import chart_rows
+from headrace_dashboard.report.content import Report
+
+Rows = Iterable[Sequence[Any]]
+
+
+def _inputs(report: Report) -> Iterator[Sequence[Any]]:
+    units = report.units
+    yield "Section", "Input", "Value", "Unit"
+    for found in inputs_of(report.project):
+        place, spec = (" › ".join(found.place[:-1]), found.place[-1]), found.spec
+        if spec.kind == "table":
+            yield (*place, *(units.title(column.label, column.unit) for column in spec.columns))
+            yield from (
+                ("", "", *(units.from_si(v, c.unit) for v, c in zip(row, spec.columns, strict=True)))
+                for row in found.value
+            )
+        elif spec.kind == "number" and not isinstance(found.value, str):
+            yield (*place, units.from_si(float(found.value), spec.unit), units.name(spec.unit))
+        else:
+            yield (*place, found.text(units))
+
+
+def _shown(report: Report, value: float | None, unit: str) -> float | None:
+    return report.units.from_si(value, unit) if value is not None and math.isfinite(value) else None
+
+
+def _results(report: Report) -> Iterator[Sequence[Any]]:
+    yield "Analysis", "Result", "Value", "Unit", "Detail"
+    for chapter in report.chapters:
+        for line in chapter.answer.headlines:
+            yield (
+                chapter.title,
+                line.label,
+                _shown(report, line.value, line.unit),
+                report.units.name(line.unit),
+                line.detail,
+            )
+    yield from (("Warning", warning) for warning in report.warnings)
+    yield "Version", f"Headrace {headrace.__version__}"
+
+
+def _checks(report: Report) -> Iterator[Sequence[Any]]:
+    yield "Verdict", "Check", "Value", "Limit", "Margin", "Unit", "Governing case", "Note"
+    for check in report.checks.checks if report.checks else ():
+        values = (_shown(report, value, check.unit) for value in (check.value, check.limit, check.margin))
+        yield check.verdict, check.name, *values, report.units.name(check.unit), check.case, check.note
+
+
+def excel_report(report: Report) -> bytes:
+    """A sheet each for inputs, results and checks, then one for every chart's series."""
+    charts = [
+        (chapter.title, panel) for chapter in report.chapters for panel in chapter.panels if panel.chart
+    ]
+    sheets: dict[str, Rows] = {
+        "Inputs": _inputs(report),
+        "Results": _results(report),
+        "Checks": _checks(report),
+    }
+    sheets["Series"] = [
+        ("Sheet", "Analysis", "Chart"),
+        *((f"Series {n}", title, f"{p.title} {p.subject}") for n, (title, p) in enumerate(charts, 1)),
+    ]
+    sheets |= {
+        f"Series {n}": chart_rows(panel.chart, report.units)
+        for n, (_, panel) in enumerate(charts, 1)
+        if panel.chart
+    }
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, 7, 26)
+            sheet.freeze_panes(1, 0)
+            for line, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    # By type, since the general `write` would take some text for a formula or a link.
+                    if isinstance(value, str):
+                        sheet.write_string(line, column, value, None if line else bold)
+                    elif value is not None:
+                        sheet.write_number(line, column, value)
+    return content.getvalue()

@@ -1,0 +1,84 @@
+"""The connection, made on first use, so that the analyses work while the database is down."""
+
+import contextlib
+import logging
+import os
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+import platformdirs
+import sqlalchemy as sa
+
+from headrace.errors import refuse
+
+log = logging.getLogger("headrace")
+_MIGRATION_LOCK = 4_831_007  # any number that nothing else in the database locks
+_one_migration = threading.Lock()  # Alembic keeps its context in globals
+
+
+def configured_url() -> str:
+    """DATABASE_URL, or else a file in the user's data folder."""
+    return (
+        os.environ.get("DATABASE_URL")
+        or f"sqlite:///{platformdirs.user_data_path('headrace') / 'designs.sqlite3'}"
+    )
+
+
+def _engine(address: str) -> sa.Engine:
+    url = sa.make_url(address)
+    if url.get_backend_name() != "sqlite":
+        url = (
+            url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
+        )
+        return sa.create_engine(
+            url, pool_pre_ping=True, hide_parameters=True, connect_args={"connect_timeout": 3}
+        )
+    Path(url.database or ".").parent.mkdir(parents=True, exist_ok=True)
+    engine = sa.create_engine(
+        url, hide_parameters=True, connect_args={"timeout": 15, "isolation_level": None}
+    )
+    # Taking the write lock first makes workers queue, where upgrading a read lock would fail.
+    sa.event.listen(engine, "begin", lambda connection: connection.exec_driver_sql("BEGIN IMMEDIATE"))
+    return engine
+
+
+def _migrate(engine: sa.Engine) -> None:
+    """Bring the schema up to date. Workers that start together take turns, and the later ones find nothing to do."""
+    from alembic import command, config, util
+
+    settings = config.Config()
+    settings.set_main_option(
+        "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
+    )
+    with _one_migration, engine.begin() as connection:
+        if engine.dialect.name == "postgresql":
+            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+        settings.attributes["connection"] = connection
+        try:
+            command.upgrade(settings, "head")
+        except util.CommandError:
+            raise refuse("", "The database was made by a newer Headrace. Upgrade to use it.") from None
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = url
+        self.engine: sa.Engine | None = None
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[sa.Connection]:
+        """All or nothing. A fault of the database becomes a message that holds none of its address."""
+        try:
+            if self.engine is None:
+                engine = _engine(self.url)
+                _migrate(engine)
+                self.engine = engine
+            with self.engine.begin() as connection:
+                yield connection
+        except (sa.exc.SQLAlchemyError, OSError, ImportError) as error:
+            log.warning("the database failed: %s", getattr(error, "orig", None) or type(error).__name__)
+            raise refuse(
+                "",
+                "The database cannot be reached. Your design is kept in this tab; you can also download it.",
+            ) from None

@@ -1,0 +1,185 @@
+"""Who may use the server: anyone at this machine, those with the password, or those whom a proxy has signed in."""
+
+import datetime
+import hashlib
+import hmac
+import ipaddress
+import logging
+import math
+import os
+import re
+import threading
+import time
+from dataclasses import dataclass, field
+from urllib.parse import urlencode, urlsplit
+
+import flask
+import htpy as h
+from flask.sessions import SecureCookieSessionInterface
+from flask.typing import ResponseReturnValue
+from markupsafe import Markup
+
+from headrace.errors import refuse
+from headrace_dashboard.resources import resource
+
+log = logging.getLogger("headrace")
+HEALTH, SIGN_IN = "/healthz", "/sign-in"
+
+
+@dataclass(frozen=True)
+class Access:
+    password: str = field(default="", repr=False)
+    secret_key: str = field(default="", repr=False)
+    proxy_header: str = ""
+
+    @classmethod
+    def from_environment(cls, *, hosted: bool) -> "Access":
+        access = cls(
+            *(
+                os.environ.get(f"HEADRACE_{name}", "")
+                for name in ("PASSWORD", "SECRET_KEY", "PROXY_USER_HEADER")
+            )
+        )
+        if hosted and not (access.password or access.proxy_header):
+            raise refuse(
+                "HEADRACE_PASSWORD",
+                "must be set before Headrace serves beyond this machine. If a proxy signs people in, "
+                "set HEADRACE_PROXY_USER_HEADER to the header that carries their name instead",
+            )
+        return access
+
+    def signing_key(self) -> bytes:
+        """The same in every worker, and another whenever the password changes."""
+        return hashlib.scrypt(
+            self.password.encode(), salt=f"headrace {self.secret_key}".encode(), n=2**14, r=8, p=1
+        )
+
+
+def is_local(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower().rstrip(".").rpartition(".")[2] == "localhost"
+
+
+class Failures:
+    """After a few wrong passwords, each further one doubles a wait. No thread sleeps through it."""
+
+    LONGEST_WAIT_S, FORGOTTEN_AFTER_S = 60, 900
+
+    def __init__(self) -> None:
+        self._seen: dict[str, tuple[int, float]] = {}
+        self._lock = threading.Lock()
+
+    def attempt(self, allowances: dict[str, int]) -> int:
+        """Count an attempt as failed until it is forgiven; or give the seconds that it must still wait."""
+        now = time.monotonic()
+        with self._lock:
+            self._seen = {
+                key: seen for key, seen in self._seen.items() if now - seen[1] < self.FORGOTTEN_AFTER_S
+            }
+            waits = [
+                last + min(2 ** min(count - free, 10), self.LONGEST_WAIT_S) - now
+                for key, free in allowances.items()
+                for count, last in [self._seen.get(key, (0, 0.0))]
+                if count >= free
+            ]
+            if max(waits, default=0) > 0:
+                return math.ceil(max(waits))
+            self._seen |= {key: (self._seen.get(key, (0, 0.0))[0] + 1, now) for key in allowances}
+        return 0
+
+    def forgive(self, allowances: dict[str, int]) -> None:
+        with self._lock:
+            self._seen |= {
+                key: (max(count - 1, 0), last)
+                for key, (count, last) in self._seen.items()
+                if key in allowances
+            }
+
+
+class _Cookies(SecureCookieSessionInterface):
+    def get_cookie_secure(self, app: flask.Flask) -> bool:
+        return flask.request.is_secure or flask.request.headers.get("X-Forwarded-Proto") == "https"
+
+
+def _sign_in_page(message: str = "") -> str:
+    styles = "".join(
+        resource(f"assets/{name}").read_text(encoding="utf-8") for name in ("base.css", "controls.css")
+    )
+    field = h.input(
+        type="password", name="password", autocomplete="current-password", autofocus=True, required=True
+    )
+    form = h.form(".sign-in", method="post")[
+        h.h1["Headrace"],
+        h.div(".field.wide")[
+            h.label[h.span(".name")["Password"], field], message and h.p(".fault", role="alert")[message]
+        ],
+        h.button(".primary")["Sign in"],
+    ]
+    head = [
+        h.meta(charset="utf-8"),
+        h.title["Sign in · Headrace"],
+        h.link(rel="icon", href="data:,"),
+        h.style[Markup(styles)],
+    ]
+    return str(h.html(lang="en")[h.head[head], h.body[h.main[form]]])
+
+
+def _add_sign_in(server: flask.Flask, access: Access) -> None:
+    server.secret_key, server.session_interface = access.signing_key(), _Cookies()
+    server.config.update(
+        SESSION_COOKIE_NAME="headrace",
+        SESSION_COOKIE_SAMESITE="Lax",
+        PERMANENT_SESSION_LIFETIME=datetime.timedelta(days=14),
+    )
+    failures = Failures()
+
+    @server.route(SIGN_IN, methods=["GET", "POST"])
+    def sign_in() -> ResponseReturnValue:
+        request = flask.request
+        if request.method != "POST":
+            return _sign_in_page()
+        request.max_content_length = 10_000
+        # Behind a router many people share an address; the forwarded one tells them apart, but can be forged.
+        forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2][:60]
+        allowances = {f"{request.remote_addr} {forwarded}": 3, str(request.remote_addr): 30}
+        if wait := failures.attempt(allowances):
+            return _sign_in_page(f"Too many attempts. Wait {wait} s."), 429, {"Retry-After": str(wait)}
+        if not hmac.compare_digest(request.form.get("password", "").encode(), access.password.encode()):
+            log.warning("wrong password from %s %r", request.remote_addr, forwarded)
+            return _sign_in_page("That is not the password."), 401
+        failures.forgive(allowances)
+        flask.session["signed_in"] = True
+        wanted = request.args.get("next", "")
+        return flask.redirect(wanted if re.fullmatch(r"/[a-z]*(\?[\w=&-]*)?", wanted) else "/", 303)
+
+
+def guard(server: flask.Flask, access: Access) -> None:
+    """Put the check before every route, Dash's own included."""
+    if access.password:
+        _add_sign_in(server, access)
+
+    def check() -> ResponseReturnValue | None:
+        request = flask.request
+        if request.path == HEALTH:
+            return None
+        if access.proxy_header:
+            # Headers are Latin-1 on the wire; proxies put UTF-8 in them.
+            flask.g.author = (
+                request.headers.get(access.proxy_header, "")
+                .encode("latin-1")
+                .decode(errors="replace")
+                .strip()
+            )
+            if not flask.g.author:
+                return "Sign in through the proxy.", 401
+        elif not access.password and not is_local(urlsplit(f"//{request.host}").hostname or ""):
+            return "This server answers only to local host names.", 403
+        if access.password and request.path != SIGN_IN and not flask.session.get("signed_in"):
+            if request.method != "GET" or request.path.startswith(("/_", "/assets")):
+                return "Sign in first.", 401
+            return flask.redirect(f"{SIGN_IN}?{urlencode({'next': request.full_path.rstrip('?')})}")
+        return None
+
+    server.before_request_funcs.setdefault(None, []).insert(0, check)

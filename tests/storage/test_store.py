@@ -1,0 +1,135 @@
+import io
+import subprocess
+import sys
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+import headrace
+from headrace_dashboard.storage.archive import export_all, import_all
+from headrace_dashboard.storage.designs import PAGE_SIZE, Store, new_revision
+from headrace_dashboard.storage.tables import metadata
+from support import faults_of
+
+PLANT = headrace.example()
+WORKER = """
+import sys, headrace
+from headrace_dashboard.storage.designs import Store, new_revision
+store, plant, over = Store(sys.argv[1]), headrace.example(), None
+print("ready", flush=True)
+sys.stdin.readline()
+for _ in range(int(sys.argv[2])):
+    over = store.save(plant, new_revision("design", "worker"), over)[0].id
+    print(over, flush=True)
+"""
+
+
+@pytest.fixture
+def store(url):
+    return Store(url)
+
+
+def worker(url, saves):
+    return subprocess.Popen(
+        [sys.executable, "-c", WORKER, url, str(saves)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def release(workers):
+    assert [each.stdout.readline() for each in workers] == ["ready\n"] * len(workers)
+    for each in workers:
+        each.stdin.close()
+
+
+def test_the_migrations_make_todays_schema(store):
+    with store.database.transaction() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+
+
+def test_a_revision_comes_back_whole_and_never_changes(store):
+    first, _ = store.save(PLANT, new_revision("発電所 '; DROP TABLE designs", "<b>", "=1+1", "/tank"))
+    second, rival = store.save(PLANT.changed(name="other"), new_revision("renamed", "b"), first.id)
+    assert store.read(first.id) == (first, PLANT)
+    assert (second.number, rival, store.listing()) == (2, None, [second])
+    assert store.history(first.design) == [second, first]
+    assert "No saved revision" in faults_of(lambda: store.read("nope\0"))[""]
+
+
+def test_simultaneous_saves_over_one_revision_are_all_kept_and_all_but_the_first_are_told(store):
+    base, _ = store.save(PLANT, new_revision("design", "a"))
+    with ThreadPoolExecutor(4) as pool:
+        saves = sorted(
+            pool.map(lambda n: store.save(PLANT, new_revision("design", f"author {n}"), base.id), range(8)),
+            key=lambda save: save[0].number,
+        )
+    assert [saved.number for saved, _ in saves] == list(range(2, 10))
+    assert [rival for _, rival in saves] == [None, *(saved for saved, _ in saves[:-1])]
+
+
+def test_search_paging_and_the_archive(store):
+    saved = [
+        store.save(PLANT, new_revision(f"Ärger {n}" + "%" * (n == 3), "a"))[0] for n in range(PAGE_SIZE + 2)
+    ]
+    first_page = store.listing("äRGER")
+    assert first_page + store.listing(before=first_page[-1].saved_at) == saved[::-1]
+    assert store.listing("%") == [saved[3]]
+    store.set_archived(saved[3].design, True)
+    assert (store.listing("%"), store.listing(archived=True)) == ([], [saved[3]])
+
+
+def test_an_export_moves_everything_once_and_keeps_its_links(store, tmp_path):
+    source = Store(f"sqlite:///{tmp_path / 'source.sqlite3'}")
+    first, _ = source.save(PLANT, new_revision("../a/b", "a", "note"))
+    source.save(headrace.example("francis"), new_revision("second", "b"), first.id)
+    source.set_archived(first.design, True)
+    content = export_all(source)
+    assert not any(".." in name for name in zipfile.ZipFile(io.BytesIO(content)).namelist())
+    assert [import_all(store, content, "c"), import_all(store, content, "c")] == [2, 0]
+    assert list(store.everything()) == list(source.everything())
+
+
+def test_an_import_with_a_bad_file_adds_nothing(store):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("good.toml", headrace.dumps(PLANT))
+        archive.writestr("bad.toml", "format = 9")
+    assert "bad.toml" in faults_of(lambda: import_all(store, content.getvalue(), "a"))[""]
+    assert store.listing() == []
+
+
+def test_workers_that_start_together_migrate_once(url):
+    workers = [worker(url, 1) for _ in range(4)]
+    release(workers)
+    assert [each.wait(60) for each in workers] == [0] * 4
+    assert len(Store(url).listing()) == 4
+
+
+def test_a_worker_killed_while_saving_loses_no_confirmed_revision(url):
+    workers = [worker(url, 5000) for _ in range(2)]
+    release(workers)
+    confirmed = []
+    for count, each in enumerate(workers):
+        confirmed += [each.stdout.readline().strip() for _ in range(10 + 7 * count)]
+        each.kill()
+        confirmed += each.stdout.read().split()
+        assert each.wait() != 0
+    store = Store(url)
+    assert all(store.read(revision)[1] == PLANT for revision in confirmed)
+    assert sum(newest.number for newest in store.listing()) == len(list(store.everything()))
+
+
+def test_a_database_that_goes_down_is_said_so_and_is_used_again_when_it_returns(postgres):
+    store = Store(postgres.new_database())
+    saved, _ = store.save(PLANT, new_revision("design", "a"))
+    postgres.stop()
+    try:
+        assert "cannot be reached" in faults_of(lambda: store.save(PLANT, new_revision("design", "a")))[""]
+    finally:
+        postgres.start()
+    assert store.listing() == [saved]
