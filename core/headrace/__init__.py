@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from headrace.project.file import dumps, load, loads, save
     from headrace.project.model import Project
     from headrace.records.record import read_record
+    from headrace.sizing.search import size_tank
     from headrace.surge.akimoto import AkimotoClosure
     from headrace.surge.simulate import simulate_surge
     from headrace.taper.choose import choose_taper
@@ -37,6 +38,7 @@ __all__ = [
     "simulate_hammer",
     "simulate_surge",
     "size_conduit",
+    "size_tank",
 ]
 
 # Each name is imported on first use, so that a command loads only the solver that it needs.
@@ -50,6 +52,7 @@ _HOMES = {
     "project.file": ["dumps", "load", "loads", "save"],
     "project.model": ["Project"],
     "records.record": ["read_record"],
+    "sizing.search": ["size_tank"],
     "surge.akimoto": ["AkimotoClosure"],
     "surge.simulate": ["simulate_surge"],
     "taper.choose": ["choose_taper"],

@@ -1,7 +1,8 @@
 """A project's tanks, packed for the kernels."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,6 @@ class PackedTanks:
     basins: Records
     rows: Floats
 
-    def copy(self) -> "PackedTanks":
-        """A copy whose records a run, or a study, may change."""
-        return replace(self, tanks=self.tanks.copy(), basins=self.basins.copy())
-
     def shaft(self, node: str) -> int:
         """The index of a tank's shaft among the basins."""
         return int(self.tanks["shaft"][self.nodes.index(node)])
@@ -51,7 +48,8 @@ class PackedTanks:
         shaft, (low, high) = self.shaft(node), sorted((one, other))
         total = self.volume(node, 0, low, high)
         for index in range(shaft + 1, self.tanks["end"][self.nodes.index(node)]):
-            bounds = np.clip([low, high], self.basins[index]["floor"], self.basins[index]["roof"])
+            floor, roof = self.basins["floor"][index], self.basins["roof"][index]
+            bounds = (min(max(level, floor), roof) for level in (low, high))
             total += self.volume(node, index - shaft, *bounds)
         return total
 
@@ -78,15 +76,16 @@ def waist_level(project: Project, node: str, shape: Shape | None = None) -> floa
     return float(steady_level(project, node, project.reservoir.full_level_m, rated_flow(project)))
 
 
-def pack_tanks(project: Project) -> PackedTanks:
-    """Pack the tanks, and refuse a riser that is wider than the chamber around it."""
-    tanks = project.tanks
+def pack_tanks(project: Project, tanks: Mapping[str, Tank] | None = None) -> PackedTanks:
+    """Pack the project's tanks, or others in their place, and refuse a riser that is wider than the chamber around it."""
+    tanks = project.tanks if tanks is None else tanks
     parts: list[tuple[str, Tank | Chamber]] = []
     for node, tank in tanks.items():
         parts += [(node, tank), *((node, chamber) for chamber in tank.chambers)]
     basins, rows = np.zeros(len(parts), BASIN), [np.zeros((0, 3))]
     for basin, (node, part) in zip(basins, parts, strict=True):
         basin["cap"] = basin["roof"] = basin["crest"] = math.inf
+        basin["stretch"] = 1.0
         basin["floor"] = _or(part.floor_level_m, -math.inf)
         basin["top"] = _or(part.top_level_m, math.inf)
         _pack_shape(basin, project, node, part.shape, rows)

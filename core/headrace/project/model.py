@@ -11,7 +11,7 @@ from headrace.project.economics import Economics
 from headrace.project.faults import nearest
 from headrace.project.fields import LEVEL_RANGE_M, Meta, Name, Section, about, number, repeat_faults
 from headrace.project.station import LoadCase, Station
-from headrace.project.studies import Limits, Taper
+from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon, Tank
 from headrace.project.transients import EVERY_NODE, Event, Machine, Nozzle, Valve
 from headrace.project.water import River, WaterLoad
@@ -46,6 +46,8 @@ class Project(Section):
     )
     taper: Taper | None = about("Taper study", "The uniform tank to compare with, and the rule.", None)
     limits: Limits | None = about("Limits", "What the design must keep.", None)
+    sizing: Sizing | None = about("Sizing", "Bounds and rates for the smallest tank.", None)
+    uncertainty: Uncertainty | None = about("Uncertainty", "Spreads of the inputs.", None)
     economics: Economics | None = about("Economics", "Prices and loads for sizing a conduit.", None)
     river: River | None = about(
         "River record", "Flows that give the yearly load factor and the cube factor.", None

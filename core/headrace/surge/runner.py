@@ -107,12 +107,16 @@ class Runner:
         detailed: bool = False,
         samples: int = 0,
         spread: tuple[Records, Floats] | None = None,
+        retime: bool = True,
     ) -> Solved:
-        """Run every case on every design. Only a detailed run follows more than the levels."""
+        """Run every case on every design. Only a detailed run follows more than the levels.
+
+        Unless `retime`, the schedules in `spread` already have their worst moments.
+        """
         designs = designs or Designs.of(self.packed)
         runs, steps = spread or self.spread(len(designs.tanks))
         searches = {}
-        if max(self._sought) >= 0:
+        if retime and max(self._sought) >= 0:
             sought = np.tile(self._sought, len(designs.tanks))
             searches = _time_for_worst(designs, runs, steps, sought)
         runs["detailed"] = detailed

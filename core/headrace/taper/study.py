@@ -8,7 +8,7 @@ import numpy as np
 
 from headrace.conditions.cases import chosen_cases
 from headrace.conditions.drawdown import low_level
-from headrace.conditions.stability import largest_flow
+from headrace.conditions.stability import band_margins, largest_flow, steady_band
 from headrace.conditions.thoma import thoma_area_at
 from headrace.errors import missing, refuse
 from headrace.hydraulics.tanks import PackedTanks, pack_tanks, waist_level
@@ -17,6 +17,7 @@ from headrace.project.model import Project
 from headrace.project.studies import Taper
 from headrace.project.tank import Shape, Tank, TaperedShape, UniformShape
 from headrace.results import Floats, Numbers
+from headrace.surge.kernels.layout import HIGHEST, LOWEST
 from headrace.surge.result import SurgeResult
 from headrace.surge.runner import Designs, Runner
 from headrace.surge.simulate import simulate_cases
@@ -101,16 +102,18 @@ class TaperStudy:
         """The highest and lowest level for each pair of flares."""
         return self._runner.reach(self._designs(k1, k2))
 
-    def sweep(self, k1: Numbers, k2: Numbers) -> dict[str, Floats]:
+    def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
         """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
         designs, packed = self._designs(k1, k2), self._runner.packed
         solved, parts = self._runner.run(designs), int(packed.tanks["end"][0])
         extremes = solved.extremes.reshape(len(designs.tanks), len(self._runner.cases), -1, 4)
-        highest, lowest = extremes[:, :, :parts, 0].max(1), extremes[:, :, :parts, 2].min(1)
+        highest, lowest = extremes[:, :, :parts, HIGHEST].max(1), extremes[:, :, :parts, LOWEST].min(1)
         stopped = solved.runs["stopped"].reshape(len(designs.tanks), -1).any(1)
-        volumes = np.zeros(len(stopped))
+        volumes, margins = np.zeros((2, len(stopped)))
+        band = steady_band(self.project, self.node) if with_stability else None
         for index, basins in enumerate(designs.basins):
             own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
+            margins[index] = np.min(np.divide(*band_margins(band, own, self.node))) if band else np.nan
             volumes[index] = sum(
                 own.volume(self.node, p, lowest[index, p], highest[index, p]) for p in range(parts)
             )
@@ -119,6 +122,7 @@ class TaperStudy:
             "lowest_level_m": lowest[:, 0],
             "saved_m3": self.uniform.volume_m3 - volumes,
         }
+        found["stability_margin"] = margins
         found["saving"] = found["saved_m3"] / max(self.uniform.volume_m3, 1e-12)
         return {name: np.where(stopped, np.nan, values) for name, values in found.items()}
 

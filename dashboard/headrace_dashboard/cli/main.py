@@ -54,6 +54,7 @@ _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every
 _add_analysis("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
 _add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
 _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
+_add_analysis("size", "size_tank", "The smallest tank of each type that keeps the limits.")
 _add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from headrace.economics.optimum import EconomicsResult
     from headrace.hammer.result import HammerResult
     from headrace.records.record import Record
+    from headrace.sizing.search import SizingResult
     from headrace.surge.result import SurgeResult
     from headrace.taper.choose import TaperResult
 
@@ -150,6 +151,17 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
             )
         tables += [table(rows, ("Node", "Initial head", "Highest", "Lowest"), name), table(totals)]
     return tables
+
+
+def size(result: "SizingResult") -> list[RenderableType]:
+    rows = [
+        (kind, show(found.volume_m3, "m³"), found.reason or ", ".join(found.binding))
+        for kind, found in result.designs.items()
+    ]
+    return [
+        table(rows, ("Type", "Volume", "Limits that bind")),
+        Text("With --json, each comes as a [tank] table."),
+    ]
 
 
 def record(result: "Record") -> list[RenderableType]:

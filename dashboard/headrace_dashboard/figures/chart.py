@@ -56,12 +56,13 @@ class Mark:
 
 @dataclass(frozen=True)
 class Field:
-    """A quantity over a grid of x and y."""
+    """A quantity over a grid of x and y. A line is drawn where `outline` is zero."""
 
     quantity: Axis
     x: Floats
     y: Floats
     values: Floats
+    outline: Floats
 
 
 @dataclass(frozen=True)

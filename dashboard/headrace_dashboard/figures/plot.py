@@ -114,18 +114,27 @@ class _Plot:
             trace |= {"fill": "toself", "fillcolor": self.tint(line.colour, 0.24), "hoverinfo": "skip"}
         return trace
 
-    def map(self, field: Field) -> dict[str, Any]:
-        title = _text(self.units.name(field.quantity.unit))
-        return {
+    def map(self, field: Field) -> list[dict[str, Any]]:
+        grid = {
             "type": "contour",
             "x": self.shown("x", field.x).tolist(),
             "y": self.shown("y", field.y).tolist(),
-            "z": self.units.from_si(field.values, field.quantity.unit).tolist(),
+        }
+        title = {"text": _text(self.units.name(field.quantity.unit))}
+        shaded = {
+            "z": self.units.from_si(field.values, field.quantity.unit).round(3).tolist(),
             "colorscale": "Cividis",
             "line": {"width": 0},
-            "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": title}},
+            "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 2, "title": title},
             "hovertemplate": self.hover(field.quantity, "z") + "<extra></extra>",
         }
+        edge = {
+            "z": field.outline.round(3).tolist(),
+            "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
+            "line": {"color": "#ff7f45", "width": 3},
+            "hoverinfo": "skip",
+        }
+        return [grid | shaded, grid | edge]
 
     def span(self, axis: str) -> list[float]:
         if given := getattr(self.chart, axis).span:
@@ -263,6 +272,6 @@ def figure(
         "uirevision": revision,
     }
     return {
-        "data": [*([plot.map(chart.map)] if chart.map else []), *map(plot.trace, chart.lines)],
+        "data": [*(plot.map(chart.map) if chart.map else []), *map(plot.trace, chart.lines)],
         "layout": layout,
     }

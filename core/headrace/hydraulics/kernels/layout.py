@@ -15,8 +15,9 @@ def integers(names: str) -> list[tuple[str, str]]:
 
 # One free surface: a shaft or a chamber. Its shape is a taper, or `rows` rows of a shared
 # table (level, area, volume below) from `first_row`. Above `cap` it keeps the area it has there.
+# `stretch` multiplies all its areas.
 BASIN = np.dtype(
-    floats("waist radius flare_up flare_down cap floor roof top")
+    floats("waist radius flare_up flare_down cap stretch floor roof top")
     + floats("crest weir_factor inflow_factor outflow_factor")
     + integers("first_row rows surrounds")
 )

@@ -19,8 +19,7 @@ def _row_below(basin: Record, rows: Floats, level: float) -> int:
 
 
 @inlined
-def gross_area(basin: Record, rows: Floats, level: float) -> float:
-    """Area inside the basin's wall."""
+def _shape_area(basin: Record, rows: Floats, level: float) -> float:
     level = min(level, basin.cap)
     if basin.rows == 0:
         reach = level - basin.waist
@@ -33,11 +32,17 @@ def gross_area(basin: Record, rows: Floats, level: float) -> float:
     return float(rows[row, 1] + share * (rows[row + 1, 1] - rows[row, 1]))
 
 
+@inlined
+def gross_area(basin: Record, rows: Floats, level: float) -> float:
+    """Area inside the basin's wall."""
+    return float(basin.stretch * _shape_area(basin, rows, level))
+
+
 @kernel
 def gross_volume(basin: Record, rows: Floats, level: float) -> float:
     """Volume inside the wall up to a level, from the shape's own datum."""
     capped = min(level, basin.cap)
-    area = gross_area(basin, rows, capped)
+    area = _shape_area(basin, rows, capped)
     if basin.rows == 0:
         reach = capped - basin.waist
         flare = (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
@@ -45,7 +50,7 @@ def gross_volume(basin: Record, rows: Floats, level: float) -> float:
     else:
         row = _row_below(basin, rows, capped)
         volume = rows[row, 2] + (capped - rows[row, 0]) * (rows[row, 1] + area) / 2
-    return float(volume + area * (level - capped))
+    return float(basin.stretch * (volume + area * (level - capped)))
 
 
 @inlined

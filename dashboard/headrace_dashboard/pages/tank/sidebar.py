@@ -20,6 +20,7 @@ from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.verdicts import TANK_NAMES, tank_picker
+from headrace_dashboard.units import Units
 
 RULE_NAMES = {"same-levels": "Same levels", "given-limits": "Given limits", "same-volume": "Same volume"}
 _PARTS = ("throttle", "chambers", "spillway", "air_cushion", "neck")
@@ -70,7 +71,16 @@ def apply_rule(session: Session, args: dict[str, Any]) -> None:
     put(session.design, ["taper", "rule"], args["rule"])
 
 
-ACTIONS: dict[str, Action] = {"choose_type": choose_type, "apply_rule": apply_rule}
+def pick_flares(session: Session, args: dict[str, Any]) -> None:
+    """Set K1 and K2 from a click on their map."""
+    set_taper(session, *(max(Units(session.units).to_si(args[axis], "1/m"), 0.0) for axis in "xy"))
+
+
+ACTIONS: dict[str, Action] = {
+    "pick_flares": pick_flares,
+    "choose_type": choose_type,
+    "apply_rule": apply_rule,
+}
 
 
 def rule_buttons() -> h.Element:
@@ -137,11 +147,16 @@ def _tank_fields(form: Form, scene: Scene, node: str) -> h.Node:
 def sidebar(form: Form, scene: Scene) -> h.Node:
     present = [node for node in TANK_NAMES if form.raw([node]) is not None]
     cases = [case.name for case in attempt(all_cases, scene.project) or ()]
-    form.custom["taper.cases"] = lambda path: form.names(path, cases)
+    form.custom |= dict.fromkeys(("taper.cases", "sizing.cases"), lambda path: form.names(path, cases))
+    limits: list[Path] = [
+        ["limits", key] for key in ("highest_level_m", "lowest_level_m", "stability_margin")
+    ]
     return [
         tank_picker(scene),
         bool(present) and _tank_fields(form, scene, scene.chosen("tank", present)),
         form.part(["taper"], start_open=False),
+        form.group("Limits", limits, [form.field(path) for path in limits]),
+        [form.group(form.spec([key]).label, [[key]], form.some([key])) for key in ("sizing", "uncertainty")],
         [form.part([node]) for node in TANK_NAMES if node not in present],
         form.part(["siphon"], start_open=False),
     ]

@@ -1,6 +1,7 @@
 """Choosing K1 and K2."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import htpy as h
 import numpy as np
@@ -9,10 +10,11 @@ from headrace.errors import InputError
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.taper.choose import TaperResult
+from headrace.taper.map import taper_map
 from headrace.taper.study import TaperStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
-from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, OTHER, Axis, Chart, Line, Mark
+from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, INK, OTHER, Axis, Chart, Field, Line, Mark
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.tank.sidebar import RULE_NAMES, rule_buttons
 
@@ -131,4 +133,44 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
             "Any difference is part of the saving; “at equal margin” gives the uniform tank the waist's margin too.",
         ),
         rule_buttons(),
+    ]
+
+
+_map = lru_cache(maxsize=4)(taper_map)
+_MAPPED = {
+    "highest_level_m": Axis("Highest level", "m"),
+    "lowest_level_m": Axis("Lowest level", "m"),
+    "saving": Axis("Saving", "%"),
+}
+
+
+def flare_map(scene: Scene) -> list[Panel]:
+    study, found = analyses.taper_study(scene.project), analyses.taper(scene.project)
+    k1, k2 = present = present_flares(scene, found)
+    plane = _map(study, *widest_flares(study, found, present))
+    axes = [Axis(name, "1/m", (0, flares[-1])) for name, flares in (("K1", plane.k1), ("K2", plane.k2))]
+    here = [Line("This tank", [k1], [k2], BAD, "points")]
+    charts = {
+        axis.title: Chart(
+            axes[0],
+            axes[1],
+            here,
+            map=Field(axis, plane.k1, plane.k2, plane.values[key], plane.room),
+            click={"do": "pick_flares"},
+        )
+        for key, axis in _MAPPED.items()
+    }
+    kept = plane.room >= 0
+    region = (
+        "Every tank here keeps"
+        if kept.all()
+        else "Tanks above and right of the line keep"
+        if kept.any()
+        else "No tank here keeps"
+    )
+    words = f"{region} the allowed levels (with none set, the uniform tank's) and the stability margin."
+    words += " Click a map to set K1 and K2."
+    return [
+        *(Panel(title, chart, width=4, short=True) for title, chart in charts.items()),
+        Panel("The feasible region", body=remark(words)),
     ]

@@ -1,0 +1,1 @@
+"""Letting Headrace propose the design, and saying how sure it is."""

@@ -1,0 +1,191 @@
+"""The smallest tank of each type."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import qmc
+
+from headrace.conditions.stability import stability
+from headrace.hydraulics.tanks import pack_tanks
+from headrace.project.model import Project
+from headrace.project.tank import Tank
+from headrace.results import Floats
+from headrace.sizing.families import FAMILIES, Family, SizedType, Table
+from headrace.sizing.problem import LIMITS, Problem, Trial, dug_volume, lined_area
+from headrace.surge.simulate import simulate_cases
+
+_SAMPLES = 32  # from which the other starts are picked
+_NUDGE = 1e-3  # for slopes; well above the solver's own error
+_SAFETY = 5e-5  # room kept in the search, so that rounding does not break a limit
+_BINDING = 5e-3
+
+
+@dataclass(frozen=True)
+class SizedTank:
+    """The smallest tank of a type, as a fresh simulation finds it; or why there is none."""
+
+    volume_m3: float | None = None
+    tank: Tank | None = None
+    highest_level_m: float | None = None
+    lowest_level_m: float | None = None
+    stability_margin: float | None = None
+    lined_m2: float | None = None
+    cost: float | None = None
+    binding: tuple[str, ...] = ()
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class SizingResult:
+    designs: Mapping[str, SizedTank]
+
+
+def size_tank(project: Project) -> SizingResult:
+    """The least volume of each type that keeps `[limits]` in the chosen load cases. The search is repeatable."""
+    problem = Problem(project)
+    return SizingResult({kind: smallest(problem, kind) for kind in FAMILIES})
+
+
+def _rounded(value: Any, key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _rounded(item, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    if isinstance(value, float):
+        return round(value, 3) if key.endswith("level_m") else float(f"{value:.5g}")
+    return value
+
+
+class _Search:
+    def __init__(self, problem: Problem, family: Family) -> None:
+        self.problem, self.family, self.site = problem, family, problem.site
+
+    def table(self, point: Floats) -> Table:
+        return self.family.table(self.site, np.clip(point, 0, 1).tolist())
+
+    def merit(self, trial: Trial) -> float:
+        """The logarithm of the volume, with a steep penalty for each limit broken."""
+        volume = dug_volume(trial.packed, trial.lows.min(), trial.highs.max())
+        return float(np.log(volume + 1e-9) - 10 * np.minimum(trial.least_room, 0).sum())
+
+    def descend(self, point: Floats, rounds: int) -> tuple[float, Floats]:
+        """Step from box to box, shrinking the box when it gives no gain. Gives the merit and the point."""
+        merit, radius = self.merit(self.problem.trial(self.table(point))), 0.15
+        for _ in range(rounds):
+            found = self._best_in_box(point, radius)
+            gain = merit - self.merit(self.problem.trial(self.table(found)))
+            if gain > 0:
+                merit, point = merit - gain, found
+            radius /= 1 if gain > 1e-3 else 4
+            if radius < 0.005:
+                break
+        return merit, point
+
+    def _best_in_box(self, point: Floats, radius: float) -> Floats:
+        """A few steps of SLSQP, which strays without a box.
+
+        The two levels that the volume is measured between are unknowns too; that keeps it smooth.
+        """
+        site, size, trials = self.site, len(point), dict[bytes, Trial]()
+        span = site.highest - site.lowest
+
+        def measures(x: Floats) -> Floats:
+            if (key := x[:size].tobytes()) not in trials:
+                trials[key] = self.problem.trial(self.table(x[:size]), retime=not trials)
+            trial, (spare_above, spare_below) = trials[key], x[size:]
+            volume = dug_volume(
+                trial.packed, site.lowest + spare_below * span, site.highest - spare_above * span
+            )
+            room = [trial.room[0] - spare_above, trial.room[1] - spare_below, *trial.room[2:]]
+            return np.concatenate([[np.log(volume + 1e-9)], np.concatenate(room) - _SAFETY])
+
+        def slopes(x: Floats) -> Floats:
+            nudges = np.diag(np.where(x + _NUDGE > 1, -_NUDGE, _NUDGE))
+            here = measures(x)
+            return np.column_stack([(measures(x + nudge) - here) / nudge.sum() for nudge in nudges])
+
+        measures(np.append(point, [0.0, 0.0]))
+        start = np.append(point, np.clip(next(iter(trials.values())).least_room[:2], 0, 0.9))
+        settings: dict[str, Any] = {
+            "jac": lambda x: slopes(x)[0],
+            "bounds": [(max(x - radius, 0), min(x + radius, 1)) for x in point] + [(0, 0.95)] * 2,
+            "constraints": {"type": "ineq", "fun": lambda x: measures(x)[1:], "jac": lambda x: slopes(x)[1:]},
+            "options": {"maxiter": 5, "ftol": 1e-5},
+        }
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            minimize(lambda x: measures(x)[0], start, method="SLSQP", **settings)
+        return np.frombuffer(min(trials, key=lambda key: self.merit(trials[key])))
+
+    def widened(self, point: Floats) -> tuple[Table, Trial]:
+        """The rounded design, widened as little as keeps every limit; or as it is, if nothing does."""
+        widths, first = np.isin(np.arange(len(point)), self.family.widths), None
+        for extra in (0.0, *np.geomspace(2e-5, 1, 28)):
+            table = _rounded(self.table(point + extra * widths))
+            trial = self.problem.trial(table)
+            if trial.least_room.min() >= 0:
+                return table, trial
+            first = first or (table, trial)
+        assert first is not None
+        return first
+
+
+def _simple_share(problem: Problem) -> float:
+    """By bisection: a wider simple tank swings less, and holds more."""
+    search, (low, high) = _Search(problem, FAMILIES["simple"]), (0.0, 1.0)
+    for _ in range(17):
+        middle = (low + high) / 2
+        fits = problem.trial(search.table(np.array([middle]))).least_room[:-1].min() >= 0
+        low, high = (low, middle) if fits else (middle, high)
+    return high
+
+
+def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
+    """Descend from a likely design and from the best of a Sobol sample, then check the best afresh."""
+    if reason := problem.obstacle():
+        return SizedTank(reason=reason)
+    search = _Search(problem, FAMILIES[kind])
+    points = [np.array(search.family.first(_simple_share(problem)))]
+    if kind != "simple":
+        if starts > 1:
+            sample = qmc.Sobol(len(points[0]), rng=1).random(_SAMPLES)
+            problem.trial(search.table(points[0]))
+            points += sorted(
+                sample, key=lambda x: search.merit(problem.trial(search.table(x), retime=False))
+            )[: starts - 1]
+        best = min((search.descend(point, 3) for point in points), key=lambda found: found[0])[1]
+        points = [best, search.descend(best, 10)[1]]
+    table, trial = min(
+        map(search.widened, points), key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1]))
+    )
+    if trial.least_room.min() < 0:
+        return SizedTank(
+            reason=f"None was found within the bounds: the nearest breaks the {LIMITS[int(trial.least_room.argmin())]}."
+        )
+    return _checked(problem, problem.tank(table), trial)
+
+
+def _checked(problem: Problem, tank: Tank, trial: Trial) -> SizedTank:
+    project, site = problem.project.model_copy(update={problem.node: tank}), problem.site
+    surge, packed = simulate_cases(project, problem.cases), pack_tanks(project)
+    low, high = surge.lowest_level_m, surge.highest_level_m
+    if high > site.highest + 1e-6 or low < site.lowest - 1e-6 or surge.outcome != "ok":
+        return SizedTank(reason="The design that was found did not keep its limits in a fresh simulation.")
+    volume, lined, rates = dug_volume(packed, low, high), lined_area(packed, low, high), site.settings
+    priced = rates.dug_per_m3 is not None or rates.lined_per_m2 is not None
+    binding = [name for name, room in zip(LIMITS, trial.least_room, strict=True) if room < _BINDING]
+    binding += ["least shaft"] * bool(packed.areas(0, packed.basins["waist"][0])[0] < 1.005 * site.least_area)
+    return SizedTank(
+        volume_m3=volume,
+        tank=tank,
+        highest_level_m=high,
+        lowest_level_m=low,
+        stability_margin=stability(project, packed, problem.node).margin,
+        lined_m2=lined,
+        cost=volume * (rates.dug_per_m3 or 0) + lined * (rates.lined_per_m2 or 0) if priced else None,
+        binding=tuple(binding),
+    )

@@ -1,0 +1,53 @@
+"""Levels and saving over the plane of K1 and K2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from headrace.results import Floats
+from headrace.taper.study import TaperStudy
+
+_FINE = 49
+
+
+@dataclass(frozen=True)
+class TaperMap:
+    """Each array has a row for each K2. `room` is positive where the levels and the stability margin are kept."""
+
+    k1: Floats
+    k2: Floats
+    values: dict[str, Floats]
+    room: Floats
+
+
+def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap:
+    """The levels to keep are the limits, or where there are none, the uniform tank's."""
+    slow = any(step.at_s == "worst" for case in study.cases for step in case.steps) or bool(
+        study.tank and study.tank.chambers
+    )
+    coarse, fine = np.linspace(0, 1, 7 if slow else 13), np.linspace(0, 1, _FINE)
+    shares1, shares2 = np.meshgrid(coarse, coarse)
+    swept = study.sweep(widest_k1 * shares1.ravel(), widest_k2 * shares2.ravel(), with_stability=True)
+    points = np.stack(np.meshgrid(fine, fine, indexing="ij"), axis=-1)
+    values = {
+        name: RegularGridInterpolator((coarse, coarse), found.reshape(shares1.shape))(points)
+        for name, found in swept.items()
+    }
+    limits = study.project.limits
+    wanted = {
+        "highest_level_m": study.uniform.highest_level_m,
+        "lowest_level_m": study.uniform.lowest_level_m,
+        "stability_margin": 1.0,
+    }
+    high, low, margin = (
+        own if (own := getattr(limits, key, None)) is not None else usual for key, usual in wanted.items()
+    )
+    rooms = [
+        high - values["highest_level_m"],
+        values["lowest_level_m"] - low,
+        (values["stability_margin"] - margin) * (high - low),
+    ]
+    return TaperMap(
+        widest_k1 * fine, widest_k2 * fine, values, np.nan_to_num(np.min(rooms, axis=0), nan=low - high)
+    )

@@ -1,0 +1,108 @@
+"""How sure the envelope is."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from headrace.project.model import Project
+from headrace.results import Floats, plain
+from headrace.sizing import uncertainty
+from headrace_dashboard.components.jobs import progress
+from headrace_dashboard.components.view import Job, Panel, Scene
+from headrace_dashboard.components.widgets import remark, table
+from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
+from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
+from headrace_dashboard.figures.waterway import broken
+from headrace_dashboard.pages.analyses import attempt
+
+
+def _batch(project: Project, parts: Sequence[Any], subject: str) -> Any:
+    return plain(uncertainty.monte_carlo_batch(project, len(parts)))
+
+
+JOBS = {"monte carlo": Job(uncertainty.batch_count, _batch)}
+
+
+def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
+    names = sorted(changes, key=lambda name: float(np.nan_to_num(np.ptp(changes[name]))))
+    rows, labels = broken((row, row) for row in range(len(names))), [name for name in names for _ in range(3)]
+    lines = [
+        Line(title, broken((0.0, changes[name][end]) for name in names), rows, shade, "bars", labels=labels)
+        for end, (title, shade) in enumerate((("Input low", DESIGN), ("Input high", OTHER)))
+    ]
+    return Chart(
+        Axis("Change", unit),
+        Axis("", span=(-0.6, len(names) - 0.4), ticks=names),
+        lines,
+        [Mark("x", 0.0, "", INK)],
+    )
+
+
+def _monte_carlo(scene: Scene) -> list[Panel]:
+    project, show = scene.project, scene.show
+    work = progress(scene, "monte carlo", f"Run {uncertainty.spreads_of(project).runs:,} plants", project)
+    about = remark(
+        "Inputs are independent and normal, with the spreads under “Uncertainty”, on the left. "
+        "Those are made up until you set them."
+    )
+    if not work.parts:
+        return [Panel("All inputs together, at random", body=[about, work.controls])]
+    batches, lines = [uncertainty.Batch(**part) for part in work.parts], []
+    runs = sum(batch.runs for batch in batches)
+    for index, (name, (times, low, middle, high)) in enumerate(batches[0].bands.items()):
+        lines.append(
+            Line(
+                f"{name}, 5 to 95 %",
+                times + times[::-1],
+                low + high[::-1],
+                colour(3 * index),
+                "area",
+                legend=False,
+            )
+        )
+        lines.append(Line(name, times, middle, colour(3 * index)))
+    rows = [
+        [
+            name,
+            *(
+                f"{100 * p:.2f} %"
+                for p in uncertainty.chance(sum(batch.broken[name] for batch in batches), runs)
+            ),
+        ]
+        for name in batches[0].broken
+    ]
+    levels = [
+        [
+            f"{end.capitalize()} level",
+            *(show(uncertainty.pooled_level(batches, end, share), "m") for share in (0.05, 0.5, 0.95)),
+        ]
+        for end in ("highest", "lowest")
+    ]
+    body = [
+        work.controls,
+        table(["Chance", "Found", "At most"], rows, numeric=(1, 2)),
+        table(["Share of plants under", "5 %", "50 %", "95 %"], levels, numeric=(1, 2, 3)),
+        about,
+    ]
+    chart = Chart(TIME, LEVEL, lines, limit_marks(project, next(iter(project.tanks))))
+    return [
+        Panel("The governing cases, with 90 % of plants shaded", chart, width=6, short=True),
+        Panel(f"In {runs:,} plants", body=body, width=6),
+    ]
+
+
+def how_sure(scene: Scene) -> list[Panel]:
+    levels = uncertainty.level_tornado(scene.project)
+    charts = {
+        f"{end.capitalize()} level": _tornado(
+            dict(zip(uncertainty.INPUTS.values(), changes, strict=True)), "m"
+        )
+        for end, changes in levels.items()
+    }
+    if costs := attempt(uncertainty.cost_tornado, scene.project):
+        charts["Cost of a kWh"] = _tornado(costs, "%")
+    return [
+        *(Panel(title, chart, width=12 // len(charts), short=True) for title, chart in charts.items()),
+        *_monte_carlo(scene),
+    ]

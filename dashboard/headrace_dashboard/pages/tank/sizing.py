@@ -1,0 +1,236 @@
+"""The smallest tank, its trade-off against height, and the tunnel that goes with it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import htpy as h
+import numpy as np
+
+from headrace.project.faults import validated
+from headrace.project.model import Project
+from headrace.project.tank import Tank
+from headrace.results import plain
+from headrace.sizing.families import FAMILIES, SizedType
+from headrace.sizing.problem import Problem
+from headrace.sizing.search import smallest
+from headrace.sizing.tradeoffs import (
+    HEIGHT_SHARES,
+    TUNNEL_SHARES,
+    JointPoint,
+    joint_optimum,
+    joint_point,
+    volume_at_height,
+)
+from headrace.starters.tanks import walled
+from headrace_dashboard.components.jobs import progress
+from headrace_dashboard.components.view import Job, Panel, Scene
+from headrace_dashboard.components.widgets import button, picker, remark, table
+from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.figures.chart import BAD, DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
+from headrace_dashboard.figures.economics import AREA, COST
+from headrace_dashboard.figures.tank import TankDrawing
+from headrace_dashboard.figures.waterway import ELEVATION
+from headrace_dashboard.pages import analyses
+
+TYPES = list(FAMILIES)
+_CURVE = list(product(TYPES, HEIGHT_SHARES))
+_problem = lru_cache(maxsize=4)(Problem)  # for reading only: a search changes its own
+
+
+def _size(project: Project, parts: Sequence[Any], subject: str) -> Any:
+    return plain(smallest(Problem(project), TYPES[len(parts)]))
+
+
+def _height(project: Project, parts: Sequence[Any], subject: str) -> Any:
+    return volume_at_height(project, *_CURVE[len(parts)])
+
+
+def _joint(project: Project, parts: Sequence[Any], kind: Any) -> Any:
+    return plain(joint_point(project, kind, TUNNEL_SHARES[len(parts)]))
+
+
+JOBS = {
+    "sizing": Job(lambda project: len(TYPES), _size),
+    "heights": Job(lambda project: len(_CURVE), _height),
+    "joint": Job(lambda project: len(TUNNEL_SHARES), _joint),
+}
+
+
+def _basis(problem: Problem) -> Project:
+    """What a search depends on. The tank's own design is no part of it, so adopting one keeps the results."""
+    return problem.project.model_copy(
+        update={"name": "", "notes": "", "taper": None, "events": (), "uncertainty": None}
+    )
+
+
+def _with_tank(project: Project, found: dict[str, Any]) -> Project:
+    node = next(iter(project.tanks), "tank")
+    return project.changed(**{node: walled(project, node, validated(Tank, found))})
+
+
+def adopt_tank(session: Session, args: dict[str, Any]) -> None:
+    project = _with_tank(session.project(), args["tank"])
+    keeps_study = (
+        project.taper
+        and (project.taper.uniform_area_m2 or project.taper.uniform_margin)
+        and args["tank"]["shape"]["kind"] == "tapered"
+    )
+    session.design = plain(
+        project.changed(
+            taper=project.taper.changed(waist_radius_m=None, waist_margin=None)
+            if project.taper and keeps_study
+            else None
+        )
+    )
+    session.message = "That tank is now the design, with a top and a floor clear of its surge."
+
+
+def compare_sized(session: Session, args: dict[str, Any]) -> None:
+    project, parts = session.project(), session.jobs["sizing"]["parts"]
+    found = [(kind, part["tank"]) for kind, part in zip(TYPES, parts, strict=True) if part["tank"]]
+    session.compared = [
+        plain(_with_tank(project, tank).changed(name=f"Smallest {kind}")) for kind, tank in found
+    ]
+    session.path = "/compare"
+
+
+ACTIONS: dict[str, Action] = {"adopt_tank": adopt_tank, "compare_sized": compare_sized}
+
+
+def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
+    lines, left = list[Line](), 0.0
+    for index, (kind, part) in enumerate(parts.items()):
+        if not part["tank"]:
+            continue
+        project = problem.project.model_copy(update={problem.node: validated(Tank, part["tank"])})
+        surge = replace(
+            analyses.surge(project),
+            highest_level_m=part["highest_level_m"],
+            lowest_level_m=part["lowest_level_m"],
+        )
+        room = 0.25 * (problem.site.highest - problem.site.lowest)
+        centre = left + max(TankDrawing(project, surge).width, room)
+        drawing = TankDrawing(project, surge, centre)
+        lines.append(replace(drawing.walls(kind, colour(index + 1)), legend=False, ghost=False))
+        lines.append(
+            Line(
+                kind,
+                [centre],
+                [problem.site.highest + 0.2 * room],
+                INK,
+                "labels",
+                legend=False,
+                labels=[kind],
+            )
+        )
+        left = centre + max(drawing.right, room) + 0.3 * room
+    marks = [
+        Mark("y", level, "Limit", BAD, quoted=True) for level in (problem.site.highest, problem.site.lowest)
+    ]
+    return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=True) if lines else None
+
+
+def smallest_tab(scene: Scene) -> list[Panel]:
+    problem, show = _problem(scene.project), scene.show
+    work = progress(scene, "sizing", "Find the smallest tanks", _basis(problem))
+    parts = dict(zip(TYPES, work.parts, strict=False))
+    rows: list[list[h.Node]] = [
+        [
+            [h.span(class_=f"swatch c{colour(index + 1)}"), kind],
+            show(part["volume_m3"], "m³"),
+            show(part["cost"], "¤"),
+            show(part["stability_margin"], ""),
+            part["reason"] or ", ".join(part["binding"]),
+            part["tank"]
+            and button("Adopt", "adopt_tank", "quiet", f"Adopt the {kind} tank", tank=part["tank"]),
+        ]
+        for index, (kind, part) in enumerate(parts.items())
+    ]
+    site = problem.site
+    aim = remark(
+        f"The least volume dug between {show(site.lowest, 'm')} and {show(site.highest, 'm')}, ",
+        f"over {len(problem.cases)} load cases, ",
+        f"with a stability margin of {problem.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
+    )
+    send = work.done and button("Compare all", "compare_sized")
+    listed = bool(rows) and table(
+        ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""], rows, numeric=(1, 2, 3)
+    )
+    panels = [Panel("The smallest tank of each type", body=[listed or aim], controls=[work.controls, send])]
+    chart = _drawings(problem, parts)
+    return panels + ([Panel("To one scale", chart, aim, short=True)] if chart else [])
+
+
+def _heights_panel(scene: Scene, problem: Problem) -> Panel:
+    work, lines = progress(scene, "heights", "Trace the curves", _basis(problem)), []
+    for index, kind in enumerate(TYPES):
+        points = [part for (own, _), part in zip(_CURVE, work.parts, strict=False) if own == kind and part[1]]
+        if points:
+            levels, volumes = np.array(points).T
+            lines.append(
+                Line(kind, levels, volumes, colour(index + 1), "solid" if len(points) > 1 else "points")
+            )
+    marks = [Mark("x", problem.site.highest, "Limit now", BAD)]
+    chart = (
+        Chart(Axis("Highest allowed level", "m"), Axis("Least volume", "m³"), lines, marks) if lines else None
+    )
+    words = not lines and remark("Each type is sized again under lower and higher limits.")
+    return Panel("Volume against allowed height", chart, [words, work.controls], 6, short=True)
+
+
+def _joint_panel(scene: Scene, problem: Problem) -> Panel:
+    kind, show = scene.chosen("joint type", TYPES), scene.show
+    work = progress(scene, "joint", "Size both together", _basis(problem), kind)
+    points, chart = [JointPoint(**part) for part in work.parts], None
+    words: h.Node = remark(
+        "For each size of tunnel the tank is sized again, and its cost joins that of a kWh. "
+        "It needs the tank's rates, under “Sizing”."
+    )
+    if any(point.with_tank_per_kwh for point in points):
+        areas, alone = [point.area_m2 for point in points], analyses.economics(scene.project)
+        lines = [
+            Line(
+                "With the tank",
+                areas,
+                np.array([point.with_tank_per_kwh for point in points], dtype=float),
+                DESIGN,
+            ),
+            Line(
+                "Tunnel only",
+                areas,
+                np.array([point.tunnel_only_per_kwh for point in points], dtype=float),
+                OTHER,
+            ),
+            Line("Best tunnel", [alone.area_m2], [alone.cost_per_kwh], OTHER, "points", legend=False),
+        ]
+        if work.done and (best := joint_optimum(points)):
+            lines.append(Line("Best of both", [best[0]], [best[1]], DESIGN, "points", legend=False))
+            edge = " That is the end of the range searched." * (
+                not 1.001 * areas[0] < best[0] < 0.999 * areas[-1]
+            )
+            words = h.p[
+                f"Together: {show(best[0], 'm²')} at {show(best[1], '¤/kWh')}. "
+                f"The tunnel alone: {show(alone.area_m2, 'm²')}.",
+                edge,
+                " ",
+                button("Use this tunnel", "adopt_size", area=best[0]),
+            ]
+        chart = Chart(AREA, COST, lines)
+    elif work.done:
+        words = remark("No tank of this type keeps the limits with any of these tunnels.")
+    return Panel(
+        "Tunnel and tank together",
+        chart,
+        [words, work.controls],
+        6,
+        picker("Tank", "joint type", TYPES, kind),
+        short=True,
+    )
+
+
+def trade_offs(scene: Scene) -> list[Panel]:
+    problem = _problem(scene.project)
+    return [_heights_panel(scene, problem), _joint_panel(scene, problem)]

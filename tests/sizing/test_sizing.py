@@ -1,0 +1,162 @@
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import headrace
+from headrace.hydraulics.tanks import pack_tanks
+from headrace.sizing import uncertainty
+from headrace.sizing.families import FAMILIES
+from headrace.sizing.problem import Problem, dug_volume, lined_area
+from headrace.sizing.search import smallest
+from headrace.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
+from headrace.taper.map import taper_map
+from headrace.taper.study import TaperStudy
+from support import case, faults_of, variant
+
+PLANT = case("sizing")
+
+
+@pytest.fixture(scope="module")
+def designs():
+    return headrace.size_tank(PLANT).designs
+
+
+def test_it_meets_or_beats_an_independent_search(designs):
+    assert (designs["simple"].tank.shape.area_m2, designs["simple"].volume_m3) == pytest.approx(
+        (114.1, 4850), rel=0.005
+    )
+    assert designs["tapered"].volume_m3 <= 4050
+    assert designs["throttled"].volume_m3 <= 2600
+
+
+@pytest.mark.parametrize("kind", FAMILIES)
+def test_each_answer_keeps_its_limits(designs, kind):
+    project = headrace.loads(headrace.dumps(PLANT.changed(tank=designs[kind].tank)))
+    assert headrace.check_design(project).passed
+    surge = headrace.simulate_surge(project)
+    assert all(
+        97 <= found.lowest_foot_head_m <= found.highest_foot_head_m <= 140.001
+        for found in surge.cases.values()
+    )
+    assert designs[kind].volume_m3 >= surge.volume_m3 * (1 - 1e-6)  # what is dug holds the water
+    assert designs[kind].binding
+
+
+AREAS = np.linspace(0.3, 0.44, 8)
+GRIDS = {
+    "simple": [np.linspace(0.3, 0.6, 200)],
+    "tapered": [AREAS, *[np.linspace(0, 1, 6)] * 2, [0, 0.5, 1]],
+    "throttled": [AREAS, np.linspace(0, 0.7, 12), np.linspace(0, 1, 6)],
+    "chamber": [
+        [0.325, 0.35],
+        [0.4, 0.6],
+        [0.3, 0.6, 0.9],
+        [0.1, 0.9],
+        [0.3, 0.45, 0.6],
+        [0, 0.5],
+        [0.3, 0.6, 1],
+    ],
+    "differential": [[0, 0.1], AREAS[:5], [0.5, 0.7, 0.9], np.linspace(0.1, 0.4, 5), [0, 0.5, 1]],
+}
+
+
+@pytest.mark.parametrize("kind", FAMILIES)
+def test_no_point_of_a_brute_force_grid_is_better(designs, kind):
+    problem = Problem(PLANT)
+    trials = (problem.trial(FAMILIES[kind].table(problem.site, point)) for point in product(*GRIDS[kind]))
+    volumes = [dug_volume(t.packed, t.lows.min(), t.highs.max()) for t in trials if t.least_room.min() >= 0]
+    assert designs[kind].volume_m3 <= min(volumes)
+
+
+def test_the_same_input_gives_the_same_answer(designs):
+    assert smallest(Problem(PLANT), "throttled") == designs["throttled"]
+
+
+def test_worst_timed_cases_are_kept_too():
+    project = variant("sizing", {"station.combined_cases": True, "sizing": None})
+    assert headrace.check_design(project.changed(tank=smallest(Problem(project), "throttled").tank)).passed
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"limits.highest_level_m": 123}, "highest allowed level"),
+        ({"limits.lowest_level_m": 110}, "lowest allowed level"),
+        ({"pipes.0.friction": None}, "stability margin"),
+        ({"sizing.largest_area_m2": 100}, "lowest level"),
+    ],
+)
+def test_an_impossible_design_names_the_limit(changes, words):
+    found = smallest(Problem(variant("sizing", changes)), "simple")
+    assert (found.tank, found.volume_m3) == (None, None)
+    assert words in found.reason
+
+
+def test_sizing_asks_for_limits():
+    assert "limits" in faults_of(lambda: headrace.size_tank(variant("sizing", {"limits": None})))
+
+
+def test_the_lining_of_a_plain_shaft():
+    assert lined_area(pack_tanks(PLANT), 100, 140) == pytest.approx(40 * math.sqrt(4 * math.pi * 89.9))
+
+
+def test_a_lower_limit_needs_more_volume():
+    volumes = [volume_at_height(PLANT, "tapered", share)[1] for share in (0.5, 0.75, 1)]
+    assert volumes == sorted(volumes, reverse=True)
+
+
+def test_a_free_tank_leaves_the_tunnels_optimum_and_a_dear_one_moves_it():
+    def optimum(rate):
+        project = headrace.example().changed(sizing={"dug_per_m3": rate})
+        return joint_optimum([joint_point(project, "simple", share) for share in TUNNEL_SHARES])
+
+    alone = headrace.size_conduit(headrace.example())
+    assert optimum(0) == pytest.approx((alone.area_m2, alone.cost_per_kwh), rel=5e-3)
+    assert optimum(300)[0] > 1.03 * alone.area_m2
+
+
+def test_the_map_passes_through_the_independent_solvers_levels():
+    plane = taper_map(TaperStudy(case("enomoto-uniform")), 0.012, 0.012)
+    assert plane.values["highest_level_m"][16, [12, 16, 24, 40]] == pytest.approx(
+        [142.4584, 141.6871, 140.4726, 138.7837], abs=0.02
+    )
+    assert plane.room[24, 12] < 0 < plane.room[24, 24]
+
+
+def test_the_tornado_is_what_changing_each_input_gives():
+    project = headrace.example().changed(
+        tank=case("enomoto-uniform").tank, reservoir={"full_level_m": 123.2, "low_level_m": 112.2}
+    )
+    base, changes = (
+        headrace.simulate_surge(project).highest_level_m,
+        uncertainty.level_tornado(project)["highest"],
+    )
+    smooth = project.changed(friction_range={"smooth_factor": 0.8, "rough_factor": 1})
+    wide = project.changed(tank={"shape": {"kind": "uniform", "area_m2": 1.03 * 89.9}})
+    moved = [headrace.simulate_surge(each).highest_level_m - base for each in (smooth, wide)]
+    assert [changes[0, 0], changes[2, 1], changes[4, 1]] == pytest.approx([*moved, 0.2], abs=2e-3)
+    larger = project.changed(economics=project.economics.changed(peak_flow_m3s=1.04 * 50 / 0.85))
+    costs = [headrace.size_conduit(each).today.cost_per_kwh for each in (project, larger)]
+    assert uncertainty.cost_tornado(project)["Flow"][1] == pytest.approx(costs[1] / costs[0] - 1)
+
+
+def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertain():
+    spreads = dict.fromkeys(("friction", "flow", "tank_area", "load_factor"), 0) | {
+        "reservoir_level_m": 1.96,
+        "runs": 2000,
+    }
+    project = variant(
+        "enomoto-uniform", {"uncertainty": spreads, "limits": {"highest_level_m": 141.8025 + 1}}
+    )
+    batches = [
+        uncertainty.monte_carlo_batch(project, index) for index in range(uncertainty.batch_count(project))
+    ]
+    expected = (norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3))
+    assert sum(batch.broken["Over the highest allowed level"] for batch in batches) / 2000 == pytest.approx(
+        expected, abs=2e-3
+    )
+    assert uncertainty.pooled_level(batches, "highest", 0.5) == pytest.approx(141.8025, abs=0.01)
+    assert uncertainty.monte_carlo_batch(project, 1) == batches[1]
