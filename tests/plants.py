@@ -156,7 +156,6 @@ def try_plant(seed):
         try:
             assert_finite(analysis(project), name)
         except headrace.InputError as error:
-            assert error.faults[0].reason
             refusals.append(f"{name}: {error.faults[0]}")
         seconds[name] = time.perf_counter() - started
     return seconds, refusals

@@ -103,6 +103,9 @@ class _Search:
             room = [trial.room[0] - spare_above, trial.room[1] - spare_below, *trial.room[2:]]
             return np.concatenate([[np.log(volume + 1e-9)], np.concatenate(room) - _SAFETY])
 
+        def objective(x: Floats) -> float:
+            return float(measures(x)[0])
+
         def slopes(x: Floats) -> Floats:
             nudges = np.diag(np.where(x + _NUDGE > 1, -_NUDGE, _NUDGE))
             here = measures(x)
@@ -118,7 +121,7 @@ class _Search:
         }
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
-            minimize(lambda x: measures(x)[0], start, method="SLSQP", **settings)
+            minimize(objective, start, method="SLSQP", **settings)
         return np.frombuffer(min(trials, key=lambda key: self.merit(trials[key])))
 
     def widened(self, point: Floats) -> tuple[Table, Trial]:

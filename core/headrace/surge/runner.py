@@ -125,12 +125,6 @@ class Runner:
             extremes, series = solve(designs, runs, steps, min(needed, 3 * MOST_ATTEMPTS))
         return Solved(runs, steps, extremes, series, searches)
 
-    def reach(self, designs: Designs, basin: int = 0) -> tuple[Floats, Floats]:
-        """The highest and lowest level of each design over all cases. A collapse has no lowest level."""
-        solved, count = self.run(designs), len(designs.tanks)
-        lowest = np.where(solved.runs["stopped"], -np.inf, solved.extremes[:, basin, LOWEST])
-        return solved.extremes[:, basin, HIGHEST].reshape(count, -1).max(1), lowest.reshape(count, -1).min(1)
-
 
 def case_key(project: Project, case: LoadCase, field: str) -> str:
     """The key to blame for a case: its own, or the station's if it was generated."""

@@ -63,8 +63,8 @@ def _reach_levels(study: TaperStudy, highest: float, lowest: float, reaches: tup
     flares = [0.3 * scale for scale in scales]
 
     def overshoot(flare: float, end: int) -> float:
-        high, low = study.reach(*((flares[0], flare) if end else (flare, flares[1])))
-        return float(min(lowest - low[0] if end else high[0] - highest, 10 * span + 1))
+        high, low, _ = study.reach(flares[0] if end else flare, flare if end else flares[1], timing)
+        return min(lowest - low if end else high - highest, 10 * span + 1)
 
     def solve(end: int) -> float:
         near, far = 0.9 * flares[end], 1.1 * flares[end] or scales[end]
@@ -74,14 +74,16 @@ def _reach_levels(study: TaperStudy, highest: float, lowest: float, reaches: tup
             near, far = (near / 2 if near > 0.01 * scales[end] else 0.0), near
         while overshoot(far, end) > 0:
             if far > _LARGEST_FLARE * scales[end]:
-                return far
+                return _LARGEST_FLARE * scales[end]
             near, far = far, 2 * far
         return float(brentq(overshoot, near, far, args=(end,), xtol=1e-5 * scales[end]))
 
-    for _ in range(40):
+    timing = study.reach(flares[0], flares[1])[2]
+    for _ in range(20):
         before = list(flares)
         for end in (0, 1):
             flares[end] = solve(end)
+        timing = study.reach(flares[0], flares[1])[2]
         if np.allclose(flares, before, rtol=3e-4, atol=0):
             break
     misses = [overshoot(flares[end], end) for end in (0, 1)]

@@ -45,6 +45,8 @@ class TaperStudy:
         self.project, self.settings = project, project.taper
         self.node = next(iter(project.tanks), "tank")
         self.tank = project.tanks.get(self.node)
+        if self.tank and self.tank.air_cushion:
+            raise refuse("taper", "is for an open tank; under an air cushion the level hardly moves")
         shape = self.tank.shape if self.tank else None
         self.cases = chosen_cases(project, self.settings.cases, "taper.cases")
         self.waist_level = waist_level(project, self.node, shape)
@@ -98,9 +100,15 @@ class TaperStudy:
         designs.basins["flare_up"][:, 0], designs.basins["flare_down"][:, 0] = k1, k2
         return designs
 
-    def reach(self, k1: Numbers, k2: Numbers) -> tuple[Floats, Floats]:
-        """The highest and lowest level for each pair of flares."""
-        return self._runner.reach(self._designs(k1, k2))
+    def reach(self, k1: float, k2: float, timing: Floats | None = None) -> tuple[float, float, Floats]:
+        """The highest and lowest level, and the schedules. A collapse has no lowest level.
+
+        Given the schedules of a tank much like this one, worst moments are not sought again.
+        """
+        spread = None if timing is None else (self._runner.spread(1)[0], timing)
+        solved = self._runner.run(self._designs(k1, k2), spread=spread, retime=timing is None)
+        lowest = -math.inf if solved.runs["stopped"].any() else float(solved.extremes[:, 0, LOWEST].min())
+        return float(solved.extremes[:, 0, HIGHEST].max()), lowest, solved.steps
 
     def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
         """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
