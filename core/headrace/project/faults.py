@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from headrace.errors import Fault, InputError
-from headrace.project.fields import Section
+from headrace.project.fields import LONGEST_RUN_S, Section
 from headrace.project.schema import Spec, child, inside, kind_of, specs
 
 AnySection = TypeVar("AnySection", bound=Section)
@@ -81,7 +81,7 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
     if kind == "extra_forbidden":
         return "is not a known key" + nearest(str(detail["loc"][-1]), specs(spec.section_for(data)))
     if spec.kind == "number" and spec.choices:
-        return f'must be a number from {spec.least:g} to {spec.most:g}{unit}, or "{spec.choices[0]}"'
+        return f'must be a time from 0 to {LONGEST_RUN_S:g}{unit}, or "{spec.choices[0]}"'
     if kind == "greater_than_equal":
         if context["ge"] > 0 >= given:
             return f"must be greater than zero, not {shown}"

@@ -1,0 +1,80 @@
+"""Write the parts of the manual that come from the code: the file's keys, and the published figures."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from headrace.project.fields import Section
+from headrace.project.model import Project
+from headrace.project.schema import Spec, specs
+from headrace_dashboard.pages.methods import FIGURE_HEADINGS, figure_rows
+
+DOCS = Path(__file__).parents[1] / "docs"
+MARK = "<!-- Generated from here on by `make docs`. -->\n"
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (headings, ["---"] * len(headings), *rows))
+
+
+def _sections(spec: Spec) -> tuple[type[Section], ...]:
+    return _sections(spec.item) if spec.item else spec.sections
+
+
+def _values(spec: Spec) -> str:
+    words = ", ".join(f"`{choice}`" for choice in spec.choices)
+    if spec.item:
+        return ("list of " if spec.kind == "list" else "by node: ") + _values(spec.item)
+    if spec.kind == "section":
+        return " or ".join(f"[{section.__name__}](#{section.__name__.lower()})" for section in spec.sections)
+    if spec.kind == "table":
+        return f"rows of {', '.join(f'`{column.name}`' for column in spec.columns)}"
+    if spec.kind == "number":
+        span = "number" if spec.least is None else f"{spec.least:g} to {spec.most:g}"
+        return f"{span} {spec.unit}".strip() + (f", or {words}" if words else "")
+    return {"choice": words, "flag": "true or false", "names": "list of names", "text": "text"}[spec.kind]
+
+
+def _reference() -> Iterator[str]:
+    waiting: list[type[Section]] = [Project]
+    for section in waiting:
+        rows = []
+        for key, spec in specs(section).items():
+            waiting += [inner for inner in _sections(spec) if inner not in waiting]
+            default = (
+                "required"
+                if spec.required
+                else ""
+                if spec.default in (None, (), {}, "")
+                else f"`{spec.default}`"
+            )
+            rows.append(
+                [
+                    f"`{key}`",
+                    _values(spec),
+                    default.replace("True", "true").replace("False", "false"),
+                    spec.help,
+                ]
+            )
+        count = "exactly" if section.alternative_required else "at most"
+        groups = "".join(
+            f" Give {count} one of {', '.join(f'`{key}`' for key in group)}."
+            for group in section.alternatives
+        )
+        yield f"\n### {section.__name__}\n\n{section.__doc__}{groups}\n\n{_table(['Key', 'Value', 'Default', 'Meaning'], rows)}"
+
+
+def generated() -> dict[Path, str]:
+    """Each page as it should be."""
+    parts = {
+        "project-file.md": "".join(_reference()),
+        "validation.md": "\n" + _table(FIGURE_HEADINGS, figure_rows()),
+    }
+    return {
+        DOCS / name: (DOCS / name).read_text(encoding="utf-8").partition(MARK)[0] + MARK + part
+        for name, part in parts.items()
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        path.write_text(text, encoding="utf-8")
