@@ -30,6 +30,15 @@
     pump();
   };
 
+  // Plotly remembers the first ranges of a drawing to scale, and falls back on them whenever
+  // a later drawing is smaller, which would show another design's frame.
+  function forgetRanges() {
+    for (const { _fullLayout: layout } of document.querySelectorAll(".js-plotly-plot")) {
+      delete layout?.xaxis?._inputRange;
+      delete layout?.yaxis?._inputRange;
+    }
+  }
+
   function pump() {
     let action = null;
     while (!flight && !action && waiting.length) {
@@ -46,6 +55,7 @@
     const needsFile = action?.withFile || headrace.session.dialog === "import";
     const session = { ...structuredClone(headrace.session), path: location.pathname };
     flight = { serial: ++serial, action, session: { ...session, upload: needsFile ? headrace.upload : null } };
+    forgetRanges();
     dash_clientside.set_props("request", { data: flight });
   }
 
@@ -57,7 +67,9 @@
   }
 
   function paint(reply) {
+    forgetRanges();
     const settled = !changed && !waiting.length;
+    if (!reply.regions.dialog) document.querySelector("#dialog dialog")?.close(); // which gives the focus back
     for (const [id, markup] of Object.entries(reply.regions)) headrace.morph(document.getElementById(id), markup, settled);
     document.querySelectorAll(".slot").forEach((slot, index) => {
       slot.className = reply.slots[index]?.classes ?? "slot unused";

@@ -22,11 +22,11 @@ def launch(playwright):
 
 
 @contextlib.contextmanager
-def serving(folder, *arguments, program=None, **settings):
+def serving(folder, *arguments, **settings):
     """Run `headrace serve` on a free port of loopback, with its own database, and give its address."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("HEADRACE_")}
     environment |= {"DATABASE_URL": f"sqlite:///{Path(folder) / 'designs.sqlite3'}"} | settings
-    command = [program or Path(sys.executable).with_name("headrace"), "serve", "--port", "0", *arguments]
+    command = [Path(sys.executable).with_name("headrace"), "serve", "--port", "0", *arguments]
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True, cwd=folder) as server:
         try:
             yield next(match[0] for line in server.stdout if (match := re.search(r"http://[\d.]+:\d+", line)))

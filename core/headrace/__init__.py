@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from headrace.checks import check_design
+    from headrace.checks.design import check_design
     from headrace.conditions.design import design_conditions
     from headrace.economics.optimum import size_conduit
     from headrace.errors import InputError
@@ -43,7 +43,7 @@ __all__ = [
 
 # Each name is imported on first use, so that a command loads only the solver that it needs.
 _HOMES = {
-    "checks": ["check_design"],
+    "checks.design": ["check_design"],
     "conditions.design": ["design_conditions"],
     "economics.optimum": ["size_conduit"],
     "errors": ["InputError"],

@@ -124,3 +124,12 @@ def test_hand_check_siphon_and_methods(user):
     assert user.example("utsumi").go("Tank geometry").press("Siphon").plotted(0, "Basin")
     assert user.press("Hand check").plotted(0, "Linearised friction")
     assert "21.72" in user.go("Methods").press("Published figures").text("#body-0")
+
+
+def test_a_small_drawing_after_a_large_one_gets_its_own_frame(user):
+    user.go("Tank geometry").type("tank.top_level_m", "300").page.reload()
+    user.wait().plotted(0, "This tank")
+    user.type("tank.top_level_m", "143").plotted(0, "This tank", "ys => Math.max(...ys) === 143")
+    user.page.wait_for_function(
+        "document.querySelector('#graph-0 .js-plotly-plot')._fullLayout.yaxis.range[1] < 150"
+    )

@@ -11,7 +11,7 @@ from rich.text import Text
 from headrace_dashboard.units import Units
 
 if TYPE_CHECKING:
-    from headrace.checks import ChecksResult
+    from headrace.checks.design import ChecksResult
     from headrace.conditions.design import ConditionsResult
     from headrace.economics.optimum import EconomicsResult
     from headrace.hammer.result import HammerResult

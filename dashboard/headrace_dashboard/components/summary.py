@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import htpy as h
 
-from headrace.checks import Check
+from headrace.checks.check import Check
 from headrace_dashboard.components.view import Answer, Headline
 from headrace_dashboard.components.widgets import fold, table, verdict
 from headrace_dashboard.units import Units

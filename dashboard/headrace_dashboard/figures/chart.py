@@ -1,9 +1,10 @@
 """What a chart shows, in SI and with no styling. Pages, the report and CSV all start from this."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from headrace.results import Floats
@@ -74,3 +75,13 @@ class Chart:
     to_scale: bool = False
     map: Field | None = None
     click: dict[str, Any] = field(default_factory=dict)  # an action, given the point clicked
+
+
+def broken(pieces: Iterable[Sequence[float]]) -> list[float]:
+    """Several pieces as one line with breaks."""
+    return [value for piece in pieces for value in (*piece, np.nan)]
+
+
+def stairs(starts: Floats, end: float, values: Floats) -> tuple[Floats, Floats]:
+    """The corners of a line on which each value holds until the next one starts."""
+    return np.append(starts, end).repeat(2)[1:-1], values.repeat(2)

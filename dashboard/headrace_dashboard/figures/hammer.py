@@ -24,9 +24,10 @@ from headrace_dashboard.figures.chart import (
     Line,
     Mark,
     Style,
+    broken,
 )
 from headrace_dashboard.figures.surge import TIME
-from headrace_dashboard.figures.waterway import CHAINAGE, broken
+from headrace_dashboard.figures.waterway import CHAINAGE
 
 HEAD = Axis("Head", "m")
 

@@ -125,7 +125,13 @@ class _Plot:
             "z": self.units.from_si(field.values, field.quantity.unit).round(3).tolist(),
             "colorscale": "Cividis",
             "line": {"width": 0},
-            "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 2, "title": title},
+            "colorbar": {
+                "thickness": 10,
+                "outlinewidth": 0,
+                "xpad": 2,
+                "tickfont": {"size": 11},
+                "title": title,
+            },
             "hovertemplate": self.hover(field.quantity, "z") + "<extra></extra>",
         }
         edge = {
@@ -211,17 +217,20 @@ class _Plot:
     def side_labels(self, ys: list[float], height: int) -> tuple[list[dict[str, Any]], int]:
         """Labels of level lines, in the right margin and moved apart; and that margin's width."""
         labels = self.labelled("y", ys)
-        places = _spread([at for at, _, _ in labels], 15 * (ys[1] - ys[0]) / height, ys[1])
+        # A drawing to scale shrinks with its width too. Shifts are in pixels, which hold at any size.
+        scale = height * (0.5 if self.chart.to_scale else 1) / (ys[1] - ys[0])
+        places = _spread([at for at, _, _ in labels], 15 / scale, ys[1])
         notes = [
             {
                 "x": 1,
                 "xref": "x domain",
                 "xanchor": "left",
-                "y": y,
+                "y": at,
+                "yshift": round((y - at) * scale),
                 "text": _text(text),
                 "font": {"color": colour, "size": 12},
             }
-            for y, (_, text, colour) in zip(places, labels, strict=True)
+            for y, (at, text, colour) in zip(places, labels, strict=True)
         ]
         return notes, 14 + max((int(6.8 * len(text)) for _, text, _ in labels), default=0)
 
@@ -255,7 +264,7 @@ def figure(
         "yaxis": plot.axis("y", ys),
         "shapes": [plot.shape(mark) for mark in plot.marks],
         "annotations": [note | {"showarrow": False} for note in sides + tops],
-        "margin": {"l": 56, "r": max(right, 30 * bool(tops)), "t": top, "b": 44},
+        "margin": {"l": 56, "r": max(right, 30 * bool(tops), 70 * bool(chart.map)), "t": top, "b": 44},
         "showlegend": sum(line.legend for line in chart.lines) > 1,
         "legend": {
             "orientation": "h",

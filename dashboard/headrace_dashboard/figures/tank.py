@@ -10,8 +10,8 @@ from headrace.hydraulics.tanks import pack_tanks
 from headrace.project.model import Project
 from headrace.results import Floats
 from headrace.surge.result import SurgeResult
-from headrace_dashboard.figures.chart import BAD, DESIGN, INK, MUTED, OTHER, Axis, Chart, Line, Mark
-from headrace_dashboard.figures.waterway import ELEVATION, broken
+from headrace_dashboard.figures.chart import BAD, DESIGN, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
+from headrace_dashboard.figures.waterway import ELEVATION
 
 RADIUS = Axis("Distance from the axis", "m")
 

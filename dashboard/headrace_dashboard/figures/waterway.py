@@ -1,22 +1,15 @@
 """The waterway in long section."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from headrace.hydraulics.profile import chainages, steady_heads
 from headrace.hydraulics.waterway import rated_flow
 from headrace.project.model import Project
 from headrace.surge.result import SurgeResult
-from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
+from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
 
 CHAINAGE = Axis("Distance along the waterway", "m")
 ELEVATION = Axis("Elevation", "m")
-
-
-def broken(pieces: Iterable[Sequence[float]]) -> list[float]:
-    """Several pieces as one line with breaks."""
-    return [value for piece in pieces for value in (*piece, np.nan)]
 
 
 def box(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeVar
 
-from headrace.checks import ChecksResult, check_design
+from headrace.checks.design import ChecksResult, check_design
 from headrace.conditions.design import design_conditions
 from headrace.economics.optimum import size_conduit
 from headrace.errors import InputError

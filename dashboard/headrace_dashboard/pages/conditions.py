@@ -9,12 +9,13 @@ from headrace.conditions.drawdown import usable_drawdown
 from headrace.project.station import LoadCase
 from headrace.surge.studies import Habit, load_factor_study
 from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.uploads import record_section
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.records import record_section, water_load_tab
 from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, tank_picker
+from headrace_dashboard.pages.water_load import water_load_tab
 
 
 def answer(scene: Scene) -> Answer:

@@ -12,13 +12,14 @@ from headrace.results import plain
 from headrace.starters.layouts import resized
 from headrace.starters.tanks import tidy
 from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.uploads import record_section
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, labelled, options, remark, table
 from headrace_dashboard.editing.draft import Path, dotted
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures import economics as charts
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.records import record_section, river_tab
+from headrace_dashboard.pages.river import river_tab
 
 
 def answer(scene: Scene) -> Answer:

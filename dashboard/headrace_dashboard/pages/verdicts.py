@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import htpy as h
 
-from headrace.checks import ChecksResult
+from headrace.checks.design import ChecksResult
 from headrace.project.model import Project
 from headrace.surge.result import SurgeResult
 from headrace_dashboard.components.view import Headline, Scene, Tone

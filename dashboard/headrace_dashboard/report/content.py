@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from headrace.checks import ChecksResult
+from headrace.checks.design import ChecksResult
 from headrace.errors import InputError, MissingSectionError
 from headrace.project.model import Project
 from headrace_dashboard.components.view import Answer, Page, Panel, scene_of

@@ -31,7 +31,7 @@ _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inl
 def _panel(panel: Panel, report: Report) -> h.Element:
     drawn: Any = None
     if panel.chart:
-        height = 420 if panel.chart.to_scale and not panel.short else 280
+        height = 380 if panel.chart.to_scale and not panel.short else 255
         drawn = figure(panel.chart, report.units, "light", size=(460, height - 100))
         drawn["layout"] |= {"width": 680, "height": height}
     title = f"{panel.title}: {panel.subject}" if panel.subject else panel.title

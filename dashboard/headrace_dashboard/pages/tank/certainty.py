@@ -11,9 +11,8 @@ from headrace.sizing import uncertainty
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
-from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
+from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Line, Mark, broken, colour
 from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
-from headrace_dashboard.figures.waterway import broken
 from headrace_dashboard.pages.analyses import attempt
 
 

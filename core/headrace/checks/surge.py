@@ -1,16 +1,12 @@
-"""Every limit that the design must keep, with its margin and the case that governs."""
+"""Checks of levels, chambers, stability and the siphon."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from dataclasses import replace
 
+from headrace.checks.check import Check, Verdict, at_least, at_most
 from headrace.conditions.cases import generated_cases
 from headrace.conditions.stability import largest_flow, stability
-from headrace.errors import InputError, missing
-from headrace.hammer.closing import overspeed
-from headrace.hammer.kernels.layout import BOILING_M
-from headrace.hammer.model import VAPOUR_HEAD_M
-from headrace.hammer.simulate import simulate_hammer
+from headrace.errors import InputError
 from headrace.hydraulics.tanks import pack_tanks
 from headrace.hydraulics.waterway import tunnel_of
 from headrace.project.model import Project
@@ -19,50 +15,6 @@ from headrace.siphon.design import design_siphon
 from headrace.surge.result import SurgeResult
 from headrace.surge.simulate import simulate_surge
 from headrace.surge.studies import governed_decay
-
-Verdict: TypeAlias = Literal["pass", "fail", "caution", "not run"]
-
-
-@dataclass(frozen=True)
-class Check:
-    """A positive margin is on the safe side. A `caution` is advice, and fails nothing."""
-
-    name: str
-    verdict: Verdict
-    value: float | None = None
-    limit: float | None = None
-    margin: float | None = None
-    unit: str = ""
-    case: str | None = None
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class ChecksResult:
-    """`passed` is False if any check fails."""
-
-    passed: bool
-    checks: tuple[Check, ...]
-
-
-def check_design(project: Project) -> ChecksResult:
-    """Check the design against `[limits]` and the tanks' own extents."""
-    checks = [*surge_checks(project), *hammer_checks(project)]
-    if not checks:
-        raise missing("tank", "there is nothing to check without a [tank] or [[events]]")
-    return ChecksResult(all(check.verdict != "fail" for check in checks), tuple(checks))
-
-
-def _at_most(
-    name: str, value: float, limit: float, unit: str, case: str | None = None, note: str = ""
-) -> Check:
-    return Check(name, "pass" if value <= limit else "fail", value, limit, limit - value, unit, case, note)
-
-
-def _at_least(
-    name: str, value: float, limit: float, unit: str, case: str | None = None, note: str = ""
-) -> Check:
-    return Check(name, "pass" if value >= limit else "fail", value, limit, value - limit, unit, case, note)
 
 
 def surge_checks(project: Project) -> Iterator[Check]:
@@ -86,52 +38,14 @@ def surge_checks(project: Project) -> Iterator[Check]:
         )
     if project.siphon:
         siphon = design_siphon(project)
-        yield _at_least(
+        yield at_least(
             "Siphon capacity", siphon.capacity_m3s, siphon.needed_capacity_m3s, "m³/s", siphon.case
         )
-        yield _at_least("Siphon basin", siphon.basin_area_m2, siphon.needed_basin_area_m2, "m²", siphon.case)
-        yield _at_most(
+        yield at_least("Siphon basin", siphon.basin_area_m2, siphon.needed_basin_area_m2, "m²", siphon.case)
+        yield at_most(
             "Siphon suction", siphon.crown_suction_m, siphon.crown_suction_m + siphon.vapour_margin_m, "m"
         )
         yield from (Check("Pond for a load rise", "caution", note=note) for note in siphon.notes)
-
-
-def hammer_checks(project: Project) -> Iterator[Check]:
-    """The checks of water hammer, over all events."""
-    limits = project.limits or Limits.model_validate({})
-    if not project.events:
-        if limits.pressure_rise or limits.overspeed:
-            yield Check("Water hammer", "not run", note="The project has no events.")
-        return
-    events = simulate_hammer(project).events
-    rises = {name: event.pressure_rise for name, event in events.items()}
-    speeds = {name: speed for name, event in events.items() if (speed := overspeed(event)) is not None}
-    for label, values, limit in (
-        ("Pressure rise", rises, limits.pressure_rise),
-        ("Overspeed", speeds, limits.overspeed),
-    ):
-        if (worst := max(values, key=values.__getitem__, default=None)) is not None:
-            unlimited = Check(label, "not run", values[worst], unit="%", case=worst, note="No limit is set.")
-            yield _at_most(label, values[worst], limit, "%", worst) if limit else unlimited
-    pressures = {
-        name: p for name, event in events.items() if (p := event.vapour.least_pressure_head_m) is not None
-    }
-    worst, label = min(pressures, key=pressures.__getitem__, default=None), "Clear of vapour pressure"
-    if worst is not None and (events[worst].vapour.reached or events[worst].vapour.checked):
-        yield _at_least(
-            label,
-            pressures[worst],
-            VAPOUR_HEAD_M + BOILING_M,
-            "m",
-            worst,
-            "Least pressure head in the pipes.",
-        )
-    else:
-        yield Check(label, "not run", note="Some nodes have no elevation.")
-    for name, event in events.items():
-        for tank in (event.tank, event.tailrace_tank):
-            if tank and tank.outcome != "ok":
-                yield Check("Tank holds in water hammer", "fail", case=name, note=f"It is {tank.outcome}.")
 
 
 def _level_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:
@@ -139,15 +53,15 @@ def _level_checks(project: Project, limits: Limits, surge: SurgeResult) -> Itera
     high, low = surge.highest_level_m, surge.lowest_level_m
     if surge.tank == next(iter(project.tanks)):
         if limits.highest_level_m is not None:
-            yield _at_most("Highest level", high, limits.highest_level_m, "m", surge.highest_case)
+            yield at_most("Highest level", high, limits.highest_level_m, "m", surge.highest_case)
         if limits.lowest_level_m is not None:
-            yield _at_least("Lowest level", low, limits.lowest_level_m, "m", surge.lowest_case)
+            yield at_least("Lowest level", low, limits.lowest_level_m, "m", surge.lowest_case)
     if tank.top_level_m is not None:
-        yield _at_least("Freeboard", tank.top_level_m - high, limits.freeboard_m, "m", surge.highest_case)
+        yield at_least("Freeboard", tank.top_level_m - high, limits.freeboard_m, "m", surge.highest_case)
     elif not tank.air_cushion:
         yield Check("Freeboard", "not run", note="The tank has no top level.")
     if tank.floor_level_m is not None:
-        yield _at_least("Water over the floor", low - tank.floor_level_m, 0.0, "m", surge.lowest_case)
+        yield at_least("Water over the floor", low - tank.floor_level_m, 0.0, "m", surge.lowest_case)
     if (centre := project.elevations_m.get(surge.tank)) is None:
         yield Check("Cover over the tunnel's crown", "not run", note="The tank's node has no elevation.")
     else:
@@ -156,11 +70,11 @@ def _level_checks(project: Project, limits: Limits, surge: SurgeResult) -> Itera
         # A throttle can pull the head at the foot below the surface.
         lows = {name: min(case.lowest_level_m, case.lowest_foot_head_m) for name, case in surge.cases.items()}
         case = min(lows, key=lambda name: lows[name])
-        yield _at_least("Cover over the tunnel's crown", lows[case] - crown, limits.cover_m, "m", case)
+        yield at_least("Cover over the tunnel's crown", lows[case] - crown, limits.cover_m, "m", case)
     feet = {name: case.lowest_foot_head_m for name, case in surge.cases.items()}
     case = min(feet, key=lambda name: feet[name])
     if surge.tank == "tank" and feet[case] < project.tailwater.level_m:
-        yield _at_least("Head over the tailwater", feet[case], project.tailwater.level_m, "m", case)
+        yield at_least("Head over the tailwater", feet[case], project.tailwater.level_m, "m", case)
 
 
 def _chamber_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:
@@ -170,7 +84,7 @@ def _chamber_checks(project: Project, limits: Limits, surge: SurgeResult) -> Ite
         if chamber.top_level_m is not None:
             case = max(found, key=lambda name: found[name].highest_level_m)
             room = chamber.top_level_m - found[case].highest_level_m
-            yield _at_least(name, room, limits.freeboard_m, "m", case, "Freeboard under its rim.")
+            yield at_least(name, room, limits.freeboard_m, "m", case, "Freeboard under its rim.")
         elif chamber.roof_level_m is not None:
             case = min(found, key=lambda name: found[name].lowest_level_m)
             left = found[case].lowest_level_m - chamber.floor_level_m
@@ -192,10 +106,10 @@ def _stability_checks(project: Project, limits: Limits, surge: SurgeResult) -> I
     rule = "Svee" if project.tanks[surge.tank].air_cushion else "Thoma"
     needed = 1.0 if limits.stability_margin is None else limits.stability_margin
     note = "Least over all steady levels." if found.margin else "No area is stable: no friction, or too much."
-    yield _at_least(f"Stability margin ({rule})", found.margin, needed, "", note=note)
-    jaeger = _at_least("Large swings (Jaeger)", found.margin, found.jaeger_margin, "")
+    yield at_least(f"Stability margin ({rule})", found.margin, needed, "", note=note)
+    jaeger = at_least("Large swings (Jaeger)", found.margin, found.jaeger_margin, "")
     yield jaeger if jaeger.verdict == "pass" else replace(jaeger, verdict="caution")
-    yield _at_most("Loss over gross head", found.loss_share, 1 / 3, "%")
+    yield at_most("Loss over gross head", found.loss_share, 1 / 3, "%")
     name = "Swings die out under a governor"
     try:
         ratio = governed_decay(project, surge.tank, found, surge.period_s).ratio
@@ -205,4 +119,4 @@ def _stability_checks(project: Project, limits: Limits, surge: SurgeResult) -> I
     if ratio == float("inf"):
         yield Check(name, "fail", note="The swings grow until the plant collapses.")
     else:
-        yield _at_most(name, ratio, 1.0, "", note="Each swing over the one before.")
+        yield at_most(name, ratio, 1.0, "", note="Each swing over the one before.")

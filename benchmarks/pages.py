@@ -1,0 +1,58 @@
+"""The server's whole work for one edit, through Dash and compression."""
+
+import copy
+import itertools
+from functools import cache
+from typing import Any
+
+import headrace
+from benchmarks.timing import median_seconds, megabytes
+from driver import callback_body
+from headrace.results import plain
+from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.web.access import Access
+from headrace_dashboard.web.app import create_app
+
+_edits = itertools.count()
+
+
+def edit_request(design: dict[str, Any], path: str, tab: str = "") -> dict[str, Any]:
+    """A new length of tunnel, which no analysis can answer from memory."""
+    edited = copy.deepcopy(design)
+    edited["pipes"][0]["length_m"] = {"typed": f"{3000 + next(_edits) / 1000:.4f}", "units": "si"}
+    return callback_body(
+        {"session": {"design": edited, "good": design, "path": path, "options": {f"tab:{path}": tab}}}
+    )
+
+
+@cache
+def _client() -> Any:
+    return create_app(Access()).server.test_client()
+
+
+def edit_seconds(design: dict[str, Any], path: str, tab: str = "") -> float:
+    requests = [edit_request(design, path, tab) for _ in range(22)]
+
+    def edit() -> None:
+        reply = _client().post(
+            "/_dash-update-component", json=requests.pop(), headers={"Accept-Encoding": "gzip, br, zstd"}
+        )
+        assert reply.status_code == 200
+
+    return median_seconds(edit, 21)
+
+
+def main() -> None:
+    design = plain(headrace.example())
+    empty = edit_seconds(design, "/no-such-page")
+    print(f"a page with nothing on it: {1e3 * empty:.1f} ms")
+    for path, page in PAGES.items():
+        if page.sections:
+            times = {tab: edit_seconds(design, path, tab) for tab in page.tabs}
+            print(
+                f"{path}: "
+                + ", ".join(
+                    f"{tab} {1e3 * seconds:.0f} ms ({seconds / empty:.0f}×)" for tab, seconds in times.items()
+                )
+            )
+    print(f"peak memory: {megabytes():.0f} MB")

@@ -1,0 +1,35 @@
+"""Timing that no cache can flatter."""
+
+import itertools
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from headrace.project.model import Project
+
+_copies = itertools.count()
+
+
+def median_seconds(work: Callable[[], object], repeats: int = 15) -> float:
+    """After one call to warm up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def unseen(project: Project) -> Project:
+    """The same plant under a new name, so that nothing is remembered of it."""
+    return project.model_copy(update={"name": f"copy {next(_copies)}"})
+
+
+def megabytes(process: int | str = "self", measure: str = "VmHWM") -> float:
+    """A process's peak memory, or with VmRSS its present memory. Linux only."""
+    line = next(
+        line for line in Path(f"/proc/{process}/status").read_text().splitlines() if line.startswith(measure)
+    )
+    return int(line.split()[1]) / 1000

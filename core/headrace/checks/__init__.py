@@ -1,0 +1,1 @@
+"""Every limit that the design must keep."""

@@ -1,0 +1,25 @@
+"""All the checks of a design."""
+
+from dataclasses import dataclass
+
+from headrace.checks.check import Check
+from headrace.checks.hammer import hammer_checks
+from headrace.checks.surge import surge_checks
+from headrace.errors import missing
+from headrace.project.model import Project
+
+
+@dataclass(frozen=True)
+class ChecksResult:
+    """`passed` is False if any check fails."""
+
+    passed: bool
+    checks: tuple[Check, ...]
+
+
+def check_design(project: Project) -> ChecksResult:
+    """Check the design against `[limits]` and the tanks' own extents."""
+    checks = [*surge_checks(project), *hammer_checks(project)]
+    if not checks:
+        raise missing("tank", "there is nothing to check without a [tank] or [[events]]")
+    return ChecksResult(all(check.verdict != "fail" for check in checks), tuple(checks))

@@ -1,0 +1,98 @@
+"""The river's load factors, a tab of the conduit economics."""
+
+from dataclasses import replace
+
+import htpy as h
+import numpy as np
+
+from headrace.economics.conduit import ConduitModel
+from headrace.economics.optimum import best_size
+from headrace.economics.river import arrangements, cube_against_load_factor, river_of, river_use
+from headrace_dashboard.components.view import Panel, Scene
+from headrace_dashboard.components.widgets import button, remark, table
+from headrace_dashboard.figures.chart import (
+    DESIGN,
+    GOOD,
+    INK,
+    MUTED,
+    OTHER,
+    Axis,
+    Chart,
+    Line,
+    Mark,
+    stairs,
+)
+from headrace_dashboard.pages import analyses
+
+
+def _steady_error(scene: Scene, cube_factor: float) -> str:
+    """What sizing with K = 1 would get wrong."""
+    model = replace(ConduitModel.of(scene.project), cube_factor=cube_factor).in_regime("pressure")
+    if model.economics.section == "canal":
+        return "A canal loses its head at any flow, so K touches only the other pipes."
+    right, wrong = best_size(model), best_size(replace(model, cube_factor=1.0))
+    dearer = float(model.cost_per_kwh(wrong.area_m2)) / right.cost_per_kwh - 1
+    return (
+        f"Taking K = 1 would miss {scene.show(1 - 1 / cube_factor, '%')} of a pressure conduit's loss, and size it at "
+        f"{scene.show(wrong.area_m2, 'm²')} for {scene.show(right.area_m2, 'm²')}: each kWh {100 * dearer:.2f} % dearer."
+    )
+
+
+def river_tab(scene: Scene) -> list[Panel]:
+    project, show = scene.project, scene.show
+    river, load = river_of(project), analyses.economics(project).load
+    use = river_use(project, load.peak_flow_m3s)
+    starts = 365 * (np.cumsum(use.weights) - use.weights)
+    days, used = stairs(starts, 365, use.used)
+    lines = [
+        Line("Used", [0, *days, 365], [0, *used, 0], DESIGN, "area"),
+        Line("River", *stairs(starts, 365, use.river), INK, ghost=True),
+    ]
+    duration = Chart(
+        Axis("Days a year with at least this flow"),
+        Axis("Flow", "m³/s", (0, 2.2 * use.peak_flow)),
+        lines,
+        [Mark("y", use.peak_flow, "Peak", OTHER)],
+    )
+    factors, cubes = cube_against_load_factor(project, load.peak_flow_m3s)
+    bound = np.linspace(max(factors.min(), 0.02), 1, 40)
+    lines = [
+        Line("Plants on this river", factors, cubes, ghost=True),
+        Line("Bound, 1 / f²", bound, bound**-2, MUTED, "dot"),
+        Line("This plant", [use.load_factor], [use.cube_factor], GOOD, "points"),
+    ]
+    cube = Chart(
+        Axis("Yearly load factor f"),
+        Axis("Cube factor K", "", (0.9, 1.15 * max(cubes.max(), use.cube_factor))),
+        lines,
+    )
+    rows: list[list[h.Node]] = [
+        [
+            (h.strong if name == river.arrangement else h.span)[name],
+            show(each.peak_flow, "m³/s"),
+            f"{each.load_factor:.3f}",
+            f"{each.cube_factor:.3f}",
+        ]
+        for name, each in arrangements(project, use.standard_flow).items()
+    ]
+    typed = "typed" in (load.sources["load_factor"], load.sources["cube_factor"])
+    clear = [[["economics", key], None] for key in ("load_factor", "cube_factor")]
+    body = [
+        table(["Pond", "Peak flow", "Load factor", "Cube factor"], rows, numeric=(1, 2, 3)),
+        remark(
+            _steady_error(scene, use.cube_factor),
+            " With no load curve, each day's flow is steady, and K is too low." * (not project.water_load),
+        ),
+        remark(
+            f"Source: {river.source or 'typed'}. ", "The costs still use the factors that you typed." * typed
+        ),
+    ]
+    return [
+        Panel("Duration curve", duration, width=6, short=True),
+        Panel("K against load factor", cube, width=6, short=True),
+        Panel(
+            f"Each use of a pond, for a standard flow of {show(use.standard_flow, 'm³/s')}",
+            body=body,
+            controls=typed and button("Use the river's factors", "set_values", "primary", values=clear),
+        ),
+    ]

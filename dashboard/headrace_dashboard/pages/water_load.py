@@ -1,0 +1,119 @@
+"""The water-load curve, a tab of the surge conditions."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from headrace.conditions.water_load import Day, water_load
+from headrace_dashboard.components.view import Panel, Scene
+from headrace_dashboard.components.widgets import button, remark, table
+from headrace_dashboard.figures.chart import (
+    BAD,
+    DESIGN,
+    OTHER,
+    Axis,
+    Chart,
+    Line,
+    stairs,
+)
+
+HOUR = Axis("Hour", span=(0, 24))
+_SEASONS = {"wet": DESIGN, "dry": OTHER}
+_days = lru_cache(maxsize=4)(water_load)
+
+
+def _day_lines(days: dict[str, Day], key: str, name: str = "", shade: str | None = None) -> list[Line]:
+    """One quantity in each season; one that is named is drawn only where it is not zero."""
+    return [
+        Line(
+            f"{season.capitalize()} {name}".strip(),
+            *stairs(day.steps["hour"], 24, day.steps[key]),
+            shade or _SEASONS[season],
+            "dash" if name else "solid",
+            ghost=not name,
+        )
+        for season, day in days.items()
+        if not name or day.steps[key].any()
+    ]
+
+
+def water_load_tab(scene: Scene) -> list[Panel]:
+    days, show = _days(scene.project), scene.show
+    assert scene.project.water_load is not None
+    short = {
+        name: replace(
+            day, steps={**day.steps, "short": (day.steps["load_kw"] - day.steps["power_kw"]).round(3)}
+        )
+        for name, day in days.items()
+    }
+    levels = [
+        Line(
+            name.capitalize(),
+            [*day.steps["hour"], 24],
+            [*day.steps["level_m"], day.end_level_m],
+            _SEASONS[name],
+            ghost=True,
+        )
+        for name, day in days.items()
+    ]
+    rows = [
+        [
+            name.capitalize(),
+            *(show(f, "%") for f in (day.electric_load_factor, day.water_load_factor)),
+            show(day.peak_flow_m3s, "m³/s"),
+            show(day.inflow_m3s, "m³/s"),
+            show(day.spilled_m3, "m³"),
+            show(round(day.shortfall_kwh), "kWh"),
+        ]
+        for name, day in days.items()
+    ]
+    headings = [
+        "Season",
+        "Electric load factor",
+        "Water load factor",
+        "Peak flow",
+        "Inflow",
+        "Spill",
+        "Shortfall",
+    ]
+    values = [
+        [["station", f"load_factor_{name}"], round(day.water_load_factor, 3)] for name, day in days.items()
+    ]
+    apply = button(
+        "Apply to the load cases",
+        "set_values",
+        "primary",
+        values=values,
+        message="The load cases now use these water load factors.",
+    )
+    source = remark(
+        f"Source: {scene.project.water_load.source or 'typed'}. The number of units running is that which takes least water."
+    )
+    return [
+        Panel(
+            "Load factors of the day",
+            body=[table(headings, rows, numeric=range(1, 7)), source],
+            controls=apply,
+        ),
+        Panel(
+            "Flow and spill",
+            Chart(
+                HOUR,
+                Axis("Flow", "m³/s"),
+                _day_lines(days, "flow_m3s") + _day_lines(days, "spill_m3s", "spill"),
+            ),
+            width=6,
+            short=True,
+        ),
+        Panel("Pond level", Chart(HOUR, Axis("Level", "m"), levels), width=6, short=True),
+        Panel(
+            "Load and shortfall",
+            Chart(
+                HOUR,
+                Axis("Power", "kW"),
+                _day_lines(days, "load_kw") + _day_lines(short, "short", "shortfall", BAD),
+            ),
+            width=6,
+            short=True,
+        ),
+        Panel("Units running", Chart(HOUR, Axis("Units"), _day_lines(days, "units")), width=6, short=True),
+    ]
