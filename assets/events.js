@@ -24,6 +24,12 @@
       headrace.put(path, value);
     });
   });
+  let nameBefore = "";
+  on("focusin", "[data-renames]", (input) => (nameBefore = input.value));
+  on("change", "[data-renames]", (input) => {
+    headrace.act({ do: "rename", path: JSON.parse(input.dataset.path).slice(1), old: nameBefore, partOfEdit: true });
+    nameBefore = input.value || nameBefore;
+  });
   on("focusout", "[data-path]", () => headrace.endEdit());
   on("pointerdown", "input[type=range], input[type=checkbox]", () => headrace.endEdit());
 

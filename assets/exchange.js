@@ -92,12 +92,12 @@
   function take(reply) {
     const { action, session } = flight;
     if (reply.session) {
-      if (action && JSON.stringify(reply.session.design) !== JSON.stringify(session.design)) headrace.remember();
+      if (action && !action.partOfEdit && JSON.stringify(reply.session.design) !== JSON.stringify(session.design)) headrace.remember();
       const jobs = Object.keys(reply.session.jobs).length ? headrace.session.jobs : {}; // they may have moved on
       Object.assign(headrace.session, reply.session, { jobs });
       if (reply.session.path !== session.path) history.pushState(null, "", reply.session.path);
     }
-    if (reply.good) headrace.session.good = structuredClone((reply.session ?? session).design);
+    headrace.noteGood(reply.good && (reply.session ?? session).design, Boolean(action));
     if (reply.message || action || headrace.offline) headrace.say(reply.message, reply.failed);
     headrace.offline = false;
     if (reply.download) save(reply.download);

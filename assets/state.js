@@ -2,6 +2,7 @@
 (function (headrace) {
   const STORE = "headrace-session";
   const MOST_UNDOS = 100;
+  const PAUSE_MS = 2000;
   const past = [];
   const future = [];
   let lastEdited = null;
@@ -35,7 +36,25 @@
     future.length = 0;
     lastEdited = input;
   };
-  headrace.endEdit = () => (lastEdited = null);
+
+  // A half-typed number may be valid, but is no design to fall back on. So one that is being
+  // edited counts as the last good design only once the user leaves it, or pauses.
+  let candidate = null;
+  let pause;
+  function settle() {
+    if (candidate) headrace.session.good = candidate;
+    headrace.keep();
+  }
+  headrace.noteGood = function (design, atOnce) {
+    clearTimeout(pause);
+    candidate = design ? structuredClone(design) : null;
+    if (atOnce || lastEdited === null) settle();
+    else pause = setTimeout(settle, PAUSE_MS);
+  };
+  headrace.endEdit = function () {
+    lastEdited = null;
+    settle();
+  };
 
   function travel(from, to) {
     if (!from.length) return;

@@ -30,7 +30,9 @@ def _values(spec: Spec) -> str:
         return f"rows of {', '.join(f'`{column.name}`' for column in spec.columns)}"
     if spec.kind == "number":
         span = "number" if spec.least is None else f"{spec.least:g} to {spec.most:g}"
-        return f"{span} {spec.unit}".strip() + (f", or {words}" if words else "")
+        return f"{span} {spec.unit.replace('%', 'as a fraction')}".strip() + (
+            f", or {words}" if words else ""
+        )
     return {"choice": words, "flag": "true or false", "names": "list of names", "text": "text"}[spec.kind]
 
 

@@ -1,6 +1,7 @@
 """SI inside; the reader's units at the edge."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
@@ -26,6 +27,9 @@ _US = {
     "¤/m³": ("¤/yd³", (3 * _FOOT) ** -3),
     "¤/m²": ("¤/ft²", _FOOT**-2),
 }
+_QUANTITY = re.compile(
+    r"""("[^"]*"|“[^”]*”)|(?<![\w.,])(-?\d+(?:\.\d+)?(?:e[-+]\d+)?) (m³/s|m/s|m²|m³|1/m|m)(?![\w/])"""
+)
 _DECIMALS = {"m": 2, "%": 1, "": 2}
 
 
@@ -73,6 +77,14 @@ class Units:
         shown = self.from_si(float(value), unit)
         text = f"{shown:z,.{_DECIMALS[unit]}f}" if unit in _DECIMALS else figures(shown + 0.0)
         return ("+" * (signed and not text.startswith("-")) + text).replace("-", "−", 1)
+
+    def reword(self, message: str) -> str:
+        """A message of the library, which speaks SI, in these units. Names in quotes are left alone."""
+
+        def converted(match: re.Match[str]) -> str:
+            return match[1] or f"{figures(self.from_si(float(match[2]), match[3]), 5)} {self.name(match[3])}"
+
+        return message if self.system == "si" else _QUANTITY.sub(converted, message)
 
     def show(self, value: float | None, unit: str, *, signed: bool = False) -> str:
         """The number with its unit."""

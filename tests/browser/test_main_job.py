@@ -27,7 +27,7 @@ def test_a_decimal_comma_is_read_and_a_bad_value_keeps_the_last_plots(user):
     assert user.wait().field("tank.shape.waist_radius_m").input_value() == "1,200"
     assert user.page.locator("body.stale").count() == 1
     assert user.plotted(1, "This tank")
-    user.go("Conduit economics").page.get_by_role("link", name="tank.shape.waist_radius_m").click()
+    user.go("Conduit economics").page.get_by_role("link", name="Surge tank › Shape › Waist radius").click()
     assert user.wait().page.evaluate("document.activeElement.name") == "tank.shape.waist_radius_m"
 
 
@@ -133,3 +133,20 @@ def test_a_small_drawing_after_a_large_one_gets_its_own_frame(user):
     user.page.wait_for_function(
         "document.querySelector('#graph-0 .js-plotly-plot')._fullLayout.yaxis.range[1] < 150"
     )
+
+
+def test_renaming_carries_its_references_along(user):
+    user.example("francis").go("Water hammer")
+    rise = user.headline("Pressure rise")
+    user.type("machines.0.name", "G1").page.keyboard.press("Tab")
+    assert user.wait().field("events.0.trips.G1").input_value() == "0"
+    assert (user.headline("Pressure rise"), user.page.locator("body.stale").count()) == (rise, 0)
+    assert user.press("Remove machine").page.locator("body.stale").count() == 0
+    user.example("enomoto").go("Overview").type("pipes.0.name", "headrace").page.keyboard.press("Tab")
+    assert "with headrace at" in user.wait().go("Conduit economics").text()
+
+
+def test_a_half_typed_number_is_not_the_last_good_design(user):
+    level = user.headline("Highest level")
+    user.type("pipes.0.length_m", "1,2").field("pipes.0.length_m").press_sequentially("00")
+    assert (user.wait().headline("Highest level"), user.page.locator("body.stale").count()) == (level, 1)

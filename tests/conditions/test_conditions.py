@@ -81,3 +81,15 @@ def test_three_quarters_to_full_under_builds_a_plant_at_half():
     assert study.own_level_m == pytest.approx(95.029, abs=0.02)  # the independent solver's
     assert habit.extra_depth_m < 0
     assert habit.extra_volume_m3 == pytest.approx(89.9 * habit.extra_depth_m)
+
+
+@pytest.mark.parametrize("placed", [{"nozzles.0.elevation_m": 40}, {"elevations_m": {"jet": 40}}])
+def test_the_head_ends_at_a_nozzles_jet(placed):
+    power = {"station.rated_power_kw": 33_000}
+    jet = variant(
+        "enomoto-drawdown",
+        power | {"pipes.1.to": "jet", "nozzles": [{"name": "jet", "flow_m3s": 50}]} | placed,
+    )
+    assert headrace.design_conditions(jet) == headrace.design_conditions(
+        variant("enomoto-drawdown", power | {"tailwater.level_m": 40})
+    )

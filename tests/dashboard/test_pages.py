@@ -16,6 +16,7 @@ from headrace.results import plain
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.plot import thinned
 from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.units import Units
 from headrace_dashboard.web.respond import OUR_FAULT, respond
 from headrace_dashboard.web.screen import draw
 from support import CASES, case
@@ -113,3 +114,25 @@ def test_thinning_keeps_the_peaks():
     values = np.random.default_rng(1).normal(size=100_001)
     _, kept = thinned(np.arange(len(values), dtype=float), values)
     assert (len(kept) < 1300, kept.max(), kept.min()) == (True, values.max(), values.min())
+
+
+def test_an_analysis_that_is_refused_fails_the_overview():
+    project = PROJECTS["francis"]
+    too_wide = project.changed(events=[project.events[0].changed(openings={"*": [[0, 1], [5, 2]]})])
+    assert "Fail" in screen_of(too_wide, "/").regions["summary"]
+    assert "leaves its curves" in words_of(screen_of(too_wide, "/", "Checks"))
+
+
+def test_another_event_that_fails_is_named():
+    project = PROJECTS["yamaguchi-pump-turbine"].changed(limits={"pressure_rise": 0.1})
+    summary = draw(Session(design=plain(project), path="/hammer", options={"event": "pump trip"})).regions[
+        "summary"
+    ]
+    assert "Not met: Pressure rise in “load rejection”" in summary
+
+
+def test_faults_are_worded_in_the_readers_units_but_names_are_left_alone():
+    assert (
+        Units("us").reword('in "5 m case" the pipes lose 3.048 m at 0.3048 m/s')
+        == 'in "5 m case" the pipes lose 10 ft at 1 ft/s'
+    )

@@ -63,6 +63,17 @@ LAYOUTS = {
         lambda d, q: f"7,{d.year},{d.month},{d.day},{q}", "Station,Year,Month,Day,Discharge"
     ),
     "parts without headings": rows(lambda d, q: f"{d.year} {d.month} {d.day} {q}", ""),
+    "parts after a station's number": rows(lambda d, q: f"1013500 {d.year} {d.month} {d.day} {q} A", ""),
+    "parts, day first": rows(lambda d, q: f"{d.day};{d.month};{d.year};{q}", "Dag;Maand;Jaar;Afvoer"),
+    "headings of two words": rows(
+        lambda d, q: f"{d}  1.5  {q}  7.5", "Date  Water level (m)  Mean flow (m3/s)  Temp (C)"
+    ),
+    "one heading over date and time": rows(lambda d, q: f"{d} 00:00 1.5 {q}", "Datetime Stage(m) Flow(m3/s)"),
+    "thousands among spaces": rows(lambda d, q: f"{d}  {q:,.2f}".replace(",", " "), "Date  Flow(m3/s)"),
+    "a count beside the flow": rows(lambda d, q: f"{d},96,{q}", "Date,Count,Discharge 15-min (m3/s)"),
+    "keys and values above": rows(
+        lambda d, q: f"{d},{q}", "plant,2 x 25 MW\ndataType,units,m3/s\ndata,last,2004-03-08"
+    ),
     "Japanese": rows(lambda d, q: f"{d.year}年{d.month}月{d.day}日,{q}", "日付,流量(㎥/s)"),
     "day numbers": rows(lambda d, q: f"{(d - dt.date(1899, 12, 30)).days},{q}"),
     "stage beside flow": rows(
@@ -92,6 +103,8 @@ def test_every_encoding_gives_the_same_series(encoding):
         ("Discharge in cubic feet per second\nDate,Value", "flow", CFS),
         ("Date,Flow\n-,ft³/s", "flow", CFS),
         ("Date,Flow [ML/day]", "flow", 1 / 86.4),
+        ("Date,FlowCFS", "flow", CFS),
+        ("Date,Q (l·s⁻¹)", "flow", 1e-3),
         ("Date,Demand MW", "load", 1e3),
         ("Date,実績(万kW)", "load", 1e4),
     ],
@@ -168,6 +181,9 @@ def test_summer_time_makes_no_gap_and_loses_no_value(day, hours, words):
         ("Date;Flow\n2024-01-01;980\n2024-01-02;1.020", "decimal", ",", 1000),
         ("Date,Flow (1000 cfs)\n2024-01-01,1\n2024-01-02,1", "unit", "kcfs", 1000 * CFS),
         ("Date,Flow (gal/min)\n2024-01-01,1\n2024-01-02,1", "unit", "l/s", 1e-3),
+        ("Unit: 1000 kW\nDate,Load\n2024-01-01,1\n2024-01-02,1", "unit", "MW", 1000),
+        ("Date,Flow (MGD)\n2024-01-01,1\n2024-01-02,1", "unit", "cfs", CFS),
+        ("Einheit: cm\nDatum,Wert\n2024-01-01,1\n2024-01-02,1", "unit", "l/s", 1e-3),
         ("In cfs or m3/s\nDate,Flow\n2024-01-01,1\n2024-01-02,1", "unit", "cfs", CFS),
         ("Date,Water level\n2024-01-01,1\n2024-01-02,2", "column", "2", 1.5),
     ],
@@ -185,6 +201,32 @@ def test_what_is_assumed_is_said():
 
 def test_two_stations_in_one_file_are_refused():
     assert "mix stations" in faults_of(lambda: read(PLAIN + rows(lambda d, q: f"{d},{q + 1}", "")))[""]
+
+
+def test_a_blank_among_spaces_does_not_shift_the_next_cell_into_its_place():
+    for gap in ("", " " * 7):
+        record = read(
+            rows(
+                lambda d, q, gap=gap: f"{d}  {f'{q:7.2f}' if d.day != 5 else gap}  1.50", "Date  Flow  Stage"
+            )
+        )
+        assert (record.count, record.missing, record.min) == (77, 3, 900.5)
+
+
+def test_a_declared_code_a_flagged_zero_and_a_unit_in_the_footer():
+    text = "Missing value: 888.8\nDate,Flow,Flag\n2024-01-01,888.8,\n2024-01-02,0,M\n2024-01-03,900,\nAll values in l/s"
+    assert (read(text).count, read(text).mean) == (1, 0.9)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Date,Value,Unit\n2024-01-01,5,m3/s\n2024-01-02,5000,l/s", "different units"),
+        ("Date,Flow\n2024-01-01,970\n2024-01-02,1,716", "more cells"),
+    ],
+)
+def test_rows_that_disagree_with_their_headings_are_refused(text, words):
+    assert words in faults_of(lambda: read(text))[""]
 
 
 def workbook(fill):

@@ -160,3 +160,20 @@ def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertai
     )
     assert uncertainty.pooled_level(batches, "highest", 0.5) == pytest.approx(141.8025, abs=0.01)
     assert uncertainty.monte_carlo_batch(project, 1) == batches[1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "control", "limits", "known"),
+    [
+        ("throttled", "power", (130, 96), 6110),
+        ("differential", "power", (130, 96), 7953),
+        ("differential", "gate", (135, 100), 3406),
+    ],
+)
+def test_tight_limits_are_met_as_well_as_by_designs_found_independently(kind, control, limits, known):
+    changes = {
+        "station.control": control,
+        "limits.highest_level_m": limits[0],
+        "limits.lowest_level_m": limits[1],
+    }
+    assert smallest(Problem(variant("sizing", changes)), kind).volume_m3 <= known

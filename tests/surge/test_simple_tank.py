@@ -103,3 +103,13 @@ def test_no_fixed_moment_beats_the_worst_in_a_differential_tank():
         return headrace.simulate_surge(variant("differential", {"load_cases": cases})).lowest_level_m
 
     assert lowest("worst") <= min(map(lowest, range(6, 450, 3))) + 2e-3
+
+
+@pytest.mark.parametrize(("area", "growing"), [(45, True), (89.9, False)])
+def test_swings_that_grow_under_thomas_area_are_said_to(area, growing):
+    project = edited(SIMPLE, {"tank.shape.area_m2": area, "load_cases": [load_case(50, 52, control="power")]})
+    found = headrace.simulate_surge(project)
+    assert (found.cases["case"].growing, any("unstable" in note for note in found.notes)) == (
+        growing,
+        growing,
+    )

@@ -1,24 +1,23 @@
 """Checks of pressure, speed and vapour."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from headrace.checks.check import Check, at_least, at_most
 from headrace.hammer.closing import overspeed
 from headrace.hammer.kernels.layout import BOILING_M
 from headrace.hammer.model import VAPOUR_HEAD_M
-from headrace.hammer.simulate import simulate_hammer
+from headrace.hammer.result import EventResult
 from headrace.project.model import Project
 from headrace.project.studies import Limits
 
 
-def hammer_checks(project: Project) -> Iterator[Check]:
+def hammer_checks(project: Project, events: Mapping[str, EventResult]) -> Iterator[Check]:
     """The checks of water hammer, over all events."""
     limits = project.limits or Limits.model_validate({})
-    if not project.events:
+    if not events:
         if limits.pressure_rise or limits.overspeed:
             yield Check("Water hammer", "not run", note="The project has no events.")
         return
-    events = simulate_hammer(project).events
     rises = {name: event.pressure_rise for name, event in events.items()}
     speeds = {name: speed for name, event in events.items() if (speed := overspeed(event)) is not None}
     for label, values, limit in (

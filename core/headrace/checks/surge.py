@@ -27,6 +27,8 @@ def surge_checks(project: Project) -> Iterator[Check]:
             yield Check(
                 "Load is held", "fail", case=name, note="The governor drains the tank: the plant collapses."
             )
+        elif any(tank.cases[name].growing for tank in surge.each_tank):
+            yield Check("Swings do not grow", "fail", case=name, note="They grow under the governor.")
     for found in surge.each_tank:
         prefix = "Tailrace tank: " if found.tank != "tank" else ""
         own = [*_level_checks(project, limits, found), *_chamber_checks(project, limits, found)]

@@ -12,7 +12,7 @@ from headrace.conditions.turbines import (
     turbine_efficiency,
 )
 from headrace.errors import refuse
-from headrace.hydraulics.waterway import reduce_waterway
+from headrace.hydraulics.waterway import gross_head, reduce_waterway
 from headrace.project.model import Project
 from headrace.project.station import Station
 from headrace.results import Columns, Floats
@@ -29,7 +29,7 @@ class Drawdown:
 
 def net_head(project: Project, flow: float) -> float:
     """Head left for the turbines with the reservoir full; refuses a flow that the waterway cannot pass."""
-    gross = project.reservoir.full_level_m - project.tailwater.level_m
+    gross = gross_head(project, project.reservoir.full_level_m)
     loss = reduce_waterway(project).resistance * flow**2
     if loss >= gross:
         reason = f"at {flow:.4g} m³/s the pipes lose {loss:.4g} m, more than the gross head of {gross:.4g} m"

@@ -9,7 +9,7 @@ from headrace.conditions.drawdown import low_level
 from headrace.conditions.thoma import friction_ends, jaeger_margin, svee_factor, thoma_area_at
 from headrace.conditions.turbines import peak_flow
 from headrace.hydraulics.tanks import PackedTanks
-from headrace.hydraulics.waterway import rated_flow, reduce_waterway, steady_level
+from headrace.hydraulics.waterway import gross_head, rated_flow, reduce_waterway, steady_level
 from headrace.project.model import Project
 from headrace.results import Columns, Floats, bulk
 
@@ -77,7 +77,7 @@ def stability(project: Project, packed: PackedTanks, node: str) -> Stability:
     areas, needed = band_margins(band, packed, node)
     margins = areas / needed
     worst = int(np.argmin(margins))
-    gross = band.reservoirs - project.tailwater.level_m
+    gross = gross_head(project, band.reservoirs)
     losses = band.frictions * waterway.resistance * band.flows**2
     # An air cushion swings in head as an open tank of this area does in level.
     cushion = needed[worst] / band.thoma_areas[worst] if math.isfinite(needed[worst]) else 1.0

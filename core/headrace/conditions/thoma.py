@@ -26,7 +26,7 @@ def thoma_area_at(
     waterway, tunnel = reduce_waterway(project), tunnel_of(project, node)
     loss = friction * (waterway.resistance + 2 * waterway.penstock_resistance) * flow**2
     return thoma_area(
-        tunnel.inertia, friction * tunnel.resistance, reservoir - project.tailwater.level_m - loss
+        tunnel.inertia, friction * tunnel.resistance, reservoir - waterway.discharge_level - loss
     )
 
 

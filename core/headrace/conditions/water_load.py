@@ -13,7 +13,7 @@ from headrace.conditions.turbines import (
     turbine_efficiency,
 )
 from headrace.errors import Fault, InputError, missing, refuse
-from headrace.hydraulics.waterway import reduce_waterway
+from headrace.hydraulics.waterway import gross_head, reduce_waterway
 from headrace.project.fields import Pairs
 from headrace.project.model import Project
 from headrace.project.water import WaterLoad
@@ -57,9 +57,7 @@ class _Plant:
         """kW, by step, by units running and by flow."""
         station, project = self.station, self.project
         heads = np.maximum(
-            levels[:, None, None]
-            - project.tailwater.level_m
-            - reduce_waterway(project).resistance * flows**2,
+            gross_head(project, levels[:, None, None]) - reduce_waterway(project).resistance * flows**2,
             0,
         )
         turbine = turbine_efficiency(

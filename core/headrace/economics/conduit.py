@@ -10,7 +10,7 @@ from headrace.economics.load import YearlyLoad, economics_of, yearly_load
 from headrace.errors import refuse
 from headrace.hydraulics.friction import friction_slope, measured_resistance
 from headrace.hydraulics.sections import UnitSection, unit_section
-from headrace.hydraulics.waterway import reduce_waterway
+from headrace.hydraulics.waterway import gross_head, reduce_waterway
 from headrace.project.economics import Economics, Regime
 from headrace.project.model import Project
 from headrace.project.waterway import Friction, Pipe
@@ -58,7 +58,7 @@ class ConduitModel:
             manning = pipe.section_m2 * pipe.count * radius ** (2 / 3) * math.sqrt(measured / pipe.length_m)
             friction = Friction.model_construct(manning_n=manning)
         other = max(waterway.resistance - waterway.pipe_resistances[index] * share**3, 0.0)
-        gross = project.reservoir.full_level_m - project.tailwater.level_m
+        gross = gross_head(project, project.reservoir.full_level_m)
         fixed = (economics, pipe, load, economics.regime, friction, project.gravity_m_s2, gross, share, other)
         return cls(*fixed, load.load_factor, load.cube_factor)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from headrace.economics.conduit import ConduitModel
+from headrace.economics.conduit import HOURS_A_YEAR, ConduitModel
 from headrace.economics.load import YearlyLoad
 from headrace.errors import refuse
 from headrace.project.economics import Regime
@@ -40,6 +40,7 @@ class EconomicsResult(ConduitSize):
     near_best_m2: tuple[float, float]  # within 1 % of the least cost per kWh
     kelvin_area_m2: float | None
     closed_form_area_m2: float | None
+    capacity_factor: float | None  # the energy over a year at the station's rated power
     today: ConduitSize
     other_regime: ConduitSize | None
     load: YearlyLoad
@@ -140,6 +141,12 @@ def size_conduit(project: Project) -> EconomicsResult:
         notes.append(f'"{model.pipe.name}" has no friction, so nothing is gained by size. Give it some.')
     if best.loss_m > model.gross_head / 3:
         notes.append("At the peak this size loses over a third of the head: it could not run stably.")
+    rated = project.station.rated_power_kw if project.station else None
+    capacity = best.annual_energy_kwh / (rated * HOURS_A_YEAR) if rated else None
+    if capacity and capacity > 1:
+        notes.append(
+            "This energy is more than the rated power can make; check the peak flow and the load factor."
+        )
     near, today = _near_best(model, best), size_at(model, model.pipe.section_m2)
     kelvin = None if price is None else float(model.cheapest(lambda area: model.kelvin_cost(area, price))[0])
     shown = [
@@ -154,6 +161,7 @@ def size_conduit(project: Project) -> EconomicsResult:
         near_best_m2=near,
         kelvin_area_m2=kelvin,
         closed_form_area_m2=_closed_form(model),
+        capacity_factor=capacity,
         today=today,
         other_regime=best_size(other) if other else None,
         load=model.load,

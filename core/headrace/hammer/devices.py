@@ -11,7 +11,7 @@ from headrace.compiled import Records
 from headrace.errors import refuse
 from headrace.hammer.curves import RPM, inertia, machine_curves
 from headrace.hammer.kernels.layout import DEVICE, MACHINE, NOZZLE, PAIR, VALVE
-from headrace.hydraulics.waterway import Outlet, pipe_ends, rated_flow
+from headrace.hydraulics.waterway import Outlet, jet_level, pipe_ends, rated_flow
 from headrace.project.connections import reachable
 from headrace.project.fields import Pairs
 from headrace.project.model import Project
@@ -44,7 +44,7 @@ def list_devices(project: Project) -> list[Device]:
     """Every device. A machine's inlet is its high side, whichever way its pipes are drawn."""
     tail, ends, devices = project.tailwater.level_m, pipe_ends(project), []
     for index, nozzle in enumerate(project.nozzles):
-        level = tail if nozzle.elevation_m is None else nozzle.elevation_m
+        level = jet_level(project, nozzle)
         devices.append(
             Device(
                 nozzle.name,

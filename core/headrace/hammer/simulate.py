@@ -9,7 +9,7 @@ from headrace.hammer.curves import RPM, table_coordinates
 from headrace.hammer.kernels import layout
 from headrace.hammer.model import MOST_SAMPLES, VAPOUR_HEAD_M, HammerModel, Surface, node_name
 from headrace.hammer.result import EventResult, HammerResult, MachineResult, NodeResult, TankResult, Vapour
-from headrace.hydraulics.waterway import Outlet
+from headrace.hydraulics.waterway import Outlet, gross_head
 from headrace.project.model import Project
 from headrace.project.transients import Event
 from headrace.results import Columns, Floats
@@ -48,7 +48,7 @@ def simulate_event(
     top = max(highest[1].highest_head_m, float(model.points[layout.HIGH].max()))
     vapour, tanks = _vapour(model, envelopes), _tanks(model)
     return EventResult(
-        pressure_rise=(top - model.reservoir) / (model.reservoir - project.tailwater.level_m),
+        pressure_rise=(top - model.reservoir) / max(gross_head(project, model.reservoir), 1e-3),
         highest_head_m=top,
         highest_node=highest[0],
         time_step_s=model.time_step,
@@ -205,6 +205,14 @@ def _samples(model: HammerModel, times: Floats, series: Floats) -> Columns:
     return columns
 
 
+def _full_flow(model: HammerModel) -> float | None:
+    """The flow from the reservoir, if the event starts by generating with everything open."""
+    if model.event.mode == "pumping" or any(law[0][1] != 1 for law in model.event.openings.values()):
+        return None
+    pipes = zip(model.project.pipes, model.flows.tolist(), strict=True)
+    return abs(sum(flow * ((pipe.start == "reservoir") - (pipe.end == "reservoir")) for pipe, flow in pipes))
+
+
 def _cut_short(model: HammerModel) -> bool:
     """Whether the highest head comes at the very end, or a machine is still gaining speed there."""
     for record in model.packed.records if model.project.machines else ():
@@ -228,6 +236,13 @@ def _notes(model: HammerModel, vapour: Vapour, tanks: dict[str, TankResult]) -> 
             else "With no elevations for its pipes no cavity forms, so later heads are not to be trusted."
         )
         yield f'In "{name}" the pressure falls to vapour at {vapour.place}, at {vapour.at_s:.3g} s. {rest}'
+    if (
+        model.project.station
+        and (drawn := _full_flow(model))
+        and abs(drawn / model.project.station.rated_flow_m3s - 1) > 0.05
+    ):
+        rated = model.project.station.rated_flow_m3s
+        yield f"Fully open, the units pass {drawn:.4g} m³/s, but the station's rated flow is {rated:g} m³/s."
     if not vapour.checked:
         yield "Vapour pressure was not checked along pipes that lack an elevation at either end."
     for node, tank in tanks.items():

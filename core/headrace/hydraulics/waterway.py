@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from headrace.hydraulics.friction import resistance
 from headrace.hydraulics.network import Link, Network
 from headrace.project.connections import reachable
 from headrace.project.model import Project
+from headrace.project.transients import Nozzle
 from headrace.project.waterway import Pipe
-from headrace.results import Numbers
+from headrace.results import Floats, Numbers
+
+Level = TypeVar("Level", float, Floats)
 
 
 class Outlet(NamedTuple):
@@ -39,6 +42,7 @@ class Waterway:
     penstock_resistance: float  # all that is in no tunnel
     shares: tuple[float, ...]  # of the plant's flow, in each pipe
     pipe_resistances: tuple[float, ...]  # to the pipe's own flow
+    discharge_level: float  # down to which the head is used: the tailwater, or nozzles' jets
 
     @property
     def resistance(self) -> float:
@@ -52,6 +56,17 @@ def pipe_ends(project: Project) -> list[tuple[Hashable, Hashable]]:
     return [
         (Outlet(pipe.start) if pipe.start in two_sided else pipe.start, pipe.end) for pipe in project.pipes
     ]
+
+
+def jet_level(project: Project, nozzle: Nozzle) -> float:
+    """As given, else its node's elevation, else the tailwater's level."""
+    given = nozzle.elevation_m
+    return project.elevations_m.get(nozzle.name, project.tailwater.level_m) if given is None else given
+
+
+def gross_head(project: Project, reservoir: Level) -> Level:
+    """From a level of the reservoir down to where the water is discharged."""
+    return reservoir - reduce_waterway(project).discharge_level
 
 
 def rated_flow(project: Project) -> float:
@@ -136,7 +151,12 @@ def reduce_waterway(project: Project) -> Waterway:
                 tunnels[node] = Tunnel(inertia, float(losses[members].sum()), pipes)
                 in_tunnel[members] = True
     resistances = tuple(link.resistance for link in links[: len(ends)])
-    return Waterway(tunnels, float(losses[~in_tunnel].sum()), tuple(shares[: len(ends)]), resistances)
+    levels = {nozzle.name: jet_level(project, nozzle) for nozzle in project.nozzles}
+    tail = project.tailwater.level_m
+    discharge = tail + sum(takers[name] * (level - tail) for name, level in levels.items())
+    return Waterway(
+        tunnels, float(losses[~in_tunnel].sum()), tuple(shares[: len(ends)]), resistances, discharge
+    )
 
 
 def _between(links: list[Link], tank: str, water: str, takers: Mapping[str, float]) -> list[int]:

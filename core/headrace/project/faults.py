@@ -82,6 +82,10 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
         return "is not a known key" + nearest(str(detail["loc"][-1]), specs(spec.section_for(data)))
     if spec.kind == "number" and spec.choices:
         return f'must be a time from 0 to {LONGEST_RUN_S:g}{unit}, or "{spec.choices[0]}"'
+    if spec.unit == "%" and kind.endswith("than_equal"):
+        return (
+            f"must be from {spec.least:g} to {spec.most:g} ({spec.least:.1%} to {spec.most:.0%}), not {shown}"
+        )
     if kind == "greater_than_equal":
         if context["ge"] > 0 >= given:
             return f"must be greater than zero, not {shown}"

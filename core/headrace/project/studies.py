@@ -57,14 +57,14 @@ class Limits(Section):
 
     pressure_rise: float | None = number(
         "Pressure rise",
-        "",
-        "In water hammer: over the reservoir, as a share of gross head.",
+        "%",
+        "Highest head over the reservoir, against the gross head.",
         0.001,
-        100,
+        5,
         None,
     )
     overspeed: float | None = number(
-        "Overspeed", "", "In water hammer: the share over a machine's rated speed.", 0.001, 10, None
+        "Overspeed", "%", "Highest speed over a machine's rated speed.", 0.001, 3, None
     )
 
     def faults(self) -> Iterator[Fault]:

@@ -32,7 +32,9 @@ class Nozzle(Section):
     flow_m3s: float = number(
         "Flow", "m³/s", "Steady flow with everything open and the reservoir full.", 1e-7, 1e5
     )
-    elevation_m: float | None = level("Elevation", "Of the jet. Blank: the tailwater's level.", None)
+    elevation_m: float | None = level(
+        "Elevation", "Of the jet. Blank: its node's, else the tailwater's level.", None
+    )
 
 
 class Valve(Section):

@@ -1,6 +1,7 @@
 """A record of flow or load, with all that was assumed in reading it."""
 
 import os
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,9 +11,9 @@ from headrace.errors import refuse
 from headrace.records.dates import Order, Times
 from headrace.records.decoding import read_bytes
 from headrace.records.layouts import FLOW_WORDS, LOAD_WORDS, Series, long_series
-from headrace.records.numbers import Decimal, decimal_mark, numbers
+from headrace.records.numbers import Decimal, decimal_mark, number, numbers
 from headrace.records.sheet import open_sheet
-from headrace.records.units import UNITS, heading_unit, named_unit, units_in
+from headrace.records.units import UNITS, heading_unit, named_unit, units_around
 from headrace.records.wide import wide_series
 from headrace.results import Floats, bulk, frame
 
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BASES = ("m³/s", "kW")
+_DECLARED_CODE = re.compile(
+    r"(?:missing|no ?data|fehl|lücke|manqu|欠測)[^\d\n-]{0,30}(-?\d+(?:[.,]\d+)?)(?![\d%]| %| days)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,7 @@ def read_record(
     assumed, notes = series.notes, list[str]()
     decimal = decimal or decimal_mark(series.cells, series.neighbours, assumed)
     unit = named_unit(unit, BASES) if unit else _unit(series, assumed)
-    values = _without_codes(numbers(series.cells, decimal), series.cells, notes)
+    values = _without_codes(numbers(series.cells, decimal), series, decimal, notes)
     valid = np.isfinite(values)
     if not valid.any():
         raise refuse("column", f'"{series.column}" holds no valid value')
@@ -124,7 +129,7 @@ def _unit(series: Series, assumed: list[str]) -> str:
     if own := heading_unit(series.column, BASES):
         return own
     load, flow = LOAD_WORDS.search(series.column), FLOW_WORDS.search(series.column)
-    around = units_in(series.context, ("kW",) if load and not flow else ("m³/s",) if flow else BASES)
+    around = units_around(series.context, ("kW",) if load and not flow else ("m³/s",) if flow else BASES)
     if len(around) > 1:
         raise refuse(
             "unit", f"the file mentions {' and '.join(around)}, and the column's heading neither; say which"
@@ -139,12 +144,19 @@ def _unit(series: Series, assumed: list[str]) -> str:
     return unit
 
 
-def _without_codes(values: Floats, cells: list[str], notes: list[str]) -> Floats:
-    """NaN for whatever stands for a missing value: a word, a negative number, or a lone row of nines."""
-    words = dict.fromkeys(cells[index] or "blank" for index in np.flatnonzero(np.isnan(values))[:5000])
+def _without_codes(values: Floats, series: Series, decimal: Decimal, notes: list[str]) -> Floats:
+    """NaN for whatever stands for a missing value: a word, a declared code, a negative number, or a lone row of nines."""
+    words = dict.fromkeys(series.cells[index] or "blank" for index in np.flatnonzero(np.isnan(values))[:5000])
     nines = np.isin(np.floor(values), [999, 9999, 99999, 999999, 9999999])
     ordinary = np.nanmax(np.where(nines, 0, values), initial=0)
-    codes = (values < 0) | (nines & (values > 3 * ordinary) & (ordinary > 0))
+    declared = [
+        number(code, mark) for code in _DECLARED_CODE.findall(series.context) for mark in (decimal, ".")
+    ]
+    codes = (
+        (values < 0)
+        | np.isin(values, [code for code in declared if code >= 9])
+        | (nines & (values > 1.5 * ordinary) & (ordinary > 0))
+    )
     words |= dict.fromkeys(f"{code:g}" for code in np.unique(values[codes])[:5])
     values = np.where(codes, np.nan, values)
     if words:

@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 from headrace.errors import refuse
-from headrace.records.dates import is_date, is_time, month_number
+from headrace.records.dates import is_date, month_number
 from headrace.records.decoding import (
     LARGEST_FILE_BYTES,
     MOST_CELLS,
@@ -18,16 +19,12 @@ from headrace.records.decoding import (
     workbook_rows,
 )
 from headrace.records.numbers import is_number
+from headrace.records.spaced import SpacedColumns, is_value, words
 
 Row = Sequence[str]
 HEAD_ROWS = 600  # titles and comments may take this many
 LONGEST_LINE = 20_000
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_SPACED_DATE = re.compile(r"\b(\d\d?) ([^\W\d]{3,10}) (\d{4})\b|\b([^\W\d]{3,10}) (\d\d?),? (\d{4})\b")
-
-
-def is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell) or is_time(cell)
 
 
 def is_comment(row: Row) -> bool:
@@ -35,23 +32,17 @@ def is_comment(row: Row) -> bool:
 
 
 def _split(line: str, separator: str) -> list[str]:
-    if not line.isascii():
-        line = unicodedata.normalize("NFKC", line)
-    if separator == " ":
-        line = _SPACED_DATE.sub(lambda match: "-".join(filter(None, match.groups())), line)
-        cells = re.findall(r'"[^"]*"|\S+(?: +[(\[][^)\]]*[)\]]| [AaPp][Mm]\b)?', line)
-    else:
-        cells = (
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            if '"' in line
-            else line.split(separator)
-        )
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        if '"' in line
+        else line.split(separator)
+    )
     return [cell.strip(' \t"') for cell in cells]
 
 
 def _comma_is_decimal(lines: list[str], heading: str, least_columns: int) -> bool:
     """Whether lines such as `1978-11-01 0,32` are parted by spaces after all."""
-    rows = [_split(line, " ") for line in lines]
+    rows = [words(line) for line in lines]
     if not all(
         is_number(cell) and not is_date(cell.partition(",")[0]) for row in rows for cell in row if "," in cell
     ):
@@ -116,12 +107,15 @@ def open_sheet(content: bytes, sheet: str | None = None, least_columns: int = 1)
     lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
     if max(map(len, lines)) > LONGEST_LINE:
         raise refuse("", f"a line is longer than the limit of {LONGEST_LINE:,} characters; this is no table")
+    lines = [line if line.isascii() else unicodedata.normalize("NFKC", line) for line in lines]
     separator = _separator(lines[:HEAD_ROWS], least_columns)
     if separator != " " and text.count(separator) > 2 * MOST_CELLS:
         raise refuse("", f"the file has more than the limit of {2 * MOST_CELLS:,} cells")
 
+    parted = SpacedColumns(lines[:HEAD_ROWS]) if separator == " " else partial(_split, separator=separator)
+
     def split() -> Iterator[Row]:
-        return (_split(line, separator) for line in lines)
+        return map(parted, lines)
 
     return Sheet(
         split, list(islice(split(), HEAD_ROWS)), f"text in {encoding}, parted by {_SEPARATORS[separator]}"

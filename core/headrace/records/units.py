@@ -4,10 +4,10 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from headrace.errors import refuse
+from headrace.errors import InputError, refuse
 
 _FOOT = 0.3048
-_PER_SECOND = r"(?:\s*(?:/|per|_)?\s*s(?:ec(?:ond)?|eg|ek)?(?:\^?-1)?)"
+_PER_SECOND = r"(?:\s*(?:/|per|[_.·⋅*])?\s*s(?:ec(?:ond)?|eg|ek)?(?:\^?-1)?)"
 _CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|м3)"
 
 
@@ -21,9 +21,12 @@ class Unit(NamedTuple):
 
 UNITS = {
     "m3/s": Unit("m³/s", 1, rf"{_CUBIC_METRE}{_PER_SECOND}|cumecs?|cms|м3/с"),
-    "l/s": Unit("m³/s", 1e-3, r"(?:l|lit(?:er|re)s?)\s*(?:/|per|_)\s*s(?:ec(?:ond)?)?|l ?s\^?-1|lps|л/с"),
+    "l/s": Unit(
+        "m³/s", 1e-3, r"(?:l|lit(?:er|re)s?)\s*(?:/|per|_)\s*s(?:ec(?:ond)?)?|l[ .·⋅]?s\^?-1|lps|л/с"
+    ),
     "cfs": Unit("m³/s", _FOOT**3, rf"cfs|cusecs?|(?:ft\^?3|cubic f(?:ee|oo)t|cu\.? ?ft\.?){_PER_SECOND}"),
     "kcfs": Unit("m³/s", 1000 * _FOOT**3, "kcfs"),
+    "m3/min": Unit("m³/s", 1 / 60, rf"{_CUBIC_METRE}\s*(?:/|per)\s*min"),
     "m3/h": Unit("m³/s", 1 / 3600, rf"{_CUBIC_METRE}\s*(?:/|per)\s*h(?:our|r)?"),
     "m3/d": Unit("m³/s", 1 / 86400, rf"{_CUBIC_METRE}\s*(?:/|per)\s*d(?:ay)?"),
     "Ml/d": Unit("m³/s", 1000 / 86400, r"(?:ml|megalit(?:er|re)s?)\s*(?:/|per)\s*d(?:ay)?"),
@@ -52,10 +55,55 @@ _ORDER = sorted(UNITS, key=lambda name: (name not in _LONGEST_FIRST, UNITS[name]
 _ANY = re.compile("|".join(f"(?<![a-z/])({UNITS[name].spelling})(?![a-z0-9/])" for name in _ORDER))
 
 
+_MULTIPLIER = re.compile(
+    r"(?:(?<![\d.,])1[ ,.]?0+|10\^?\d|1e\d|'000|thousands?|millions?|tausend|mio\.?)(?:s? of)?\s*$"
+)
+_FOREIGN = re.compile(
+    r"(?<![a-z])(?:[kmg]wh|mm|gpm|mgd|ml|acres?|gal\w*|[kmg]va)(?![a-z])|°|[a-z3]/(?:s|min|h|d|day|a|yr)\b"
+)
+_DECLARED = re.compile(
+    r"(?<![a-z])(?:units?|einheit|unités?|unidad|enhet|単位)\s*[:=]\s*(\S[^\n]{0,30})", re.IGNORECASE
+)
+
+
+def _plain(text: str) -> str:
+    parted = re.sub(
+        r"(?<=[a-z]{3})(?=[A-Z]{2}|kW)", " ", unicodedata.normalize("NFKC", text)
+    )  # as in FlowCFS
+    return parted.casefold().replace("−", "-")
+
+
+def _multiplied(text: str, bases: tuple[str, ...]) -> bool:
+    """Whether a unit of this kind has a multiplier before it, as in "1000 kW"."""
+    plain = _plain(text)
+    own = (match for match in _ANY.finditer(plain) if UNITS[_ORDER[(match.lastindex or 1) - 1]].base in bases)
+    return any(_MULTIPLIER.search(plain[max(match.start() - 20, 0) : match.start()]) for match in own)
+
+
+def _unknown(text: str, bases: tuple[str, ...]) -> InputError:
+    known = ", ".join(names_for(bases))
+    return refuse(
+        "unit", f'"{text}" gives a unit that is not one of {known}; choose the unit, or another column'
+    )
+
+
+def units_around(text: str, bases: tuple[str, ...]) -> list[str]:
+    """The units in the text around a table. One that is declared but not known is refused."""
+    # "25 MW" is a quantity, such as the plant's size, and says nothing of the table.
+    found, declared = (
+        units_in(re.sub(r"(?<![\w/^-])\d[\d.,]* ?(?=[kMG]W|m3/s|cfs)\S+", "", text), bases),
+        _DECLARED.search(text),
+    )
+    if line := next((line for line in text.splitlines() if _multiplied(line, bases)), None):
+        raise _unknown(line.strip()[:80], bases)
+    if declared and not found:
+        raise _unknown(declared[0].strip(), bases)
+    return found
+
+
 def units_in(text: str, bases: tuple[str, ...] | None = None) -> list[str]:
     """The units that a text mentions, each once."""
-    plain = unicodedata.normalize("NFKC", text).casefold().replace("−", "-")
-    found = dict.fromkeys(_ORDER[(match.lastindex or 1) - 1] for match in _ANY.finditer(plain))
+    found = dict.fromkeys(_ORDER[(match.lastindex or 1) - 1] for match in _ANY.finditer(_plain(text)))
     return [name for name in found if bases is None or UNITS[name].base in bases]
 
 
@@ -75,16 +123,12 @@ def heading_unit(heading: str, bases: tuple[str, ...]) -> str | None:
     """The unit in a heading. One of another kind, or with a multiplier, is refused and never guessed at."""
     own = units_in(heading, bases)
     bracket = next(iter(re.findall(r"[(\[]([^)\]]*)[)\]]", heading)[-1:]), "")
-    scaled = re.search(r"10|thousand|million", bracket, re.IGNORECASE) and not re.search(
-        "1000|million", "".join(own)
+    scaled = _multiplied(heading, bases) or (
+        own and re.search(r"[x×*] ?10", heading) and "1000" not in own[0]
     )
-    foreign = units_in(bracket) or re.search(
-        r"/|[kMG]Wh|\bmm\b|gpm|mgd|acres?|°", f"{bracket} {heading.rpartition('_')[2] * ('Wh' in heading)}"
+    foreign = not own and (
+        units_in(bracket) or (bases != ("",) and "/" in bracket) or _FOREIGN.search(_plain(heading))
     )
-    if len(own) > 1 or (own and scaled) or (not own and foreign):
-        raise refuse(
-            "unit",
-            f'the heading "{heading}" gives a unit that is not one of {", ".join(names_for(bases))}; '
-            "choose the unit, or another column",
-        )
+    if len(own) > 1 or scaled or foreign:
+        raise _unknown(heading, bases)
     return own[0] if own else None

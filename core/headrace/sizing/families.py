@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from headrace.project.studies import Sizing
+from headrace.starters.tanks import Table, drain
 
 SizedType: TypeAlias = Literal["simple", "tapered", "throttled", "chamber", "differential"]
-Table: TypeAlias = dict[str, Any]
 _BEST_COEFFICIENT = 0.8  # of an opening, in its easier direction
 
 
@@ -22,6 +22,15 @@ class Site:
     bottom_steady: float
     tunnel_area: float
     settings: Sizing
+
+    @property
+    def rise(self) -> float:
+        """The room above the steady levels."""
+        return self.highest - self.top_steady
+
+    @property
+    def fall(self) -> float:
+        return self.bottom_steady - self.lowest
 
     @property
     def least_area(self) -> float:
@@ -44,7 +53,7 @@ class Site:
         }
 
     def above(self, share: float) -> float:
-        return self.top_steady + (0.01 + 0.98 * share) * (self.highest - self.top_steady)
+        return self.top_steady + (0.01 + 0.98 * share) * self.rise
 
 
 def _geometric(low: float, high: float, share: float) -> float:
@@ -86,6 +95,7 @@ def _chamber(site: Site, x: Sequence[float]) -> Table:
     upper |= {
         "floor_level_m": crest - (0.02 + 0.97 * x[3]) * (crest - site.top_steady),
         "weir": {"crest_level_m": crest},
+        "port": drain(site.opening(0, 0)["area_m2"]),
     }
     roof = site.lowest + height + x[5] * max(site.bottom_steady - site.lowest - height, 0)
     lower: Table = {

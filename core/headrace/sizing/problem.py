@@ -15,7 +15,8 @@ from headrace.project.model import Project
 from headrace.project.studies import Sizing
 from headrace.project.tank import Tank
 from headrace.results import Floats
-from headrace.sizing.families import Site, Table
+from headrace.sizing.families import Site
+from headrace.starters.tanks import Table
 from headrace.surge.kernels.layout import FOOT_HEAD, HIGHEST, LOWEST, TO_FLOW
 from headrace.surge.runner import Designs, Runner
 
@@ -127,10 +128,10 @@ class Problem:
         feet = np.clip(feet, site.lowest - 3 * span, site.highest + 3 * span)
         areas, needed = band_margins(self.band, packed, self.node)
         room = (
-            (site.highest - highs) / span,
-            (lows - site.lowest) / span,
-            (site.highest - feet[:, HIGHEST]) / span,
-            (feet[:, LOWEST] - site.lowest) / span,
+            (site.highest - highs) / site.rise,
+            (lows - site.lowest) / site.fall,
+            (site.highest - feet[:, HIGHEST]) / site.rise,
+            (feet[:, LOWEST] - site.lowest) / site.fall,
             np.log(areas / needed / self.margin) if self.margin else np.empty(0),
             np.log(site.largest_area * (1 + 1e-3) / packed.areas(0, [site.lowest, site.highest])),
         )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import differential_evolution, minimize
 from scipy.stats import qmc
 
 from headrace.conditions.stability import stability
@@ -14,14 +14,17 @@ from headrace.hydraulics.tanks import pack_tanks
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import Floats
-from headrace.sizing.families import FAMILIES, Family, SizedType, Table
+from headrace.sizing.families import FAMILIES, Family, SizedType
 from headrace.sizing.problem import LIMITS, Problem, Trial, dug_volume, lined_area
+from headrace.starters.tanks import Table
 from headrace.surge.simulate import simulate_cases
 
 _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
-_SAFETY = 5e-5  # room kept in the search, so that rounding does not break a limit
-_BINDING = 5e-3
+_SAFETY = 2e-4  # room kept in the search, so that rounding does not break a limit
+_BINDING = 0.01
+# A mild penalty lets the search cut across a limit; a strict one then brings it back inside.
+_MILD, _STRICT = 5.0, 300.0
 
 
 @dataclass(frozen=True)
@@ -63,18 +66,21 @@ def _rounded(value: Any, key: str = "") -> Any:
 class _Search:
     def __init__(self, problem: Problem, family: Family) -> None:
         self.problem, self.family, self.site = problem, family, problem.site
+        self.penalty = _MILD
 
     def table(self, point: Floats) -> Table:
         return self.family.table(self.site, np.clip(point, 0, 1).tolist())
 
     def merit(self, trial: Trial) -> float:
-        """The logarithm of the volume, with a steep penalty for each limit broken."""
+        """The logarithm of the volume, with a penalty for each limit broken."""
         volume = dug_volume(trial.packed, trial.lows.min(), trial.highs.max())
-        return float(np.log(volume + 1e-9) - 10 * np.minimum(trial.least_room, 0).sum())
+        return float(
+            np.log(volume + 1e-9) - self.penalty * np.minimum(trial.least_room - _SAFETY / 2, 0).sum()
+        )
 
-    def descend(self, point: Floats, rounds: int) -> tuple[float, Floats]:
+    def descend(self, point: Floats, rounds: int, radius: float = 0.15) -> tuple[float, Floats]:
         """Step from box to box, shrinking the box when it gives no gain. Gives the merit and the point."""
-        merit, radius = self.merit(self.problem.trial(self.table(point))), 0.15
+        merit = self.merit(self.problem.trial(self.table(point)))
         for _ in range(rounds):
             found = self._best_in_box(point, radius)
             gain = merit - self.merit(self.problem.trial(self.table(found)))
@@ -91,14 +97,13 @@ class _Search:
         The two levels that the volume is measured between are unknowns too; that keeps it smooth.
         """
         site, size, trials = self.site, len(point), dict[bytes, Trial]()
-        span = site.highest - site.lowest
 
         def measures(x: Floats) -> Floats:
             if (key := x[:size].tobytes()) not in trials:
                 trials[key] = self.problem.trial(self.table(x[:size]), retime=not trials)
             trial, (spare_above, spare_below) = trials[key], x[size:]
             volume = dug_volume(
-                trial.packed, site.lowest + spare_below * span, site.highest - spare_above * span
+                trial.packed, site.lowest + spare_below * site.fall, site.highest - spare_above * site.rise
             )
             room = [trial.room[0] - spare_above, trial.room[1] - spare_below, *trial.room[2:]]
             return np.concatenate([[np.log(volume + 1e-9)], np.concatenate(room) - _SAFETY])
@@ -124,11 +129,22 @@ class _Search:
             minimize(objective, start, method="SLSQP", **settings)
         return np.frombuffer(min(trials, key=lambda key: self.merit(trials[key])))
 
-    def widened(self, point: Floats) -> tuple[Table, Trial]:
-        """The rounded design, widened as little as keeps every limit; or as it is, if nothing does."""
-        widths, first = np.isin(np.arange(len(point)), self.family.widths), None
-        for extra in (0.0, *np.geomspace(2e-5, 1, 28)):
-            table = _rounded(self.table(point + extra * widths))
+    def explore(self, point: Floats) -> Floats:
+        """A short search of the whole cube, before giving up."""
+
+        def merit(x: Floats) -> float:
+            return self.merit(self.problem.trial(self.table(x), retime=False))
+
+        cube: Any = [(0, 1)] * len(point)
+        return np.asarray(
+            differential_evolution(merit, cube, x0=point, popsize=6, maxiter=20, polish=False, rng=1).x
+        )
+
+    def repaired(self, point: Floats, direction: Floats) -> tuple[Table, Trial]:
+        """The rounded design, moved as little this way as keeps every limit; or as it is, if nothing does."""
+        first = None
+        for share in (0.0, *np.geomspace(2e-5, 1, 20)):
+            table = _rounded(self.table(point + share * direction))
             trial = self.problem.trial(table)
             if trial.least_room.min() >= 0:
                 return table, trial
@@ -152,19 +168,24 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
     if reason := problem.obstacle():
         return SizedTank(reason=reason)
     search = _Search(problem, FAMILIES[kind])
-    points = [np.array(search.family.first(_simple_share(problem)))]
+    best = likely = np.array(search.family.first(_simple_share(problem)))
     if kind != "simple":
+        points = [likely]
         if starts > 1:
-            sample = qmc.Sobol(len(points[0]), rng=1).random(_SAMPLES)
-            problem.trial(search.table(points[0]))
+            sample = qmc.Sobol(len(likely), rng=1).random(_SAMPLES)
+            problem.trial(search.table(likely))
             points += sorted(
                 sample, key=lambda x: search.merit(problem.trial(search.table(x), retime=False))
             )[: starts - 1]
-        best = min((search.descend(point, 3) for point in points), key=lambda found: found[0])[1]
-        points = [best, search.descend(best, 10)[1]]
-    table, trial = min(
-        map(search.widened, points), key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1]))
-    )
+        best = min((search.descend(point, 4) for point in points), key=lambda found: found[0])[1]
+        best = search.descend(best, 12)[1]
+        search.penalty = _STRICT
+        best = search.descend(best, 8, radius=0.04)[1]
+    wider = np.isin(np.arange(len(best)), search.family.widths).astype(float)
+    repairs = (search.repaired(best, direction) for direction in (wider, likely - best))
+    table, trial = min(repairs, key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1])))
+    if trial.least_room.min() < 0 and kind != "simple":
+        table, trial = search.repaired(search.descend(search.explore(best), 12)[1], wider)
     if trial.least_room.min() < 0:
         return SizedTank(
             reason=f"None was found within the bounds: the nearest breaks the {LIMITS[int(trial.least_room.argmin())]}."

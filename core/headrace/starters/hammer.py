@@ -102,9 +102,10 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
         for n, unit in enumerate(units)
         if branch
     ]
+    draft_tube = next((pipe.length_m for pipe in project.pipes if pipe.start in old_units), 30.0)
     in_line = kind != "nozzles" or bottom == "tailrace_tank"
     pipes += [
-        pipe(f"draft tube {n + 1}", unit, bottom, branch or 30.0, 1 / count, 0)
+        pipe(f"draft tube {n + 1}", unit, bottom, draft_tube, 1 / count, 0)
         for n, unit in enumerate(units)
         if in_line
     ]
@@ -120,12 +121,17 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
         data["machines"] = [
             made_up_machine(kind, unit, flow / count, head, project.gravity_m_s2) for unit in units
         ]
+        if project.station and project.station.turbine == "pelton":
+            data["station"]["turbine"] = "francis-slow"
     elif count > 1:
+        jet = {} if in_line else {"elevation_m": waterway.discharge_level}
         data["valves" if in_line else "nozzles"] = [
-            {"name": unit, "flow_m3s": tidy(flow / count, 6)} for unit in units
+            {"name": unit, "flow_m3s": tidy(flow / count, 6), **jet} for unit in units
         ]
     elif not project.station and not project.load_cases:
         data["station"] = starting_station(project, flow)
+    if "station" in data and count > 1:
+        data["station"]["units"] = count
     data["elevations_m"] = _elevations(project, data["pipes"], units, old_units, top, 1 - branch / length)
     if project.economics and project.economics.conduit not in (each["name"] for each in data["pipes"]):
         data["economics"]["conduit"] = pipes[0]["name"]
@@ -152,7 +158,7 @@ def with_device(project: Project, group: str) -> Project:
         data["pipes"].append(
             lined_pipe(unused_name("branch", names), last.start, name, last.length_m, flow, 4)
         )
-        device = {"name": name, "flow_m3s": flow}
+        device = {"name": name, "flow_m3s": flow, "elevation_m": reduce_waterway(project).discharge_level}
         if group == "machines":
             bottom = "tailrace_tank" if "tailrace_tank" in project.nodes else "tailwater"
             data["pipes"].append(lined_pipe(unused_name("draft tube", names), name, bottom, 30.0, flow, 3))

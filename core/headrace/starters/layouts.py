@@ -31,7 +31,14 @@ def split_pipe(project: Project, index: int, node: str | None = None, share: flo
         if pipe.friction and pipe.friction.head_m is not None:
             half = half.changed(friction=pipe.friction.changed(head_m=tidy(pipe.friction.head_m * part, 6)))
         halves.append(half)
-    return project.changed(pipes=(*project.pipes[:index], *halves, *project.pipes[index + 1 :]))
+    levels = project.elevations_m
+    if pipe.start in levels and pipe.end in levels:
+        levels = levels | {
+            node: round(levels[pipe.start] + share * (levels[pipe.end] - levels[pipe.start]), 2)
+        }
+    return project.changed(
+        pipes=(*project.pipes[:index], *halves, *project.pipes[index + 1 :]), elevations_m=levels
+    )
 
 
 def _rename(project: Project, old: str, new: str) -> Project:

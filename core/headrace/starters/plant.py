@@ -6,6 +6,7 @@ from headrace.errors import Fault
 from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
+from headrace.project.station import TurbineType
 from headrace.starters.hammer import starting_event
 from headrace.starters.layouts import lined_pipe, with_tank
 from headrace.starters.sections import starting_station, starting_table
@@ -19,6 +20,7 @@ class Outline(Section):
     low_level_m: float | None = level("Low level", "Blank: as low as the turbines allow.", None)
     tailwater_level_m: float = level("Tailwater level", "Water level below the station.", 100.0)
     rated_flow_m3s: float = number("Rated flow", "m³/s", "All units together.", 0.01, 1e4, 30.0)
+    turbine: TurbineType | None = about("Turbine", "Blank: the usual type for the head.", None)
     tunnel_length_m: float = number(
         "Headrace tunnel", "m", "Reservoir to surge tank. 0: no tank.", 0, 2e5, 4000.0
     )
@@ -60,7 +62,7 @@ def new_plant(outline: Outline) -> Project:
             "pipes": pipes,
         }
     )
-    project = project.changed(station=starting_station(project, flow))
+    project = project.changed(station=starting_station(project, flow, outline.turbine))
     for node in ("tank", "tailrace_tank"):
         project = with_tank(project, node) if node in project.nodes else project
     return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])

@@ -46,7 +46,7 @@ def _peak_flow(project: Project) -> float:
     return largest_flow(project) or working_flow(project)
 
 
-def starting_station(project: Project, flow: float) -> Table:
+def starting_station(project: Project, flow: float, turbine: TurbineType | None = None) -> Table:
     """A station whose rated power is what this flow gives."""
     gross = project.reservoir.full_level_m - project.tailwater.level_m
     table: Table = {
@@ -55,7 +55,11 @@ def starting_station(project: Project, flow: float) -> Table:
         "turbine_efficiency": 0.92,
         "generator_efficiency": 0.97,
     }
-    table |= {"turbine": next(kind for kind, least in _TURBINES.items() if gross >= least)}
+    drowned = "tailwater" in project.nodes  # a Pelton wheel must run in air
+    usual = (
+        kind for kind, least in _TURBINES.items() if gross >= least and not (drowned and kind == "pelton")
+    )
+    table |= {"turbine": turbine or next(usual)}
     table |= {
         "load_factor_wet": 0.85,
         "load_factor_dry": 0.5,

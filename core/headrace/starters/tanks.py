@@ -19,6 +19,7 @@ TankType: TypeAlias = Literal[
     "simple", "tapered", "throttled", "chamber", "differential", "split", "spillway", "air cushion"
 ]
 Table: TypeAlias = dict[str, Any]
+_FLAP_COEFFICIENT = 0.001
 
 
 def tidy(value: float, figures: int = 3) -> float:
@@ -31,7 +32,11 @@ def tank_type(tank: Tank) -> TankType:
     if any(chamber.link for chamber in tank.chambers):
         return "split"
     if any(
-        chamber.port and chamber.surrounds_shaft and not chamber.roof_level_m for chamber in tank.chambers
+        chamber.port
+        and chamber.port.inflow_coefficient > _FLAP_COEFFICIENT
+        and chamber.surrounds_shaft
+        and chamber.roof_level_m is None
+        for chamber in tank.chambers
     ):
         return "differential"
     parts: dict[TankType, object] = {
@@ -90,6 +95,11 @@ def uniform(area: float) -> Table:
     return {"kind": "uniform", "area_m2": tidy(area)}
 
 
+def drain(area: float) -> Table:
+    """The port of an upper chamber: a flap that lets the water back, and next to none in."""
+    return {"area_m2": tidy(area), "inflow_coefficient": _FLAP_COEFFICIENT, "outflow_coefficient": 0.8}
+
+
 def _tapered(scales: Scales) -> Table:
     radius = math.sqrt(0.8 * scales.area / math.pi)
     flares = [0.25 * radius / reach**2 for reach in (scales.swing, scales.swing + scales.top - scales.bottom)]
@@ -100,7 +110,11 @@ def _tapered(scales: Scales) -> Table:
 def _chamber(scales: Scales) -> Table:
     crest = scales.above(0.45)
     upper = {"name": "upper", "shape": uniform(5 * scales.area), "floor_level_m": scales.above(0.3)}
-    upper |= {"surrounds_shaft": True, "weir": {"crest_level_m": crest}}
+    upper |= {
+        "surrounds_shaft": True,
+        "weir": {"crest_level_m": crest},
+        "port": drain(0.1 * scales.tunnel_area),
+    }
     lower: Table = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
     lower |= {"floor_level_m": scales.below(0.6), "roof_level_m": scales.below(0.2)}
     return {"shape": uniform(max(1.3 * scales.stable_area, 0.3 * scales.area)), "chambers": [upper, lower]}

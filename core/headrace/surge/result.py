@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from headrace.results import Columns, bulk, frame
+import numpy as np
+
+from headrace.results import Columns, Floats, bulk, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +40,7 @@ class CaseResult:
     outcome: Outcome
     outcome_at_s: float | None
     completed: bool  # False if the plant collapsed, even after another outcome
+    growing: bool  # the swings grow under the governor, so a longer run would go further
     chambers: Mapping[str, ChamberResult]
     highest_run: Columns = bulk()
     lowest_run: Columns = bulk()
@@ -86,3 +89,13 @@ class SurgeResult:
 def chamber_column(name: str) -> str:
     """The column of a series that holds a chamber's level."""
     return f"chambers.{name}.level_m"
+
+
+def swing_heights(levels: Floats) -> Floats:
+    """From each turn of a level to the next, until they fade."""
+    changes = np.diff(levels)
+    moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
+    turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
+    swings = np.abs(np.diff(turns))
+    faded = int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))
+    return np.asarray(swings[:faded])

@@ -9,7 +9,7 @@ from headrace.compiled import Records
 from headrace.conditions.thoma import friction_ends
 from headrace.errors import missing, refuse
 from headrace.hydraulics.tanks import PackedTanks, pack_tanks
-from headrace.hydraulics.waterway import reduce_waterway, steady_level, tunnel_of
+from headrace.hydraulics.waterway import gross_head, reduce_waterway, steady_level, tunnel_of
 from headrace.project.model import Project
 from headrace.project.station import LoadCase
 from headrace.results import Floats
@@ -139,7 +139,7 @@ def _reservoir(project: Project, case: LoadCase) -> float:
 def _check_start(project: Project, case: LoadCase, friction: float) -> None:
     """Refuse a case that has no steady state to start from."""
     waterway, reservoir, flow = reduce_waterway(project), _reservoir(project, case), case.initial_flow_m3s
-    gross, loss = reservoir - project.tailwater.level_m, friction * waterway.resistance * flow * abs(flow)
+    gross, loss = gross_head(project, reservoir), friction * waterway.resistance * flow * abs(flow)
     if loss >= gross:
         reason = f'in "{case.name}" the pipes lose {loss:.4g} m, more than the gross head of {gross:.4g} m'
         raise refuse(case_key(project, case, "initial_flow_m3s"), reason)
@@ -166,7 +166,7 @@ def _check_start(project: Project, case: LoadCase, friction: float) -> None:
 
 def _pack_cases(project: Project, cases: Sequence[LoadCase]) -> tuple[Records, Floats]:
     runs = np.zeros(len(cases), RUN)
-    runs["tailwater"] = project.tailwater.level_m
+    runs["tailwater"] = reduce_waterway(project).discharge_level
     runs["penstock_resistance"] = reduce_waterway(project).penstock_resistance
     runs["reservoir"] = [_reservoir(project, case) for case in cases]
     runs["initial_flow"] = [case.initial_flow_m3s for case in cases]

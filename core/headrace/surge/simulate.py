@@ -12,7 +12,14 @@ from headrace.project.station import LoadCase
 from headrace.results import Columns
 from headrace.surge.kernels import layout
 from headrace.surge.kernels.layout import AT, HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT, PER_TANK
-from headrace.surge.result import CaseResult, ChamberResult, Outcome, SurgeResult, chamber_column
+from headrace.surge.result import (
+    CaseResult,
+    ChamberResult,
+    Outcome,
+    SurgeResult,
+    chamber_column,
+    swing_heights,
+)
 from headrace.surge.runner import Runner, Solved, case_key
 
 _OUTCOMES: tuple[Outcome, ...] = ("ok", "overtopped", "drained", "collapsed")
@@ -121,6 +128,7 @@ class _TankReader:
             outcome=_OUTCOMES[outcome],
             outcome_at_s=when,
             completed=not any(self.solved.runs["stopped"][run] for run in runs),
+            growing=any(map(self._growing, runs)),
             chambers=chambers,
             highest_run=highest_run,
             lowest_run=highest_run if low == high else self._columns(low),
@@ -146,6 +154,19 @@ class _TankReader:
                     beyond = series[0, sign * (series[basin + 1] - bound) > 0]
                     return kind, float(np.min(beyond, initial=self.extremes[run][basin][column + 1]))
         return (layout.COLLAPSED, float(record["time"])) if record["stopped"] else (layout.OK, None)
+
+    def _growing(self, run: int) -> bool:
+        """Whether a swing after the last step is larger than the one a whole cycle before."""
+        steps = int(self.solved.runs["steps"][run])
+        if self.runner.cases[run].control != "power" or not steps:
+            return False
+        columns = self._columns(run)
+        swings = swing_heights(
+            columns["level_m"][
+                columns["time_s"] >= min(self.solved.steps[run, steps - 1, :2].sum(), columns["time_s"][-1])
+            ]
+        )
+        return len(swings) > 2 and bool(swings[-1] > 1.005 * swings[-3])
 
     def _search(self, high: int, low: int) -> tuple[float | None, Columns]:
         if high not in self.solved.searches:
@@ -176,10 +197,12 @@ class _TankReader:
         end, moving = times[-1], len(levels) > 1 and abs(levels[-1] - levels[-2]) > 1e-4
         if not case.completed:
             yield f'In "{name}" the plant cannot hold its load; the run ends at {end:.0f} s and its levels stop there.'
+        elif case.growing:
+            yield f'In "{name}" the swings grow: the tank is unstable, and a longer run would go further.'
         elif moving and max(case.highest_at_s, case.lowest_at_s) >= end * (1 - 1e-9):
             yield f'In "{name}" the level is still moving outward when the run ends; lengthen its duration.'
         if case.outcome in ("overtopped", "drained"):
-            yield f'In "{name}" the tank is {case.outcome}; later levels are those of walls that went on.'
+            yield f'In "{name}" the tank is {case.outcome}; the run goes on as if it were tall enough, to show by how much.'
         if (
             self.node == "tank"
             and case.completed

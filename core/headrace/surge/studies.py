@@ -12,6 +12,7 @@ from headrace.project.model import Project
 from headrace.project.station import LoadCase, Step
 from headrace.results import Columns, Floats
 from headrace.surge.kernels.layout import HIGHEST, LOWEST
+from headrace.surge.result import swing_heights
 from headrace.surge.runner import Runner
 from headrace.surge.simulate import simulate_cases
 
@@ -98,15 +99,11 @@ def governed_decay(project: Project, node: str, worst: Stability, period: float)
     project = project.model_copy(update={"friction_range": ends and ends.model_copy(update=factors)})
     found = next(t for t in simulate_cases(project, [case]).each_tank if t.tank == node).cases[case.name]
     levels = found.highest_run["level_m"]
-    changes = np.diff(levels)
-    moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
-    turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
-    swings = np.abs(np.diff(turns))
-    swings = swings[: int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))]
+    swings = swing_heights(levels)
     if not found.completed:
         return Decay(math.inf, found.highest_run)
     if len(swings) < 2:
-        running_away = len(moving) > 0 and np.abs(levels[-1] - levels[0]) > 0.2 * (
+        running_away = np.abs(levels[-1] - levels[0]) > 0.2 * (
             worst.reservoir_level_m - project.tailwater.level_m
         )
         return Decay(math.inf if running_away else 0.0, found.highest_run)

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import htpy as h
@@ -27,7 +27,6 @@ class Inputs:
     faults: Sequence[Fault] = ()
     root: type[Section] = Project
     target: str = "design"
-    shown: set[str] = field(default_factory=set)  # the keys that have been given a place
 
     def spec(self, path: Path) -> Spec:
         return spec_at(self.root, self.draft, path)
@@ -55,9 +54,9 @@ class Inputs:
         return self.number_text(self.value(path) if is_typed(raw) else raw, spec.unit)
 
     def reasons(self, path: Path) -> str:
-        key = dotted(path)
-        self.shown.add(key)
-        return "; ".join(fault.reason for fault in self.faults if fault.key == key)
+        return "; ".join(
+            self.units.reword(fault.reason) for fault in self.faults if fault.key == dotted(path)
+        )
 
     def faulty_under(self, paths: Iterable[Path]) -> bool:
         return any(f"{fault.key}.".startswith(f"{dotted(path)}.") for fault in self.faults for path in paths)
@@ -90,6 +89,7 @@ class Inputs:
         attributes["placeholder"] = (
             self.number_text(spec.default if blank is None else blank, spec.unit) or None
         )
+        attributes["data-renames"] = path[-1] in ("name", "from", "to") and len(path) == 3
         attributes["class"] = "number" if spec.kind == "number" else None
         return h.input(
             attributes, type="text", value=self.text(path, spec), autocomplete="off", spellcheck="false"

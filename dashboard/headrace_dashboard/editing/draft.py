@@ -126,3 +126,20 @@ def project_of(draft: Draft) -> Project:
     """The project that a draft stands for."""
     project: Project = resolve(draft)
     return project
+
+
+def key_in_words(draft: Any, key: str) -> str:
+    """A key as the labels and names that lead to it."""
+    spec, words = Spec("section", sections=(Project,)), list[str]()
+    for step in key.split("."):
+        if spec.kind == "table":
+            return " › ".join([*words, f"row {int(step) + 1}" if step.isdigit() else step])
+        if (inner := child(spec, draft, step)) is None:
+            return key
+        draft = inside(draft, step)
+        name = Reading().read(Spec("text"), inside(draft, "name"), ()) or (
+            int(step) + 1 if step.isdigit() else step
+        )
+        words.append(inner.label if spec.kind == "section" else str(name))
+        spec = inner
+    return " › ".join(words)

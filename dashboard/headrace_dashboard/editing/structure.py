@@ -6,12 +6,12 @@ from typing import Any
 
 from headrace.errors import refuse
 from headrace.project.model import Project
-from headrace.project.schema import Spec
 from headrace.results import plain
 from headrace.starters.layouts import split_pipe, with_tank
 from headrace.starters.sections import starting_table, working_flow
 from headrace.starters.tanks import tidy
 from headrace_dashboard.editing.draft import Path, Reading, put, spec_at, value_at
+from headrace_dashboard.editing.references import DEVICES, forget_device
 from headrace_dashboard.editing.session import Action, Session
 
 # What a key starts from when it is chosen in place of another.
@@ -38,6 +38,8 @@ def add(session: Session, args: dict[str, Any]) -> None:
     spec, present = spec_at(Project, session.design, path), value_at(session.design, path)
     if path in (["tank"], ["tailrace_tank"]):
         session.design = plain(with_tank(session.project(), str(path[0])))
+        if path == ["tank"] and "tailrace_tank" in session.design:
+            _forget_levels(session)
     elif path == ["pipes"]:
         session.design["pipes"].append(_next_pipe(session.design["pipes"]))
     elif spec.kind == "table":
@@ -51,6 +53,14 @@ def add(session: Session, args: dict[str, Any]) -> None:
         put(session.design, path, [*(present or []), table] if spec.kind == "list" else table)
 
 
+def _forget_levels(session: Session) -> None:
+    """The allowed levels and the taper study are the first tank's, and another has just become the first."""
+    for key in ("highest_level_m", "lowest_level_m") if "limits" in session.design else ():
+        put(session.design, ["limits", key], None)
+    put(session.design, ["taper"], None)
+    session.message = "Any allowed levels and taper study were for the other tank, and have been cleared."
+
+
 def _next_pipe(pipes: list[dict[str, Any]]) -> dict[str, Any]:
     """A pipe like the last, and beside it, until the user says where it goes."""
     return {**pipes[-1], "name": f"pipe {len(pipes) + 1}"}
@@ -61,11 +71,10 @@ def remove(session: Session, args: dict[str, Any]) -> None:
     if args["path"] == ["pipes", 0] and len(session.design["pipes"]) == 1:
         raise refuse("", "A waterway needs at least one pipe.")
     path = args["path"]
-    if len(path) == 2 and path[0] in ("nozzles", "valves", "machines"):
-        name = Reading().read(Spec("text"), value_at(session.design, [*path, "name"]), ())
-        for event in session.design.get("events", []):
-            for key in ("openings", "trips"):
-                event.get(key, {}).pop(name, None)
+    if len(path) == 2 and path[0] in DEVICES:
+        forget_device(session.design, *path)
+    elif path == ["tank"] and "tailrace_tank" in session.design:
+        _forget_levels(session)
     put(session.design, path, None)
 
 

@@ -147,7 +147,7 @@ def network_chart(project: Project) -> Chart:
     xs, ys = (broken((place[p.start], place[p.end]) for p in project.pipes) for place in (steps, rows))
     half = max(totals.values()) / 2
     lines = [
-        Line("Pipes", xs, ys, MUTED, "wall", legend=False),
+        Line("Pipes", xs, ys, MUTED, "thin", legend=False),
         Line(
             "Node",
             list(steps.values()),

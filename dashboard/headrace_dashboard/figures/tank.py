@@ -153,4 +153,6 @@ def tank_chart(
     if uniform:
         lines.append(TankDrawing(*uniform).walls("Uniform", OTHER, dashed=True))
         marks += envelope_marks(uniform[1], OTHER, ("Uniform", "Uniform"))
-    return Chart(RADIUS, ELEVATION, lines, marks, to_scale=True)
+    # A tank many times wider than it is high would be a sliver.
+    height = max(part.top for part in drawing.parts) - min(part.bottom for part in drawing.parts)
+    return Chart(RADIUS, ELEVATION, lines, marks, to_scale=drawing.width + drawing.right < 3 * height)

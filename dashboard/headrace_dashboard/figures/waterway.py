@@ -19,15 +19,15 @@ def box(
     return Line(name, [left, right, right, left], [bottom, bottom, top, top], colour, "area", legend)
 
 
-def sketched_elevations(project: Project, lowest: float) -> dict[str, float]:
+def sketched_elevations(project: Project, lowest: float, lowest_below: float) -> dict[str, float]:
     """The given elevations, and for a drawing only, likely ones for the other nodes."""
     tail, places = project.tailwater.level_m, chainages(project)
     room = 0.05 * (project.reservoir.full_level_m - tail)
     known = {"reservoir": lowest - room, "tank": lowest - 1.5 * room, "tailwater": tail - room}
     known |= dict.fromkeys(
-        ["tailrace_tank", *(machine.name for machine in project.machines)], tail - 2 * room
+        ["tailrace_tank", *(machine.name for machine in project.machines)], lowest_below - 2 * room
     )
-    known |= {"station": tail - room / 2} | {
+    known |= {"station": lowest_below - room / 2} | {
         n.name: tail if n.elevation_m is None else n.elevation_m for n in project.nozzles
     }
     known = {node: level for node, level in (known | project.elevations_m).items() if node in places}
@@ -48,8 +48,9 @@ def long_section(project: Project, low_level: float, surge: SurgeResult | None) 
     """Reservoir, pipes, tanks and tailwater, with the steady head and the surge's reach."""
     full, tail, places = project.reservoir.full_level_m, project.tailwater.level_m, chainages(project)
     tanks = surge.each_tank if surge else ()
+    lows = {found.tank: found.lowest_level_m for found in tanks}
     levels = sketched_elevations(
-        project, min([low_level, *(t.lowest_level_m for t in tanks if t.tank == "tank")])
+        project, min(low_level, lows.get("tank", low_level)), lows.get("tailrace_tank", tail)
     )
     length, depth = max(places.values()), 0.04 * (full - tail)
     end = places.get("tailwater", length)
@@ -78,7 +79,13 @@ def long_section(project: Project, low_level: float, surge: SurgeResult | None) 
     marks += [Mark("y", low_level, "Low", MUTED, quoted=True)] * (low_level < full)
     for found in tanks:
         left, right = places[found.tank] - 0.012 * length, places[found.tank] + 0.012 * length
-        top, foot = project.tanks[found.tank].top_level_m, levels[found.tank]
+        tank = project.tanks[found.tank]
+        top, foot = (
+            tank.top_level_m,
+            min(
+                levels[found.tank], found.lowest_level_m if tank.floor_level_m is None else tank.floor_level_m
+            ),
+        )
         top = found.highest_level_m + depth / 2 if top is None else top
         lines.append(
             Line("Tank", [left, left, right, right], [top, foot, foot, top], INK, "thin", legend=False)

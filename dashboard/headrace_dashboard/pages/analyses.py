@@ -1,15 +1,19 @@
 """The library's analyses, remembered for the last few projects, since tabs and headlines share them."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from typing import TypeVar
 
-from headrace.checks.design import ChecksResult, check_design
+from headrace.checks.check import Check, Verdict
+from headrace.checks.design import ChecksResult, gathered
+from headrace.checks.hammer import hammer_checks
+from headrace.checks.surge import surge_checks
 from headrace.conditions.design import design_conditions
 from headrace.economics.optimum import size_conduit
-from headrace.errors import InputError
-from headrace.hammer.simulate import simulate_hammer
+from headrace.errors import InputError, MissingSectionError
+from headrace.hammer.result import EventResult
+from headrace.hammer.simulate import simulate_event
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
@@ -23,8 +27,7 @@ _recent = lru_cache(maxsize=16)
 conditions = _recent(design_conditions)
 surge = _recent(simulate_surge)
 economics = _recent(size_conduit)
-hammer = _recent(simulate_hammer)
-checks = _recent(check_design)
+event = _recent(simulate_event)
 _study = _recent(TaperStudy)
 _taper = _recent(choose_taper)
 
@@ -41,9 +44,29 @@ def _without_flares(project: Project, rule: TaperRule | None = None) -> Project:
     return project.model_copy(update=changes)
 
 
-def surge_checks(project: Project) -> ChecksResult:
-    """The checks without water hammer, which may be slow and is another page's business."""
-    return checks(project.model_copy(update={"events": ()}))
+def hammer(project: Project) -> dict[str, EventResult]:
+    return {each.name: event(project, each) for each in project.events}
+
+
+@_recent
+def tank_checks(project: Project) -> tuple[Check, ...]:
+    return tuple(surge_checks(project))
+
+
+def checks(project: Project) -> ChecksResult:
+    """As `check_design`, but an analysis that is refused fails a check, and hides none of the others."""
+    parts: dict[str, Callable[[], Iterable[Check]]] = {
+        "The surge can be simulated": lambda: tank_checks(project),
+        "Water hammer can be simulated": lambda: hammer_checks(project, hammer(project)),
+    }
+    found: list[Check] = []
+    for name, part in parts.items():
+        try:
+            found += part()
+        except InputError as error:
+            verdict: Verdict = "not run" if isinstance(error, MissingSectionError) else "fail"
+            found.append(Check(name, verdict, note=str(error.faults[0])))
+    return gathered(found)
 
 
 def taper_study(project: Project) -> TaperStudy:

@@ -99,7 +99,9 @@ def answer(scene: Scene) -> Answer:
         if (surge := attempt(analyses.surge, entry.project))
     }
     sentence = f"{len(passing)} of {len(designs)} designs pass their checks."
-    if volumes:
+    if len({entry.project.limits for entry in designs}) > 1:
+        sentence = f"{len(passing)} of {len(designs)} designs pass their own checks, but their limits differ."
+    elif volumes:
         least = min(volumes, key=volumes.__getitem__)
         sentence += f" Of those, {least} has the smallest tank, {scene.show(volumes[least], 'm³')}."
     hidden = 1 + bool(scene.session.baseline) + len(scene.session.compared) > MOST_COMPARED

@@ -37,7 +37,7 @@ def answer(scene: Scene) -> Answer:
     lines = [
         Headline("Best area", found.area_m2, "m²", near),
         Headline("Velocity", found.velocity_m_s, "m/s", f"{show(found.loss_m, 'm')} lost at the peak"),
-        Headline("Cost of a kWh", found.cost_per_kwh, "¤/kWh", "whole plant"),
+        Headline("Cost of a kWh", found.cost_per_kwh, "¤/kWh", "with the cost of the rest"),
         Headline(
             "Energy",
             found.annual_energy_kwh / 1e6,
@@ -76,6 +76,17 @@ def _sources(scene: Scene) -> h.Node:
     )
 
 
+def _capacity(scene: Scene) -> h.Node:
+    found = analyses.economics(scene.project)
+    words = "“Cost of the rest” must hold everything but this conduit, other pipes included."
+    if found.capacity_factor is None:
+        return remark(words)
+    share = scene.show(found.capacity_factor, "%")
+    return remark(
+        f"The energy follows the flow, uncapped by the rated power: it is {share} of a year at that power. {words}"
+    )
+
+
 def optimum(scene: Scene) -> list[Panel]:
     found, model = analyses.economics(scene.project), ConduitModel.of(scene.project)
     adopt = button("Use this size", "adopt_size", area=found.area_m2)
@@ -88,7 +99,7 @@ def optimum(scene: Scene) -> list[Panel]:
         Panel("Section", charts.section_chart(found, model), width=3, short=True),
         Panel(
             "The best size beside today's",
-            body=[_sizes_table(scene, sizes), _sources(scene), remark(closed)],
+            body=[_sizes_table(scene, sizes), _sources(scene), remark(closed), _capacity(scene)],
             controls=adopt,
         ),
     ]
@@ -176,7 +187,12 @@ def regimes(scene: Scene) -> list[Panel]:
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
     def conduit(path: Path) -> h.Node:
-        names = dict.fromkeys([*(pipe.name for pipe in scene.project.pipes), form.value(path) or ""])
+        names = dict.fromkeys(
+            [
+                *(form.value(["pipes", i, "name"]) or "" for i in range(len(form.raw(["pipes"])))),
+                form.value(path) or "",
+            ]
+        )
         select = h.select(form.bound(path), name=dotted(path))[options(list(names), form.value(path))]
         return [labelled("Conduit", select, form.spec(path).help), form.fault(path)]
 

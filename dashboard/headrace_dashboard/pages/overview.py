@@ -2,6 +2,7 @@
 
 import htpy as h
 
+from headrace.conditions.cases import generated_cases
 from headrace.conditions.drawdown import low_level
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
@@ -10,7 +11,7 @@ from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Sc
 from headrace_dashboard.figures.waterway import long_section
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
-from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence
+from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence, unmet
 
 
 def plant_headlines(scene: Scene) -> list[Headline]:
@@ -27,24 +28,22 @@ def plant_headlines(scene: Scene) -> list[Headline]:
         detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
         lines.append(Headline("Cheapest conduit", economics.area_m2, "m²", detail, link="/economics"))
     if hammer := attempt(analyses.hammer, project):
-        name = max(hammer.events, key=lambda name: hammer.events[name].pressure_rise)
-        lines.append(Headline("Pressure rise", hammer.events[name].pressure_rise, "%", name, link="/hammer"))
+        name = max(hammer, key=lambda name: hammer[name].pressure_rise)
+        lines.append(Headline("Pressure rise", hammer[name].pressure_rise, "%", name, link="/hammer"))
     return lines
 
 
 def answer(scene: Scene) -> Answer:
-    project = scene.project
-    if not project.tanks or not (project.station or project.load_cases):
-        gross = scene.show(project.reservoir.full_level_m - project.tailwater.level_m, "m")
-        length = scene.show(sum(pipe.length_m for pipe in project.pipes), "m")
-        return Answer(
-            f"A gross head of {gross} through {length} of pipe, with no surge to simulate.",
-            "",
-            plant_headlines(scene),
-        )
-    surge = analyses.surge(project)
-    sentence, tone = surge_sentence(scene, surge, analyses.checks)
-    return Answer(sentence, tone, plant_headlines(scene), surge.notes)
+    project, conditions = scene.project, attempt(analyses.conditions, scene.project)
+    result, notes = attempt(analyses.checks, project), conditions.notes if conditions else ()
+    checked = result.checks if result else ()
+    if project.tanks and (generated_cases(project) or project.load_cases):
+        surge = analyses.surge(project)
+        return Answer(*surge_sentence(scene, surge, checked), plant_headlines(scene), [*surge.notes, *notes])
+    gross = scene.show(project.reservoir.full_level_m - project.tailwater.level_m, "m")
+    length = scene.show(sum(pipe.length_m for pipe in project.pipes), "m")
+    sentence = f"A gross head of {gross} through {length} of pipe, with no surge to simulate.{unmet(checked)}"
+    return Answer(sentence, "fail" if unmet(checked) else "", plant_headlines(scene), notes)
 
 
 def section(scene: Scene) -> list[Panel]:

@@ -1,11 +1,10 @@
 """Sentences and headline numbers that several pages say."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 
 import htpy as h
 
-from headrace.checks.design import ChecksResult
-from headrace.project.model import Project
+from headrace.checks.check import Check
 from headrace.surge.result import SurgeResult
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
@@ -37,10 +36,20 @@ def _bounds(scene: Scene, surge: SurgeResult) -> tuple[list[tuple[float, str]], 
     )
 
 
+def unmet(checks: Iterable[Check]) -> str:
+    """The checks that fail, to follow a sentence."""
+    failed = [
+        check.name + (f" in “{check.case}”" if check.case else "")
+        for check in checks
+        if check.verdict == "fail"
+    ]
+    return f" Not met: {'; '.join(failed)}." if failed else ""
+
+
 def surge_sentence(
-    scene: Scene, surge: SurgeResult, checking: Callable[[Project], ChecksResult] = analyses.surge_checks
+    scene: Scene, surge: SurgeResult, checks: Iterable[Check] | None = None
 ) -> tuple[h.Node, Tone]:
-    """How high and low the level goes, and whether that is allowed."""
+    """How high and low the level goes, and whether that and the checks (by default the tanks') allow it."""
     for name, case in surge.cases.items():
         if not case.completed:
             when = scene.show(round(float(case.lowest_run["time_s"][-1])), "s")
@@ -54,28 +63,26 @@ def surge_sentence(
         margin, name = min(bounds, default=(0.0, ""))
         return name and f", {scene.show(abs(margin), 'm')} {words[margin < 0]} {name}"
 
-    above, below = _bounds(scene, surge)
+    (above, below), whose = _bounds(scene, surge), "tailrace tank" if surge.tank != "tank" else "tank"
     failures = [(name, case) for name, case in surge.cases.items() if case.outcome != "ok"]
     sentence: list[h.Node] = [
-        [f"The tank is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
+        [f"The {whose} is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
         for name, case in failures[:1]
     ]
+    subject = "The level" if whose == "tank" else "The tailrace tank"
     sentence += [
-        f"The level peaks at {scene.show(surge.highest_level_m, 'm')} in ",
+        f"{subject} peaks at {scene.show(surge.highest_level_m, 'm')} in ",
         h.code[surge.highest_case],
     ]
     sentence += [
-        room(above, ("under", "over")),
+        room(above, ("under", "too high for")),
         f", and falls to {scene.show(surge.lowest_level_m, 'm')} in ",
     ]
-    sentence += [h.code[surge.lowest_case], room(below, ("over", "under")), "."]
+    sentence += [h.code[surge.lowest_case], room(below, ("clear of", "too low for")), "."]
     if failures or any(margin < 0 for margin, _ in above + below):
         return sentence, "fail"
-    checks = analyses.attempt(checking, scene.project) or analyses.attempt(
-        analyses.surge_checks, scene.project
-    )
-    if failed := [check.name for check in (checks.checks if checks else ()) if check.verdict == "fail"]:
-        return [*sentence, f" Not met: {'; '.join(failed)}."], "fail"
+    if failed := unmet(analyses.tank_checks(scene.project) if checks is None else checks):
+        return [*sentence, failed], "fail"
     return sentence, "pass" if above or below else ""
 
 

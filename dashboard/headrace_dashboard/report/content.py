@@ -70,10 +70,7 @@ def gather(project: Project, system: System) -> Report:
         if not isinstance(error, MissingSectionError):
             report.warnings.append(f"Not computed ({title}): {error}")
 
-    try:
-        report.checks = analyses.checks(project)
-    except InputError as error:
-        warn("checks", error)
+    report.checks = analyses.attempt(analyses.checks, project)
     for title, page, options, tabs in _plan(project):
         scene, panels = scene_of(project, Session(units=system, options=options)), list[Panel]()
         try:
@@ -89,5 +86,5 @@ def gather(project: Project, system: System) -> Report:
             except InputError as error:
                 warn(tab, error)
     report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]
-    report.warnings = list(dict.fromkeys(report.warnings))
+    report.warnings = [report.units.reword(warning) for warning in dict.fromkeys(report.warnings)]
     return report

@@ -7,12 +7,13 @@ from headrace.errors import InputError, refuse
 from headrace.examples import example
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace_dashboard.editing import structure
+from headrace_dashboard.editing import references, structure
 from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.export import chart_csv
 from headrace_dashboard.pages import designs
 from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.units import Units
 from headrace_dashboard.web import files, importing, shell
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 
@@ -31,7 +32,11 @@ def download_csv(session: Session, args: dict[str, Any]) -> None:
 
 
 ACTIONS: dict[str, Action] = (
-    structure.ACTIONS | files.ACTIONS | importing.ACTIONS | {"download_csv": download_csv}
+    structure.ACTIONS
+    | references.ACTIONS
+    | files.ACTIONS
+    | importing.ACTIONS
+    | {"download_csv": download_csv}
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
 DIALOGS = files.DIALOGS | designs.DIALOGS | {"import": importing.import_dialog}
@@ -44,7 +49,7 @@ def _act(session: Session, action: dict[str, Any]) -> tuple[Session, bool]:
     try:
         ACTIONS[action["do"]](changed, action)
     except InputError as error:
-        session.message = str(error)
+        session.message = Units(session.units).reword(str(error))
     except Exception:
         log.exception("action %r failed", action.get("do"))
         session.message = OUR_FAULT
@@ -59,7 +64,7 @@ def _dialog(session: Session) -> str:
     try:
         title, content = DIALOGS[session.dialog](session)
     except InputError as error:
-        title, content = "Not yet", shell.explain(error)
+        title, content = "Not yet", shell.explain(error, session)
     return markup(shell.dialog(title, content, session.dialog))
 
 
@@ -71,7 +76,7 @@ def _screen(session: Session) -> Screen:
         log.exception("drawing %r failed", session.path)
         regions = {
             "header": markup(shell.header(session, "")),
-            "summary": markup(shell.explain(refuse("", OUR_FAULT))),
+            "summary": markup(shell.explain(refuse("", OUR_FAULT), session)),
         }
         return Screen(regions | {"dialog": _dialog(session) if session.dialog == "open" else ""})
     return screen

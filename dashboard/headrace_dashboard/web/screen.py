@@ -111,12 +111,12 @@ def markup(node: h.Node) -> str:
 def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: Results | None) -> h.Node:
     if (answer := results.answer) is None:
         assert results.error is not None
-        return shell.explain(results.error)
-    first = shell.fault_list(faults, stale) if stale else summary.sentence(answer)
+        return shell.explain(results.error, results.scene.session)
+    first = shell.fault_list(faults, results.scene.session, stale) if stale else summary.sentence(answer)
     return [
         first,
         summary.headlines(answer, results.scene.units, baseline.answer if baseline else None),
-        summary.notes(answer.notes),
+        summary.notes([results.scene.units.reword(note) for note in answer.notes]),
     ]
 
 
@@ -131,7 +131,7 @@ def draw(session: Session) -> Screen:
     )
     panels = results.panels
     if results.answer and results.error:
-        panels = [Panel(tab, body=shell.explain(results.error))]
+        panels = [Panel(tab, body=shell.explain(results.error, results.scene.session))]
     regions = {
         "header": shell.header(session, scene.project.name),
         "form": page.form and h.div(data_key=page.path)[page.form(form, scene)],

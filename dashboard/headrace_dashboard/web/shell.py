@@ -9,8 +9,10 @@ from headrace.project.model import Project
 from headrace.project.schema import specs
 from headrace_dashboard.components.view import Page, Panel
 from headrace_dashboard.components.widgets import button, buttons
+from headrace_dashboard.editing.draft import key_in_words
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.units import Units
 
 
 def _local(label: str, command: str, hint: str) -> h.Element:
@@ -65,24 +67,25 @@ def panel_head(panel: Panel, index: int) -> h.Node:
     return [h.h2[panel.title], h.div(".controls")[panel.controls, download]]
 
 
-def _fault_link(fault: Fault) -> h.Node:
+def _fault_link(fault: Fault, session: Session) -> h.Node:
     home = next((page for page in PAGES.values() if fault.key.split(".")[0] in page.sections), None)
-    key = h.a(href=home.path, data_focus=fault.key)[fault.key] if home else fault.key
-    return h.li[fault.key and [key, ": "], fault.reason]
+    words = key_in_words(session.design, fault.key)
+    place = h.a(href=home.path, data_focus=fault.key, title=fault.key)[words] if home else words
+    return h.li[fault.key and [place, ": "], Units(session.units).reword(fault.reason)]
 
 
-def fault_list(faults: Sequence[Fault], stale: bool) -> h.Element:
+def fault_list(faults: Sequence[Fault], session: Session, stale: bool) -> h.Element:
     lead = "Showing the last good design until this is mended:" if stale else "This needs mending first:"
     more = len(faults) > 3 and h.li[f"and {len(faults) - 3} more"]
     return h.div(".faults", role="alert")[
-        h.strong[lead], h.ul[[_fault_link(fault) for fault in faults[:3]], more]
+        h.strong[lead], h.ul[[_fault_link(fault, session) for fault in faults[:3]], more]
     ]
 
 
-def explain(error: InputError) -> h.Node:
+def explain(error: InputError, session: Session) -> h.Node:
     """Why there is no result; and for a missing section, a button that adds a sensible one."""
     if not isinstance(error, MissingSectionError):
-        return fault_list(error.faults, stale=False)
+        return fault_list(error.faults, session, stale=False)
     key = error.faults[0].key
     spec = specs(Project)[key]
     offer = button(f"Add {spec.label.lower()}", "add", "primary", path=[key])

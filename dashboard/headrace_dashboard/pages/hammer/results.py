@@ -7,10 +7,10 @@ from typing import Any
 
 import htpy as h
 
+from headrace.checks.hammer import hammer_checks
 from headrace.hammer import closing
 from headrace.hammer.devices import list_devices
 from headrace.hammer.result import EventResult
-from headrace.hammer.simulate import simulate_event
 from headrace.project.model import Project
 from headrace.project.transients import Event
 from headrace.starters.hammer import ready_for_hammer
@@ -19,8 +19,9 @@ from headrace_dashboard.components.view import Answer, Headline, Job, Panel, Sce
 from headrace_dashboard.components.widgets import button, picker, remark, table
 from headrace_dashboard.figures import hammer as charts
 from headrace_dashboard.figures.chart import Axis
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.verdicts import unmet
 
-simulated = lru_cache(maxsize=8)(simulate_event)
 _ready = lru_cache(maxsize=4)(ready_for_hammer)
 
 
@@ -37,7 +38,7 @@ class Shown:
         project = scene.project if scene.project.events else _ready(scene.project)
         events = {event.name: event for event in project.events}
         event = events[scene.chosen("event", events)]
-        return cls(project, event, simulated(project, event))
+        return cls(project, event, analyses.event(project, event))
 
     def device(self) -> str:
         """The device with the highest head before it."""
@@ -79,11 +80,17 @@ def answer(scene: Scene) -> Answer:
         " that is over the limit" * ("pressure_rise" in broken),
     ]
     sentence += [
-        speed is not None and f", and the speed rises by {show(speed, '%')}",
+        (speed or 0) > 1e-3 and f", and the speed rises by {show(speed, '%')}",
         ", over the limit" * ("overspeed" in broken),
         ".",
     ]
-    sentence += [found.vapour.reached and " The water column parts."]
+    if (
+        own := found.nodes.get(shown.device())
+    ) and 2 * own.initial_head_m > own.highest_head_m + own.lowest_head_m:
+        sentence.append(f" It falls further than it rises, to {show(own.lowest_head_m, 'm')}.")
+    others = {name: each for name, each in analyses.hammer(shown.project).items() if name != shown.event.name}
+    elsewhere = unmet(hammer_checks(shown.project, others))
+    sentence += [found.vapour.reached and " The water column parts.", elsewhere]
     vapour = (
         "parts at vapour"
         if found.vapour.reached
@@ -122,7 +129,7 @@ def answer(scene: Scene) -> Answer:
         or found.vapour.reached
         or any(tank and tank.outcome != "ok" for tank in (found.tank, found.tailrace_tank))
     )
-    tone: Tone = "fail" if failed else "pass" if any(limits.values()) else ""
+    tone: Tone = "fail" if failed or elsewhere else "pass" if any(limits.values()) else ""
     return Answer(sentence, tone, lines, [*proposed * (not scene.project.events), *found.notes])
 
 
@@ -231,7 +238,7 @@ def _search(scene: Scene, shown: Shown) -> h.Node:
     rows += [["Overspeed", scene.show(best["overspeed"], "%")]] * (best["overspeed"] is not None)
     misses = best["vapour"] or any(limit and (best[key] or 0) > limit for key, limit in limits.items())
     words = (
-        "No law found keeps every limit clear of vapour; this comes nearest."
+        "No law was found that keeps the limits and avoids vapour; this comes nearest."
         if misses
         else "It is better than the present law."
         if best["better"]

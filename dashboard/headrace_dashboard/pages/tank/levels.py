@@ -55,6 +55,9 @@ def _saving_headlines(scene: Scene, study: TaperStudy, surge: SurgeResult) -> li
 
 def answer(scene: Scene) -> Answer:
     surge = shown_surge(scene)
+    upstream_only = [
+        "The allowed levels, the taper study, sizing and uncertainty are those of the upstream tank."
+    ]
     margin, needed = (
         stability(scene.project, pack_tanks(scene.project), surge.tank).margin,
         needed_margin(scene),
@@ -68,7 +71,11 @@ def answer(scene: Scene) -> Answer:
     lines.append(
         Headline("Stability margin", margin, "", f"{needed:g} needed", "fail" if margin < needed else "")
     )
-    return Answer(*surge_sentence(scene, surge), lines, surge.notes)
+    return Answer(
+        *surge_sentence(scene, surge),
+        lines,
+        [*upstream_only * (surge.tank != next(iter(scene.project.tanks))), *surge.notes],
+    )
 
 
 def chosen_run(scene: Scene, surge: SurgeResult) -> tuple[str, Columns, h.Element]:
@@ -101,7 +108,7 @@ def drawing(scene: Scene) -> list[Panel]:
         scene.project, surge, levels, (study.uniform_project, study.uniform) if study else None
     )
     return [
-        Panel("To scale", chart, width=5, controls=clock),
+        Panel("To scale" if chart.to_scale else "Heights exaggerated", chart, width=5, controls=clock),
         Panel(
             "Levels against time",
             surfaces_chart(scene.project, surge.tank, case, run, uniform_run(study, name), now),

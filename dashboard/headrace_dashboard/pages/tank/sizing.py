@@ -34,6 +34,7 @@ from headrace_dashboard.figures.economics import AREA, COST
 from headrace_dashboard.figures.tank import TankDrawing
 from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.verdicts import TANK_NAMES
 
 TYPES = list(FAMILIES)
 _CURVE = list(product(TYPES, HEIGHT_SHARES))
@@ -111,15 +112,15 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
             highest_level_m=part["highest_level_m"],
             lowest_level_m=part["lowest_level_m"],
         )
-        room = 0.25 * (problem.site.highest - problem.site.lowest)
-        centre = left + max(TankDrawing(project, surge).width, room)
+        room = max(0.25 * (problem.site.highest - problem.site.lowest), TankDrawing(project, surge).width)
+        centre = left + room
         drawing = TankDrawing(project, surge, centre)
         lines.append(replace(drawing.walls(kind, colour(index + 1)), legend=False, ghost=False))
         lines.append(
             Line(
                 kind,
                 [centre],
-                [problem.site.highest + 0.2 * room],
+                [problem.site.highest + 0.05 * (problem.site.highest - problem.site.lowest)],
                 INK,
                 "labels",
                 legend=False,
@@ -130,7 +131,8 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
     marks = [
         Mark("y", level, "Limit", BAD, quoted=True) for level in (problem.site.highest, problem.site.lowest)
     ]
-    return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=True) if lines else None
+    fits = left < 10 * (problem.site.highest - problem.site.lowest)
+    return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=fits) if lines else None
 
 
 def smallest_tab(scene: Scene) -> list[Panel]:
@@ -143,7 +145,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
             show(part["volume_m3"], "m³"),
             show(part["cost"], "¤"),
             show(part["stability_margin"], ""),
-            part["reason"] or ", ".join(part["binding"]),
+            scene.units.reword(part["reason"] or "") or ", ".join(part["binding"]),
             part["tank"]
             and button("Adopt", "adopt_tank", "quiet", f"Adopt the {kind} tank", tank=part["tank"]),
         ]
@@ -159,9 +161,19 @@ def smallest_tab(scene: Scene) -> list[Panel]:
     listed = bool(rows) and table(
         ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""], rows, numeric=(1, 2, 3)
     )
-    panels = [Panel("The smallest tank of each type", body=[listed or aim], controls=[work.controls, send])]
+    panels = [
+        Panel(
+            f"The smallest {TANK_NAMES[problem.node].lower()} of each type",
+            body=[listed or aim],
+            controls=[work.controls, send],
+        )
+    ]
     chart = _drawings(problem, parts)
-    return panels + ([Panel("To one scale", chart, aim, short=True)] if chart else [])
+    return panels + (
+        [Panel("To one scale" + ", heights exaggerated" * (not chart.to_scale), chart, aim, short=True)]
+        if chart
+        else []
+    )
 
 
 def _heights_panel(scene: Scene, problem: Problem) -> Panel:
