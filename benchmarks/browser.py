@@ -41,8 +41,8 @@ def main() -> None:
         reply, figures = replies[key] = replies.get(key) or respond(request, *rest)
         return reply | {"serial": request["serial"]}, figures
 
-    app.respond = remembering
     app.warm_up()
+    app.respond = remembering
     server = create_server(app.create_app(Access()).server, host="127.0.0.1", port=0)
     threading.Thread(target=server.run, daemon=True).start()
     with sync_playwright() as playwright:

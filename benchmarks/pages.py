@@ -1,9 +1,10 @@
 """The server's whole work for one edit, through Dash and compression."""
 
-import copy
 import itertools
 from functools import cache
 from typing import Any
+
+import orjson
 
 import headrace
 from benchmarks.timing import median_seconds, megabytes
@@ -11,15 +12,15 @@ from driver import callback_body
 from headrace.results import plain
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web.access import Access
-from headrace_dashboard.web.app import create_app
+from headrace_dashboard.web.app import create_app, warm_up
 
 _edits = itertools.count()
 
 
 def edit_request(design: dict[str, Any], path: str, tab: str = "") -> dict[str, Any]:
     """A new length of tunnel, which no analysis can answer from memory."""
-    edited = copy.deepcopy(design)
-    edited["pipes"][0]["length_m"] = {"typed": f"{3000 + next(_edits) / 1000:.4f}", "units": "si"}
+    length = {"typed": f"{3000 + next(_edits) / 1000:.4f}", "units": "si"}
+    edited = design | {"pipes": [design["pipes"][0] | {"length_m": length}, *design["pipes"][1:]]}
     return callback_body(
         {"session": {"design": edited, "good": design, "path": path, "options": {f"tab:{path}": tab}}}
     )
@@ -27,15 +28,19 @@ def edit_request(design: dict[str, Any], path: str, tab: str = "") -> dict[str, 
 
 @cache
 def _client() -> Any:
+    warm_up()
     return create_app(Access()).server.test_client()
 
 
 def edit_seconds(design: dict[str, Any], path: str, tab: str = "") -> float:
-    requests = [edit_request(design, path, tab) for _ in range(22)]
+    requests = [orjson.dumps(edit_request(design, path, tab)) for _ in range(22)]
 
     def edit() -> None:
         reply = _client().post(
-            "/_dash-update-component", json=requests.pop(), headers={"Accept-Encoding": "gzip, br, zstd"}
+            "/_dash-update-component",
+            data=requests.pop(),
+            content_type="application/json",
+            headers={"Accept-Encoding": "gzip, br, zstd"},
         )
         assert reply.status_code == 200
 

@@ -1,6 +1,6 @@
 """Checks of levels, chambers, stability and the siphon."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from headrace.checks.check import Check, Verdict, at_least, at_most
@@ -17,11 +17,13 @@ from headrace.surge.simulate import simulate_surge
 from headrace.surge.studies import governed_decay
 
 
-def surge_checks(project: Project) -> Iterator[Check]:
+def surge_checks(
+    project: Project, simulate: Callable[[Project], SurgeResult] = simulate_surge
+) -> Iterator[Check]:
     """The checks of mass oscillation, for each tank."""
     if not project.tanks or (project.events and not (project.load_cases or generated_cases(project))):
         return
-    limits, surge = project.limits or Limits.model_validate({}), simulate_surge(project)
+    limits, surge = project.limits or Limits.model_validate({}), simulate(project)
     for name, case in surge.cases.items():
         if not case.completed:
             yield Check(

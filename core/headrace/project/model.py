@@ -23,6 +23,8 @@ FORMAT = 1
 class Project(Section):
     """One plant. A section is needed only by the analyses that use it."""
 
+    __slots__ = ("_hash",)  # a project keys many caches; a slot, since copies must not inherit it
+
     format: Literal[1] = about("Format", "Version of the file format.")
     name: Name = about("Plant name", "Heads every page and report.", "Unnamed plant")
     notes: str = about("Notes", "Sources and assumptions, in your words.", "", max_length=10_000, strict=True)
@@ -61,7 +63,10 @@ class Project(Section):
     events: tuple[Event, ...] = about("Events", "Water hammer runs.", (), max_length=50)
 
     def __hash__(self) -> int:
-        return hash(tuple(value for value in self.__dict__.values() if not isinstance(value, dict)))
+        if (known := getattr(self, "_hash", None)) is None:
+            known = hash(tuple(value for value in self.__dict__.values() if not isinstance(value, dict)))
+            object.__setattr__(self, "_hash", known)
+        return known
 
     @property
     def nodes(self) -> list[str]:

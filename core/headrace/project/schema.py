@@ -14,7 +14,7 @@ from headrace.records.table import Column
 Kind = Literal["number", "text", "flag", "choice", "names", "table", "section", "list", "map"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spec:
     """One key of the project file."""
 

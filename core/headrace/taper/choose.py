@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from headrace.errors import InputError
 from headrace.project.model import Project
@@ -42,7 +43,12 @@ class TaperResult:
 def choose_taper(project: Project) -> TaperResult:
     """K1 and K2 by the project's rule, their useful ranges, and the volume saved (Enomoto 1936)."""
     study = TaperStudy(project)
-    rule, found = study.settings.rule, apply_rule(study, study.settings.rule)
+    return taper_by_rule(study, study.settings.rule)
+
+
+def taper_by_rule(study: TaperStudy, rule: TaperRule) -> TaperResult:
+    """The same by any rule."""
+    found = apply_rule(study, rule)
     ranges = [
         useful_range(study.waist_radius, study.uniform_radius, reach) or (None, None)
         for reach in found.reaches
@@ -73,17 +79,18 @@ def choose_taper(project: Project) -> TaperResult:
         upper=upper,
         lower=lower,
         whole=whole,
-        equal_margin=_at_equal_margin(project, waist_margin * study.thoma_low),
+        equal_margin=_at_equal_margin(study, "same-volume" if rule == "same-volume" else "same-levels"),
     )
 
 
-def _at_equal_margin(project: Project, uniform_area: float) -> Saving | None:
+@lru_cache(maxsize=8)
+def _at_equal_margin(given: TaperStudy, rule: TaperRule) -> Saving | None:
     """Much of a taper's saving comes from the smaller margin at its waist; this takes that away."""
-    if not 0 < uniform_area < math.inf:
+    if math.isinf(given.thoma_low) or math.isinf(given.thoma_full):
         return None
-    study = TaperStudy(project, uniform_area)
+    study = TaperStudy(given.project, math.pi * given.waist_radius**2 * given.thoma_low / given.thoma_full)
     try:
-        found = apply_rule(study, "same-volume" if study.settings.rule == "same-volume" else "same-levels")
+        found = apply_rule(study, rule)
         tapered = study.tapered(*found.flares)
         return None if found.notes else study.savings(tapered, simulate_cases(tapered, study.cases))[2]
     except InputError:  # so wide a riser would not fit in its chamber

@@ -1,8 +1,8 @@
 """The three rules for K1 and K2."""
 
 from dataclasses import dataclass
+from functools import cache
 
-import numpy as np
 from scipy.optimize import brentq
 
 from headrace.errors import refuse
@@ -60,32 +60,45 @@ def _reach_levels(study: TaperStudy, highest: float, lowest: float, reaches: tup
     """Solve for each flare in turn with the other held, until neither moves."""
     span = highest - lowest
     scales = [study.waist_radius / max(reach, 0.05 * span, 1e-3) ** 2 for reach in reaches]
-    flares = [0.3 * scale for scale in scales]
+    ranges = [useful_range(study.waist_radius, study.uniform_radius, reach) for reach in reaches]
+    flares = [
+        sum(useful) / 2 if useful else 0.3 * scale for useful, scale in zip(ranges, scales, strict=True)
+    ]
+    timing = study.reach(flares[0], flares[1])[2] if study.worst_timed else None
+
+    @cache
+    def levels(k1: float, k2: float) -> tuple[float, float]:
+        return study.reach(k1, k2, timing)[:2]
 
     def overshoot(flare: float, end: int) -> float:
-        high, low, _ = study.reach(flares[0] if end else flare, flare if end else flares[1], timing)
+        high, low = levels(flares[0], flare) if end else levels(flare, flares[1])
         return min(lowest - low if end else high - highest, 10 * span + 1)
 
     def solve(end: int) -> float:
-        near, far = 0.9 * flares[end], 1.1 * flares[end] or scales[end]
-        while overshoot(near, end) <= 0:
-            if near == 0:
-                return 0.0
-            near, far = (near / 2 if near > 0.01 * scales[end] else 0.0), near
-        while overshoot(far, end) > 0:
-            if far > _LARGEST_FLARE * scales[end]:
-                return _LARGEST_FLARE * scales[end]
-            near, far = far, 2 * far
-        return float(brentq(overshoot, near, far, args=(end,), xtol=1e-5 * scales[end]))
+        """Walk from the present flare, in growing strides, until the target is passed."""
+        here, stride, widest = flares[end], 1.1, _LARGEST_FLARE * scales[end]
+        if abs(miss := overshoot(here, end)) < LEVEL_TOLERANCE_M / 4:
+            return here
+        while here != (widest if miss > 0 else 0):
+            there = (
+                min(max(here * stride, 0.02 * scales[end]), widest)
+                if miss > 0
+                else here / stride * (here > 0.01 * scales[end])
+            )
+            if overshoot(there, end) * miss <= 0:
+                return float(brentq(overshoot, here, there, args=(end,), xtol=1e-5 * scales[end]))
+            here, stride = there, min(stride**2, 3)
+        return here
 
-    timing = study.reach(flares[0], flares[1])[2]
     for _ in range(20):
         before = list(flares)
         for end in (0, 1):
             flares[end] = solve(end)
-        timing = study.reach(flares[0], flares[1])[2]
-        if np.allclose(flares, before, rtol=3e-4, atol=0):
+        if flares == before:
             break
+        if timing is not None:
+            timing = study.reach(flares[0], flares[1])[2]
+            levels.cache_clear()
     misses = [overshoot(flares[end], end) for end in (0, 1)]
     notes = [
         _why_not(end, miss, flares[end])

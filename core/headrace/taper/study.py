@@ -49,6 +49,7 @@ class TaperStudy:
             raise refuse("taper", "is for an open tank; under an air cushion the level hardly moves")
         shape = self.tank.shape if self.tank else None
         self.cases = chosen_cases(project, self.settings.cases, "taper.cases")
+        self.worst_timed = any(step.at_s == "worst" for case in self.cases for step in case.steps)
         self.waist_level = waist_level(project, self.node, shape)
         self.thoma_low = float(thoma_area_at(project, self.node, low_level(project), largest_flow(project)))
         self.thoma_full = float(

@@ -11,7 +11,7 @@ from headrace_dashboard.components.inputs import Inputs
 from headrace_dashboard.components.widgets import as_json, button, buttons, file_button, fold, options, remark
 from headrace_dashboard.editing.draft import Path, dotted
 
-MOST_GRID_ROWS = 40
+MOST_GRID_ROWS = 50
 # Keys that mean something only beside another.
 _NEEDS = {"at_flow_m3s": "head_m"}
 
@@ -132,20 +132,21 @@ class Form(Inputs):
             return h.div(".absent")[
                 buttons(self.add_button(path, label), load), self.fault(path) or h.p(".help")[spec.help]
             ]
+        shown = len(rows) if len(rows) <= MOST_GRID_ROWS else 4
         titles = [self.units.title(column.label, column.unit) for column in spec.columns]
-        body = [self._table_row([*path, index], titles) for index in range(min(len(rows), MOST_GRID_ROWS))]
+        body = [self._table_row([*path, index], titles) for index in range(shown)]
         grid = h.table(".grid", data_paste=as_json(path))[
             h.thead[h.tr[[h.th[title] for title in titles], h.td]], h.tbody[body]
         ]
         more = len(rows) > MOST_GRID_ROWS and remark(
-            f"The first {MOST_GRID_ROWS} of {len(rows)} rows. Paste or load to replace all."
+            f"The first {shown} of {len(rows)} rows. Paste or load to replace all."
         )
         remove = not spec.required and button("Remove", "remove", "quiet danger", path=path)
         return h.div(".field.table")[
             h.span(".name")[label or spec.label],
             grid,
             more,
-            buttons(self.add_button(path, "Row"), load, remove),
+            buttons(not more and self.add_button(path, "Row"), load, remove),
             self.fault(path) or h.p(".help")[spec.help, " You can paste from a spreadsheet."],
         ]
 

@@ -2,11 +2,13 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import htpy as h
+from markupsafe import Markup
 
 from headrace.errors import Fault
 from headrace.project.fields import Section
@@ -16,6 +18,47 @@ from headrace.starters.tanks import tidy
 from headrace_dashboard.components.widgets import as_json, options
 from headrace_dashboard.editing.draft import Draft, Path, dotted, is_typed, spec_at, typed_value, value_at
 from headrace_dashboard.units import Units
+
+
+def _fault(reasons: str) -> h.Node:
+    return reasons and h.p(".fault", role="alert")[reasons[0].upper() + reasons[1:]]
+
+
+# An edit changes one input among dozens, so the markup of the others is remembered.
+@lru_cache(maxsize=2048)
+def _control(
+    place: tuple[str | int, ...], spec: Spec, shown: Any, label: str | None, placeholder: str, invalid: bool
+) -> Markup:
+    attributes: dict[str, Any] = {"data-path": as_json(place), "name": dotted(place[1:]), "aria-label": label}
+    attributes["aria-invalid"] = "true" if invalid else None
+    if spec.kind == "flag":
+        return Markup(h.input(attributes, type="checkbox", checked=bool(shown)))
+    if spec.kind == "choice":
+        choices = {"": "–"} if spec.default is None else {}
+        return Markup(
+            h.select(attributes)[options(choices | {choice: choice for choice in spec.choices}, shown)]
+        )
+    if place[-1] == "notes":
+        return Markup(h.textarea(attributes, rows=4)[shown])
+    attributes["data-renames"] = place[-1] in ("name", "from", "to") and len(place) == 4
+    attributes |= {"placeholder": placeholder or None, "class": "number" if spec.kind == "number" else None}
+    return Markup(h.input(attributes, type="text", value=shown, autocomplete="off", spellcheck="false"))
+
+
+def _field(
+    spec: Spec, label: h.Node, control: Markup, unit: str, extra: h.Node, reasons: str, read_as: str
+) -> Markup:
+    wrapper = h.label if label is None or isinstance(label, str) else h.div(".row")
+    row = wrapper[
+        h.span(".name")[label or spec.label], control, spec.kind == "number" and h.span(".unit")[unit]
+    ]
+    help_line = _fault(reasons) or h.p(".help")[read_as, spec.help]
+    return Markup(
+        h.div(class_=f"field {'wide' if spec.kind == 'text' else spec.kind}")[row, extra, help_line]
+    )
+
+
+_remembered_field: Callable[..., Markup] = lru_cache(maxsize=2048)(_field)
 
 
 @dataclass
@@ -62,37 +105,20 @@ class Inputs:
         return any(f"{fault.key}.".startswith(f"{dotted(path)}.") for fault in self.faults for path in paths)
 
     def fault(self, path: Path) -> h.Node:
-        reasons = self.reasons(path)
-        return reasons and h.p(".fault", role="alert")[reasons[0].upper() + reasons[1:]]
+        return _fault(self.reasons(path))
 
     def bound(self, path: Path) -> dict[str, str]:
         return {"data-path": as_json([self.target, *path])}
 
-    def control(self, path: Path, spec: Spec, label: str | None = None, blank: Any = None) -> h.Node:
+    def control(self, path: Path, spec: Spec, label: str | None = None, blank: Any = None) -> Markup:
         """The input for a number, text, choice or flag. `blank` is what an empty one stands for."""
-        attributes: dict[str, Any] = self.bound(path) | {"name": dotted(path), "aria-label": label}
-        if self.faults and self.reasons(path):
-            attributes["aria-invalid"] = "true"
-        if spec.kind == "flag":
-            return h.input(
-                attributes,
-                type="checkbox",
-                checked=bool(spec.default if self.raw(path) is None else self.value(path)),
-            )
-        if spec.kind == "choice":
-            choices = {"": "–"} if spec.default is None else {}
-            return h.select(attributes)[
-                options(choices | {c: c for c in spec.choices}, self.value(path) or spec.default)
-            ]
-        if path[-1] == "notes":
-            return h.textarea(attributes, rows=4)[self.text(path, spec)]
-        attributes["placeholder"] = (
-            self.number_text(spec.default if blank is None else blank, spec.unit) or None
-        )
-        attributes["data-renames"] = path[-1] in ("name", "from", "to") and len(path) == 3
-        attributes["class"] = "number" if spec.kind == "number" else None
-        return h.input(
-            attributes, type="text", value=self.text(path, spec), autocomplete="off", spellcheck="false"
+        placeholder = self.number_text(spec.default if blank is None else blank, spec.unit)
+        if spec.kind in ("flag", "choice"):
+            shown = spec.default if (value := self.value(path)) is None else value
+        else:
+            shown = self.text(path, spec)
+        return _control(
+            (self.target, *path), spec, shown, label, placeholder, bool(self.faults and self.reasons(path))
         )
 
     def read_as(self, path: Path, spec: Spec) -> str:
@@ -102,17 +128,21 @@ class Inputs:
             return ""
         return f"Read as {self.number_text(self.value(path), spec.unit)}. "
 
-    def field(
-        self, path: Path, *, label: h.Node = None, blank: Any = None, extra: h.Node = None
-    ) -> h.Element:
+    def field(self, path: Path, *, label: h.Node = None, blank: Any = None, extra: h.Node = None) -> Markup:
         """An input with its label, unit and line of help."""
         spec = self.spec(path)
         own_label = label is not None and not isinstance(label, str)
         control = self.control(path, spec, spec.label if own_label else None, blank)
-        unit = h.span(".unit")[self.units.name(spec.unit)] if spec.kind == "number" else None
-        row = (h.div(".row") if own_label else h.label)[h.span(".name")[label or spec.label], control, unit]
-        help_line = self.fault(path) or h.p(".help")[self.read_as(path, spec), spec.help]
-        return h.div(class_=f"field {'wide' if spec.kind == 'text' else spec.kind}")[row, extra, help_line]
+        build = _field if own_label or extra else _remembered_field
+        return build(
+            spec,
+            label,
+            control,
+            self.units.name(spec.unit),
+            extra,
+            self.reasons(path),
+            self.read_as(path, spec),
+        )
 
     def slider(
         self,
@@ -121,7 +151,7 @@ class Inputs:
         high: float,
         band: tuple[float, float] | None = None,
         label: str | None = None,
-    ) -> h.Element:
+    ) -> Markup:
         """A field with a slider under it. The band is shaded."""
         spec, value = self.spec(path), self.value(path)
         step = 10.0 ** math.floor(math.log10(self.units.from_si(high - low, spec.unit) / 150))

@@ -7,6 +7,7 @@ converted back and forth.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeAlias
 
 from headrace.errors import Fault, InputError
@@ -15,6 +16,7 @@ from headrace.project.fields import Section
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.project.schema import Spec, child, inside
+from headrace.records.table import Column
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.units import Units
 
@@ -48,13 +50,22 @@ def put(draft: Any, path: Path, value: Any) -> None:
         del draft[path[-1]]
 
 
+@cache
+def _cell_spec(column: Column) -> Spec:
+    return Spec("number", column.label, column.help, column.unit, required=True)
+
+
+@cache
+def _root_spec(root: type[Section]) -> Spec:
+    return Spec("section", sections=(root,))
+
+
 def spec_at(root: type[Section], draft: Any, path: Path) -> Spec:
     """The declaration of the key at a path. A table's cell is a number in its column's unit."""
-    spec = Spec("section", sections=(root,))
+    spec = _root_spec(root)
     for key in path:
         if spec.kind == "table":
-            column = spec.columns[int(path[-1])]
-            return Spec("number", column.label, column.help, column.unit, required=True)
+            return _cell_spec(spec.columns[int(path[-1])])
         found = child(spec, draft, key)
         assert found is not None, path
         spec, draft = found, inside(draft, key)
@@ -103,10 +114,10 @@ class Reading:
         return value
 
     def _row(self, spec: Spec, row: list[Any], path: Path) -> list[Any]:
-        if not any(isinstance(cell, dict) for cell in row):
+        if dict not in map(type, row):
             return row
         cells = zip(spec.columns, row, strict=True)
-        row = [self.read(Spec("number", unit=c.unit), cell, (*path, i)) for i, (c, cell) in enumerate(cells)]
+        row = [self.read(_cell_spec(c), cell, (*path, i)) for i, (c, cell) in enumerate(cells)]
         self.faults += [Fault(dotted((*path, i)), "is blank") for i, cell in enumerate(row) if cell is None]
         return row
 
@@ -114,7 +125,7 @@ class Reading:
 def resolve(draft: Draft, root: Any = Project) -> Any:
     """The section that a draft stands for. Raises InputError with every fault."""
     reading = Reading()
-    data = reading.read(Spec("section", sections=(root,)), draft, ())
+    data = reading.read(_root_spec(root), draft, ())
     try:
         return from_data(data) if root is Project else validated(root, data)
     except InputError as error:
@@ -130,7 +141,7 @@ def project_of(draft: Draft) -> Project:
 
 def key_in_words(draft: Any, key: str) -> str:
     """A key as the labels and names that lead to it."""
-    spec, words = Spec("section", sections=(Project,)), list[str]()
+    spec, words = _root_spec(Project), list[str]()
     for step in key.split("."):
         if spec.kind == "table":
             return " › ".join([*words, f"row {int(step) + 1}" if step.isdigit() else step])

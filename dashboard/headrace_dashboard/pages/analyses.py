@@ -18,7 +18,7 @@ from headrace.project.model import Project
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.surge.simulate import simulate_surge
-from headrace.taper.choose import TaperResult, choose_taper
+from headrace.taper.choose import TaperResult, taper_by_rule
 from headrace.taper.study import TaperStudy
 
 Result = TypeVar("Result")
@@ -29,18 +29,17 @@ surge = _recent(simulate_surge)
 economics = _recent(size_conduit)
 event = _recent(simulate_event)
 _study = _recent(TaperStudy)
-_taper = _recent(choose_taper)
+_taper = _recent(taper_by_rule)
 
 
-def _without_flares(project: Project, rule: TaperRule | None = None) -> Project:
+@_recent
+def _without_flares(project: Project) -> Project:
     """A taper study does not depend on the tank's own K1 and K2, so dragging those costs it nothing."""
     changes: dict[str, object] = {}
     node, tank = next(iter(project.tanks.items()), ("tank", None))
     if tank and isinstance(tank.shape, TaperedShape):
         shape = tank.shape.model_copy(update={"k1_per_m": 0.0, "k2_per_m": 0.0})
         changes[node] = tank.model_copy(update={"shape": shape})
-    if rule and project.taper:
-        changes["taper"] = project.taper.model_copy(update={"rule": rule})
     return project.model_copy(update=changes)
 
 
@@ -50,7 +49,7 @@ def hammer(project: Project) -> dict[str, EventResult]:
 
 @_recent
 def tank_checks(project: Project) -> tuple[Check, ...]:
-    return tuple(surge_checks(project))
+    return tuple(surge_checks(project, surge))
 
 
 def checks(project: Project) -> ChecksResult:
@@ -74,7 +73,8 @@ def taper_study(project: Project) -> TaperStudy:
 
 
 def taper(project: Project, rule: TaperRule | None = None) -> TaperResult:
-    return _taper(_without_flares(project, rule))
+    study = taper_study(project)
+    return _taper(study, rule or study.settings.rule)
 
 
 def attempt(analysis: Callable[[Project], Result], project: Project) -> Result | None:

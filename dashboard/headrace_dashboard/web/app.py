@@ -1,5 +1,6 @@
 """The Dash application."""
 
+import gc
 from typing import Any
 
 import flask
@@ -95,3 +96,4 @@ def warm_up() -> None:
             respond({"session": {"path": path}})
     design_siphon(example("utsumi"))
     simulate_hammer(example("francis"))
+    gc.freeze()  # or each full collection would walk all that the libraries have loaded, in the middle of an edit

@@ -1,8 +1,10 @@
 """What stands around every page."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import htpy as h
+from markupsafe import Markup
 
 from headrace.errors import Fault, InputError, MissingSectionError
 from headrace.project.model import Project
@@ -20,9 +22,14 @@ def _local(label: str, command: str, hint: str) -> h.Element:
     return h.button(type="button", data_command=command, title=hint, aria_label=hint)[label]
 
 
-def header(session: Session, plant: str) -> h.Node:
+def header(session: Session, plant: str) -> Markup:
+    return _header(session.path, session.units, plant)
+
+
+@lru_cache(maxsize=64)
+def _header(here: str, units: str, plant: str) -> Markup:
     links = [
-        h.a(href=path, aria_current="page" if path == session.path else None)[page.title]
+        h.a(href=path, aria_current="page" if path == here else None)[page.title]
         for path, page in PAGES.items()
     ]
     tools = [
@@ -32,14 +39,15 @@ def header(session: Session, plant: str) -> h.Node:
         button("Save", "show_dialog", dialog="save"),
         button("Download", "download_project"),
         button("Report", "show_dialog", dialog="report"),
-        _local("SI" if session.units == "si" else "US", "units", f"{session.units.upper()} units: switch"),
+        _local(units.upper(), "units", f"{units.upper()} units: switch"),
         _local("◐", "theme", "Switch between light and dark"),
     ]
-    return [
+    parts = [
         h.div(".brand")[h.strong["Headrace"], h.h1(title=plant)[plant]],
         h.nav(aria_label="Pages")[links],
         h.div(".tools")[tools],
     ]
+    return Markup(h.fragment[parts])
 
 
 def tab_bar(page: Page, chosen: str) -> h.Node:

@@ -55,7 +55,7 @@ def by_hand(scene: Scene) -> list[Panel]:
     name = scene.chosen("case", checks)
     case, (damped, start) = checks[name]
     closures = {"No friction": replace(damped, tunnel_damping=0.0), "Linearised friction": damped}
-    times = np.linspace(0, max(surge.period_s, 1.2 * damped.closure_time), 17)
+    times = np.linspace(0, max(surge.period_s, 1.2 * damped.closure_time), 11)
     lines = [Line("Simulated", times, peak_against_closure(project, case, times), DESIGN, ghost=True)]
     for (label, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
         lines.append(
