@@ -8,7 +8,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	sh scripts/system-packages.sh
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -23,6 +23,7 @@ benchmarks: .venv/installed-dev
 
 docs: .venv/installed-dev
 	$(BIN)/python scripts/generate_docs.py
+	HEADRACE_PICTURES=1 $(BIN)/pytest -q tests/browser/test_whole_jobs.py -k pelton
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

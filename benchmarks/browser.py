@@ -1,5 +1,6 @@
 """From an edit to the redrawn plots, beside the same page answered with ready-made figures."""
 
+import logging
 import statistics
 import threading
 from typing import Any
@@ -41,6 +42,7 @@ def main() -> None:
         reply, figures = replies[key] = replies.get(key) or respond(request, *rest)
         return reply | {"serial": request["serial"]}, figures
 
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     app.warm_up()
     app.respond = remembering
     server = create_server(app.create_app(Access()).server, host="127.0.0.1", port=0)

@@ -113,3 +113,29 @@ def test_swings_that_grow_under_thomas_area_are_said_to(area, growing):
         growing,
         growing,
     )
+
+
+@pytest.mark.parametrize("control", ["gate", "power"])
+def test_a_level_too_slow_to_follow_still_ends_where_its_control_settles(control):
+    found = run(
+        {
+            "pipes.0.friction.head_m": 12,
+            "tank.shape.area_m2": 1e7,
+            "load_cases": [load_case(20, 50, control=control)],
+        }
+    )
+    start, flow = 123.2 - 12 * 0.16, 50 * math.sqrt((123.2 - found.lowest_level_m) / 12)
+    assert flow == pytest.approx(
+        50 * math.sqrt(found.lowest_level_m / start)
+        if control == "gate"
+        else 50 * start / found.lowest_level_m
+    )
+
+
+def test_a_power_that_no_steady_flow_gives_is_a_collapse_however_wide_the_tank():
+    changes = {
+        "pipes.0.friction.head_m": 40,
+        "tank.shape.area_m2": 1e7,
+        "load_cases": [load_case(20, 50, control="power")],
+    }
+    assert run(changes).outcome == "collapsed"

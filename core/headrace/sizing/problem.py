@@ -17,7 +17,7 @@ from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.sizing.families import Site
 from headrace.starters.tanks import Table
-from headrace.surge.kernels.layout import FOOT_HEAD, HIGHEST, LOWEST, TO_FLOW
+from headrace.surge.kernels.layout import FOOT_HEAD, HIGHEST, LOWEST
 from headrace.surge.runner import Designs, Runner
 
 LIMITS = (
@@ -65,13 +65,9 @@ class Problem:
         self.cases = chosen_cases(project, settings.cases, "sizing.cases")
         self.runner, self.band = Runner(self.project, self.cases), steady_band(project, self.node)
         self.margin = 1.0 if limits.stability_margin is None else limits.stability_margin
-        runs = self.runner.runs
-        flows = np.column_stack(
-            [
-                runs["initial_flow"],
-                self.runner.steps[np.arange(len(runs)), np.maximum(runs["steps"] - 1, 0), TO_FLOW],
-            ]
-        )
+        runs = self.runner.run().runs
+        self.settles = not np.isnan(runs["final_flow"]).any()
+        flows = np.column_stack([runs["initial_flow"], np.nan_to_num(runs["final_flow"])])
         steady = np.asarray(
             steady_level(project, self.node, runs["reservoir"][:, None], flows, runs["friction"][:, None])
         )
@@ -91,6 +87,8 @@ class Problem:
     def obstacle(self) -> str | None:
         """Why no tank of any type can do, if that is plain."""
         site = self.site
+        if not self.settles:
+            return "In some load case no steady flow gives the power: the pipes lose too much."
         if site.highest <= site.top_steady + 0.01:
             return (
                 f"The highest allowed level is not above the highest steady level, {site.top_steady:.2f} m."

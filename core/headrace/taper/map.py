@@ -24,7 +24,7 @@ class TaperMap:
 def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap:
     """The levels to keep are the limits, or where there are none, the uniform tank's."""
     slow = study.worst_timed or bool(study.tank and study.tank.chambers)
-    coarse, fine = np.linspace(0, 1, 7 if slow else 10), np.linspace(0, 1, _FINE)
+    coarse, fine = np.linspace(0, 1, 7 if slow else 13), np.linspace(0, 1, _FINE)
     shares1, shares2 = np.meshgrid(coarse, coarse)
     swept = study.sweep(widest_k1 * shares1.ravel(), widest_k2 * shares2.ravel(), with_stability=True)
     points = np.stack(np.meshgrid(fine, fine, indexing="ij"), axis=-1)

@@ -23,7 +23,7 @@ RUN = np.dtype(
     + floats("start_head piece_time piece_flow piece_slope period flow_scale level_scale time step")
     + integers("states stiff attempts failed")
     # Found.
-    + floats("outcome_time")
+    + floats("outcome_time final_flow")
     + integers("outcome outcome_basin stopped samples")
 )
 

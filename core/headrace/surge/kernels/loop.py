@@ -9,7 +9,6 @@ from headrace.surge.kernels.layout import (
     AT,
     COLLAPSED,
     ERROR,
-    FLOW,
     HIGHEST,
     HIGHEST_AT,
     LOWEST,
@@ -128,9 +127,12 @@ def _at_an_extreme(plant: Plant, work: Floats, extremes: Floats) -> bool:
 
 
 @kernel
-def _include_final_level(plant: Plant, flow: float, extremes: Floats) -> None:
-    """A level that creeps too slowly to follow must still arrive at its new steady level."""
-    run = plant.run
+def _include_final_level(plant: Plant, extremes: Floats) -> None:
+    """A level that creeps too slowly to follow must still arrive at its new steady level, if there is one."""
+    run, flow = plant.run, plant.run.final_flow
+    if math.isnan(flow):
+        _stop(plant)
+        return
     for side in range(len(plant.tanks)):
         tank = plant.tanks[side]
         level = open_level(tank, run) - tank.sign * run.friction * tank.resistance * flow * abs(flow)
@@ -165,8 +167,8 @@ def _run(plant: Plant, steps: Floats, work: Floats, extremes: Floats, series: Fl
     going = _follow(plant, flow, 0.0, end, work, extremes, series)
     while going and run.duration == 0 and run.time < 20 * end and _at_an_extreme(plant, work, extremes):
         going = _advance(plant, math.inf, work, extremes, series)
-    if going and run.duration == 0 and (run.control == FLOW or flow == 0):
-        _include_final_level(plant, flow, extremes)
+    if going and run.duration == 0:
+        _include_final_level(plant, extremes)
 
 
 @kernel

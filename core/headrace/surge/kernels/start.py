@@ -7,7 +7,7 @@ from headrace.hydraulics.kernels.laws import settle
 from headrace.hydraulics.kernels.shapes import held_volume, surface_area
 from headrace.results import Floats
 from headrace.surge.kernels.equations import head_across, open_level
-from headrace.surge.kernels.layout import OK, SCALE, STATE, TO_FLOW, Plant
+from headrace.surge.kernels.layout import FLOW, GATE, OK, SCALE, STATE, TO_FLOW, Plant
 
 
 @kernel
@@ -42,6 +42,29 @@ def _swing_area(plant: Plant, tank: Record, level: float) -> float:
 
 
 @kernel
+def _settled_flow(plant: Plant, scheduled: float) -> float:
+    """What the turbines draw once the swings have died out; NaN if no steady flow gives the power."""
+    run, tunnels = plant.run, 0.0
+    if run.control == FLOW or scheduled == 0:
+        return scheduled
+    for tank in plant.tanks:
+        tunnels += run.friction * tank.resistance
+    gross, penstock = run.reservoir - run.tailwater, run.friction * run.penstock_resistance
+    if run.control == GATE:
+        return scheduled * math.sqrt(gross / (run.start_head + tunnels * scheduled**2))
+    power, flow = scheduled * (run.start_head - penstock * scheduled**2), 0.0
+    for _ in range(60):
+        loss = (tunnels + penstock) * flow * flow
+        if 3 * loss >= gross:
+            return math.nan
+        step = (power - flow * (gross - loss)) / (gross - 3 * loss)
+        flow += step
+        if abs(step) < 1e-12 * scheduled:
+            break
+    return flow
+
+
+@kernel
 def start(plant: Plant, steps: Floats, work: Floats) -> None:
     """Put the plant in its exact steady state."""
     tanks, basins, rows, run = plant
@@ -69,5 +92,6 @@ def start(plant: Plant, steps: Floats, work: Floats) -> None:
         if tank.spill_factor > 0:
             run.states = len(basins) + 2 * len(tanks)
     run.start_head = head_across(plant, work[STATE])
+    run.final_flow = _settled_flow(plant, steps[run.steps - 1, TO_FLOW] if run.steps else run.initial_flow)
     run.time, run.step, run.stiff = 0.0, run.period / 200, len(basins) > len(tanks)
     run.outcome, run.outcome_time, run.stopped, run.attempts, run.samples = OK, math.nan, False, 0, 0

@@ -157,7 +157,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
         f"over {len(problem.cases)} load cases, ",
         f"with a stability margin of {problem.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
     )
-    send = work.done and button("Compare all", "compare_sized")
+    send = work.done and any(part["tank"] for part in work.parts) and button("Compare all", "compare_sized")
     listed = bool(rows) and table(
         ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""], rows, numeric=(1, 2, 3)
     )
