@@ -57,6 +57,6 @@ def main() -> None:
                 for index, n in enumerate([first, first + 1] * 2):
                     times[index // 2].append(user.page.evaluate(_EDIT, [name, f"{start + n * step:.6g}"]))
                     user.wait().page.wait_for_timeout(40)
-            live, ready = map(statistics.median, times)
+            live, ready = map(statistics.mean, times)  # a median would jump by whole frames
             print(f"{path}: {live:.0f} ms, ready-made {ready:.0f} ms; ratio {live / ready:.2f}")
             user.context.close()

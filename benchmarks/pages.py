@@ -1,6 +1,7 @@
 """The server's whole work for one edit, through Dash and compression."""
 
 import itertools
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -32,28 +33,26 @@ def _client() -> Any:
     return create_app(Access()).server.test_client()
 
 
-def edit_seconds(design: dict[str, Any], path: str, tab: str = "") -> float:
-    requests = [orjson.dumps(edit_request(design, path, tab)) for _ in range(22)]
+def editor(design: dict[str, Any], path: str, tab: str = "") -> Callable[[], None]:
+    """Makes one new edit at each call, up to 64."""
+    requests = [orjson.dumps(edit_request(design, path, tab)) for _ in range(64)]
+    headers = {"Accept-Encoding": "gzip, br, zstd", "Content-Type": "application/json"}
 
     def edit() -> None:
-        reply = _client().post(
-            "/_dash-update-component",
-            data=requests.pop(),
-            content_type="application/json",
-            headers={"Accept-Encoding": "gzip, br, zstd"},
+        assert (
+            _client().post("/_dash-update-component", data=requests.pop(), headers=headers).status_code == 200
         )
-        assert reply.status_code == 200
 
-    return median_seconds(edit, 21)
+    return edit
 
 
 def main() -> None:
     design = plain(headrace.example())
-    empty = edit_seconds(design, "/no-such-page")
+    empty = median_seconds(editor(design, "/no-such-page"))
     print(f"a page with nothing on it: {1e3 * empty:.1f} ms")
     for path, page in PAGES.items():
         if page.sections:
-            times = {tab: edit_seconds(design, path, tab) for tab in page.tabs}
+            times = {tab: median_seconds(editor(design, path, tab)) for tab in page.tabs}
             print(
                 f"{path}: "
                 + ", ".join(

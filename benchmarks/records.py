@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import headrace
-from benchmarks.pages import edit_seconds
-from benchmarks.timing import median_seconds, megabytes
+from benchmarks.pages import editor
+from benchmarks.timing import median_seconds, megabytes, side_by_side
 from headrace.results import plain
 from headrace_dashboard.web.respond import respond
 
@@ -37,7 +37,7 @@ def main() -> None:
     session = {"design": design, "upload": upload, "options": {"import:path": '["river","flows"]'}}
     with_river = respond({"session": session, "action": {"do": "finish_import"}})[0]["session"]["design"]
     for path in ("/economics", "/tank"):
-        before, after = edit_seconds(design, path), edit_seconds(with_river, path)
+        before, after = side_by_side(editor(design, path), editor(with_river, path), 31)
         print(
             f"an edit on {path}: {1e3 * before:.1f} ms, and with the record {1e3 * after:.1f} ms; ratio {after / before:.2f}"
         )

@@ -1,15 +1,16 @@
 """Listing among 10,000 revisions beside listing among 100, on both databases."""
 
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 
 import headrace
-from benchmarks.timing import median_seconds
+from benchmarks.timing import side_by_side
 from headrace_dashboard.storage.designs import Store, new_revision
 from storage.conftest import Postgres
 
 
-def listing_seconds(url: str, count: int) -> tuple[float, float]:
+def listings(url: str, count: int) -> tuple[Callable[[], object], ...]:
     """Half of the revisions are designs of their own, and half are one design's history."""
     store, text, long = Store(url), headrace.dumps(headrace.example()), new_revision("long", "a").design
     revisions = (new_revision(f"design {n}", "a") for n in range(count))
@@ -18,7 +19,7 @@ def listing_seconds(url: str, count: int) -> tuple[float, float]:
     )
     with store.database.transaction() as connection:
         connection.exec_driver_sql("ANALYZE")  # as PostgreSQL soon does by itself
-    return median_seconds(store.listing, 101), median_seconds(lambda: store.history(long), 101)
+    return store.listing, lambda: store.history(long)
 
 
 def main() -> None:
@@ -30,8 +31,9 @@ def main() -> None:
                 ("SQLite", lambda n: f"sqlite:///{folder}/{n}.sqlite3"),
                 ("PostgreSQL", lambda n: postgres.new_database()),
             ):
-                few, many = (listing_seconds(url(count), count) for count in (100, 10_000))
-                for what, before, after in zip(("designs", "history"), few, many, strict=True):
+                few, many = (listings(url(count), count) for count in (100, 10_000))
+                for what, *works in zip(("designs", "history"), few, many, strict=True):
+                    before, after = side_by_side(*works, 101)
                     print(
                         f"{name}, {what}: {1e3 * before:.2f} ms and {1e3 * after:.2f} ms; ratio {after / before:.2f}"
                     )

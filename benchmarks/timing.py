@@ -22,6 +22,14 @@ def median_seconds(work: Callable[[], object], repeats: int = 15) -> float:
     return statistics.median(times)
 
 
+def side_by_side(one: Callable[[], object], other: Callable[[], object], rounds: int) -> tuple[float, float]:
+    """Two medians taken in turns, so that a drift in the machine's speed falls on both."""
+    first, second = zip(
+        *((median_seconds(one, 1), median_seconds(other, 1)) for _ in range(rounds)), strict=True
+    )
+    return statistics.median(first), statistics.median(second)
+
+
 def unseen(project: Project) -> Project:
     """The same plant under a new name, so that nothing is remembered of it."""
     return project.model_copy(update={"name": f"copy {next(_copies)}"})

@@ -1,5 +1,6 @@
 """The commands. Each imports only what it needs, so that an answer comes quickly."""
 
+import gc
 import json
 import sys
 from collections.abc import Callable, Iterable
@@ -138,8 +139,11 @@ def serve(
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # an old console may lack ³
+    gc.set_threshold(50_000)  # loading the solvers makes many objects, and next to no garbage
     try:
         app()
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.freeze()  # spares the collector a last pass over them

@@ -4,11 +4,21 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import htpy as h
+from markupsafe import Markup
 
 from headrace.project.fields import Section
 from headrace.project.schema import Spec, kind_of, specs
 from headrace_dashboard.components.inputs import Inputs
-from headrace_dashboard.components.widgets import as_json, button, buttons, file_button, fold, options, remark
+from headrace_dashboard.components.widgets import (
+    action_menu,
+    as_json,
+    button,
+    buttons,
+    file_button,
+    fold,
+    options,
+    remark,
+)
 from headrace_dashboard.editing.draft import Path, dotted
 
 MOST_GRID_ROWS = 50
@@ -67,15 +77,15 @@ class Form(Inputs):
     def _group(self, path: Path) -> tuple[str, ...] | None:
         return next((group for group in self.section_at(path[:-1]).alternatives if path[-1] in group), None)
 
-    def _selector(self, path: Path, group: Sequence[str], removable: bool = False) -> tuple[str, h.Element]:
+    def _selector(self, path: Path, group: Sequence[str], removable: bool = False) -> tuple[str, Markup]:
         """The key in use among alternatives, and a menu that changes it."""
         chosen = next((key for key in group if self.raw([*path, key]) is not None), group[0])
         labels = {key: self.spec([*path, key]).label for key in group} | ({"": "None"} if removable else {})
         action = as_json({"do": "choose_key", "path": path, "group": group})
         current = "" if removable and self.raw(path) is None else chosen
-        return chosen, h.select(data_action=action, aria_label="Given as")[options(labels, current)]
+        return chosen, action_menu("Given as", action, tuple(labels.items()), current)
 
-    def add_button(self, path: Path, label: str | None = None) -> h.Element:
+    def add_button(self, path: Path, label: str | None = None) -> Markup:
         spec = self.spec(path)
         return button(f"+ {label or spec.label}", "add", "quiet", path=path)
 

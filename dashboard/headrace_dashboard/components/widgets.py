@@ -1,10 +1,12 @@
 """Buttons, pickers, tables and other small parts. The data- attributes are read by assets/events.js."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import htpy as h
 import orjson
+from markupsafe import Markup
 
 VERDICT_WORDS = {"pass": "✓ Pass", "fail": "✕ Fail", "caution": "! Caution", "not run": "Not run"}
 
@@ -13,10 +15,22 @@ def as_json(value: Any) -> str:
     return orjson.dumps(value).decode()
 
 
-def button(label: h.Node, action: str, style: str = "", hint: str | None = None, **args: Any) -> h.Element:
+def button(label: str, action: str, style: str = "", hint: str | None = None, **args: Any) -> Markup:
     """A button that asks the server for an action."""
-    data = as_json({"do": action, **args})
-    return h.button(type="button", class_=style or None, title=hint, aria_label=hint, data_action=data)[label]
+    return _button(label, style, hint, as_json({"do": action, **args}))
+
+
+@lru_cache(maxsize=512)
+def _button(label: str, style: str, hint: str | None, action: str) -> Markup:
+    return Markup(
+        h.button(type="button", class_=style or None, title=hint, aria_label=hint, data_action=action)[label]
+    )
+
+
+@lru_cache(maxsize=512)
+def action_menu(label: str, action: str, choices: tuple[tuple[str, str], ...], chosen: str) -> Markup:
+    """A menu that asks for an action, given as JSON, with the value chosen."""
+    return Markup(h.select(data_action=action, aria_label=label)[options(dict(choices), chosen)])
 
 
 def file_button(label: str, action: str, accept: str = "", style: str = "", **args: Any) -> h.Element:

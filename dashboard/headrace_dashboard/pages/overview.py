@@ -4,6 +4,8 @@ import htpy as h
 
 from headrace.conditions.cases import generated_cases
 from headrace.conditions.drawdown import low_level
+from headrace.economics.conduit import ConduitModel
+from headrace.economics.optimum import best_size
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.summary import checks_table
@@ -24,9 +26,10 @@ def plant_headlines(scene: Scene) -> list[Headline]:
     if surge := attempt(analyses.surge, project):
         lines += level_headlines(scene, surge, "/conditions")
         lines.append(Headline("Tank volume", surge.volume_m3, "m³", "lowest to highest level", link="/tank"))
-    if economics := attempt(analyses.economics, project):
+    if economics := attempt(lambda _: best_size(ConduitModel.of(project)), project):
         detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
-        lines.append(Headline("Cheapest conduit", economics.area_m2, "m²", detail, link="/economics"))
+        area = economics.area_m2 if economics.annual_energy_kwh else None
+        lines.append(Headline("Cheapest conduit", area, "m²", detail, link="/economics"))
     if hammer := attempt(analyses.hammer, project):
         name = max(hammer, key=lambda name: hammer[name].pressure_rise)
         lines.append(Headline("Pressure rise", hammer[name].pressure_rise, "%", name, link="/hammer"))

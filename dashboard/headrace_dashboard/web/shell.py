@@ -32,7 +32,7 @@ def _header(here: str, units: str, plant: str) -> Markup:
         h.a(href=path, aria_current="page" if path == here else None)[page.title]
         for path, page in PAGES.items()
     ]
-    tools = [
+    tools: list[h.Node] = [
         _local("↶", "undo", "Undo"),
         _local("↷", "redo", "Redo"),
         button("Open", "show_dialog", dialog="open"),
@@ -42,7 +42,7 @@ def _header(here: str, units: str, plant: str) -> Markup:
         _local(units.upper(), "units", f"{units.upper()} units: switch"),
         _local("◐", "theme", "Switch between light and dark"),
     ]
-    parts = [
+    parts: list[h.Node] = [
         h.div(".brand")[h.strong["Headrace"], h.h1(title=plant)[plant]],
         h.nav(aria_label="Pages")[links],
         h.div(".tools")[tools],
