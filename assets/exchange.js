@@ -66,6 +66,15 @@
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   }
 
+  // Left to itself, a graph follows its panel only after a delay, and spills over it until then.
+  function fitPlots() {
+    for (const plot of document.querySelectorAll(".charted .js-plotly-plot")) {
+      const drawn = plot.querySelector(".main-svg")?.getBoundingClientRect();
+      const misfit = drawn && Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight);
+      if (misfit > 2) Plotly.relayout(plot, { autosize: true });
+    }
+  }
+
   function paint(reply) {
     forgetRanges();
     const settled = !changed && !waiting.length;
@@ -75,6 +84,7 @@
       slot.className = reply.slots[index]?.classes ?? "slot unused";
       if (!reply.slots[index]) slot.querySelectorAll(".head, .body").forEach((part) => part.replaceChildren());
     });
+    fitPlots();
     document.title = reply.title || "Headrace";
     document.body.classList.toggle("stale", reply.stale);
     document.body.classList.add("ready");

@@ -19,12 +19,26 @@ def test_long_work_shows_progress_can_be_cancelled_and_knows_when_it_is_out_of_d
     assert "has changed" in user.type("limits.highest_level_m", "141").text("#body-1")
 
 
+def test_no_frame_shows_a_plot_wider_than_its_panel_as_tabs_change(user):
+    user.go("Tank geometry").plotted(0, "This tank")
+    user.page.evaluate("""() => {
+        window.widestSpill = 0;
+        (function watch() {
+            for (const plot of document.querySelectorAll('.charted .main-svg')) {
+                const spill = plot.getBoundingClientRect().right - plot.closest('.slot').getBoundingClientRect().right;
+                window.widestSpill = Math.max(window.widestSpill, spill);
+            }
+            requestAnimationFrame(watch);
+        })();
+    }""")
+    for tab, line in (("K map", "This tank"), ("Hand check", "Simulated"), ("K map", "This tank")):
+        user.press(tab).plotted(0, line)
+    assert user.page.evaluate("window.widestSpill") == 0
+
+
 def test_a_click_on_the_map_sets_the_flares_and_monte_carlo_gives_a_band(user):
     user.go("Tank geometry").press("K map").plotted(0, "This tank")
     area = user.page.locator("#graph-0 .nsewdrag")
-    user.page.wait_for_function(
-        "document.querySelector('#graph-0 .nsewdrag').getBoundingClientRect().width < 400"
-    )
     area.click(position={"x": 0.9 * area.bounding_box()["width"], "y": 20}, force=True)
     user.plotted(0, "This tank", "ys => ys[0] > 0.005")
     assert float(user.wait().field("tank.shape.k1_per_m").input_value()) > 0.007
