@@ -71,7 +71,7 @@ def test_no_point_of_a_brute_force_grid_is_better(designs, kind):
     assert designs[kind].volume_m3 <= min(volumes)
 
 
-def test_the_same_input_gives_the_same_answer(designs):
+def test_the_same_input_gives_the_same_answer_on_one_machine(designs):
     assert smallest(Problem(PLANT), "throttled") == designs["throttled"]
 
 

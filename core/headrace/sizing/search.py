@@ -48,7 +48,7 @@ class SizingResult:
 
 
 def size_tank(project: Project) -> SizingResult:
-    """The least volume of each type that keeps `[limits]` in the chosen load cases. The search is repeatable."""
+    """The least volume of each type that keeps `[limits]` in the chosen load cases."""
     problem = Problem(project)
     return SizingResult({kind: smallest(problem, kind) for kind in FAMILIES})
 

@@ -91,7 +91,10 @@ class _TankReader:
         low, high = min(row[LOWEST] for row in found), max(row[HIGHEST] for row in found)
         if self.shaft < quantity < self.basins:  # the solver may pass a chamber's bounds by its tolerance
             basin = self.runner.packed.basins[quantity]
-            return max(low, float(basin["floor"])), min(high, float(basin["roof"]))
+            floor, roof = float(basin["floor"]), float(basin["roof"])
+            # Water reaches a chamber only from the shaft, so it never stands higher than it has there.
+            highest_in_shaft = self._span(runs, self.shaft)[1]
+            return max(low, floor), max(min(high, roof, highest_in_shaft), floor)
         if low > high:  # the plant collapsed before its first step
             low = high = float(self.solved.series[runs[0], quantity + 1, 0])
         return low, high
