@@ -40,6 +40,18 @@
   on("input", "[data-option]", setOption);
   on("click", "button[data-option]", setOption);
 
+  // A part of the schematic opens at the top of the inputs.
+  function pickPart(part) {
+    headrace.change(() => (headrace.session.options.part = part.dataset.part));
+    document.getElementById("form").scrollTop = 0;
+  }
+  on("click", "[data-part]", pickPart);
+  on("keydown", "[data-part]", (part, event) => {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    pickPart(part);
+  });
+
   const actionOf = (element) => JSON.parse(element.dataset.action);
   on("click", "button[data-action]", (button) => headrace.act(actionOf(button)));
   on("change", "select[data-action]", (select) => headrace.act({ ...actionOf(select), value: select.value }));
@@ -122,7 +134,7 @@
   function onPlotClick() {
     const { prop_id: id, value } = dash_clientside.callback_context.triggered[0];
     const action = headrace.slots[id.match(/\d+/)[0]]?.click;
-    if (action?.do && value) setTimeout(() => headrace.act({ ...action, x: value.points[0].x, y: value.points[0].y }));
+    if (action?.do && value) setTimeout(() => headrace.act({ ...action, x: value.points[0].x, y: value.points[0].y, part: value.points[0].customdata }));
   }
   Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onPlotClick });
 })((window.headrace ??= {}));

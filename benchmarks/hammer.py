@@ -8,7 +8,7 @@ import rthym_moc as peer
 
 import headrace
 from benchmarks.timing import median_seconds, unseen
-from headrace.hydraulics.waterway import reduce_waterway
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from support import case, variant
 
@@ -31,7 +31,9 @@ def peer_solver(project: Project) -> peer.MOCSolver:
         solver.add_pipe(peer.pipe_si(f"to {end}", start, end, poissons_ratio=0.0, **size, **wall))
 
     solver.add_node(peer.node_si("reservoir", "PressureBoundary", head_m=head, **DEEP))
-    for pipe, resistance in zip(project.pipes, reduce_waterway(project).pipe_resistances, strict=True):
+    for pipe, resistance in zip(
+        project.pipes, [pipe.resistance for pipe in resolve(project).waterway.pipes], strict=True
+    ):
         head -= resistance * flow**2
         add_pipe(pipe.start, pipe.end, pipe.length_m, pipe.bore_m, resistance * flow**2, pipe.wave_speed_m_s)
         if pipe.end == "tank":

@@ -31,8 +31,10 @@ def side_by_side(one: Callable[[], object], other: Callable[[], object], rounds:
 
 
 def unseen(project: Project) -> Project:
-    """The same plant under a new name, so that nothing is remembered of it."""
-    return project.model_copy(update={"name": f"copy {next(_copies)}"})
+    """The same plant with its first pipe a trace longer, so that no result is remembered of it."""
+    first, *others = project.pipes
+    longer = first.model_copy(update={"length_m": first.length_m + 1e-9 * next(_copies)})
+    return project.model_copy(update={"pipes": (longer, *others)})
 
 
 def megabytes(process: int | str = "self", measure: str = "VmHWM") -> float:

@@ -16,12 +16,13 @@ import numpy as np
 
 import headrace
 from headrace.conditions.water_load import water_load
+from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.results import plain
 from headrace.siphon.design import design_siphon
 from headrace.sizing import uncertainty
 from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem
+from headrace.sizing.problem import Problem, SizingTask
 from headrace.sizing.search import smallest
 from headrace.starters.hammer import ready_for_hammer, with_units
 from headrace.starters.layouts import with_tank
@@ -71,7 +72,7 @@ def random_plant(seed):
     with contextlib.suppress(headrace.InputError):
         project = with_tank(project, "tailrace_tank") if rng.random() < 0.15 else project
         project = (
-            project.changed(tank=starting_tank(project, "tank", pick(*get_args(TankType))))
+            project.changed(tank=starting_tank(resolve(project), "tank", pick(*get_args(TankType))))
             if rng.random() < 0.75
             else project
         )
@@ -123,12 +124,14 @@ def analyses(seed):
         "check_design",
     )
     return {name: getattr(headrace, name) for name in names} | {
-        "siphon": design_siphon,
+        "siphon": lambda project: design_siphon(resolve(project)),
         "water_load": lambda project: [
-            (day.water_load_factor, day.end_level_m) for day in water_load(project).values()
+            (day.water_load_factor, day.end_level_m) for day in water_load(resolve(project)).values()
         ],
-        "monte_carlo": lambda project: uncertainty.monte_carlo_batch(project, 0),
-        "size": lambda project: smallest(Problem(project), list(FAMILIES)[seed % 5], starts=1),
+        "monte_carlo": lambda project: uncertainty.monte_carlo_batch(resolve(project), "tank", 0),
+        "size": lambda project: smallest(
+            Problem(SizingTask.of(resolve(project))), list(FAMILIES)[seed % 5], starts=1
+        ),
         "screens": screens,
     }
 

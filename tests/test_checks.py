@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import headrace
+from headrace.plant.resolve import resolve
 from headrace.siphon.design import design_siphon
 from support import variant
 
@@ -53,7 +54,7 @@ def test_a_chamber_too_low_fails_its_capacity():
 
 
 def test_utsumis_siphon():
-    found = design_siphon(headrace.example("utsumi"))
+    found = design_siphon(resolve(headrace.example("utsumi")))
     assert found.needed_capacity_m3s == pytest.approx(
         70 + 30.354, abs=0.05
     )  # the independent solver's backflow
@@ -68,5 +69,5 @@ def test_utsumis_siphon():
 def test_a_load_rise_behind_a_siphon_is_warned_of():
     project = headrace.example("utsumi")
     rise = {"name": "rise", "initial_flow_m3s": 30, "steps": [{"at_s": 0, "to_flow_m3s": 70}]}
-    assert not design_siphon(project).notes
-    assert "no pond" in design_siphon(project.changed(load_cases=[rise])).notes[0]
+    assert not design_siphon(resolve(project)).notes
+    assert "no pond" in design_siphon(resolve(project.changed(load_cases=[rise]))).notes[0]

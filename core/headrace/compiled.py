@@ -6,14 +6,10 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-
-# One row of a structured array, or an array of them. Kernels read the fields as attributes.
-Record: TypeAlias = Any
-Records: TypeAlias = Any
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +22,7 @@ def cache_folder() -> str | None:
     """
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if "kernels" in path.parts[-2:] or path.name == "compiled.py":
+        if "kernels" in path.parts[-2:] or path.name.startswith("compiled"):
             digest.update(path.read_bytes())
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("headrace")):
         if not root:

@@ -27,7 +27,9 @@ class InputError(ValueError):
 
 
 class MissingSectionError(InputError):
-    """An analysis needs a section that the project does not have."""
+    """An analysis needs a section that the project does not have. `path` leads to its place."""
+
+    path: tuple[str, ...] = ()
 
 
 def refuse(key: str, reason: str) -> InputError:
@@ -35,6 +37,9 @@ def refuse(key: str, reason: str) -> InputError:
     return InputError([Fault(key, reason)])
 
 
-def missing(section: str, advice: str) -> MissingSectionError:
+def missing(section: str | tuple[str, ...], advice: str) -> MissingSectionError:
     """An error that says which section to add, ready to raise."""
-    return MissingSectionError([Fault(section, f"is missing; {advice}")])
+    path = (section,) if isinstance(section, str) else section
+    error = MissingSectionError([Fault(".".join(path), f"is missing; {advice}")])
+    error.path = path
+    return error

@@ -3,9 +3,8 @@ import math
 import pytest
 
 import headrace
-from headrace.conditions.cases import all_cases
 from headrace.conditions.stability import stability
-from headrace.hydraulics.tanks import pack_tanks
+from headrace.plant.resolve import resolve
 from headrace.surge.studies import governed_decay, load_factor_study
 from support import INERTIA, RESISTANCE, case, load_case, variant
 
@@ -40,16 +39,16 @@ def test_the_season_with_the_larger_step_governs():
 
 def test_combined_cases_join_the_generated_and_the_listed():
     project = variant("enomoto-uniform", {"station.combined_cases": True, "load_cases": [load_case(1, 2)]})
-    flows = {c.name: [c.initial_flow_m3s, *(s.to_flow_m3s for s in c.steps)] for c in all_cases(project)}
+    flows = {c.name: c.flows for c in resolve(project).cases()}
     assert flows["accept-then-reject"] == [25, 50, 0]
     assert flows["reject-then-accept"] == pytest.approx([50 / 0.85, 0, 12.5 / 0.85])
     assert len(flows) == 7
 
 
 def margin_and_decay(project):
-    found = stability(project, pack_tanks(project), "tank")
+    found = stability(resolve(project).waterway, resolve(project).peak_flow)
     return found.margin, governed_decay(
-        project, "tank", found, headrace.simulate_surge(project).period_s
+        resolve(project).waterway, found, headrace.simulate_surge(project).period_s
     ).ratio
 
 
@@ -72,11 +71,11 @@ def test_an_air_cushion_at_svees_area_neither_grows_nor_decays():
 
 def test_a_tapered_tank_is_least_stable_below_its_waist():
     project = headrace.example()
-    assert 108.2 < stability(project, pack_tanks(project), "tank").level_m < 120
+    assert 108.2 < least_stable_level(project) < 120
 
 
 def test_three_quarters_to_full_under_builds_a_plant_at_half():
-    study = load_factor_study(case("enomoto-uniform"))
+    study = load_factor_study(resolve(case("enomoto-uniform")), "tank")
     habit = study.habits["three quarters to full"]
     assert study.own_level_m == pytest.approx(95.029, abs=0.02)  # the independent solver's
     assert habit.extra_depth_m < 0
@@ -93,3 +92,8 @@ def test_the_head_ends_at_a_nozzles_jet(placed):
     assert headrace.design_conditions(jet) == headrace.design_conditions(
         variant("enomoto-drawdown", power | {"tailwater.level_m": 40})
     )
+
+
+def least_stable_level(project):
+    found = stability(resolve(project).waterway, resolve(project).peak_flow)
+    return found.levels["tank"][found.margins.argmin()]

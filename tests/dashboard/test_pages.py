@@ -80,6 +80,9 @@ def test_everything_in_a_file_has_an_input(name):
         draw(Session(design=plain(project), path="/hammer", options={"event": e.name}))
         for e in project.events
     ]
+    screens += [
+        draw(Session(design=plain(project), path="/tank", options={"tank": node})) for node in project.tanks
+    ]
     markup = html.unescape("".join(region for screen in screens for region in screen.regions.values()))
     for path in leaves(Spec("section", sections=(Project,)), plain(project)):
         assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path

@@ -6,16 +6,21 @@ from hypothesis import strategies as st
 import headrace
 from headrace.conditions.water_load import water_load
 from headrace.economics.river import arrangements, river_use
+from headrace.plant.resolve import resolve
 from support import variant
 
 
-def plant(river, load=None):
+def project(river, load=None):
     changes = {
         "river": {"wet_load_factor": 1} | river,
         "economics.load_factor": None,
         "economics.cube_factor": None,
     }
     return variant("enomoto-pressure", changes | ({"water_load": {"wet_load": load}} if load else {}))
+
+
+def plant(*sections):
+    return resolve(project(*sections))
 
 
 def test_k_is_exact_for_a_river_of_two_flows():
@@ -47,7 +52,7 @@ def test_each_arrangement_follows_its_threshold_and_waste():
 
 
 def test_the_river_feeds_the_costs_and_says_so():
-    found = headrace.size_conduit(plant({"flows": [[0.25, 100], [1, 20]], "source": "my gauge"}))
+    found = headrace.size_conduit(project({"flows": [[0.25, 100], [1, 20]], "source": "my gauge"}))
     assert found.load.load_factor == pytest.approx((0.25 * 55.5 + 15) / 55.5)
     assert found.load.sources["load_factor"] == "from my gauge"
 
@@ -55,7 +60,7 @@ def test_the_river_feeds_the_costs_and_says_so():
 def day(loads, inflow, volume, **more):
     curve = [[24 * index / len(loads), load] for index, load in enumerate(loads)]
     section = {"wet_load": curve, "wet_inflow_m3s": inflow, "pond": [[110, 0], [123.2, volume]], **more}
-    return water_load(variant("enomoto-uniform", {"water_load": section}))["wet"]
+    return water_load(resolve(variant("enomoto-uniform", {"water_load": section})))["wet"]
 
 
 @given(st.lists(st.floats(1, 100), min_size=1, max_size=24), st.floats(0, 80), st.floats(1e4, 1e7))

@@ -7,8 +7,10 @@ import pytest
 import headrace
 from headrace.hammer.closing import SEARCH_ROUNDS, against_closing_time, search_round, with_law
 from headrace.hammer.simulate import simulate_event
+from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
-from headrace.starters.hammer import with_device, with_units
+from headrace.starters.hammer import with_units
+from headrace.starters.layouts import split_pipe
 from support import case, faults_of
 
 FRANCIS = case("francis-trip")
@@ -16,7 +18,8 @@ PUMP_TURBINE = headrace.example("yamaguchi-pump-turbine")
 
 
 def run(project, **changes):
-    return simulate_event(project, project.events[0].changed(**changes))
+    plant = resolve(project.changed(events=[project.events[0].changed(**changes)]))
+    return simulate_event(plant.waterway, plant.events[0])
 
 
 @pytest.mark.parametrize("mode", ["generating", "pumping"])
@@ -118,13 +121,14 @@ def test_leaving_the_curves_is_refused_by_name():
 
 def test_slower_closing_trades_pressure_for_speed_and_two_slopes_beat_one():
     project = FRANCIS.changed(limits={"pressure_rise": 0.2, "overspeed": 0.5})
-    event, best = project.events[0], None
-    sweep = against_closing_time(project, event)
+    plant = resolve(project)
+    event, best = plant.events[0], None
+    sweep = against_closing_time(plant.waterway, event)
     assert (np.diff(sweep["pressure_rise"]) < 0).all()
     assert (np.diff(sweep["overspeed"]) > 0).all()
     for _ in range(SEARCH_ROUNDS):
-        best = search_round(project, event, best)
-    straight = [simulate_event(project, with_law(event, time)) for time in np.linspace(3, 12, 19)]
+        best = search_round(plant, event, best)
+    straight = [simulate_event(plant.waterway, with_law(event, time)) for time in np.linspace(3, 12, 19)]
     least = min(max(found.pressure_rise / 0.2, found.machines["unit"].overspeed / 0.5) for found in straight)
     assert max(best["pressure_rise"] / 0.2, best["overspeed"] / 0.5) <= least
 
@@ -141,6 +145,48 @@ def test_a_layout_runs_and_leaves_the_surge_as_it_was(count, kind):
     assert found.series["tank.flow_m3s"][0] == pytest.approx(50, rel=0.01)
 
 
-@pytest.mark.parametrize("group", ["nozzles", "valves", "machines"])
-def test_an_added_device_leaves_a_plant_that_runs(group):
-    assert group.removesuffix("s") in run(with_device(headrace.example(), group)).nodes
+def test_curves_of_unequal_range_give_what_whole_ones_do():
+    """They are proportional to the opening, so the rows that only full gate has must change nothing."""
+    unequal = case("unsafe/curves-of-unequal-range")
+    machine = unequal.machines[0]
+    equal = unequal.changed(
+        machines=[machine.changed(characteristic=[row for row in machine.characteristic if row[1] >= 0])]
+    )
+    found, expected = (run(project).machines["u"] for project in (unequal, equal))
+    assert found.initial_flow_m3s == pytest.approx(0.75 * 0.92 * 2**2 * 10)
+    assert found.overspeed == pytest.approx(expected.overspeed, rel=1e-6)
+    assert found.overspeed > 0.3
+
+
+def behind_a_valve(project):
+    project = split_pipe(
+        project, next(i for i, p in enumerate(project.pipes) if p.start == "reservoir"), "valve", 0.9
+    )
+    return project.changed(valves=[{"name": "valve", "flow_m3s": 1, "head_loss_m": 0.001}])
+
+
+def test_a_pump_starts_from_rest_against_a_shut_valve():
+    """Its head against the valve is 1.3 times the rated, by the square of its speed. Once open, it lifts its rated flow."""
+    law = {"valve": [[0, 0], [30, 0], [40, 0.02], [50, 1]]}
+    series = run(
+        behind_a_valve(suter_pump(False)), trips={}, openings=law, from_rest=True, motor_start_s=20
+    ).series
+    at = series.set_index("time_s").reindex([10, 25, 150], method="nearest")
+    assert list(at["pump.speed_rpm"]) == pytest.approx([500, 1000, 1000], abs=3)
+    assert list(at["pump.head_m"][:2]) == pytest.approx([1.3 * 80 / 4, 1.3 * 80], rel=0.02)
+    assert at["pump.flow_m3s"].iloc[-1] == pytest.approx(-1, rel=5e-3)
+
+
+def test_a_pump_that_runs_against_a_shut_valve_stays_at_its_shut_off_head():
+    found = run(
+        behind_a_valve(suter_pump(False)), trips={}, openings={"valve": [[0, 0]]}, duration_s=5
+    ).nodes["pump"]
+    assert (found.lowest_head_m, found.highest_head_m) == pytest.approx((1.3 * 80, 1.3 * 80), abs=1e-3)
+
+
+def test_a_turbine_runs_up_from_rest_as_its_valve_opens_and_is_then_held():
+    law = {"valve": [[0, 0], [2, 0], [12, 1]], "unit": [[0, 0.3]]}
+    series = run(behind_a_valve(FRANCIS), trips={}, openings=law, from_rest=True, duration_s=90).series
+    speed = series["unit.speed_rpm"]
+    assert (speed[series.time_s < 2].max(), speed.iloc[-1]) == pytest.approx((0, 375))
+    assert speed.max() < 376

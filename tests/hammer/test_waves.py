@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import headrace
 from headrace.hammer.closing import hand_check
 from headrace.hammer.model import MOST_SAMPLES
+from headrace.plant.resolve import resolve
 from headrace.starters.layouts import with_tank
 from headrace.starters.tanks import TankType, starting_tank
 from support import case, case_data, edited, faults_of, load_case, variant
@@ -31,7 +32,7 @@ def pipe(name, start, end, length, area=1.0, **keys):
 
 
 def test_the_hand_check_is_joukowskys():
-    check = hand_check(case("joukowsky"), "outlet", 1.0)
+    check = hand_check(resolve(case("joukowsky")).waterway, "outlet", 1.0)
     assert (check.joukowsky_rise_m, check.return_time_s) == pytest.approx((1200 / 9.81, 2))
 
 
@@ -151,7 +152,7 @@ def test_a_long_run_agrees_with_the_rigid_column_for_each_tank(kind, rigid_tunne
         project = with_tank(project, "tailrace_tank")
     else:
         project = project.changed(
-            tank=case("neck").tank if kind == "neck" else starting_tank(project, "tank", kind)
+            tank=case("neck").tank if kind == "neck" else starting_tank(resolve(project), "tank", kind)
         )
     waves, surge = elastic_and_rigid(project, rigid_tunnel)
     for rigid in surge.each_tank:
@@ -173,6 +174,7 @@ def adelaide(**event):
         friction={"darcy_f": 0.024},
     )
     changes = {"pipes": [rig], "reservoir.full_level_m": 22, "elevations_m": {"reservoir": 0}}
+    changes["atmosphere_kpa"] = 10.33 * 9.81  # as the measurements are converted below
     changes["nozzles"] = [{"name": "outlet", "flow_m3s": 1.4 * rig["area_m2"], "elevation_m": 2.03}]
     return variant(
         "joukowsky",

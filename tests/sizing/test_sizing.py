@@ -6,14 +6,15 @@ import pytest
 from scipy.stats import norm
 
 import headrace
-from headrace.hydraulics.tanks import pack_tanks
+from headrace.plant.resolve import resolve
+from headrace.plant.tanks import pack_tanks
 from headrace.sizing import uncertainty
 from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem, dug_volume, lined_area
+from headrace.sizing.problem import Problem, SizingTask, lined_area
 from headrace.sizing.search import smallest
 from headrace.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
 from headrace.taper.map import taper_map
-from headrace.taper.study import TaperStudy
+from headrace.taper.study import TaperStudy, TaperTask
 from support import case, faults_of, variant
 
 PLANT = case("sizing")
@@ -65,19 +66,23 @@ GRIDS = {
 
 @pytest.mark.parametrize("kind", FAMILIES)
 def test_no_point_of_a_brute_force_grid_is_better(designs, kind):
-    problem = Problem(PLANT)
+    problem = Problem(SizingTask.of(resolve(PLANT)))
     trials = (problem.trial(FAMILIES[kind].table(problem.site, point)) for point in product(*GRIDS[kind]))
-    volumes = [dug_volume(t.packed, t.lows.min(), t.highs.max()) for t in trials if t.least_room.min() >= 0]
+    volumes = [
+        t.packed.total_volume("tank", t.lows.min(), t.highs.max()) for t in trials if t.least_room.min() >= 0
+    ]
     assert designs[kind].volume_m3 <= min(volumes)
 
 
 def test_the_same_input_gives_the_same_answer_on_one_machine(designs):
-    assert smallest(Problem(PLANT), "throttled") == designs["throttled"]
+    assert smallest(Problem(SizingTask.of(resolve(PLANT))), "throttled") == designs["throttled"]
 
 
 def test_worst_timed_cases_are_kept_too():
     project = variant("sizing", {"station.combined_cases": True, "sizing": None})
-    assert headrace.check_design(project.changed(tank=smallest(Problem(project), "throttled").tank)).passed
+    assert headrace.check_design(
+        project.changed(tank=smallest(Problem(SizingTask.of(resolve(project))), "throttled").tank)
+    ).passed
 
 
 @pytest.mark.parametrize(
@@ -90,7 +95,7 @@ def test_worst_timed_cases_are_kept_too():
     ],
 )
 def test_an_impossible_design_names_the_limit(changes, words):
-    found = smallest(Problem(variant("sizing", changes)), "simple")
+    found = smallest(Problem(SizingTask.of(resolve(variant("sizing", changes)))), "simple")
     assert (found.tank, found.volume_m3) == (None, None)
     assert words in found.reason
 
@@ -100,18 +105,22 @@ def test_sizing_asks_for_limits():
 
 
 def test_the_lining_of_a_plain_shaft():
-    assert lined_area(pack_tanks(PLANT), 100, 140) == pytest.approx(40 * math.sqrt(4 * math.pi * 89.9))
+    assert lined_area(pack_tanks(resolve(PLANT).waterway), "tank", 100, 140) == pytest.approx(
+        40 * math.sqrt(4 * math.pi * 89.9)
+    )
 
 
 def test_a_lower_limit_needs_more_volume():
-    volumes = [volume_at_height(PLANT, "tapered", share)[1] for share in (0.5, 0.75, 1)]
+    volumes = [
+        volume_at_height(SizingTask.of(resolve(PLANT)), "tapered", share)[1] for share in (0.5, 0.75, 1)
+    ]
     assert volumes == sorted(volumes, reverse=True)
 
 
 def test_a_free_tank_leaves_the_tunnels_optimum_and_a_dear_one_moves_it():
     def optimum(rate):
         project = headrace.example().changed(sizing={"dug_per_m3": rate})
-        return joint_optimum([joint_point(project, "simple", share) for share in TUNNEL_SHARES])
+        return joint_optimum([joint_point(project, None, "simple", share) for share in TUNNEL_SHARES])
 
     alone = headrace.size_conduit(headrace.example())
     assert optimum(0) == pytest.approx((alone.area_m2, alone.cost_per_kwh), rel=5e-3)
@@ -119,7 +128,7 @@ def test_a_free_tank_leaves_the_tunnels_optimum_and_a_dear_one_moves_it():
 
 
 def test_the_map_passes_through_the_independent_solvers_levels():
-    plane = taper_map(TaperStudy(case("enomoto-uniform")), 0.012, 0.012)
+    plane = taper_map(TaperStudy(TaperTask.of(resolve(case("enomoto-uniform")))), 0.012, 0.012)
     assert plane.values["highest_level_m"][16, [12, 16, 24, 40]] == pytest.approx(
         [142.4584, 141.6871, 140.4726, 138.7837], abs=0.02
     )
@@ -132,7 +141,7 @@ def test_the_tornado_is_what_changing_each_input_gives():
     )
     base, changes = (
         headrace.simulate_surge(project).highest_level_m,
-        uncertainty.level_tornado(project)["highest"],
+        uncertainty.level_tornado(resolve(project), "tank")["highest"],
     )
     smooth = project.changed(friction_range={"smooth_factor": 0.8, "rough_factor": 1})
     wide = project.changed(tank={"shape": {"kind": "uniform", "area_m2": 1.03 * 89.9}})
@@ -140,7 +149,7 @@ def test_the_tornado_is_what_changing_each_input_gives():
     assert [changes[0, 0], changes[2, 1], changes[4, 1]] == pytest.approx([*moved, 0.2], abs=2e-3)
     larger = project.changed(economics=project.economics.changed(peak_flow_m3s=1.04 * 50 / 0.85))
     costs = [headrace.size_conduit(each).today.cost_per_kwh for each in (project, larger)]
-    assert uncertainty.cost_tornado(project)["Flow"][1] == pytest.approx(costs[1] / costs[0] - 1)
+    assert uncertainty.cost_tornado(resolve(project))["Flow"][1] == pytest.approx(costs[1] / costs[0] - 1)
 
 
 def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertain():
@@ -152,14 +161,15 @@ def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertai
         "enomoto-uniform", {"uncertainty": spreads, "limits": {"highest_level_m": 141.8025 + 1}}
     )
     batches = [
-        uncertainty.monte_carlo_batch(project, index) for index in range(uncertainty.batch_count(project))
+        uncertainty.monte_carlo_batch(resolve(project), "tank", index)
+        for index in range(uncertainty.batch_count(resolve(project)))
     ]
     expected = (norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3))
     assert sum(batch.broken["Over the highest allowed level"] for batch in batches) / 2000 == pytest.approx(
         expected, abs=2e-3
     )
     assert uncertainty.pooled_level(batches, "highest", 0.5) == pytest.approx(141.8025, abs=0.01)
-    assert uncertainty.monte_carlo_batch(project, 1) == batches[1]
+    assert uncertainty.monte_carlo_batch(resolve(project), "tank", 1) == batches[1]
 
 
 @pytest.mark.parametrize(
@@ -176,4 +186,4 @@ def test_tight_limits_are_met_as_well_as_by_designs_found_independently(kind, co
         "limits.highest_level_m": limits[0],
         "limits.lowest_level_m": limits[1],
     }
-    assert smallest(Problem(variant("sizing", changes)), kind).volume_m3 <= known
+    assert smallest(Problem(SizingTask.of(resolve(variant("sizing", changes)))), kind).volume_m3 <= known

@@ -7,13 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headrace
-from headrace.hydraulics.tanks import pack_tanks
+from headrace.plant.resolve import resolve
+from headrace.plant.tanks import pack_tanks
 from headrace.starters.tanks import TankType, starting_tank, tank_type
 from headrace.surge.result import chamber_column
 from support import case, case_data, edited, faults_of, load_case, variant
 
 PLANT = case("enomoto-uniform")
-TANKS = {kind: starting_tank(PLANT, "tank", kind) for kind in get_args(TankType)}
+TANKS = {kind: starting_tank(resolve(PLANT), "tank", kind) for kind in get_args(TankType)}
 TANKS["neck"] = case("neck").tank
 flows = st.floats(0, 58)
 
@@ -42,7 +43,7 @@ def test_water_is_conserved(kind, start, end, over, reservoir, control):
     project, found = run(
         TANKS[kind], load_case(start, end, over, reservoir_level_m=reservoir, control=control, duration_s=150)
     )
-    series, packed = found.series, pack_tanks(project)
+    series, packed = found.series, pack_tanks(resolve(project).waterway)
     parts = [series[key] for key in ("level_m", *map(chamber_column, found.chambers))]
     stored = sum(packed.volume("tank", part, z.iloc[0], z.iloc[-1]) for part, z in enumerate(parts))
     inflow, times = (series.tunnel_flow_m3s - series.turbine_flow_m3s).to_numpy(), series.time_s.to_numpy()

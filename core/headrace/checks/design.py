@@ -1,13 +1,15 @@
 """All the checks of a design."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from headrace.checks.check import Check
 from headrace.checks.hammer import hammer_checks
 from headrace.checks.surge import surge_checks
 from headrace.errors import missing
-from headrace.hammer.simulate import simulate_hammer
+from headrace.hammer.simulate import remembered_event
+from headrace.plant.agreement import disagreements
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 
 
@@ -21,8 +23,14 @@ class ChecksResult:
 
 def check_design(project: Project) -> ChecksResult:
     """Check the design against `[limits]` and the tanks' own extents."""
-    events = simulate_hammer(project).events if project.events else {}
-    return gathered([*surge_checks(project), *hammer_checks(project, events)])
+    plant = resolve(project)
+    events = {event.name: remembered_event(plant.waterway, event) for event in plant.events}
+    return gathered([*surge_checks(plant), *hammer_checks(plant, events), *agreement_checks(project)])
+
+
+def agreement_checks(project: Project) -> Iterator[Check]:
+    for found in disagreements(project, resolve(project)):
+        yield Check(f"One {found.subject}", "fail" if found.understated else "caution", note=found.message)
 
 
 def gathered(checks: Sequence[Check]) -> ChecksResult:

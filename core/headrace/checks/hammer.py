@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 
-from headrace.checks.check import Check, at_least, at_most
+from headrace.checks.check import Check, Verdict, at_most
 from headrace.hammer.closing import overspeed
-from headrace.hammer.kernels.layout import BOILING_M
-from headrace.hammer.model import VAPOUR_HEAD_M
 from headrace.hammer.result import EventResult
-from headrace.project.model import Project
-from headrace.project.studies import Limits
+from headrace.plant.model import Plant
 
 
-def hammer_checks(project: Project, events: Mapping[str, EventResult]) -> Iterator[Check]:
+def hammer_checks(plant: Plant, events: Mapping[str, EventResult]) -> Iterator[Check]:
     """The checks of water hammer, over all events."""
-    limits = project.limits or Limits.model_validate({})
+    limits = plant.limits
     if not events:
         if limits.pressure_rise or limits.overspeed:
             yield Check("Water hammer", "not run", note="The project has no events.")
@@ -32,17 +29,13 @@ def hammer_checks(project: Project, events: Mapping[str, EventResult]) -> Iterat
     }
     worst, label = min(pressures, key=pressures.__getitem__, default=None), "Clear of vapour pressure"
     if worst is not None and (events[worst].vapour.reached or events[worst].vapour.checked):
-        yield at_least(
-            label,
-            pressures[worst],
-            VAPOUR_HEAD_M + BOILING_M,
-            "m",
-            worst,
-            "Least pressure head in the pipes.",
+        verdict: Verdict = "fail" if any(event.vapour.reached for event in events.values()) else "pass"
+        yield Check(
+            label, verdict, pressures[worst], unit="m", case=worst, note="Least pressure head in the pipes."
         )
     else:
         yield Check(label, "not run", note="Some nodes have no elevation.")
     for name, event in events.items():
-        for tank in (event.tank, event.tailrace_tank):
-            if tank and tank.outcome != "ok":
+        for tank in event.tanks.values():
+            if tank.outcome != "ok":
                 yield Check("Tank holds in water hammer", "fail", case=name, note=f"It is {tank.outcome}.")

@@ -1,29 +1,26 @@
 """Checks of levels, chambers, stability and the siphon."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from headrace.checks.check import Check, Verdict, at_least, at_most
-from headrace.conditions.cases import generated_cases
-from headrace.conditions.stability import largest_flow, stability
+from headrace.conditions.stability import stability
 from headrace.errors import InputError
-from headrace.hydraulics.tanks import pack_tanks
-from headrace.hydraulics.waterway import tunnel_of
-from headrace.project.model import Project
-from headrace.project.studies import Limits
+from headrace.plant.model import Plant
+from headrace.plant.parts import node_name
+from headrace.plant.waterway import Waterway
 from headrace.siphon.design import design_siphon
-from headrace.surge.result import SurgeResult
-from headrace.surge.simulate import simulate_surge
+from headrace.surge.result import TankSurge
+from headrace.surge.simulate import remembered_surge
 from headrace.surge.studies import governed_decay
 
 
-def surge_checks(
-    project: Project, simulate: Callable[[Project], SurgeResult] = simulate_surge
-) -> Iterator[Check]:
+def surge_checks(plant: Plant) -> Iterator[Check]:
     """The checks of mass oscillation, for each tank."""
-    if not project.tanks or (project.events and not (project.load_cases or generated_cases(project))):
+    if not plant.waterway.tanks or (plant.events and not plant.has_cases):
         return
-    limits, surge = project.limits or Limits.model_validate({}), simulate(project)
+    surge = remembered_surge(plant.waterway, plant.cases())
     for name, case in surge.cases.items():
         if not case.completed:
             yield Check(
@@ -32,16 +29,17 @@ def surge_checks(
         elif any(tank.cases[name].growing for tank in surge.each_tank):
             yield Check("Swings do not grow", "fail", case=name, note="They grow under the governor.")
     for found in surge.each_tank:
-        prefix = "Tailrace tank: " if found.tank != "tank" else ""
-        own = [*_level_checks(project, limits, found), *_chamber_checks(project, limits, found)]
-        for check in (*own, *_stability_checks(project, limits, found)):
-            yield replace(check, name=prefix + check.name)
+        title = plant.brief(found.tank).title
+        for check in (*_level_checks(plant, found), *_chamber_checks(plant, found)):
+            yield check if found is surge else replace(check, name=f"{title}: {check.name}")
+    if plant.peak_flow:
+        yield from _stability_checks(plant.waterway, plant.peak_flow, plant.needed_margin, surge.period_s)
     if not any(case.worst_at_s is not None for case in surge.cases.values()):
         yield Check(
             "Combined load cases", "not run", note="A second load change at the worst moment goes further."
         )
-    if project.siphon:
-        siphon = design_siphon(project)
+    if plant.siphon:
+        siphon = design_siphon(plant)
         yield at_least(
             "Siphon capacity", siphon.capacity_m3s, siphon.needed_capacity_m3s, "m³/s", siphon.case
         )
@@ -52,37 +50,38 @@ def surge_checks(
         yield from (Check("Pond for a load rise", "caution", note=note) for note in siphon.notes)
 
 
-def _level_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:
-    tank = project.tanks[surge.tank]
+def _level_checks(plant: Plant, surge: TankSurge) -> Iterator[Check]:
+    waterway, limits, brief = plant.waterway, plant.limits, plant.brief(surge.tank)
+    tank = waterway.tank(surge.tank).design
     high, low = surge.highest_level_m, surge.lowest_level_m
-    if surge.tank == next(iter(project.tanks)):
-        if limits.highest_level_m is not None:
-            yield at_most("Highest level", high, limits.highest_level_m, "m", surge.highest_case)
-        if limits.lowest_level_m is not None:
-            yield at_least("Lowest level", low, limits.lowest_level_m, "m", surge.lowest_case)
+    if brief.highest_level is not None:
+        yield at_most("Highest level", high, brief.highest_level, "m", surge.highest_case)
+    if brief.lowest_level is not None:
+        yield at_least("Lowest level", low, brief.lowest_level, "m", surge.lowest_case)
     if tank.top_level_m is not None:
         yield at_least("Freeboard", tank.top_level_m - high, limits.freeboard_m, "m", surge.highest_case)
     elif not tank.air_cushion:
         yield Check("Freeboard", "not run", note="The tank has no top level.")
     if tank.floor_level_m is not None:
         yield at_least("Water over the floor", low - tank.floor_level_m, 0.0, "m", surge.lowest_case)
-    if (centre := project.elevations_m.get(surge.tank)) is None:
+    if (centre := dict(waterway.elevations).get(surge.tank)) is None:
         yield Check("Cover over the tunnel's crown", "not run", note="The tank's node has no elevation.")
     else:
-        pipes = [project.pipes[index] for index in tunnel_of(project, surge.tank).pipes]
-        crown = centre + max(pipe.bore_m for pipe in pipes if surge.tank in (pipe.start, pipe.end)) / 2
+        pipes = [pipe for pipe in waterway.pipes if surge.tank in map(node_name, (pipe.start, pipe.end))]
+        crown = centre + max(pipe.design.bore_m for pipe in pipes) / 2
         # A throttle can pull the head at the foot below the surface.
         lows = {name: min(case.lowest_level_m, case.lowest_foot_head_m) for name, case in surge.cases.items()}
         case = min(lows, key=lambda name: lows[name])
         yield at_least("Cover over the tunnel's crown", lows[case] - crown, limits.cover_m, "m", case)
     feet = {name: case.lowest_foot_head_m for name, case in surge.cases.items()}
     case = min(feet, key=lambda name: feet[name])
-    if surge.tank == "tank" and feet[case] < project.tailwater.level_m:
-        yield at_least("Head over the tailwater", feet[case], project.tailwater.level_m, "m", case)
+    if waterway.tank(surge.tank).upstream and feet[case] < waterway.tailwater.level:
+        yield at_least("Head over the tailwater", feet[case], waterway.tailwater.level, "m", case)
 
 
-def _chamber_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:
-    for chamber in project.tanks[surge.tank].chambers:
+def _chamber_checks(plant: Plant, surge: TankSurge) -> Iterator[Check]:
+    limits = plant.limits
+    for chamber in plant.waterway.tank(surge.tank).design.chambers:
         found = {name: case.chambers[chamber.name] for name, case in surge.cases.items()}
         name = f"Capacity of chamber “{chamber.name}”"
         if chamber.top_level_m is not None:
@@ -103,12 +102,16 @@ def _chamber_checks(project: Project, limits: Limits, surge: SurgeResult) -> Ite
             yield Check(name, "not run", note="The chamber has no top level.")
 
 
-def _stability_checks(project: Project, limits: Limits, surge: SurgeResult) -> Iterator[Check]:
-    if largest_flow(project) == 0:
-        return
-    found = stability(project, pack_tanks(project), surge.tank)
-    rule = "Svee" if project.tanks[surge.tank].air_cushion else "Thoma"
-    needed = 1.0 if limits.stability_margin is None else limits.stability_margin
+@lru_cache(maxsize=16)
+def _stability_checks(
+    waterway: Waterway, peak_flow: float, needed: float, period: float
+) -> tuple[Check, ...]:
+    return tuple(_stability(waterway, peak_flow, needed, period))
+
+
+def _stability(waterway: Waterway, peak_flow: float, needed: float, period: float) -> Iterator[Check]:
+    found = stability(waterway, peak_flow)
+    rule = "Svee" if waterway.tanks[0].design.air_cushion else "Thoma"
     note = "Least over all steady levels." if found.margin else "No area is stable: no friction, or too much."
     yield at_least(f"Stability margin ({rule})", found.margin, needed, "", note=note)
     jaeger = at_least("Large swings (Jaeger)", found.margin, found.jaeger_margin, "")
@@ -116,7 +119,7 @@ def _stability_checks(project: Project, limits: Limits, surge: SurgeResult) -> I
     yield at_most("Loss over gross head", found.loss_share, 1 / 3, "%")
     name = "Swings die out under a governor"
     try:
-        ratio = governed_decay(project, surge.tank, found, surge.period_s).ratio
+        ratio = governed_decay(waterway, found, period).ratio
     except InputError as error:
         yield Check(name, "not run", note=error.faults[0].reason.capitalize() + ".")
         return

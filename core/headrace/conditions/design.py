@@ -1,16 +1,17 @@
 """The conditions that a surge tank is designed for."""
 
+import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from headrace.conditions.cases import generated_cases
-from headrace.conditions.drawdown import low_level, net_head, usable_drawdown
-from headrace.conditions.thoma import thoma_area_at
-from headrace.conditions.turbines import peak_flow
-from headrace.errors import missing
-from headrace.hydraulics.waterway import reduce_waterway
+from headrace.conditions.thoma import thoma_area
+from headrace.plant.drawdown import net_head
+from headrace.plant.model import Plant
+from headrace.plant.resolve import resolve
+from headrace.plant.runs import Case
+from headrace.plant.turbines import missing_for_power, peak_flow
 from headrace.project.model import Project
-from headrace.project.station import LoadCase, Station
+from headrace.project.station import LoadCase, Station, Step
 from headrace.results import Columns, bulk, frame
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class Downsurge:
 
 @dataclass(frozen=True)
 class ConditionsResult:
-    """Thoma's areas are infinite without friction, and None where no pipe reaches a tank."""
+    """Thoma's areas are the main tank's. They are infinite without friction, and None where no pipe reaches a tank."""
 
     peak_flow_m3s: float
     rated_net_head_m: float
@@ -47,13 +48,6 @@ class ConditionsResult:
         return frame(self.curves)
 
 
-def station_of(project: Project) -> Station:
-    """The station, or a message that asks for one."""
-    if project.station is None:
-        raise missing("station", "add [station] with rated_flow_m3s, the turbine and its load factors")
-    return project.station
-
-
 def _downsurge(station: Station) -> Downsurge | None:
     peak, rises = peak_flow(station), []
     if station.load_factor_dry is not None:
@@ -64,12 +58,12 @@ def _downsurge(station: Station) -> Downsurge | None:
     return max(rises, key=lambda rise: rise.to_flow_m3s - rise.from_flow_m3s, default=None)
 
 
-def _notes(project: Project, station: Station) -> list[str]:
-    drawdown, full = usable_drawdown(project), project.reservoir.full_level_m
+def _notes(plant: Plant, station: Station) -> list[str]:
+    drawdown, reservoir = plant.drawdown, plant.waterway.reservoir
     notes = [drawdown.note] if drawdown.note else []
-    if drawdown.depth is None and project.reservoir.low_level_m is None:
+    if drawdown.depth is None and not plant.low_level_given:
         notes.append("With no low level given, the full level stands in for it.")
-    if drawdown.depth is not None and low_level(project) < full - drawdown.depth - 0.005:
+    if drawdown.depth is not None and reservoir.low_level < reservoir.level - drawdown.depth - 0.005:
         notes.append(
             "The low level is under the usable drawdown: there, full gate falls short of the rated power."
         )
@@ -80,27 +74,76 @@ def _notes(project: Project, station: Station) -> list[str]:
     return notes
 
 
+def _as_written(plant: Plant, case: Case) -> LoadCase:
+    """A generated case as a project would list it."""
+    surroundings, usual = case.surroundings[0], plant.waterway.surroundings()
+    steps = [
+        Step.model_construct(at_s="worst" if at is None else at, to_flow_m3s=flow, over_s=over)
+        for at, over, flow in case.changes
+    ]
+    others = zip(plant.waterway.waters[2:], surroundings.levels[2:], strict=True)
+    inflows = zip(plant.waterway.inflows, surroundings.inflows, strict=True)
+    unusual: dict[str, Any] = {}
+    if levels := {water.node: level for water, level in others if water.upstream and level != water.level}:
+        unusual["levels_m"] = levels
+    if surroundings.inflows != usual.inflows:
+        unusual["inflows_m3s"] = {node: flow for (node, _), flow in inflows}
+    return LoadCase.model_construct(
+        name=case.name,
+        reservoir_level_m=surroundings.reservoir_level,
+        initial_flow_m3s=case.initial_flow,
+        control=case.control,
+        duration_s=None,
+        steps=tuple(steps),
+        **unusual,
+    )
+
+
 def design_conditions(project: Project) -> ConditionsResult:
-    """Peak flow, usable drawdown, Thoma's areas and the load-factor cases (Enomoto 1936)."""
-    station = station_of(project)
-    drawdown, low, peak = usable_drawdown(project), low_level(project), peak_flow(station)
-    states = ((low, peak), (project.reservoir.full_level_m, station.rated_flow_m3s))
-    node = next(iter(project.tanks or reduce_waterway(project).tunnels), None)
-    thoma = [float(thoma_area_at(project, node, *state)) if node else None for state in states]
-    notes = _notes(project, station)
-    if float("inf") in thoma:
+    """Find the conditions that a surge tank is designed for, after Enomoto (1936), chapter 1.
+
+    Parameters
+    ----------
+    project : Project
+        Needs a station. The drawdown needs its turbine, rated power and efficiencies.
+
+    Returns
+    -------
+    ConditionsResult
+        Peak flow [m³/s], usable drawdown [m], Thoma's areas [m²] and the generated load cases.
+
+    Examples
+    --------
+    >>> from headrace import example
+    >>> round(design_conditions(example("enomoto")).usable_drawdown_m, 1)
+    10.7
+    """
+    return conditions_of(resolve(project))
+
+
+def conditions_of(plant: Plant) -> ConditionsResult:
+    station, waterway = plant.required_station(), plant.waterway
+    rated_net_head = net_head(waterway, station.rated_flow_m3s)
+    if plant.drawdown.depth is None and not missing_for_power(station):
+        net_head(waterway, plant.peak_flow)
+    thoma_low = thoma_full = None
+    if plant.briefs:
+        thoma_low = thoma_area(waterway, plant.brief().node, "low", plant.peak_flow)
+        thoma_full = thoma_area(waterway, plant.brief().node, "usual", station.rated_flow_m3s)
+    notes = _notes(plant, station)
+    if math.inf in (thoma_low, thoma_full):
         notes.append(
             "No tank area is stable: the tunnel has no friction, or the pipes lose too much of the head."
         )
     return ConditionsResult(
-        peak_flow_m3s=peak,
-        rated_net_head_m=net_head(project, station.rated_flow_m3s),
-        usable_drawdown_m=drawdown.depth,
-        low_level_m=low,
-        thoma_area_low_m2=thoma[0],
-        thoma_area_full_m2=thoma[1],
+        peak_flow_m3s=plant.peak_flow,
+        rated_net_head_m=rated_net_head,
+        usable_drawdown_m=plant.drawdown.depth,
+        low_level_m=waterway.reservoir.low_level,
+        thoma_area_low_m2=thoma_low,
+        thoma_area_full_m2=thoma_full,
         downsurge=_downsurge(station),
-        generated_cases=generated_cases(project),
+        generated_cases=tuple(_as_written(plant, case) for case in plant.generated_cases),
         notes=tuple(notes),
-        curves=drawdown.curves,
+        curves=plant.drawdown.curves,
     )

@@ -1,96 +1,164 @@
-"""A tank's stability margin over the whole band of steady levels."""
+"""The plant's stability margin over the whole band of steady states."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
-from headrace.conditions.drawdown import low_level
-from headrace.conditions.thoma import friction_ends, jaeger_margin, svee_factor, thoma_area_at
-from headrace.conditions.turbines import peak_flow
-from headrace.hydraulics.tanks import PackedTanks
-from headrace.hydraulics.waterway import gross_head, rated_flow, reduce_waterway, steady_level
-from headrace.project.model import Project
-from headrace.results import Columns, Floats, bulk
-
-
-@dataclass(frozen=True)
-class Band:
-    """Steady states from low level and peak flow, to full level and rated flow, to full level at rest."""
-
-    reservoirs: Floats
-    flows: Floats
-    frictions: Floats
-    levels: Floats
-    thoma_areas: Floats
+from headrace.conditions.modes import Mode, SmallSwings, small_swings
+from headrace.conditions.thoma import LEAST_FLOW_M3S, jaeger_margin, svee_factor
+from headrace.plant.circuit import SteadyFlow, Surroundings
+from headrace.plant.columns import tunnel_inertia
+from headrace.plant.tanks import PackedTanks, pack_tanks
+from headrace.plant.waterway import Waterway
+from headrace.results import Floats, bulk
 
 
 @dataclass(frozen=True)
 class Stability:
-    """The least margin (area over Thoma's, or over Svee's), and the steady state where it is."""
+    """The least margin, and the steady state where it is. For one tank it is the area over Thoma's, or Svee's."""
 
     margin: float
-    level_m: float
-    reservoir_level_m: float
+    surroundings: Surroundings
     flow_m3s: float
     friction_factor: float
-    area_m2: float
-    needed_area_m2: float
     jaeger_margin: float
     loss_share: float  # of the gross head; it must stay under a third
-    curve: Columns = bulk()
+    modes: tuple[Mode, ...]
+    # Along the part of the band that holds that state.
+    margins: Floats = bulk()
+    levels: Mapping[str, Floats] = bulk()  # the steady head at each tank
 
 
-def largest_flow(project: Project) -> float:
-    """The flow at full gate, or without a station the largest that the project names."""
-    return peak_flow(project.station) if project.station else rated_flow(project)
+class Band:
+    """The steady states in which a plant must be stable.
+
+    One leg goes from low level and peak flow, to full level and rated flow, to full level nearly at rest;
+    another goes up to any flood level. Each is taken at both ends of each range, with brooks and without.
+    """
+
+    def __init__(self, waterway: Waterway, peak_flow: float) -> None:
+        self.waterway = waterway
+        self.legs, self.levels, self.inflows, self.flows, self.frictions = _states(waterway, peak_flow)
+        circuit = waterway.circuit
+        self.steady: SteadyFlow = circuit.steady(
+            self.levels, self.inflows, self.flows, self.frictions, waterway.tailwater_rating
+        )
+        self.brooks = np.zeros((len(self.flows), len(waterway.tanks)))
+        for place, (node, _) in enumerate(waterway.inflows):
+            if node in waterway.tank_nodes:
+                self.brooks[:, waterway.tank_nodes.index(node)] = self.inflows[:, place]
+        self.foot_heads = np.column_stack([self.steady.head(node) for node in waterway.tank_nodes])
+        self._swings: dict[bytes, SmallSwings] = {}
+
+    def _foot_resistances(self, packed: PackedTanks) -> Floats:
+        """What each brook meets on its way out of its tank."""
+        tanks = packed.tanks
+        throttles = np.where(self.brooks > 0, tanks["throttle_out"], tanks["throttle_in"])
+        return np.asarray(throttles + tanks["neck_resistance"])
+
+    def heads(self, packed: PackedTanks) -> Floats:
+        """On each tank's surface, with a row for each state."""
+        return np.asarray(
+            self.foot_heads + self._foot_resistances(packed) * self.brooks * np.abs(self.brooks)
+        )
+
+    def swings(self, packed: PackedTanks) -> SmallSwings:
+        slopes = 2 * self._foot_resistances(packed) * np.abs(self.brooks)
+        key = slopes.tobytes()
+        if (swings := self._swings.get(key)) is None:
+            swings = small_swings(self.waterway, self.steady, self.flows, self.frictions, slopes)
+            self._swings = {key: swings}
+        return swings
+
+    def areas(self, packed: PackedTanks) -> Floats:
+        """The volume that each tank stores for a metre of head, with a row for each state."""
+        areas = np.empty_like(self.foot_heads)
+        for index, (node, heads) in enumerate(zip(packed.nodes, self.heads(packed).T, strict=True)):
+            tank = packed.tanks[index]
+            if not tank["air_index"]:
+                areas[:, index] = packed.connected_area(node, heads)
+                continue
+            surface = float(packed.areas(packed.shaft(node), tank["air_level"])[0])
+            pressures = np.maximum(heads - tank["air_level"] + tank["atmosphere"], 0)
+            height = packed.volume(node, 0, tank["air_level"], tank["air_roof"]) / surface
+            areas[:, index] = surface / svee_factor(tank["air_index"], pressures, height)
+        return np.maximum(areas, 1e-9)
+
+    def margins(self, packed: PackedTanks) -> Floats:
+        """The margin at each state, with these tanks."""
+        return self.swings(packed).margins(self.areas(packed))
+
+    def room(self, packed: PackedTanks, needed: float) -> Floats:
+        """Positive at each state where a margin is kept. Quicker than the margins, and about their logarithm."""
+        swings = self.swings(packed)
+        if swings.is_thomas_case:
+            return np.asarray(np.log(np.maximum(self.margins(packed), 1e-300) / needed))
+        return -20 * swings.growth(self.areas(packed) / needed)
 
 
-def steady_band(project: Project, node: str) -> Band:
-    """The steady states in which a tank must be stable, at each end of the range of friction."""
-    low, full = low_level(project), project.reservoir.full_level_m
-    where = np.concatenate([np.linspace(0, 1, 41), np.linspace(1.1, 1.9, 9)])
-    flows = np.interp(where, [0, 1, 2], [largest_flow(project), rated_flow(project), 0])
-    states = zip(np.interp(where, [0, 1], [low, full]).tolist(), flows.tolist(), strict=True)
-    rows = [(*state, friction) for state in states for friction in friction_ends(project)]
-    reservoirs, flows, frictions = np.array(rows).T
-    levels = np.asarray(steady_level(project, node, reservoirs, flows, frictions))
-    return Band(
-        reservoirs, flows, frictions, levels, thoma_area_at(project, node, reservoirs, flows, frictions)
+def _states(waterway: Waterway, peak_flow: float) -> tuple[np.ndarray, Floats, Floats, Floats, Floats]:
+    """For each state: the number of its leg, its levels, its inflows, the turbines' flow and the friction factor."""
+    rated_flow = waterway.rated_flow
+    one_column = len(waterway.tanks) == 1 and not len(waterway.circuit.network.loops)
+    drawn_down = np.linspace(1, 0, 41 if one_column else 21)
+    part_loads = np.linspace(0.9, 0.1, 9 if one_column else 3)
+    low_shares = np.concatenate([drawn_down, 0 * part_loads])[:, None]
+    flows = np.concatenate([rated_flow + drawn_down * (peak_flow - rated_flow), part_loads * rated_flow])
+    usual_inflows = waterway.surroundings().inflows
+    inflow_ends = dict.fromkeys([usual_inflows, tuple(min(inflow, 0.0) for inflow in usual_inflows)])
+    legs = []
+    for tailwater, inflows, friction in product(
+        waterway.tailwater_stages, inflow_ends, waterway.friction_ends
+    ):
+        low, full, flood = (
+            np.array(waterway.surroundings(stage, tailwater).levels) for stage in ("low", "usual", "high")
+        )
+        # At some part load a brook leaves a tunnel still. Friction has no slope there, but stops any real swing.
+        states = slice(len(drawn_down) if any(inflow > 0 for inflow in inflows) else None)
+        legs.append(((full + low_shares * (low - full))[states], flows[states], inflows, friction))
+        if (flood > full).any():
+            legs.append((np.linspace(full, flood, 5), np.full(5, rated_flow), inflows, friction))
+    counts = [len(leg[1]) for leg in legs]
+    return (
+        np.repeat(np.arange(len(legs)), counts),
+        np.concatenate([leg[0] for leg in legs]),
+        np.repeat(np.array([leg[2] for leg in legs]), counts, axis=0),
+        np.maximum(np.concatenate([leg[1] for leg in legs]), LEAST_FLOW_M3S),
+        np.repeat([leg[3] for leg in legs], counts),
     )
 
 
-def band_margins(band: Band, packed: PackedTanks, node: str) -> tuple[Floats, Floats]:
-    """The free surface at each state of the band, and the area that it needs there."""
-    tank = packed.tanks[packed.nodes.index(node)]
-    if not tank["air_index"]:
-        return packed.connected_area(node, band.levels), band.thoma_areas
-    areas = packed.connected_area(node, np.full_like(band.levels, tank["air_level"]))
-    pressures = np.maximum(band.levels - tank["air_level"] + tank["atmosphere"], 0)
-    height = packed.volume(node, 0, tank["air_level"], tank["air_roof"]) / areas[0]
-    return areas, band.thoma_areas * svee_factor(tank["air_index"], pressures, height)
-
-
-def stability(project: Project, packed: PackedTanks, node: str) -> Stability:
-    """Thoma's, Svee's and Jaeger's criteria for one tank."""
-    band, waterway = steady_band(project, node), reduce_waterway(project)
-    areas, needed = band_margins(band, packed, node)
-    margins = areas / needed
+@lru_cache(maxsize=16)
+def stability(waterway: Waterway, peak_flow: float) -> Stability:
+    """Thoma's, Svee's and Jaeger's criteria, for all the tanks together."""
+    packed, band = pack_tanks(waterway), Band(waterway, peak_flow)
+    areas, swings = band.areas(packed), band.swings(packed)
+    margins = swings.margins(areas)
     worst = int(np.argmin(margins))
-    gross = gross_head(project, band.reservoirs)
-    losses = band.frictions * waterway.resistance * band.flows**2
-    # An air cushion swings in head as an open tank of this area does in level.
-    cushion = needed[worst] / band.thoma_areas[worst] if math.isfinite(needed[worst]) else 1.0
-    amplitude = band.flows[worst] * math.sqrt(waterway.tunnels[node].inertia * cushion / areas[worst])
+    main = waterway.tanks[0]
+    area_on_its_side = float(areas[worst] @ [tank.upstream == main.upstream for tank in waterway.tanks])
+    amplitude = float(band.flows[worst]) * math.sqrt(tunnel_inertia(waterway, main.node) / area_on_its_side)
+    net_heads = band.steady.net_head
+    at_rest = waterway.circuit.steady(
+        band.levels, band.inflows, 0 * band.flows, band.frictions, waterway.tailwater_rating
+    )
+    leg = band.legs == band.legs[worst]
     return Stability(
         margin=float(margins[worst]),
-        level_m=float(band.levels[worst]),
-        reservoir_level_m=float(band.reservoirs[worst]),
+        surroundings=replace(
+            waterway.surroundings(),
+            levels=tuple(band.levels[worst].tolist()),
+            inflows=tuple(band.inflows[worst].tolist()),
+        ),
         flow_m3s=float(band.flows[worst]),
         friction_factor=float(band.frictions[worst]),
-        area_m2=float(areas[worst]),
-        needed_area_m2=float(needed[worst]),
-        jaeger_margin=jaeger_margin(float(amplitude), max(float(gross[worst] - losses[worst]), 1e-9)),
-        loss_share=float(np.max(losses / gross)),
-        curve={"level_m": band.levels, "margin": margins, "friction_factor": band.frictions},
+        jaeger_margin=jaeger_margin(amplitude, max(float(net_heads[worst]), 1e-9)),
+        loss_share=float(np.max(1 - net_heads / np.maximum(at_rest.net_head, 1e-9))),
+        modes=swings.modes(areas, worst) if swings.governable[worst] else (),
+        margins=margins[leg],
+        levels=dict(zip(packed.nodes, band.heads(packed)[leg].T, strict=True)),
     )

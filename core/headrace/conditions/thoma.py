@@ -1,33 +1,42 @@
 """The area that a tank needs to be stable under a governor."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
-from headrace.hydraulics.waterway import reduce_waterway, tunnel_of
-from headrace.project.model import Project
-from headrace.results import Floats, Numbers
+from headrace.conditions.modes import small_swings
+from headrace.plant.waterway import Stage, Waterway
+from headrace.project.tank import Tank, UniformShape
+from headrace.results import Numbers
+
+# Stands in for a tank that is yet to be designed.
+PLAIN_TANK = Tank.model_construct(shape=UniformShape.model_construct(kind="uniform", area_m2=1.0))
+LEAST_FLOW_M3S = 1e-6  # at no flow at all, friction and the governor would both vanish
 
 
-def thoma_area(inertia: float, resistance: Numbers, net_head: Numbers) -> Floats:
-    """Least free-surface area [m²] at which small swings die out under constant power.
+def with_tank_at(waterway: Waterway, node: str) -> Waterway:
+    """The waterway as it is, or with a plain tank at this node if it has none there."""
+    return waterway if node in waterway.tank_nodes else waterway.with_tank(node, PLAIN_TANK)
 
-    Enomoto (1936), eq. 14. Infinite without friction.
 
-    >>> round(float(thoma_area(inertia=15.306, resistance=0.00125, net_head=107.88)), 1)
-    56.8
+def thoma_area(waterway: Waterway, node: str, stage: Stage, flow: float, friction: float = 1.0) -> float:
+    """The least free surface [m²] at which small swings die out under constant power. Infinite without friction.
+
+    For one tunnel it is I / (2 c (gross head - c Q² - 3 c_p Q²)), after Enomoto (1936), eq. 14. It is for this
+    tank alone: other shafts on its side of the turbines count as closed, and those beyond as steady.
     """
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.asarray(inertia / (2 * resistance * np.maximum(net_head, 0.0)))
-
-
-def thoma_area_at(
-    project: Project, node: str, reservoir: Numbers, flow: Numbers, friction: Numbers = 1.0
-) -> Floats:
-    """Thoma's area for a tank in one steady state. The penstock's loss counts three times."""
-    waterway, tunnel = reduce_waterway(project), tunnel_of(project, node)
-    loss = friction * (waterway.resistance + 2 * waterway.penstock_resistance) * flow**2
-    return thoma_area(
-        tunnel.inertia, friction * tunnel.resistance, reservoir - waterway.discharge_level - loss
-    )
+    waterway = with_tank_at(waterway, node)
+    own = waterway.tank(node)
+    beyond = [tank for tank in waterway.tanks if tank.upstream != own.upstream]
+    waterway = replace(waterway, tanks=(own, *beyond))
+    flows, frictions = np.array([max(flow, LEAST_FLOW_M3S)]), np.array([friction])
+    steady = waterway.circuit.steady_in(waterway.surroundings(stage, "high"), flows, frictions)
+    swings = small_swings(waterway, steady, flows, frictions).holding([tank.node for tank in beyond])
+    # Any area will do to find the margin; this one is of the right order.
+    trial_area = max(flow, 1e-3)
+    margin = float(swings.margins(np.array([[trial_area]]))[0])
+    return trial_area / margin if margin > 0 else math.inf
 
 
 def jaeger_margin(amplitude: float, net_head: float) -> float:
@@ -46,9 +55,3 @@ def svee_factor(polytropic_index: float, air_pressure: Numbers, air_height: floa
     26.0
     """
     return 1 + polytropic_index * air_pressure / air_height
-
-
-def friction_ends(project: Project) -> tuple[float, ...]:
-    """The factors on the losses at which every case is run."""
-    ends = project.friction_range
-    return tuple(dict.fromkeys((ends.smooth_factor, ends.rough_factor))) if ends else (1.0,)

@@ -4,18 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headrace.conditions.design import station_of
-from headrace.conditions.drawdown import low_level, net_head
-from headrace.conditions.turbines import (
-    generator_efficiency,
-    missing_for_power,
-    peak_flow,
-    turbine_efficiency,
-)
 from headrace.errors import Fault, InputError, missing, refuse
-from headrace.hydraulics.waterway import gross_head, reduce_waterway
+from headrace.plant.drawdown import net_head
+from headrace.plant.model import Plant
+from headrace.plant.turbines import generator_efficiency, missing_for_power, peak_flow, turbine_efficiency
 from headrace.project.fields import Pairs
-from headrace.project.model import Project
 from headrace.project.water import WaterLoad
 from headrace.results import Columns, Floats
 
@@ -43,30 +36,29 @@ def held_loads(curve: Pairs) -> tuple[Floats, Floats]:
     return np.diff(hours, append=hours[0] + 24) / 24, loads
 
 
-class _Plant:
+class _PowerCurves:
     """Power against flow for each number of running units."""
 
-    def __init__(self, project: Project) -> None:
-        self.project, self.station = project, station_of(project)
+    def __init__(self, plant: Plant) -> None:
+        self.waterway = plant.waterway
+        self.station = plant.required_station()
         if absent := missing_for_power(self.station):
             raise InputError(Fault(key, "is missing; the water-load curve needs it") for key in absent)
         self.running = (np.arange(self.station.units) + 1)[:, None] / self.station.units
-        self.rated_head = net_head(project, self.station.rated_flow_m3s)
+        self.rated_head = net_head(plant.waterway, self.station.rated_flow_m3s)
 
     def power(self, levels: Floats, loads: Floats, flows: Floats) -> Floats:
         """kW, by step, by units running and by flow."""
-        station, project = self.station, self.project
-        heads = np.maximum(
-            gross_head(project, levels[:, None, None]) - reduce_waterway(project).resistance * flows**2,
-            0,
-        )
+        station, waterway = self.station, self.waterway
+        gross_heads = waterway.gross_head + levels[:, None, None] - waterway.reservoir.level
+        heads = np.maximum(gross_heads - waterway.resistance * flows**2, 0)
         turbine = turbine_efficiency(
             station, heads / self.rated_head, flows / (self.running * station.rated_flow_m3s)
         )
         generator = generator_efficiency(
             station, loads[:, None, None] / (self.running * (station.rated_power_kw or 1))
         )
-        return project.gravity_m_s2 * flows * heads * turbine * generator
+        return waterway.gravity * flows * heads * turbine * generator
 
     def dispatch(self, levels: Floats, loads: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
         """The least flow that gives each load, or else the flow of most power; the units; and that power."""
@@ -85,12 +77,12 @@ class _Plant:
         return flow[each, best], (best + 1.0) * (flow[each, best] > 0), power[each, best]
 
 
-def _pond(project: Project, daily: WaterLoad, start: float) -> tuple[Floats, Floats]:
+def _pond(plant: Plant, daily: WaterLoad, start: float) -> tuple[Floats, Floats]:
     """Levels and volumes from the low level to the full one."""
     if daily.pond is None:
         return np.array([start, start]), np.array([-1e14, 1e14])
     levels, volumes = np.array(daily.pond).T
-    low, full = max(low_level(project), levels[0]), project.reservoir.full_level_m
+    low, full = max(plant.waterway.reservoir.low_level, levels[0]), plant.waterway.reservoir.level
     if levels[-1] < full or low >= full:
         raise refuse("water_load.pond", f"must reach the full level, {full:g} m, from a low level under it")
     if not low <= start <= full:
@@ -110,25 +102,26 @@ def _route(wanted: Floats, seconds: Floats, inflow: float, volume: float, bounds
     return np.array(rows)
 
 
-def _day(project: Project, daily: WaterLoad, curve: Pairs, given_inflow: float | None) -> Day:
-    plant, (hours, loads) = _Plant(project), np.array(curve).T
+def _day(plant: Plant, daily: WaterLoad, curve: Pairs, given_inflow: float | None) -> Day:
+    power_curves = _PowerCurves(plant)
+    hours, loads = np.array(curve).T
     starts = np.union1d(hours, np.arange(_STEPS_A_DAY) * 24 / _STEPS_A_DAY)
     seconds, loads = 3600 * np.diff(starts, append=24), loads[np.searchsorted(hours, starts, "right") - 1]
-    loads = loads * ((plant.station.rated_power_kw or 1) / loads.max() if daily.scale_to_rated else 1)
-    start = project.reservoir.full_level_m if daily.start_level_m is None else daily.start_level_m
-    pond_levels, volumes = _pond(project, daily, start)
+    loads = loads * ((power_curves.station.rated_power_kw or 1) / loads.max() if daily.scale_to_rated else 1)
+    start = plant.waterway.reservoir.level if daily.start_level_m is None else daily.start_level_m
+    pond_levels, volumes = _pond(plant, daily, start)
     volume = float(np.interp(start, pond_levels, volumes)) if daily.pond else 0.0
     levels, unlimited = np.full(len(starts) + 1, start), np.full(len(starts), np.inf)
     # Each pass takes the levels that the last one's flows gave, which settles from the morning on.
     for _ in range(len(starts)):
-        wanted = plant.dispatch(levels[:-1], loads, unlimited)[0]
+        wanted = power_curves.dispatch(levels[:-1], loads, unlimited)[0]
         inflow = float(wanted @ seconds) / 86_400 if given_inflow is None else given_inflow
         stored, most, spills = _route(wanted, seconds, inflow, volume, volumes).T
         before, levels = levels, np.interp(stored, volumes, pond_levels)
         if np.abs(levels - before).max() < 1e-4:
             break
     flows = np.minimum(wanted, most[:-1])
-    _, units, powers = plant.dispatch(before[:-1], loads, np.where(flows < wanted, flows, np.inf))
+    _, units, powers = power_curves.dispatch(before[:-1], loads, np.where(flows < wanted, flows, np.inf))
     steps = {"hour": starts, "load_kw": loads, "power_kw": powers, "flow_m3s": flows, "units": units}
     return Day(
         electric_load_factor=float(loads @ seconds / 86_400 / loads.max()),
@@ -142,10 +135,10 @@ def _day(project: Project, daily: WaterLoad, curve: Pairs, given_inflow: float |
     )
 
 
-def water_load(project: Project) -> dict[str, Day]:
+def water_load(plant: Plant) -> dict[str, Day]:
     """The day of each season that has a load curve."""
-    daily = project.water_load
+    daily = plant.water_load
     if daily is None:
         raise missing("water_load", "add [water_load] with a day's electric load")
     seasons = {"wet": (daily.wet_load, daily.wet_inflow_m3s), "dry": (daily.dry_load, daily.dry_inflow_m3s)}
-    return {name: _day(project, daily, curve, inflow) for name, (curve, inflow) in seasons.items() if curve}
+    return {name: _day(plant, daily, curve, inflow) for name, (curve, inflow) in seasons.items() if curve}

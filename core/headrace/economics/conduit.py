@@ -10,9 +10,8 @@ from headrace.economics.load import YearlyLoad, economics_of, yearly_load
 from headrace.errors import refuse
 from headrace.hydraulics.friction import friction_slope, measured_resistance
 from headrace.hydraulics.sections import UnitSection, unit_section
-from headrace.hydraulics.waterway import gross_head, reduce_waterway
+from headrace.plant.model import Plant
 from headrace.project.economics import Economics, Regime
-from headrace.project.model import Project
 from headrace.project.waterway import Friction, Pipe
 from headrace.results import Floats, Numbers
 
@@ -33,6 +32,7 @@ class ConduitModel:
 
     economics: Economics
     pipe: Pipe
+    minor_loss: float  # velocity heads, with those lost at points
     load: YearlyLoad
     regime: Regime
     friction: Friction | None
@@ -44,23 +44,40 @@ class ConduitModel:
     cube_factor: Numbers
 
     @classmethod
-    def of(cls, project: Project) -> "ConduitModel":
+    def of(cls, plant: Plant) -> "ConduitModel":
         """The project's conduit, in its own regime."""
-        economics, load, waterway = economics_of(project), yearly_load(project), reduce_waterway(project)
-        index = [pipe.name for pipe in project.pipes].index(economics.conduit)
-        pipe, share = project.pipes[index], abs(waterway.shares[index])
+        economics, load, waterway = economics_of(plant), yearly_load(plant), plant.waterway
+        resolved = next(pipe for pipe in waterway.pipes if pipe.name == economics.conduit)
+        pipe, signed_share = resolved.design, waterway.flow_share(resolved)
+        share, forward = abs(signed_share), signed_share > 0
         if share < 1e-9:
             raise refuse("economics.conduit", f'"{pipe.name}" carries none of the plant\'s flow')
+        if resolved.widening != 1:
+            raise refuse("economics.conduit", f'"{pipe.name}" is a transition, which has no one size')
         friction = pipe.friction
         if (measured := measured_resistance(friction)) is not None:
             section = _section(economics, economics.regime)
             radius = math.sqrt(pipe.section_m2 * section.wetted_area) / section.wetted_perimeter
             manning = pipe.section_m2 * pipe.count * radius ** (2 / 3) * math.sqrt(measured / pipe.length_m)
             friction = Friction.model_construct(manning_n=manning)
-        other = max(waterway.resistance - waterway.pipe_resistances[index] * share**3, 0.0)
-        gross = gross_head(project, project.reservoir.full_level_m)
-        fixed = (economics, pipe, load, economics.regime, friction, project.gravity_m_s2, gross, share, other)
-        return cls(*fixed, load.load_factor, load.cube_factor)
+        minor_loss = (
+            pipe.minor_loss if forward or pipe.reverse_minor_loss is None else pipe.reverse_minor_loss
+        )
+        own_resistance = resolved.resistance if forward else resolved.reverse_resistance
+        return cls(
+            economics=economics,
+            pipe=pipe,
+            minor_loss=minor_loss + sum(row[1] if forward else row[2] for row in pipe.point_losses or ()),
+            load=load,
+            regime=economics.regime,
+            friction=friction,
+            gravity=waterway.gravity,
+            gross_head=waterway.gross_head,
+            share=share,
+            other_resistance=max(waterway.resistance - own_resistance * share**3, 0.0),
+            load_factor=load.load_factor,
+            cube_factor=load.cube_factor,
+        )
 
     def in_regime(self, regime: Regime) -> "ConduitModel":
         """The same conduit, built for free flow or for pressure."""
@@ -107,7 +124,7 @@ class ConduitModel:
     def peak_loss(self, area: Numbers) -> Floats:
         radius, velocity = area / (self.section.wetted_perimeter * self.height(area)), self.barrel_flow / area
         wall = friction_slope(self.friction, radius, velocity, self.gravity) * self.pipe.length_m
-        return np.asarray((wall + self.pipe.minor_loss / (2 * self.gravity)) * velocity**2)
+        return np.asarray((wall + self.minor_loss / (2 * self.gravity)) * velocity**2)
 
     def lost_energy(self, area: Numbers) -> Floats:
         return self.energy_per_metre * self.share * self.weighting * self.peak_loss(area)

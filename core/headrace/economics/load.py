@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from headrace.conditions.turbines import peak_flow
 from headrace.economics.river import river_use
 from headrace.errors import Fault, InputError, missing, refuse
+from headrace.plant.model import Plant
+from headrace.plant.turbines import peak_flow
 from headrace.project.economics import Economics
-from headrace.project.model import Project
 
 
 @dataclass(frozen=True)
@@ -20,16 +20,16 @@ class YearlyLoad:
     sources: dict[str, str]
 
 
-def economics_of(project: Project) -> Economics:
+def economics_of(plant: Plant) -> Economics:
     """The economics, or a message that asks for them."""
-    if project.economics is None:
+    if plant.economics is None:
         raise missing("economics", "add [economics] with the conduit's name, its load and its prices")
-    return project.economics
+    return plant.economics
 
 
-def yearly_load(project: Project) -> YearlyLoad:
+def yearly_load(plant: Plant) -> YearlyLoad:
     """Each number as typed, or else as derived."""
-    economics, station = economics_of(project), project.station
+    economics, station = economics_of(plant), plant.station
     derived: dict[str, tuple[float, str]] = {}
     if station:
         derived["peak_flow_m3s"] = peak_flow(station), "the station's flow at full gate"
@@ -39,9 +39,9 @@ def yearly_load(project: Project) -> YearlyLoad:
             "turbine times generator",
         )
     peak = economics.peak_flow_m3s or (peak_flow(station) if station else None)
-    if project.river and peak and not (economics.load_factor and economics.cube_factor):
-        use, source = river_use(project, peak), f"from {project.river.source or 'the river'}"
-        shape = "the day's load curve" if project.water_load else "a steady flow through each day"
+    if plant.river and peak and not (economics.load_factor and economics.cube_factor):
+        use, source = river_use(plant, peak), f"from {plant.river.source or 'the river'}"
+        shape = "the day's load curve" if plant.water_load else "a steady flow through each day"
         derived["load_factor"] = use.load_factor, source
         most = (economics.load_factor or use.load_factor) ** -2
         derived["cube_factor"] = min(use.cube_factor, most), f"from that river and {shape}"

@@ -9,6 +9,8 @@ import numpy as np
 from headrace.economics.conduit import HOURS_A_YEAR, ConduitModel
 from headrace.economics.load import YearlyLoad
 from headrace.errors import refuse
+from headrace.plant.model import Plant
+from headrace.plant.resolve import resolve
 from headrace.project.economics import Regime
 from headrace.project.model import Project
 from headrace.results import Columns, bulk, frame
@@ -126,7 +128,11 @@ def _near_best(model: ConduitModel, best: ConduitSize) -> tuple[float, float]:
 
 def size_conduit(project: Project) -> EconomicsResult:
     """The size with the least cost per kWh from the whole plant, and Kelvin's size (Enomoto 1933)."""
-    model = ConduitModel.of(project)
+    return economics_of_plant(resolve(project))
+
+
+def economics_of_plant(plant: Plant) -> EconomicsResult:
+    model = ConduitModel.of(plant)
     economics, best = model.economics, best_size(model)
     if model.head_left <= 0 or math.isinf(best.cost_per_kwh):
         raise refuse(
@@ -141,7 +147,7 @@ def size_conduit(project: Project) -> EconomicsResult:
         notes.append(f'"{model.pipe.name}" has no friction, so nothing is gained by size. Give it some.')
     if best.loss_m > model.gross_head / 3:
         notes.append("At the peak this size loses over a third of the head: it could not run stably.")
-    rated = project.station.rated_power_kw if project.station else None
+    rated = plant.station.rated_power_kw if plant.station else None
     capacity = best.annual_energy_kwh / (rated * HOURS_A_YEAR) if rated else None
     if capacity and capacity > 1:
         notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from headrace.conditions.water_load import held_loads
 from headrace.errors import missing, refuse
-from headrace.project.model import Project
+from headrace.plant.model import Plant
 from headrace.project.water import Arrangement, River
 from headrace.results import Floats
 
@@ -28,16 +28,14 @@ class RiverUse:
     used: Floats
 
 
-def river_of(project: Project) -> River:
-    if project.river is None:
+def river_of(plant: Plant) -> River:
+    if plant.river is None:
         raise missing("river", "add [river] with a record of flows")
-    return project.river
+    return plant.river
 
 
-def wet_load_factor(project: Project) -> float:
-    factor = river_of(project).wet_load_factor or (
-        project.station.load_factor_wet if project.station else None
-    )
+def wet_load_factor(plant: Plant) -> float:
+    factor = river_of(plant).wet_load_factor or (plant.station.load_factor_wet if plant.station else None)
     if not factor:
         raise refuse("river.wet_load_factor", "is missing; give it, or load_factor_wet in [station]")
     return factor
@@ -66,9 +64,9 @@ def _mean_cubes(means: Floats, caps: Floats, durations: Floats, loads: Floats) -
     )
 
 
-def river_use(project: Project, peak_flow: float, arrangement: Arrangement | None = None) -> RiverUse:
+def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = None) -> RiverUse:
     """Run the plant through the duration curve. With no load curve, each day's flow is steady."""
-    river, wet_factor = river_of(project), wet_load_factor(project)
+    river, wet_factor = river_of(plant), wet_load_factor(plant)
     arrangement, (weights, flows) = arrangement or river.arrangement, _duration(river)
     pond = arrangement != "no-pond"
     plenty = flows >= (wet_factor * peak_flow if pond else peak_flow)
@@ -77,7 +75,7 @@ def river_use(project: Project, peak_flow: float, arrangement: Arrangement | Non
     mean, cubes = float(weights @ used), used**3
     if mean < 1e-6 * peak_flow:
         raise refuse("river.flows", "gives the plant next to no water; check the record's unit")
-    if (daily := project.water_load) is not None:
+    if (daily := plant.water_load) is not None:
         # With no pond the plant can never take more than the river brings.
         caps = np.full_like(flows, peak_flow) if pond else np.minimum(flows, peak_flow)
         for days, curve in (
@@ -91,14 +89,14 @@ def river_use(project: Project, peak_flow: float, arrangement: Arrangement | Non
     )
 
 
-def arrangements(project: Project, standard_flow: float) -> dict[Arrangement, RiverUse]:
+def arrangements(plant: Plant, standard_flow: float) -> dict[Arrangement, RiverUse]:
     """Each use of a pond, for the same standard flow."""
     peaks: dict[Arrangement, float] = {"no-pond": standard_flow, "dry-season-pond": standard_flow}
-    peaks["all-year-pond"] = standard_flow / wet_load_factor(project)
-    return {name: river_use(project, peak, name) for name, peak in peaks.items()}
+    peaks["all-year-pond"] = standard_flow / wet_load_factor(plant)
+    return {name: river_use(plant, peak, name) for name, peak in peaks.items()}
 
 
-def cube_against_load_factor(project: Project, peak_flow: float) -> tuple[Floats, Floats]:
+def cube_against_load_factor(plant: Plant, peak_flow: float) -> tuple[Floats, Floats]:
     """The load and cube factors of smaller and larger plants on this river."""
-    uses = [river_use(project, peak_flow * scale) for scale in np.geomspace(0.1, 5, 18).tolist()]
+    uses = [river_use(plant, peak_flow * scale) for scale in np.geomspace(0.1, 5, 18).tolist()]
     return np.array([use.load_factor for use in uses]), np.array([use.cube_factor for use in uses])

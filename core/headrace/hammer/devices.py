@@ -1,130 +1,90 @@
-"""Nozzles, valves and machines, packed for the kernels."""
+"""An event's nozzles, valves, machines and imposed flows, packed for the kernels."""
 
-import math
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
-from headrace.compiled import Records
+from headrace.compiled_records import pack
 from headrace.errors import refuse
-from headrace.hammer.curves import RPM, inertia, machine_curves
-from headrace.hammer.kernels.layout import DEVICE, MACHINE, NOZZLE, PAIR, VALVE
-from headrace.hydraulics.waterway import Outlet, jet_level, pipe_ends, rated_flow
-from headrace.project.connections import reachable
+from headrace.hammer.curves import RPM, Curves, inertia, machine_curves
+from headrace.hammer.kernels import layout
+from headrace.plant.devices import is_supplied
+from headrace.plant.parts import Device, Outlet
+from headrace.plant.runs import Transient
+from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
-from headrace.project.model import Project
-from headrace.project.transients import EVERY_NODE, Event
-from headrace.results import Floats
+from headrace.project.transients import Machine
+
+_KINDS = {"nozzle": layout.NOZZLE, "valve": layout.VALVE, "machine": layout.MACHINE, "draw": layout.IMPOSED}
 
 
-class Device(NamedTuple):
-    """What passes flow from one node to another. A jet's outlet is open air at its `elevation`."""
-
-    name: str
-    key: str
-    kind: int
-    inlet: Hashable
-    outlet: Hashable
-    flow: float = 0.0  # with everything open and the reservoir full
-    head_loss: float | None = None
-    elevation: float | None = None
-
-
-@dataclass(frozen=True)
-class PackedDevices:
-    records: Records
-    laws: Floats  # rows of time, opening, and the slope that leads up to it
-    pairs: Records
-    vertices: Floats
-
-
-def list_devices(project: Project) -> list[Device]:
-    """Every device. A machine's inlet is its high side, whichever way its pipes are drawn."""
-    tail, ends, devices = project.tailwater.level_m, pipe_ends(project), []
-    for index, nozzle in enumerate(project.nozzles):
-        level = jet_level(project, nozzle)
-        devices.append(
-            Device(
-                nozzle.name,
-                f"nozzles.{index}",
-                NOZZLE,
-                nozzle.name,
-                Outlet(nozzle.name),
-                nozzle.flow_m3s,
-                None,
-                level,
-            )
-        )
-    if "station" in project.nodes:
-        if not rated_flow(project):
-            raise refuse("station", 'is missing; the node "station" needs [station] with rated_flow_m3s')
-        in_line = any(start == Outlet("station") for start, _ in ends)
-        devices.append(
-            Device(
-                "station",
-                "station",
-                NOZZLE,
-                "station",
-                Outlet("station"),
-                rated_flow(project),
-                None,
-                None if in_line else tail,
-            )
-        )
-    for index, valve in enumerate(project.valves):
-        devices.append(
-            Device(
-                valve.name,
-                f"valves.{index}",
-                VALVE,
-                valve.name,
-                Outlet(valve.name),
-                valve.flow_m3s,
-                valve.head_loss_m,
-            )
-        )
-    upper = reachable("reservoir", [*ends, *((valve.name, Outlet(valve.name)) for valve in project.valves)])
-    for index, machine in enumerate(project.machines):
-        sides: list[Hashable] = [machine.name, Outlet(machine.name)]
-        if sides[1] in upper and sides[0] not in upper:
-            sides.reverse()
-        devices.append(Device(machine.name, f"machines.{index}", MACHINE, sides[0], sides[1]))
+def event_devices(waterway: Waterway, event: Transient) -> list[Device]:
+    """The plant's devices, then a draw for each plain node at which the event imposes a flow."""
+    devices = [device for device in waterway.devices if device.kind != "draw"]
+    if not waterway.rated_flow and any(device.key == "station" for device in devices):
+        raise refuse("station", 'is missing; the node "station" needs [station] with rated_flow_m3s')
+    names = {device.name for device in devices}
+    ends = [(pipe.start, pipe.end) for pipe in waterway.pipes]
+    imposed = {node: law for node, law in event.flows if node not in names}
+    supplied = [node for node in imposed if is_supplied(node, ends)]
+    # Where the flow comes back in at another node, it must not reach the tailwater twice.
+    sink = (waterway.reservoir if supplied else waterway.tailwater).node
+    for node, law in imposed.items():
+        largest = max(abs(flow) for _, flow in law)
+        draw = Device(node, f"{event.key}.flows_m3s.{node}", "draw", node, sink, largest, is_unit=False)
+        devices.append(replace(draw, inlet=sink, outlet=node) if node in supplied else draw)
     return devices
 
 
-def law_of(event: Event, name: str) -> Pairs:
-    """A node's opening against time."""
-    return event.openings.get(name) or event.openings.get(EVERY_NODE) or ((0.0, 1.0),)
+def drawn_sign(device: Device) -> int:
+    """-1 for a machine whose pipes are drawn from its low side to its high one."""
+    return -1 if isinstance(device.inlet, Outlet) else 1
 
 
-def pack_devices(project: Project, event: Event, devices: list[Device]) -> PackedDevices:
-    """The devices at the start of an event, but for their nodes' numbers and their flows."""
-    records, laws = np.zeros(len(devices), DEVICE), list[tuple[float, float, float]]()
-    pairs, vertices = [np.zeros(0, PAIR)], [np.zeros((0, 2, 4))]
-    machines = {machine.name: machine for machine in project.machines}
-    for record, device in zip(records, devices, strict=True):
-        law = law_of(event, device.name)
-        record["kind"], record["opening"], record["law_row"] = device.kind, law[0][1], len(laws)
-        for (then, was), (time, opening) in zip((law[0], *law), law, strict=False):
-            laws.append((time, opening, (opening - was) / (time - then) if time > then + 1e-12 else 0.0))
-        record["law_end"] = len(laws)
-        if (machine := machines.get(device.name)) is None:
+def _law_rows(law: Pairs) -> list[tuple[float, float, float]]:
+    rows = []
+    for (then, was), (time, value) in zip((law[0], *law), law, strict=False):
+        rows.append((time, value, (value - was) / (time - then) if time > then + 1e-12 else 0.0))
+    return rows
+
+
+def _set_machine(record: layout.Device, machine: Machine, curves: Curves, event: Transient) -> None:
+    pumping = event.mode == "pumping" or (event.mode is None and machine.suter is not None)
+    record.grid_speed = machine.speed_rpm * RPM * (-1 if pumping else 1)
+    record.starting = event.motor_start is not None
+    record.motor_start = event.motor_start or 0.0
+    record.speed = record.highest_speed = record.lowest_speed = 0.0 if record.starting else record.grid_speed
+    record.inertia = inertia(machine)
+    record.trip_time = dict(event.trips).get(machine.name, record.trip_time)
+    record.gate_resistance = curves.gate_resistance
+
+
+def pack_devices(waterway: Waterway, event: Transient, devices: list[Device]) -> layout.Devices:
+    """The devices at the start of an event, but for their nodes' numbers and their steady flows."""
+    imposed = dict(event.flows)
+    records, laws = list[layout.Device](), list[tuple[float, float, float]]()
+    all_curves, vertices = list[layout.Curve](), [np.zeros((0, 4))]
+    for device in devices:
+        law = imposed.get(device.name) or event.opening_of(device.name)
+        kind = layout.IMPOSED if device.name in imposed else _KINDS[device.kind]
+        record = layout.Device(kind, law_row=len(laws), law_end=len(laws) + len(law), opening=law[0][1])
+        records.append(record)
+        laws += _law_rows(law)
+        if device.machine is None or kind != layout.MACHINE:
             continue
-        curves = machine_curves(machine, project.gravity_m_s2, device.key)
-        if (widest := max(opening for _, opening in law)) > curves.largest_opening:
-            reason = f'"{machine.name}" leaves its curves in "{event.name}": '
-            reason += f"it opens to {widest:g}, and they end at {curves.largest_opening:g}"
-            raise refuse(device.key, reason)
-        pumping = event.mode == "pumping" or (event.mode is None and machine.suter is not None)
-        record["rated_speed"] = speed = machine.speed_rpm * RPM
-        record["speed"] = record["highest_speed"] = record["lowest_speed"] = -speed if pumping else speed
-        record["inertia"], record["trip_time"] = inertia(machine), event.trips.get(machine.name, math.inf)
-        record["first_pair"], record["gate_resistance"] = sum(map(len, pairs)), curves.gate_resistance
-        pairs.append(curves.pairs.copy())
-        pairs[-1]["first"] += sum(map(len, vertices))
-        vertices.append(curves.vertices)
-        record["end_pair"] = sum(map(len, pairs))
-    all_pairs = np.concatenate(pairs) if machines else pairs[0]
-    return PackedDevices(records, np.array(laws).reshape(-1, 3), all_pairs, np.concatenate(vertices))
+        curves = machine_curves(device.machine, waterway.gravity, device.key)
+        if (widest := max(opening for _, opening in law)) > curves.openings[-1]:
+            reason = f"it opens to {widest:g}, and they end at {curves.openings[-1]:g}"
+            raise refuse(device.key, f'"{device.name}" leaves its curves in "{event.name}": {reason}')
+        _set_machine(record, device.machine, curves, event)
+        record.first_curve = len(all_curves)
+        for opening, (first, last), own in zip(curves.openings, curves.ranges, curves.vertices, strict=True):
+            all_curves.append(layout.Curve(opening, sum(map(len, vertices)), first, last))
+            vertices.append(own)
+        record.end_curve = len(all_curves)
+    return layout.Devices(
+        records=pack(layout.Device, records),
+        laws=np.array(laws, dtype=float).reshape(-1, 3),
+        curves=pack(layout.Curve, all_curves),
+        vertices=np.concatenate(vertices),
+    )

@@ -4,11 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from headrace.hammer.grid import PipeFit
-from headrace.results import Columns, bulk, frame
+from headrace.results import Columns, Floats, bulk, frame
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@dataclass(frozen=True)
+class PipeFit:
+    """How a pipe was fitted to the time step. It keeps its length, its inertia and its loss."""
+
+    wave_speed_m_s: float
+    used_wave_speed_m_s: float
+    used_length_m: float
+    reaches: int
+    segments: int
+    rigid_length_m: float  # the part that is too short for a step, and so carries no wave
 
 
 @dataclass(frozen=True)
@@ -25,6 +36,7 @@ class TankResult:
     highest_level_m: float
     lowest_level_m: float
     outcome: Literal["ok", "overtopped", "drained"]
+    basins: Floats = bulk()  # for the shaft and each chamber: its highest level and when, its lowest and when
 
 
 @dataclass(frozen=True)
@@ -50,7 +62,11 @@ class Vapour:
 
 @dataclass(frozen=True)
 class EventResult:
-    """`nodes` holds the inlet side of a valve or machine, and `outlets` its other side."""
+    """`nodes` holds the inlet side of a valve or machine, and `outlets` its other side.
+
+    `tanks` has every tank by its node. `tank` is the main one if that is upstream of the turbines,
+    and `tailrace_tank` the first below them.
+    """
 
     pressure_rise: float  # of the highest head over the reservoir, as a share of the gross head
     highest_head_m: float
@@ -60,6 +76,7 @@ class EventResult:
     outlets: Mapping[str, NodeResult]
     tank: TankResult | None
     tailrace_tank: TankResult | None
+    tanks: Mapping[str, TankResult]
     machines: Mapping[str, MachineResult]
     pipes: Mapping[str, PipeFit]
     vapour: Vapour

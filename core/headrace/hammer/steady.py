@@ -1,146 +1,247 @@
 """The steady state from which an event starts."""
 
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from headrace.errors import refuse
-from headrace.hammer.devices import Device, PackedDevices
-from headrace.hammer.kernels.layout import MACHINE, NOZZLE
+from headrace.errors import InputError, refuse
+from headrace.hammer.devices import pack_devices
+from headrace.hammer.kernels.layout import IMPOSED, MACHINE, NOZZLE, Devices
 from headrace.hammer.kernels.machines import operate
-from headrace.hydraulics.network import Link, Network
-from headrace.hydraulics.waterway import pipe_ends, reduce_waterway
-from headrace.project.model import Project
+from headrace.hydraulics.network import DATUM, LinkLaws, Network, Rating, balanced_flows, network_of
+from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
+from headrace.plant.parts import Device, Node
+from headrace.plant.runs import Transient
+from headrace.plant.waterway import Waterway
 from headrace.results import Floats
+
+_SHUT = 1e-12  # a conductance under this passes nothing
 
 
 @dataclass(frozen=True)
 class Steady:
-    heads: dict[Hashable, float]
-    flows: Floats  # of the pipes
+    heads: dict[Node, float]
+    flows: list[float]  # of the pipes
 
 
-def open_waters(project: Project, devices: list[Device], reservoir: float) -> dict[Hashable, float]:
-    """The nodes of fixed head."""
-    levels: dict[Hashable, float] = {"reservoir": reservoir, "tailwater": project.tailwater.level_m}
-    return levels | {device.outlet: device.elevation for device in devices if device.elevation is not None}
+class _Link(NamedTuple):
+    start: Node
+    end: Node | None
+    resistance: float = 0.0
+    reverse_resistance: float = 0.0
+    drop: float = 0.0  # of head, whatever the flow
 
 
-def _solve(
-    project: Project,
-    devices: list[Device],
-    packed: PackedDevices,
-    reservoir: float,
-    conductances: Mapping[int, float],
-) -> Steady:
-    """Devices with a conductance are links; machines find their own flow; the rest pass their given flow."""
-    levels, records = open_waters(project, devices, reservoir), packed.records
-    links = [
-        Link(*ends, r)
-        for ends, r in zip(pipe_ends(project), reduce_waterway(project).pipe_resistances, strict=True)
-    ]
-    passing = [index for index, conductance in conductances.items() if conductance > 1e-12]
-    links += [Link(devices[i].inlet, devices[i].outlet, conductances[i] ** -2) for i in passing]
-    network = Network(links, list(levels))
-    drawing = [index for index in range(len(devices)) if index not in conductances]
-    for index in drawing:
-        if not {devices[index].inlet, devices[index].outlet} <= network.paths.keys():
-            reason = f'"{devices[index].name}" has no steady state: nothing fixes the head on one side. '
-            raise refuse(
-                devices[index].key,
-                reason + "A valve in series with it needs head_loss_m, and must start open",
+class _Balance:
+    """Devices with a conductance are links. Machines find their own flow, and the rest pass a given one."""
+
+    def __init__(self, waterway: Waterway, devices: list[Device], packed: Devices, event: Transient) -> None:
+        self.waterway = waterway
+        self.devices = devices
+        self.packed = packed
+        self.surroundings = event.surroundings
+        self.fixed_links = [
+            _Link(
+                pipe.start,
+                pipe.end,
+                event.friction * pipe.resistance,
+                event.friction * pipe.reverse_resistance,
             )
-    for index in conductances:  # water shut in between two devices stands at the head outside
-        if (devices[index].inlet in network.paths) != (devices[index].outlet in network.paths):
-            links.append(Link(devices[index].inlet, devices[index].outlet, 0.0))
-            network = Network(links, list(levels))
-    records["flow"] = [device.flow if index in drawing else 0.0 for index, device in enumerate(devices)]
-    machines = [index for index in drawing if devices[index].kind == MACHINE]
-    for _ in range(500):
-        draws: dict[Hashable, float] = {}
-        for index in drawing:
-            draws |= {
-                devices[index].inlet: records["flow"][index],
-                devices[index].outlet: -records["flow"][index],
-            }
-        flows = network.flows(levels, draws)
-        heads = network.heads(levels, flows)
-        settled = [
-            _settle_machine(network, flows, heads, devices[i], packed, i, len(machines)) for i in machines
+            for pipe in waterway.pipes
         ]
-        if all(settled):
-            break
-    else:
-        raise refuse(
-            devices[machines[0]].key, "has no steady state: its curves and the pipes agree on no flow"
-        )
-    records["flow"][passing] = flows[len(project.pipes) :][: len(passing)]
-    return Steady(heads, flows[: len(project.pipes)])
+        levels = list(event.surroundings.levels)
+        if event.surroundings.rating:
+            levels[TAILWATER_PLACE] = 0.0
+        self.fixed_links += [
+            _Link(water.node, DATUM, drop=level) for water, level in zip(waterway.waters, levels, strict=True)
+        ]
+
+    def solve(self, conductances: Mapping[int, float], given_flows: Mapping[int, float]) -> Steady:
+        records, devices = self.packed.records, self.devices
+        passing = [index for index, conductance in conductances.items() if conductance > _SHUT]
+        links = list(self.fixed_links)
+        for index in passing:
+            resistance = conductances[index] ** -2
+            links.append(_Link(devices[index].inlet, devices[index].outlet, resistance, resistance))
+        machines = [
+            index for index in range(len(devices)) if index not in conductances and index not in given_flows
+        ]
+        shut = [index for index in conductances if index not in passing]
+        shut += [index for index, flow in given_flows.items() if flow == 0]
+        network, closing = self._close_off(links, machines + shut)
+        running = [index for index in machines if index not in closing]
+        for index in (*given_flows, *running):
+            if not {devices[index].inlet, devices[index].outlet} <= network.paths.keys():
+                raise _nothing_fixes_the_head(devices[index])
+        laws = self._laws(links)
+        records["flow"] = [given_flows.get(index, 0.0) for index in range(len(devices))]
+        for _ in range(500):
+            flows = balanced_flows(network.loops, laws, self._routed(network, [*given_flows, *running]))
+            drops = laws.levels + laws.losses(flows)
+            # Each must move, so the list is made whole before it is judged.
+            settled = [
+                self._settle_machine(index, network, drops, laws.slopes(flows), len(running))
+                for index in running
+            ]
+            if all(settled):
+                break
+        else:
+            raise refuse(
+                devices[running[0]].key, "has no steady state: its curves and the pipes agree on no flow"
+            )
+        link_flows = flows.tolist()
+        for index, flow in zip(passing + closing, link_flows[len(self.fixed_links) :], strict=True):
+            if index in closing and abs(flow) > 1e-9 * devices[index].flow:
+                raise _nothing_fixes_the_head(devices[index])
+            records["flow"][index] = flow
+        heads = (np.array(list(network.paths.values())) @ -drops).tolist()
+        nodes = {
+            node: head
+            for node, head in zip(network.paths, heads, strict=True)
+            if isinstance(node, str | tuple)
+        }
+        return Steady(nodes, link_flows[: len(self.waterway.pipes)])  # type: ignore[arg-type]
+
+    def _close_off(self, links: list[_Link], candidates: list[int]) -> tuple[Network, list[int]]:
+        """Give water that is shut in the head that a device leaves it at no flow: a pump's, or that outside."""
+        closing: list[int] = []
+        while True:
+            network = network_of(tuple((link.start, link.end) for link in links))
+            for index in candidates:
+                device = self.devices[index]
+                if (device.inlet in network.paths) != (device.outlet in network.paths):
+                    links.append(_Link(device.inlet, device.outlet, drop=self._head_at_no_flow(index)))
+                    closing.append(index)
+                    break
+            else:
+                return network, closing
+
+    def _head_at_no_flow(self, index: int) -> float:
+        record, device = self.packed.records[index], self.devices[index]
+        if record["kind"] != MACHINE or record["speed"] == 0:
+            return 0.0
+        impedance = 1e7 * self.waterway.gross_head / device.flow
+        operate(record, self.packed.curves, self.packed.vertices, float(record["speed"]), 0.0, impedance)
+        if record["lost"]:
+            reason = "its curves have no point without flow at this speed. Start it with from_rest, or open the valve"
+            raise refuse(device.key, f'"{device.name}" has no steady state against a shut valve: {reason}')
+        return float(-impedance * record["flow"])
+
+    def _laws(self, links: list[_Link]) -> LinkLaws:
+        resistances, reverse_resistances, drops = np.array([link[2:] for link in links], dtype=float).T
+        rating = None
+        if self.surroundings.rating:
+            rating = Rating(len(self.waterway.pipes) + TAILWATER_PLACE, *np.array(self.surroundings.rating).T)
+        return LinkLaws(drops, resistances, reverse_resistances, rating)
+
+    def _routed(self, network: Network, drawing: list[int]) -> Floats:
+        """The flows that the inflows and these devices send along the tree."""
+        flows = np.zeros(len(network.ends))
+        for (node, _), inflow in zip(self.waterway.inflows, self.surroundings.inflows, strict=True):
+            flows -= inflow * network.paths[node]
+        for index in drawing:
+            device = self.devices[index]
+            flows += self.packed.records["flow"][index] * (
+                network.paths[device.inlet] - network.paths[device.outlet]
+            )
+        return flows
+
+    def _settle_machine(
+        self, index: int, network: Network, drops: Floats, slopes: Floats, count: int
+    ) -> bool:
+        """Move a machine to where its curve meets the pipes' tangent. True once it no longer moves."""
+        device, record = self.devices[index], self.packed.records[index]
+        route = network.paths[device.inlet] - network.paths[device.outlet]
+        slope = count * float(np.abs(route) @ slopes)  # as if all the machines moved together
+        before = float(record["flow"])
+        drive = float(-drops @ route) + slope * before
+        operate(record, self.packed.curves, self.packed.vertices, float(record["speed"]), drive, slope)
+        if record["lost"]:
+            reason = "has no steady state on its curves at this head, speed and direction of turning"
+            raise refuse(device.key, f'"{device.name}" {reason}')
+        return bool(abs(record["flow"] - before) <= 1e-12 * abs(before) + 1e-15)
 
 
-def _settle_machine(
-    network: Network,
-    flows: Floats,
-    heads: Mapping[Hashable, float],
-    device: Device,
-    packed: PackedDevices,
-    index: int,
-    count: int,
-) -> bool:
-    """Move a machine to where its curve meets the pipes' tangent. True once it no longer moves."""
-    record, route = packed.records[index], np.abs(network.paths[device.inlet] - network.paths[device.outlet])
-    slope, before = 2 * count * float(route @ (network.resistances * np.abs(flows))), float(record["flow"])
-    drive = heads[device.inlet] - heads[device.outlet] + slope * before
-    operate(record, packed.pairs, packed.vertices, float(record["speed"]), drive, slope)
-    if record["lost"]:
-        reason = (
-            f'"{device.name}" has no steady state on its curves at this head, speed and direction of turning'
-        )
-        raise refuse(device.key, reason)
-    return bool(abs(record["flow"] - before) <= 1e-12 * abs(before) + 1e-15)
+def _nothing_fixes_the_head(device: Device) -> InputError:
+    reason = "nothing fixes the head on one side. A valve in series with it needs head_loss_m, and must be open to a flow"
+    return refuse(device.key, f'"{device.name}" has no steady state: {reason}')
 
 
-def _calibrate(project: Project, devices: list[Device], packed: PackedDevices) -> Steady | None:
-    """Give each nozzle and valve the conductance that passes its flow with everything open and the reservoir full."""
+def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event: Transient) -> Steady | None:
+    """Give each nozzle and valve the conductance that passes its flow with everything open and the reservoir full.
+
+    Gives that steady state, if the event starts from it.
+    """
     records = packed.records
     known = {
-        i: device.flow / math.sqrt(device.head_loss) for i, device in enumerate(devices) if device.head_loss
+        index: device.flow / math.sqrt(device.head_loss)
+        for index, device in enumerate(devices)
+        if device.head_loss
     }
     records["conductance"][list(known)] = list(known.values())
-    unknown = [i for i, device in enumerate(devices) if device.kind != MACHINE and i not in known]
+    kinds = records["kind"].tolist()
+    unknown = [
+        index for index, kind in enumerate(kinds) if kind not in (MACHINE, IMPOSED) and index not in known
+    ]
     if not unknown:
         return None
-    openings, records["opening"] = records["opening"].copy(), 1.0
-    steady = _solve(project, devices, packed, project.reservoir.full_level_m, known)
-    records["opening"] = openings
+    usual: Surroundings = waterway.surroundings()
+    starts_so = (
+        event.surroundings == usual and event.friction == 1 and not event.flows and event.motor_start is None
+    )
+    starts_so = starts_so and all(opening == 1 for opening in records["opening"].tolist())
+    rated = replace(event, surroundings=usual, openings=(), flows=(), motor_start=None, friction=1.0)
+    own = [device for device in devices if device.kind != "draw"]
+    given = {
+        index: device.flow for index, device in enumerate(own) if not device.machine and index not in known
+    }
+    steady = _Balance(waterway, own, packed if starts_so else _fully_open(waterway, rated, own), rated).solve(
+        known, given
+    )
     for index in unknown:
         device = devices[index]
         drop = steady.heads[device.inlet] - steady.heads[device.outlet]
         if drop <= 1e-9:
             key = "station.rated_flow_m3s" if device.key == "station" else f"{device.key}.flow_m3s"
-            raise refuse(
-                key,
-                f'has no steady state: at {device.flow:g} m³/s the head across "{device.name}" would be {drop:.4g} m',
-            )
+            reason = f'at {device.flow:g} m³/s the head across "{device.name}" would be {drop:.4g} m'
+            raise refuse(key, f"has no steady state: {reason}")
         records["conductance"][index] = device.flow / math.sqrt(drop)
-    return steady
+    return steady if starts_so else None
 
 
-def steady_state(project: Project, devices: list[Device], packed: PackedDevices, reservoir: float) -> Steady:
+def _fully_open(waterway: Waterway, rated: Transient, devices: list[Device]) -> Devices:
+    """Each machine at an opening of 1, or at its widest if that is less."""
+    widest = {
+        device.name: min(
+            1.0, max(row[0] for row in device.machine.characteristic or device.machine.suter or ())
+        )
+        for device in devices
+        if device.machine
+    }
+    openings = tuple((name, ((0.0, opening),)) for name, opening in widest.items())
+    return pack_devices(waterway, replace(rated, openings=openings), devices)
+
+
+def steady_state(waterway: Waterway, devices: list[Device], packed: Devices, event: Transient) -> Steady:
     """Heads and flows at the starting openings. The devices' records get their conductances and flows."""
-    records, steady = packed.records, _calibrate(project, devices, packed)
-    if steady and reservoir == project.reservoir.full_level_m and (records["opening"] == 1).all():
+    if steady := _calibrate(waterway, devices, packed, event):
         return steady
+    records, balance = packed.records, _Balance(waterway, devices, packed, event)
+    kinds, openings = records["kind"].tolist(), records["opening"].tolist()
+    imposed = {index: openings[index] for index, kind in enumerate(kinds) if kind == IMPOSED}
     conductances = {
-        i: float(records["conductance"][i] * records["opening"][i])
-        for i, d in enumerate(devices)
-        if d.kind != MACHINE
+        index: float(records["conductance"][index]) * openings[index]
+        for index, kind in enumerate(kinds)
+        if kind not in (MACHINE, IMPOSED)
     }
     while True:
-        steady = _solve(project, devices, packed, reservoir, conductances)
-        dry = [i for i, device in enumerate(devices) if device.kind == NOZZLE and records["flow"][i] < 0]
+        steady = balance.solve(conductances, imposed)
+        dry = [
+            index for index, kind in enumerate(kinds) if kind == NOZZLE and records["flow"][index] < -1e-12
+        ]
         if not dry:
             return steady
         conductances |= dict.fromkeys(dry, 0.0)

@@ -9,6 +9,7 @@ from headrace.project.waterway import Conduit, Friction
 from headrace.results import Floats, Numbers
 
 WATER_VISCOSITY_M2_S = 1.31e-6  # at 10 °C
+_ALONG = (np.arange(400) + 0.5) / 400  # shares of its length at which a transition's friction is taken
 
 
 def colebrook_factor(relative_roughness: Numbers, reynolds: Numbers) -> Floats:
@@ -58,12 +59,30 @@ def measured_resistance(friction: Friction | None) -> float | None:
     return friction.head_m / friction.at_flow_m3s**2
 
 
-def resistance(conduit: Conduit, gravity: float, barrels: int = 1, rated_flow: float | None = None) -> float:
-    """Friction and minor losses of all barrels together. With no rated flow, a roughness is fully rough."""
-    area = conduit.section_m2 * barrels
-    wall = measured_resistance(conduit.friction)
-    if wall is None:
-        radius = conduit.hydraulic_radius_m or conduit.bore_m / 4
-        velocity = abs(rated_flow) / area if rated_flow else math.inf
-        wall = float(friction_slope(conduit.friction, radius, velocity, gravity)) * conduit.length_m / area**2
-    return wall + conduit.minor_loss / (2 * gravity * area**2)
+def wall_resistance(
+    conduit: Conduit, gravity: float, barrels: int = 1, flow: float = 0.0, widening: float = 1.0
+) -> float:
+    """Friction of all barrels together. A roughness is taken at this flow, or with none as fully rough.
+
+    `widening` is a transition's diameter at its end over that at its start.
+    """
+    if (measured := measured_resistance(conduit.friction)) is not None:
+        return measured
+    scale: Numbers = 1.0 if widening == 1 else 1 + (widening - 1) * _ALONG
+    area = barrels * conduit.section_m2 * scale**2
+    radius = (conduit.hydraulic_radius_m or conduit.bore_m / 4) * scale
+    velocity = abs(flow) / area if flow else math.inf
+    per_metre = friction_slope(conduit.friction, radius, velocity, gravity) / area**2
+    return conduit.length_m * float(per_metre if widening == 1 else np.mean(per_metre))
+
+
+def minor_resistance(velocity_heads: float, area: float, gravity: float) -> float:
+    """A loss of so many velocity heads, in a section of this area."""
+    return velocity_heads / (2 * gravity * area**2)
+
+
+def resistance(conduit: Conduit, gravity: float, flow: float = 0.0) -> float:
+    """Friction and minor losses of a plain conduit."""
+    return wall_resistance(conduit, gravity, flow=flow) + minor_resistance(
+        conduit.minor_loss, conduit.section_m2, gravity
+    )

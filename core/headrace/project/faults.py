@@ -8,10 +8,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from headrace.errors import Fault, InputError
-from headrace.project.fields import LONGEST_RUN_S, Section
-from headrace.project.schema import Spec, child, inside, kind_of, specs
+from headrace.project.schema import Declared, Spec, child, inside, kind_of, specs
 
-AnySection = TypeVar("AnySection", bound=Section)
+AnySection = TypeVar("AnySection", bound=Declared)
 
 _EXPECTED = {
     "finite_number": "a finite number",
@@ -81,7 +80,8 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
     if kind == "extra_forbidden":
         return "is not a known key" + nearest(str(detail["loc"][-1]), specs(spec.section_for(data)))
     if spec.kind == "number" and spec.choices:
-        return f'must be a time from 0 to {LONGEST_RUN_S:g}{unit}, or "{spec.choices[0]}"'
+        words = " or ".join(f'"{word}"' for word in spec.choices)
+        return f"must be a number from {spec.least:g} to {spec.most:g}{unit}, or {words}"
     if spec.unit == "%" and kind.endswith("than_equal"):
         return (
             f"must be from {spec.least:g} to {spec.most:g} ({spec.least:.1%} to {spec.most:.0%}), not {shown}"

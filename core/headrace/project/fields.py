@@ -2,28 +2,31 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
-from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StringConstraints, model_validator
+from pydantic import ConfigDict, Field, StrictFloat, StringConstraints, model_validator
 
 from headrace.errors import Fault, InputError
+from headrace.project.faults import validated
+from headrace.project.schema import Declared, Meta
 from headrace.records.table import MOST_ROWS, Column
 
 LONGEST_RUN_S = 86_400.0
 LEVEL_RANGE_M = (-2_000.0, 10_000.0)
+LARGEST_FLOW_M3S = 1e5
 
 Name: TypeAlias = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=200)]
 Pairs: TypeAlias = tuple[tuple[StrictFloat, StrictFloat], ...]
+Triples: TypeAlias = tuple[tuple[StrictFloat, StrictFloat, StrictFloat], ...]
+Level: TypeAlias = Annotated[float, Field(ge=LEVEL_RANGE_M[0], le=LEVEL_RANGE_M[1], strict=True)]
+Flow: TypeAlias = Annotated[float, Field(ge=-LARGEST_FLOW_M3S, le=LARGEST_FLOW_M3S, strict=True)]
+Seconds: TypeAlias = Annotated[float, Field(ge=0, le=LONGEST_RUN_S, strict=True)]
 
-
-@dataclass(frozen=True)
-class Meta:
-    """What a field needs beyond its type, title and description."""
-
-    unit: str = ""
-    columns: tuple[Column, ...] = ()
+# What a field of each of those types declares, where it is one choice of a union or the value of a map.
+LEVEL = Meta("m", bounds=LEVEL_RANGE_M)
+FLOW = Meta("m³/s", bounds=(-LARGEST_FLOW_M3S, LARGEST_FLOW_M3S))
+SECONDS = Meta("s", bounds=(0, LONGEST_RUN_S))
 
 
 def about(label: str, help: str, default: Any = ..., *, meta: Meta | None = None, **rules: Any) -> Any:
@@ -35,7 +38,7 @@ def about(label: str, help: str, default: Any = ..., *, meta: Meta | None = None
 
 def number(label: str, unit: str, help: str, least: float, most: float, default: Any = ...) -> Any:
     """Declare a number. Every number is bounded, so that no formula overflows."""
-    return about(label, help, default, meta=Meta(unit), ge=least, le=most, strict=True)
+    return about(label, help, default, meta=Meta(unit, bounds=(least, most)), ge=least, le=most, strict=True)
 
 
 def level(label: str, help: str, default: Any = ...) -> Any:
@@ -48,16 +51,12 @@ def table(label: str, help: str, columns: Sequence[Column], default: Any = ...) 
     return about(label, help, default, meta=Meta(columns=tuple(columns)), max_length=MOST_ROWS)
 
 
-class Section(BaseModel):
+class Section(Declared):
     """A frozen part of the project file."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, validate_by_name=True, defer_build=True
     )
-
-    # Groups of keys that say the same thing in different ways: at most one of each may be given.
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
-    alternative_required: ClassVar[bool] = True
 
     def faults(self) -> Iterable[Fault]:
         """What is wrong between fields that are each valid, keyed from this section."""
@@ -65,9 +64,14 @@ class Section(BaseModel):
 
     def changed(self, **changes: Any) -> Self:
         """A validated copy with some fields replaced."""
-        from headrace.project.faults import validated
+        field_of_key = {info.alias: name for name, info in type(self).model_fields.items() if info.alias}
+        values = {name: getattr(self, name) for name in self.model_fields_set}
+        values |= {field_of_key.get(key, key): value for key, value in changes.items()}
+        return validated(type(self), values)
 
-        return validated(type(self), {name: getattr(self, name) for name in self.model_fields_set} | changes)
+    def __hash__(self) -> int:
+        values = self.__dict__.values()
+        return hash(tuple(frozenset(value.items()) if type(value) is dict else value for value in values))
 
     def _alternative_faults(self) -> Iterator[Fault]:
         for group in self.alternatives:
@@ -113,3 +117,16 @@ def repeat_faults(key: str, names: Sequence[str]) -> Iterator[Fault]:
         seen[name] += 1
         if seen[name] > 1:
             yield Fault(f"{key}.{index}.name", f'"{name}" is used twice; names must differ')
+
+
+def schedule_faults(
+    key: str, rows: Sequence[Sequence[float]], what: str, least: float, most: float
+) -> Iterator[Fault]:
+    """Rows of time and value. Two rows at one time make a jump."""
+    times = [row[0] for row in rows]
+    if not rows:
+        yield Fault(key, f"needs at least one row of time and {what}")
+    if times != sorted(times):
+        yield Fault(key, "is out of order: times must not fall from row to row")
+    yield from range_faults(key, times, "time", 0, LONGEST_RUN_S)
+    yield from range_faults(key, (row[1] for row in rows), what, least, most)

@@ -3,19 +3,18 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from pydantic import StrictFloat
-
 from headrace.errors import Fault
-from headrace.project.connections import Connections
+from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER, Connections
 from headrace.project.economics import Economics
 from headrace.project.faults import nearest
-from headrace.project.fields import LEVEL_RANGE_M, Meta, Name, Section, about, number, repeat_faults
+from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
+from headrace.project.open_water import Reservoir, Run, Tailwater
 from headrace.project.station import LoadCase, Station
 from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon, Tank
 from headrace.project.transients import EVERY_NODE, Event, Machine, Nozzle, Valve
 from headrace.project.water import River, WaterLoad
-from headrace.project.waterway import FrictionRange, Pipe, Reservoir, Tailwater
+from headrace.project.waterway import SURVEY_TOLERANCE, FrictionRange, Pipe
 
 FORMAT = 1
 
@@ -29,17 +28,34 @@ class Project(Section):
     name: Name = about("Plant name", "Heads every page and report.", "Unnamed plant")
     notes: str = about("Notes", "Sources and assumptions, in your words.", "", max_length=10_000, strict=True)
     gravity_m_s2: float = number("Gravity", "m/s²", "Acceleration of free fall.", 9, 11, 9.81)
+    atmosphere_kpa: float | None = number(
+        "Air pressure",
+        "kPa",
+        "At the site. Blank: the standard atmosphere's at each elevation.",
+        30,
+        130,
+        None,
+    )
     dead_ends: tuple[Name, ...] = about("Dead ends", "Nodes where a pipe is closed off.", ())
-    elevations_m: dict[Name, StrictFloat] = about(
-        "Elevations", "Of the pipes' centre line at a node.", {}, meta=Meta("m")
+    elevations_m: dict[Name, Level] = about(
+        "Elevations", "Of the pipes' centre line at a node.", {}, meta=LEVEL
+    )
+    inflows_m3s: dict[Name, Flow] = about(
+        "Inflows", "A brook at a node. It falls into the tank there, if there is one.", {}, meta=FLOW
     )
     reservoir: Reservoir = about("Reservoir", "The upper water level.")
+    reservoirs: dict[Name, Reservoir] = about(
+        "Other reservoirs", "Further intakes or outfalls, each at the node of its name.", {}, max_length=20
+    )
     tailwater: Tailwater = about("Tailwater", "The lower water level.")
     pipes: tuple[Pipe, ...] = about("Pipes", "Tunnels and penstocks.", min_length=1, max_length=200)
     friction_range: FrictionRange | None = about("Friction range", "Run every case smooth and rough.", None)
     station: Station | None = about("Station", "The turbines and their loads.", None)
     tank: Tank | None = about("Surge tank", 'The tank at the node "tank".', None)
     tailrace_tank: Tank | None = about("Tailrace tank", 'The tank at the node "tailrace_tank".', None)
+    named_tanks: dict[Name, Tank] = about(
+        "Tanks", "Any tanks, each at the node of its name.", {}, alias="tanks", max_length=20
+    )
     siphon: Siphon | None = about(
         "Siphon spillway", "Takes the reservoir's place in a run-of-river plant.", None
     )
@@ -64,7 +80,7 @@ class Project(Section):
 
     def __hash__(self) -> int:
         if (known := getattr(self, "_hash", None)) is None:
-            known = hash(tuple(value for value in self.__dict__.values() if not isinstance(value, dict)))
+            known = super().__hash__()
             object.__setattr__(self, "_hash", known)
         return known
 
@@ -85,42 +101,122 @@ class Project(Section):
 
     @property
     def tanks(self) -> dict[str, Tank]:
-        """The tanks that the plant has, by node."""
-        return {node: tank for node in ("tank", "tailrace_tank") if (tank := getattr(self, node))}
+        """The tanks that the plant has, by node, however they are given."""
+        upper, lower = ({node: tank} if (tank := getattr(self, node)) else {} for node in SHORT_FORM_TANKS)
+        return upper | self.named_tanks | lower
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        """The listed load cases and the events, by their keys."""
+        cases: dict[str, Run] = {f"load_cases.{index}": case for index, case in enumerate(self.load_cases)}
+        return cases | {f"events.{index}": event for index, event in enumerate(self.events)}
+
+    def tank_path(self, node: str) -> tuple[str, ...]:
+        """The keys that lead to the tank at a node, or to where a new one would go."""
+        if node in SHORT_FORM_TANKS and node not in self.named_tanks:
+            return (node,)
+        return ("tanks", node)
 
     def faults(self) -> Iterator[Fault]:
         yield from Connections.model_validate(self).faults()
         yield from self._level_faults()
+        yield from self._profile_faults()
         yield from repeat_faults("load_cases", [case.name for case in self.load_cases])
         yield from repeat_faults("events", [event.name for event in self.events])
+        for key, run in self.runs.items():
+            yield from self._run_faults(key, run)
+        for node in self.inflows_m3s:
+            yield from self._inner_node_faults(f"inflows_m3s.{node}", node)
         yield from self._event_faults()
+        if self.station is None:
+            yield from self._station_faults()
         pipes = [pipe.name for pipe in self.pipes]
         if self.economics and (conduit := self.economics.conduit) not in pipes:
             yield Fault("economics.conduit", f'no pipe is named "{conduit}"' + nearest(conduit, pipes))
 
     def _level_faults(self) -> Iterator[Fault]:
-        levels = {f"reservoir.{key}": value for key, value in self.reservoir}
-        for index, case in enumerate(self.load_cases):
-            levels[f"load_cases.{index}.reservoir_level_m"] = case.reservoir_level_m
-        for index, event in enumerate(self.events):
-            levels[f"events.{index}.reservoir_level_m"] = event.reservoir_level_m
-        for key, value in levels.items():
-            if value is not None and value <= self.tailwater.level_m:
-                yield Fault(key, f"must be above the tailwater, {self.tailwater.level_m:g} m")
-        for node, value in self.elevations_m.items():
-            if not LEVEL_RANGE_M[0] <= value <= LEVEL_RANGE_M[1]:
-                yield Fault(f"elevations_m.{node}", "must be from {:g} to {:g} m".format(*LEVEL_RANGE_M))
+        tailwater = max(self.tailwater.levels)
+        for key, level in self.reservoir:
+            if level is not None and level <= tailwater:
+                yield Fault(f"reservoir.{key}", f"must be above the tailwater, {tailwater:g} m")
+        for key, run in self.runs.items():
+            reservoir = (
+                self.reservoir.full_level_m if run.reservoir_level_m is None else run.reservoir_level_m
+            )
+            if run.tailwater_level_m is not None:
+                if run.tailwater_level_m >= reservoir:
+                    yield Fault(f"{key}.tailwater_level_m", f"must be under the reservoir, {reservoir:g} m")
+            elif run.tailwater_schedule:
+                if max(row[1] for row in run.tailwater_schedule) >= reservoir:
+                    yield Fault(
+                        f"{key}.tailwater_schedule", f"must stay under the reservoir, {reservoir:g} m"
+                    )
+            elif run.reservoir_level_m is not None and reservoir <= tailwater:
+                yield Fault(f"{key}.reservoir_level_m", f"must be above the tailwater, {tailwater:g} m")
+
+    def _profile_faults(self) -> Iterator[Fault]:
+        for index, pipe in enumerate(self.pipes):
+            if not pipe.profile:
+                continue
+            gaps = {pipe.start: pipe.profile[0][0], pipe.end: pipe.length_m - pipe.profile[-1][0]}
+            for node, gap in gaps.items():
+                if gap > SURVEY_TOLERANCE * pipe.length_m and node not in self.elevations_m:
+                    reason = f'stops {gap:g} m short of "{node}"; extend it, or give that node an elevation'
+                    yield Fault(f"pipes.{index}.profile", reason)
+
+    def _run_faults(self, key: str, run: Run) -> Iterator[Fault]:
+        for name in run.levels_m:
+            if name not in self.reservoirs:
+                advice = (
+                    "; give its level as reservoir_level_m"
+                    if name == RESERVOIR
+                    else nearest(name, self.reservoirs)
+                )
+                yield Fault(f"{key}.levels_m.{name}", f'"{name}" is not among the other reservoirs{advice}')
+        for name in run.inflows_m3s:
+            yield from self._inner_node_faults(f"{key}.inflows_m3s.{name}", name)
+
+    def _inner_node_faults(self, key: str, name: str) -> Iterator[Fault]:
+        if name not in self.nodes:
+            yield Fault(key, f'no pipe reaches "{name}"' + nearest(name, self.nodes))
+        elif name in (RESERVOIR, TAILWATER, *self.reservoirs):
+            yield Fault(key, f'"{name}" is open water, whose level no flow moves')
 
     def _event_faults(self) -> Iterator[Fault]:
         machines = [machine.name for machine in self.machines]
-        movable = self.devices + ["station"] * ("station" in self.nodes)
+        movable = [*self.devices, STATION] if STATION in self.nodes else self.devices
         for index, event in enumerate(self.events):
             for node in event.openings:
                 if node not in (*movable, EVERY_NODE):
                     reason = f'"{node}" is no nozzle, valve, machine or station' + nearest(node, movable)
                     yield Fault(f"events.{index}.openings.{node}", reason)
+            for node in event.flows_m3s:
+                yield from self._inner_node_faults(f"events.{index}.flows_m3s.{node}", node)
             for node in event.trips:
                 if node not in machines:
-                    yield Fault(
-                        f"events.{index}.trips.{node}", f'"{node}" is no machine' + nearest(node, machines)
-                    )
+                    reason = f'"{node}" is no machine' + nearest(node, machines)
+                    yield Fault(f"events.{index}.trips.{node}", reason)
+
+    def _station_faults(self) -> Iterator[Fault]:
+        """Blanks and words that would follow a station, in a plant that has none."""
+        blank = "is missing; give it, or a [station] to take it from"
+        flows = {f"nozzles.{index}": nozzle.flow_m3s for index, nozzle in enumerate(self.nozzles)}
+        flows |= {f"valves.{index}": valve.flow_m3s for index, valve in enumerate(self.valves)}
+        yield from (Fault(f"{key}.flow_m3s", blank) for key, flow in flows.items() if flow is None)
+        for index, machine in enumerate(self.machines):
+            key = "runner_diameter_m" if machine.suter is None else "rated_flow_m3s"
+            if getattr(machine, key) is None:
+                yield Fault(f"machines.{index}.{key}", blank)
+        following = "follows the station, so it needs a [station]"
+        for index, event in enumerate(self.events):
+            if event.stroke:
+                yield Fault(f"events.{index}.stroke", following)
+        for index, case in enumerate(self.load_cases):
+            values = {"initial_flow_m3s": case.initial_flow_m3s}
+            for place, step in enumerate(case.steps):
+                values[f"steps.{place}.to_flow_m3s"] = step.to_flow_m3s
+                if step.over_s == "station":
+                    yield Fault(f"load_cases.{index}.steps.{place}.over_s", following)
+            for key, value in values.items():
+                if isinstance(value, str):
+                    yield Fault(f"load_cases.{index}.{key}", following)

@@ -4,14 +4,31 @@ import types
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Union, get_args, get_origin
 
+from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from headrace.project.fields import Meta, Section
 from headrace.records.table import Column
 
 Kind = Literal["number", "text", "flag", "choice", "names", "table", "section", "list", "map"]
+
+
+class Declared(BaseModel):
+    """A model whose fields each have a label, a line of help and a `Meta`."""
+
+    # Groups of keys that say the same thing in different ways: at most one of each may be given.
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    alternative_required: ClassVar[bool] = True
+
+
+@dataclass(frozen=True)
+class Meta:
+    """What a field needs beyond its type, title and description."""
+
+    unit: str = ""
+    columns: tuple[Column, ...] = ()
+    bounds: tuple[float, float] | None = None  # of a number, or of each number in a map
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,30 +46,30 @@ class Spec:
     whole: bool = False
     choices: tuple[Any, ...] = ()  # the options of a choice, or words that a number may be instead
     columns: tuple[Column, ...] = ()
-    sections: tuple[type[Section], ...] = ()  # several where the key `kind` picks one
+    sections: tuple[type[Declared], ...] = ()  # several where the key `kind` picks one
     item: "Spec | None" = field(default=None, repr=False)  # of a list or a map
 
-    def section_for(self, data: Any) -> type[Section]:
+    def section_for(self, data: Any) -> type[Declared]:
         """The section that this data is meant to be."""
         kind = data.get("kind") if isinstance(data, Mapping) else None
         return next((s for s in self.sections if kind and kind_of(s) == kind), self.sections[0])
 
 
-def kind_of(section: type[Section]) -> str | None:
+def kind_of(section: type[Declared]) -> str | None:
     """The value of `kind` that picks this section, if it has one."""
     spec = specs(section).get("kind")
     return spec.choices[0] if spec else None
 
 
 @cache
-def specs(section: type[Section]) -> dict[str, Spec]:
+def specs(section: type[Declared]) -> dict[str, Spec]:
     """A section's keys, in the order of declaration."""
     return {info.alias or name: _spec(info) for name, info in section.model_fields.items()}
 
 
 def _spec(info: FieldInfo) -> Spec:
     meta = next((m for m in info.metadata if isinstance(m, Meta)), Meta())
-    bounds = {name: getattr(m, name) for m in info.metadata for name in ("ge", "le") if hasattr(m, name)}
+    least, most = meta.bounds or (None, None)
     base = Spec(
         "text",
         info.title or "",
@@ -60,8 +77,8 @@ def _spec(info: FieldInfo) -> Spec:
         meta.unit,
         info.is_required(),
         None if info.is_required() else info.default,
-        bounds.get("ge"),
-        bounds.get("le"),
+        least,
+        most,
         columns=meta.columns,
     )
     return _typed(base, info.annotation)
@@ -90,7 +107,7 @@ def _typed(base: Spec, annotation: Any) -> Spec:
         return replace(base, kind="number", whole=first is int, choices=words)
     if words:
         return replace(base, kind="choice", choices=words)
-    if issubclass(first, Section):
+    if issubclass(first, Declared):
         return replace(base, kind="section", sections=tuple(options))
     return replace(base, kind="flag" if first is bool else "text")
 

@@ -1,29 +1,31 @@
 """The power station and the load cases that it puts on the waterway."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal, TypeAlias
-
-from pydantic import Field
+from collections.abc import Iterator, Sequence
+from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
 from headrace.project.fields import (
+    FLOW,
     LONGEST_RUN_S,
-    Meta,
-    Name,
+    SECONDS,
+    Flow,
     Pairs,
+    Seconds,
     Section,
     about,
-    level,
     number,
     order_faults,
     range_faults,
     table,
 )
+from headrace.project.open_water import Run
 from headrace.records.table import Column
 
 Control: TypeAlias = Literal["flow", "gate", "power"]
 TurbineType: TypeAlias = Literal["pelton", "francis-slow", "francis-medium", "francis-fast", "propeller"]
+StationFlow: TypeAlias = Literal["rated", "peak"]
 
+_STATION_FLOW_HELP = '"rated" and "peak" follow the station.'
 _CONTROL_HELP = "flow: as scheduled. gate: a fixed opening. power: an ideal governor."
 
 
@@ -45,7 +47,7 @@ class Station(Section):
     rated_power_kw: float | None = number(
         "Rated power", "kW", "All units, at the generators.", 0.01, 1e8, None
     )
-    units: int = number("Units", "", "Number of equal machines.", 1, 100, 1)
+    units: int = number("Units", "", "Number of equal machines. Blank: as many as the layout has.", 1, 100, 1)
     turbine_efficiency: float | None = number("Turbine efficiency", "", "At its best point.", 0.1, 1, None)
     generator_efficiency: float | None = number(
         "Generator efficiency", "", "At its best point.", 0.1, 1, None
@@ -87,19 +89,23 @@ class Station(Section):
 class Step(Section):
     """One change of the turbines' flow, linear in time."""
 
-    at_s: Annotated[float, Field(ge=0, le=LONGEST_RUN_S, strict=True)] | Literal["worst"] = about(
-        "At", 'When the change begins, or "worst" to search for the worst moment.', meta=Meta("s")
+    at_s: Seconds | Literal["worst"] = about(
+        "At", 'When the change begins, or "worst" to search for the worst moment.', meta=SECONDS
     )
-    to_flow_m3s: float = number("To flow", "m³/s", "Flow after the change; negative when pumping.", -1e5, 1e5)
-    over_s: float = number("Over", "s", "How long the change takes.", 0, LONGEST_RUN_S, 0.0)
+    to_flow_m3s: Flow | StationFlow = about(
+        "To flow", f"Flow after the change; negative when pumping. {_STATION_FLOW_HELP}", meta=FLOW
+    )
+    over_s: Seconds | Literal["station"] = about(
+        "Over", 'How long it takes, or "station" for its rejection or acceptance time.', 0.0, meta=SECONDS
+    )
 
 
-class LoadCase(Section):
+class LoadCase(Run):
     """A steady state and the load changes that follow it."""
 
-    name: Name = about("Name", "What results call this case.")
-    reservoir_level_m: float | None = level("Reservoir", "Reservoir level. Blank: full.", None)
-    initial_flow_m3s: float = number("Initial flow", "m³/s", "Steady flow before the first step.", -1e5, 1e5)
+    initial_flow_m3s: Flow | StationFlow = about(
+        "Initial flow", f"Steady flow before the first step. {_STATION_FLOW_HELP}", meta=FLOW
+    )
     control: Control = about("Control", _CONTROL_HELP, "flow")
     duration_s: float | None = number(
         "Duration", "s", "Length of the run. Blank: long enough for the extremes.", 0.01, LONGEST_RUN_S, None
@@ -107,17 +113,32 @@ class LoadCase(Section):
     steps: tuple[Step, ...] = about("Steps", "Load changes, in order of time.", (), max_length=200)
 
     def faults(self) -> Iterator[Fault]:
-        free_from = 0.0
+        yield from super().faults()
         for index, step in enumerate(self.steps):
-            key = f"steps.{index}.at_s"
-            start = free_from if step.at_s == "worst" else step.at_s
             if step.at_s == "worst" and (index == 0 or index < len(self.steps) - 1):
-                yield Fault(key, '"worst" is for the last step, and needs a step before it')
-            elif start < free_from - 1e-9:
-                yield Fault(key, f"is before the end of the step before, at {free_from:g} s")
+                yield Fault(f"steps.{index}.at_s", '"worst" is for the last step, and needs a step before it')
+        # The station's times are not known here; they are checked again once they are.
+        yield from self.timing_faults(
+            [0.0 if step.over_s == "station" else step.over_s for step in self.steps]
+        )
+        if min(self.typed_flows, default=0) < 0 and self.control != "flow":
+            yield Fault("control", 'must be "flow" in a case that pumps (a negative flow)')
+
+    @property
+    def typed_flows(self) -> list[float]:
+        """The flows that are given as numbers."""
+        flows = [self.initial_flow_m3s, *(step.to_flow_m3s for step in self.steps)]
+        return [flow for flow in flows if not isinstance(flow, str)]
+
+    def timing_faults(self, lengths: Sequence[float]) -> Iterator[Fault]:
+        """Steps that take these times must not overlap, and must begin within the run."""
+        free_from = 0.0
+        for index, (step, length) in enumerate(zip(self.steps, lengths, strict=True)):
+            start = free_from if step.at_s == "worst" else step.at_s
+            if start < free_from - 1e-9:
+                yield Fault(
+                    f"steps.{index}.at_s", f"is before the end of the step before, at {free_from:g} s"
+                )
             elif self.duration_s is not None and start >= self.duration_s:
                 yield Fault("duration_s", f"ends the run before step {index + 1} begins, at {start:g} s")
-            free_from = start + step.over_s
-        flows = [self.initial_flow_m3s, *(step.to_flow_m3s for step in self.steps)]
-        if min(flows) < 0 and self.control != "flow":
-            yield Fault("control", 'must be "flow" in a case that pumps (a negative flow)')
+            free_from = start + length

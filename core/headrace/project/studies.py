@@ -40,13 +40,28 @@ class Taper(Section):
     )
 
 
-class Limits(Section):
-    """What the design must keep."""
+class LevelLimits(Section):
+    """The levels between which a tank's surge must stay."""
 
     highest_level_m: float | None = level("Highest allowed", "The surge must stay under it.", None)
     lowest_level_m: float | None = level("Lowest allowed", "The surge must stay over it.", None)
+
+    def faults(self) -> Iterator[Fault]:
+        highest, lowest = self.highest_level_m, self.lowest_level_m
+        if highest is not None and lowest is not None and lowest >= highest:
+            yield Fault("lowest_level_m", f"must be under the highest allowed level, {highest:g} m")
+
+
+class Limits(LevelLimits):
+    """What the design must keep. The two levels are those of the main tank."""
+
     stability_margin: float | None = number(
-        "Stability margin", "", "Least area over Thoma's, at every steady level. Blank: 1.", 0, 100, None
+        "Stability margin",
+        "",
+        "Free surface over the least that is stable; for one tank, over Thoma's area. Blank: 1.",
+        0,
+        100,
+        None,
     )
     freeboard_m: float = number(
         "Freeboard", "m", "Room to keep under the top of a shaft or chamber.", 0, 100, 0.0
@@ -66,11 +81,6 @@ class Limits(Section):
     overspeed: float | None = number(
         "Overspeed", "%", "Highest speed over a machine's rated speed.", 0.001, 3, None
     )
-
-    def faults(self) -> Iterator[Fault]:
-        highest, lowest = self.highest_level_m, self.lowest_level_m
-        if highest is not None and lowest is not None and lowest >= highest:
-            yield Fault("lowest_level_m", f"must be under the highest allowed level, {highest:g} m")
 
 
 class Sizing(Section):

@@ -19,6 +19,7 @@ from headrace.project.fields import (
     repeat_faults,
     table,
 )
+from headrace.project.studies import LevelLimits, Taper
 from headrace.project.waterway import Conduit, Sized
 from headrace.records.table import Column
 
@@ -72,7 +73,7 @@ class Orifice(Sized):
     outflow_coefficient: float = _coefficient("Outflow coefficient", "Discharge coefficient, emptying.", 0.7)
 
 
-class Neck(Sized):
+class Neck(Conduit):
     """A conduit from the waterway up to the tank."""
 
     length_m: float = number("Length", "m", "From the waterway to the tank.", 0.01, 1e5)
@@ -151,6 +152,11 @@ class Tank(Section):
     spillway: Weir | None = about("Spillway", "A free overflow out of the system.", None)
     air_cushion: AirCushion | None = about("Air cushion", "Closes the tank over compressed air.", None)
     neck: Neck | None = about("Neck", "A conduit between waterway and tank; it adds inertia.", None)
+    slope_deg: float = number(
+        "Slope", "°", "Of the shaft, from the horizontal. Its shape is taken across its axis.", 1, 90, 90.0
+    )
+    limits: LevelLimits | None = about("Its own limits", "The levels that this tank must keep.", None)
+    taper: Taper | None = about("Its own taper study", "The uniform tank to compare this one with.", None)
 
     def faults(self) -> Iterator[Fault]:
         floor, top = self.floor_level_m, self.top_level_m

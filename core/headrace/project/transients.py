@@ -7,8 +7,8 @@ from pydantic import StrictFloat
 
 from headrace.errors import Fault
 from headrace.project.fields import (
+    LARGEST_FLOW_M3S,
     LONGEST_RUN_S,
-    Meta,
     Name,
     Pairs,
     Section,
@@ -16,11 +16,16 @@ from headrace.project.fields import (
     level,
     number,
     range_faults,
+    schedule_faults,
     table,
 )
+from headrace.project.open_water import Run
+from headrace.project.schema import Meta
 from headrace.records.table import Column
 
 EVERY_NODE = "*"
+_FLOW_HELP = "With everything open and the reservoir full. Blank: its share of the station's."
+_TIME = Column("time_s", "Time", "s", "From the start of the event.")
 
 Quads: TypeAlias = tuple[tuple[StrictFloat, StrictFloat, StrictFloat, StrictFloat], ...]
 
@@ -29,9 +34,7 @@ class Nozzle(Section):
     """An outlet to the air."""
 
     name: Name = about("Name", "The node at which it stands.")
-    flow_m3s: float = number(
-        "Flow", "m³/s", "Steady flow with everything open and the reservoir full.", 1e-7, 1e5
-    )
+    flow_m3s: float | None = number("Flow", "m³/s", _FLOW_HELP, 1e-7, 1e5, None)
     elevation_m: float | None = level(
         "Elevation", "Of the jet. Blank: its node's, else the tailwater's level.", None
     )
@@ -41,9 +44,7 @@ class Valve(Section):
     """A valve in the line. Pipes that end at it are on its inlet side; those that start there, its outlet."""
 
     name: Name = about("Name", "The node at which it stands.")
-    flow_m3s: float = number(
-        "Flow", "m³/s", "Steady flow with everything open and the reservoir full.", 1e-7, 1e5
-    )
+    flow_m3s: float | None = number("Flow", "m³/s", _FLOW_HELP, 1e-7, 1e5, None)
     head_loss_m: float | None = number(
         "Loss when open", "m", "At that flow. Needed where something else sets the flow.", 1e-6, 2000, None
     )
@@ -79,9 +80,16 @@ class Machine(Section):
         None,
     )
     runner_diameter_m: float | None = number(
-        "Runner diameter", "m", "Scales the unit curves.", 0.01, 30, None
+        "Runner diameter",
+        "m",
+        "Scales the unit curves. Blank: sized for its share of the station's flow.",
+        0.01,
+        30,
+        None,
     )
-    rated_flow_m3s: float | None = number("Rated flow", "m³/s", "Scales Suter curves.", 1e-6, 1e4, None)
+    rated_flow_m3s: float | None = number(
+        "Rated flow", "m³/s", "Scales Suter curves. Blank: its share of the station's.", 1e-6, 1e4, None
+    )
     rated_head_m: float | None = number("Rated head", "m", "Scales Suter curves.", 0.01, 3000, None)
     rated_efficiency: float = number(
         "Rated efficiency", "", "Gives Suter curves their rated torque.", 0.1, 1, 0.85
@@ -89,9 +97,8 @@ class Machine(Section):
 
     def faults(self) -> Iterator[Fault]:
         form = "characteristic" if self.suter is None else "suter"
-        for key in ("runner_diameter_m",) if self.suter is None else ("rated_flow_m3s", "rated_head_m"):
-            if getattr(self, key) is None:
-                yield Fault(key, f"is missing; {form} needs it")
+        if self.suter is not None and self.rated_head_m is None:
+            yield Fault("rated_head_m", "is missing; suter needs it")
         rows = getattr(self, form)
         if len(rows) < 2:
             yield Fault(form, "needs at least 2 rows")
@@ -99,43 +106,55 @@ class Machine(Section):
         yield from range_faults(form, (max(map(abs, row)) for row in rows), "largest value", 0, 1e7)
 
 
-class Event(Section):
+class Event(Run):
     """A water hammer run: how the openings move, and which machines trip."""
 
-    name: Name = about("Name", "What results call this event.")
     duration_s: float = number("Duration", "s", "Length of the run.", 0.001, LONGEST_RUN_S)
+    stroke: Literal["close", "open"] | None = about(
+        "Units' stroke", "Units with no law of their own close or open in the station's time.", None
+    )
     openings: dict[Name, Pairs] = about(
         "Openings",
         'For a node, its opening against time. "*" stands for all others; else they stay at 1.',
         {},
-        meta=Meta(
-            columns=(
-                Column("time_s", "Time", "s", "From the start of the event."),
-                Column("opening", "Opening", "", "1 is fully open."),
-            )
-        ),
+        meta=Meta(columns=(_TIME, Column("opening", "Opening", "", "1 is fully open."))),
+    )
+    flows_m3s: dict[Name, Pairs] = about(
+        "Imposed flows",
+        "For a node, the flow that it passes or draws against time, whatever the head.",
+        {},
+        meta=Meta(columns=(_TIME, Column("flow_m3s", "Flow", "m³/s", "Positive when generating."))),
     )
     trips: dict[Name, StrictFloat] = about("Trips", "When a machine loses the grid.", {}, meta=Meta("s"))
-    reservoir_level_m: float | None = level("Reservoir", "Reservoir level. Blank: full.", None)
     mode: Literal["generating", "pumping"] | None = about(
         "Machines start", "Blank: pumping on Suter curves, else generating.", None
     )
+    from_rest: bool = about(
+        "Machines at rest",
+        "They start still: a turbine runs up freely, a pump by its motor.",
+        False,
+        strict=True,
+    )
+    motor_start_s: float = number(
+        "Motor's start", "s", "Time to bring a pump from rest to its speed.", 0.01, 3600, 10.0
+    )
     time_step_s: float | None = number("Time step", "s", "Blank: chosen to fit the pipes.", 1e-6, 10, None)
     full_grid: bool = about("Full grid", "One segment for each time step; slower.", False, strict=True)
-    rigid_tunnel: bool = about("Rigid tunnel", "No waves between reservoir and tank.", False, strict=True)
-
-    def __hash__(self) -> int:
-        return hash((self.name, self.duration_s, *self.openings.values(), *self.trips.values()))
+    rigid_tunnel: bool = about(
+        "Rigid tunnel", "No waves between the tanks and open water.", False, strict=True
+    )
 
     def faults(self) -> Iterator[Fault]:
+        yield from super().faults()
         for node, law in self.openings.items():
-            key, times = f"openings.{node}", [row[0] for row in law]
-            if not law:
-                yield Fault(key, "needs at least one row of time and opening")
-            if times != sorted(times):
-                yield Fault(key, "is out of order: times must not fall from row to row")
-            yield from range_faults(key, times, "time", 0, LONGEST_RUN_S)
-            yield from range_faults(key, (row[1] for row in law), "opening", 0, 10)
+            yield from schedule_faults(f"openings.{node}", law, "opening", 0, 10)
+        for node, law in self.flows_m3s.items():
+            yield from schedule_faults(f"flows_m3s.{node}", law, "flow", -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S)
+            if node in self.openings or node in self.trips:
+                yield Fault(
+                    f"flows_m3s.{node}",
+                    f'"{node}" cannot also have an opening or a trip: its flow is imposed',
+                )
         for node, time in self.trips.items():
             if not 0 <= time <= LONGEST_RUN_S:
                 yield Fault(f"trips.{node}", f"must be from 0 to {LONGEST_RUN_S:g} s, not {time:g}")

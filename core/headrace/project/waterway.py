@@ -1,29 +1,24 @@
-"""The reservoir, the tailwater and the pipes between them."""
+"""Tunnels and pipes."""
 
 import math
 from collections.abc import Iterator
 
 from headrace.errors import Fault
-from headrace.project.fields import Name, Section, about, level, number
+from headrace.project.fields import (
+    LEVEL_RANGE_M,
+    Name,
+    Pairs,
+    Section,
+    Triples,
+    about,
+    number,
+    order_faults,
+    range_faults,
+    table,
+)
+from headrace.records.table import Column
 
-
-class Reservoir(Section):
-    """The upper water level."""
-
-    full_level_m: float = level("Full level", "Highest operating level of the reservoir.")
-    low_level_m: float | None = level(
-        "Low level", "Lowest operating level. Blank: full less the usable drawdown, else full.", None
-    )
-
-    def faults(self) -> Iterator[Fault]:
-        if self.low_level_m is not None and self.low_level_m > self.full_level_m:
-            yield Fault("low_level_m", f"is above the full level, {self.full_level_m:g} m")
-
-
-class Tailwater(Section):
-    """The lower water level."""
-
-    level_m: float = level("Tailwater level", "Water level below the station.")
+SURVEY_TOLERANCE = 1e-3  # of a pipe's length, by which its profile may miss either end
 
 
 class Friction(Section):
@@ -96,19 +91,53 @@ class Pipe(Conduit):
     """A tunnel or pipe between two nodes."""
 
     name: Name = about("Name", "What results call this pipe.")
-    start: Name = about("From", "Upstream node: reservoir, tank, station, or any name.", alias="from")
+    start: Name = about("From", "Upstream node: a reservoir, a tank, station, or any name.", alias="from")
     end: Name = about("To", "Downstream node: tank, station, tailwater, or any name.", alias="to")
     count: int = number("Barrels", "", "Equal pipes side by side; the size is that of one.", 1, 100, 1)
     wave_speed_m_s: float | None = number(
         "Wave speed", "m/s", "Speed of pressure waves, for water hammer.", 10, 2000, None
     )
     wall: Wall | None = about("Wall", "Gives the wave speed where that is left blank.", None)
+    reverse_minor_loss: float | None = number(
+        "Minor loss, reversed", "", "For flow from its end to its start. Blank: the same.", 0, 1e6, None
+    )
+    end_diameter_m: float | None = number(
+        "Diameter at the end", "m", "Makes it a transition, whose diameter changes evenly.", 1e-3, 1e4, None
+    )
+    profile: Pairs | None = table(
+        "Profile",
+        "The centre line, straight between rows. It runs on to the nodes' elevations.",
+        [Column("distance_m", "Distance", "m"), Column("elevation_m", "Elevation", "m")],
+        None,
+    )
+    point_losses: Triples | None = table(
+        "Losses at a point",
+        "A rack, bend or gate slot, in velocity heads there.",
+        [
+            Column("distance_m", "Distance", "m"),
+            Column("forward_loss", "Forward"),
+            Column("reverse_loss", "Reversed"),
+        ],
+        None,
+    )
 
     def faults(self) -> Iterator[Fault]:
         if self.start == self.end:
             yield Fault("to", f'is "{self.end}", where the pipe also starts')
         if self.wall and self.wave_speed_m_s:
             yield Fault("wave_speed_m_s", "give only one of wave_speed_m_s and wall")
+        if (rows := self.profile) is not None:
+            slack = SURVEY_TOLERANCE * self.length_m
+            yield from order_faults("profile", rows, "distance", least_rows=1)
+            yield from range_faults("profile", (row[0] for row in rows), "distance", 0, self.length_m + slack)
+            yield from range_faults("profile", (row[1] for row in rows), "elevation", *LEVEL_RANGE_M)
+        if (losses := self.point_losses) is not None:
+            yield from order_faults("point_losses", losses, "distance", least_rows=1)
+            yield from range_faults("point_losses", (row[0] for row in losses), "distance", 0, self.length_m)
+            for column in (1, 2):
+                yield from range_faults("point_losses", (row[column] for row in losses), "loss", 0, 1e6)
+            if len(losses) > 20:
+                yield Fault("point_losses", f"has {len(losses)} rows; the limit is 20")
 
 
 class FrictionRange(Section):

@@ -16,6 +16,8 @@ MOST_ROWS = 5_000
 # Words by which a heading says which column it is.
 _WORDS = {
     "level_m": "level|elev|stage|height|höhe|kote|niveau|cota|水位|標高",
+    "distance_m": "dist|chainage|station|length|^[sx]\\b|km|länge|abscisse|距離",
+    "elevation_m": "elev|level|height|^z\\b|alt|höhe|kote|cote|cota|標高",
     "area_m2": "area|fläche|surface|面積",
     "volume_m3": "vol|storage|capacity|inhalt|容量|貯水",
     "flow_share": "flow|q|load|share",

@@ -8,18 +8,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from headrace.errors import missing, refuse
-from headrace.project.model import Project
+from headrace.plant.model import Plant
 from headrace.project.tank import Siphon
 from headrace.results import Columns, bulk, frame
 from headrace.siphon.kernels.routing import route
 from headrace.surge.result import SurgeResult
-from headrace.surge.simulate import simulate_surge
+from headrace.surge.simulate import remembered_surge
 
 if TYPE_CHECKING:
     import pandas as pd
 
-ATMOSPHERE_M = 10.33
-VAPOUR_M = 0.24  # at 20 °C
 MOST_BARRELS = 200
 _WEIR_COEFFICIENT = 0.62
 
@@ -48,12 +46,13 @@ class SiphonResult:
         return frame(self.routed)
 
 
-def design_siphon(project: Project) -> SiphonResult:
+def design_siphon(plant: Plant) -> SiphonResult:
     """Capacity, barrels, crests and basin by Utsumi's (1943) rules."""
-    siphon, gravity = project.siphon, project.gravity_m_s2
+    siphon, waterway = plant.siphon, plant.waterway
+    gravity, full_level = waterway.gravity, waterway.reservoir.level
     if siphon is None:
         raise missing("siphon", "add [siphon] with a barrel's size, its fall and the allowed rate of rise")
-    surge = simulate_surge(project)
+    surge = remembered_surge(waterway, plant.cases())
     case = max(surge.cases, key=lambda name: surge.cases[name].largest_backflow_m3s)
     draw = max(float(found.highest_run["turbine_flow_m3s"].max()) for found in surge.cases.values())
     needed = max(draw, siphon.inflow_m3s or 0.0) + surge.cases[case].largest_backflow_m3s
@@ -62,7 +61,7 @@ def design_siphon(project: Project) -> SiphonResult:
     barrels = siphon.barrels or max(math.ceil(needed / barrel_flow), 1)
     if barrels > MOST_BARRELS:
         raise refuse("siphon.barrel_width_m", f"would take {barrels:,} barrels; the limit is {MOST_BARRELS}")
-    crests = project.reservoir.full_level_m + siphon.crest_stagger_m * np.arange(barrels)
+    crests = full_level + siphon.crest_stagger_m * np.arange(barrels)
     area = siphon.basin_area_m2 or max(needed / siphon.rise_rate_m_s, 1.0)
     weir_factor = 2 / 3 * _WEIR_COEFFICIENT * siphon.barrel_width_m * math.sqrt(2 * gravity)
     barrel = (weir_factor, barrel_flow, siphon.priming_depth_m, siphon.priming_time_s)
@@ -78,7 +77,7 @@ def design_siphon(project: Project) -> SiphonResult:
         needed_basin_area_m2=needed / siphon.rise_rate_m_s,
         basin_area_m2=area,
         crown_suction_m=suction,
-        vapour_margin_m=ATMOSPHERE_M - VAPOUR_M - suction,
+        vapour_margin_m=full_level - float(waterway.vapour_head(full_level)) - suction,
         case=case,
         highest_basin_level_m=float(routed["level_m"].max()),
         notes=tuple(_starved_cases(siphon, surge)),

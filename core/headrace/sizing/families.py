@@ -21,6 +21,7 @@ class Site:
     top_steady: float
     bottom_steady: float
     tunnel_area: float
+    stretch: float  # the shaft's free surface over its section
     settings: Sizing
 
     @property
@@ -91,7 +92,11 @@ def _throttled(site: Site, x: Sequence[float]) -> Table:
 
 def _chamber(site: Site, x: Sequence[float]) -> Table:
     shaft, crest, height = site.area(x[0]), site.above(x[2]), site.settings.least_chamber_height_m
-    upper = {"name": "upper", "shape": _uniform(max(site.area(x[1]), 1.1 * shaft)), "surrounds_shaft": True}
+    upper = {
+        "name": "upper",
+        "shape": _uniform(max(site.area(x[1]), 1.1 * site.stretch * shaft)),
+        "surrounds_shaft": True,
+    }
     upper |= {
         "floor_level_m": crest - (0.02 + 0.97 * x[3]) * (crest - site.top_steady),
         "weir": {"crest_level_m": crest},
@@ -111,7 +116,7 @@ def _differential(site: Site, x: Sequence[float]) -> Table:
     riser = site.area(x[0])
     outer: Table = {
         "name": "outer",
-        "shape": _uniform(max(site.area(x[1]), 1.1 * riser)),
+        "shape": _uniform(max(site.area(x[1]), 1.1 * site.stretch * riser)),
         "floor_level_m": site.lowest - 1,
     }
     outer |= {

@@ -10,18 +10,19 @@ from scipy.optimize import differential_evolution, minimize
 from scipy.stats import qmc
 
 from headrace.conditions.stability import stability
-from headrace.hydraulics.tanks import pack_tanks
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.sizing.families import FAMILIES, Family, SizedType
-from headrace.sizing.problem import LIMITS, Problem, Trial, dug_volume, lined_area
+from headrace.sizing.problem import LIMITS, Problem, SizingTask, Trial, lined_area, section_areas
 from headrace.starters.tanks import Table
 from headrace.surge.simulate import simulate_cases
 
 _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
 _SAFETY = 2e-4  # room kept in the search, so that rounding does not break a limit
+_SIMPLEX_STRIDES = (0.05, 0.02)
 _BINDING = 0.01
 # A mild penalty lets the search cut across a limit; a strict one then brings it back inside.
 _MILD, _STRICT = 5.0, 300.0
@@ -47,9 +48,22 @@ class SizingResult:
     designs: Mapping[str, SizedTank]
 
 
-def size_tank(project: Project) -> SizingResult:
-    """The least volume of each type that keeps `[limits]` in the chosen load cases."""
-    problem = Problem(project)
+def size_tank(project: Project, *, tank: str | None = None) -> SizingResult:
+    """Find the least volume of each type of tank that keeps its limits in the chosen load cases.
+
+    Parameters
+    ----------
+    project : Project
+        Needs load cases, and a highest and a lowest allowed level for the tank.
+    tank : str, optional
+        The tank's node. By default, the main tank. The others stay as they are, and keep their own limits.
+
+    Returns
+    -------
+    SizingResult
+        For each type, the volume [m³] and the tank; or why there is none.
+    """
+    problem = Problem(SizingTask.of(resolve(project), tank))
     return SizingResult({kind: smallest(problem, kind) for kind in FAMILIES})
 
 
@@ -73,7 +87,7 @@ class _Search:
 
     def merit(self, trial: Trial) -> float:
         """The logarithm of the volume, with a penalty for each limit broken."""
-        volume = dug_volume(trial.packed, trial.lows.min(), trial.highs.max())
+        volume = trial.packed.total_volume(self.problem.node, trial.lows.min(), trial.highs.max())
         return float(
             np.log(volume + 1e-9) - self.penalty * np.minimum(trial.least_room - _SAFETY / 2, 0).sum()
         )
@@ -91,6 +105,26 @@ class _Search:
                 break
         return merit, point
 
+    def polished(self, point: Floats) -> Floats:
+        """Descend under the mild penalty, and come back inside the limits under the strict one.
+
+        A descent may stall on a kink, and rounding decides where. Nelder and Mead's simplex needs no
+        slopes, and moves it on.
+        """
+        point = self.descend(point, 12)[1]
+
+        def merit(x: Floats) -> float:
+            return self.merit(self.problem.trial(self.table(x), retime=False))
+
+        size = len(point)
+        for stride in _SIMPLEX_STRIDES:
+            simplex = np.vstack([point, point + np.diag(np.where(point > 0.5, -stride, stride))])
+            options: Any = {"initial_simplex": simplex, "maxfev": 30 * size, "xatol": 2e-3, "fatol": 2e-4}
+            moved = minimize(merit, point, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options).x
+            point = self.descend(moved, 6, radius=0.06)[1]
+        self.penalty = _STRICT
+        return self.descend(point, 8, radius=0.04)[1]
+
     def _best_in_box(self, point: Floats, radius: float) -> Floats:
         """A few steps of SLSQP, which strays without a box.
 
@@ -102,8 +136,10 @@ class _Search:
             if (key := x[:size].tobytes()) not in trials:
                 trials[key] = self.problem.trial(self.table(x[:size]), retime=not trials)
             trial, (spare_above, spare_below) = trials[key], x[size:]
-            volume = dug_volume(
-                trial.packed, site.lowest + spare_below * site.fall, site.highest - spare_above * site.rise
+            volume = trial.packed.total_volume(
+                self.problem.node,
+                site.lowest + spare_below * site.fall,
+                site.highest - spare_above * site.rise,
             )
             room = [trial.room[0] - spare_above, trial.room[1] - spare_below, *trial.room[2:]]
             return np.concatenate([[np.log(volume + 1e-9)], np.concatenate(room) - _SAFETY])
@@ -178,9 +214,7 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
                 sample, key=lambda x: search.merit(problem.trial(search.table(x), retime=False))
             )[: starts - 1]
         best = min((search.descend(point, 4) for point in points), key=lambda found: found[0])[1]
-        best = search.descend(best, 12)[1]
-        search.penalty = _STRICT
-        best = search.descend(best, 8, radius=0.04)[1]
+        best = search.polished(best)
     wider = np.isin(np.arange(len(best)), search.family.widths).astype(float)
     repairs = (search.repaired(best, direction) for direction in (wider, likely - best))
     table, trial = min(repairs, key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1])))
@@ -194,21 +228,25 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
 
 
 def _checked(problem: Problem, tank: Tank, trial: Trial) -> SizedTank:
-    project, site = problem.project.model_copy(update={problem.node: tank}), problem.site
-    surge, packed = simulate_cases(project, problem.cases), pack_tanks(project)
+    waterway, node, site, packed = problem.waterway_with(tank), problem.node, problem.site, trial.packed
+    surge = simulate_cases(waterway, problem.task.cases).tanks[node]
     low, high = surge.lowest_level_m, surge.highest_level_m
     if high > site.highest + 1e-6 or low < site.lowest - 1e-6 or surge.outcome != "ok":
         return SizedTank(reason="The design that was found did not keep its limits in a fresh simulation.")
-    volume, lined, rates = dug_volume(packed, low, high), lined_area(packed, low, high), site.settings
+    volume = packed.total_volume(node, low, high)
+    lined = lined_area(packed, node, low, high)
+    rates = site.settings
     priced = rates.dug_per_m3 is not None or rates.lined_per_m2 is not None
     binding = [name for name, room in zip(LIMITS, trial.least_room, strict=True) if room < _BINDING]
-    binding += ["least shaft"] * bool(packed.areas(0, packed.basins["waist"][0])[0] < 1.005 * site.least_area)
+    waist = float(packed.basins["waist"][packed.shaft(node)])
+    if section_areas(packed, node, [waist])[0] < 1.005 * site.least_area:
+        binding.append("least shaft")
     return SizedTank(
         volume_m3=volume,
         tank=tank,
         highest_level_m=high,
         lowest_level_m=low,
-        stability_margin=stability(project, packed, problem.node).margin,
+        stability_margin=stability(waterway, problem.task.peak_flow).margin,
         lined_m2=lined,
         cost=volume * (rates.dug_per_m3 or 0) + lined * (rates.lined_per_m2 or 0) if priced else None,
         binding=tuple(binding),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -10,9 +10,10 @@ from scipy.interpolate import CubicSpline
 from headrace.economics.conduit import ConduitModel
 from headrace.economics.optimum import best_size
 from headrace.errors import InputError, refuse
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.sizing.families import SizedType
-from headrace.sizing.problem import Problem
+from headrace.sizing.problem import Problem, SizingTask
 from headrace.sizing.search import smallest
 from headrace.starters.layouts import resized
 
@@ -20,13 +21,11 @@ HEIGHT_SHARES = (0.4, 0.6, 0.8, 1.0, 1.3)  # of the rise that the limit now allo
 TUNNEL_SHARES = (0.6, 0.75, 0.88, 1.0, 1.14, 1.33, 1.6)  # of the area that is best for the tunnel alone
 
 
-def volume_at_height(project: Project, kind: SizedType, share: float) -> tuple[float, float | None]:
+def volume_at_height(task: SizingTask, kind: SizedType, share: float) -> tuple[float, float | None]:
     """Another highest allowed level, and the least volume under it."""
-    site = Problem(project).site
+    site = Problem(task).site
     level = site.top_steady + share * (site.highest - site.top_steady)
-    assert project.limits is not None
-    limits = project.limits.model_copy(update={"highest_level_m": level})
-    return level, smallest(Problem(project.model_copy(update={"limits": limits})), kind, starts=1).volume_m3
+    return level, smallest(Problem(replace(task, highest=level)), kind, starts=1).volume_m3
 
 
 @dataclass(frozen=True)
@@ -39,20 +38,21 @@ class JointPoint:
     volume_m3: float | None
 
 
-def joint_point(project: Project, kind: SizedType, share: float) -> JointPoint:
-    rates = project.sizing
-    if rates is None or (rates.dug_per_m3 is None and rates.lined_per_m2 is None):
+def joint_point(project: Project, node: str | None, kind: SizedType, share: float) -> JointPoint:
+    """It takes the project, since each size of tunnel makes another plant."""
+    plant = resolve(project)
+    if plant.sizing.dug_per_m3 is None and plant.sizing.lined_per_m2 is None:
         raise refuse("sizing.dug_per_m3", "is missing; the joint optimum needs the tank's rates")
-    model = ConduitModel.of(project)
+    model = ConduitModel.of(plant)
     if model.regime != "pressure":
         raise refuse("economics.regime", 'must be "pressure" for a tunnel that has a surge tank')
-    Problem(project)
+    SizingTask.of(plant, node)  # to refuse here what no size of tunnel would mend
     area = share * best_size(model).area_m2
     alone = float(model.cost_per_kwh(area))
     if area < max(model.bounds().values()) * (1 - 1e-6) or math.isinf(alone):
         return JointPoint(area, None, None, None)
     try:
-        tank = smallest(Problem(resized(project, area)), kind, starts=1)
+        tank = smallest(Problem(SizingTask.of(resolve(resized(project, area)), node)), kind, starts=1)
     except InputError:  # so narrow a tunnel cannot pass the flow
         return JointPoint(area, alone, None, None)
     charge = (

@@ -8,13 +8,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
-from headrace.conditions.cases import all_cases, generated_cases
 from headrace.economics.conduit import ConduitModel
-from headrace.project.model import Project
-from headrace.project.studies import Uncertainty
+from headrace.plant.model import Plant
 from headrace.results import Floats
+from headrace.surge import solver
 from headrace.surge.kernels.layout import AT, HIGHEST, LOWEST, OVER, TO_FLOW
-from headrace.surge.runner import Designs, Runner, Solved
+from headrace.surge.runner import Runner, Solved
 
 INPUTS = {
     "friction": "Friction",
@@ -29,65 +28,62 @@ _BAND_RUNS, _BAND_TIMES = 200, 100
 _SPREAD_SIGMAS, _CUT_SIGMAS = 1.96, 3.0
 
 
-def spreads_of(project: Project) -> Uncertainty:
-    return project.uncertainty or Uncertainty.model_validate({})
-
-
 class _Variants:
-    """The plant with its inputs moved. The uncertain friction stands in for any range of friction."""
+    """The plant with its inputs moved, and one of its tanks. The uncertain friction stands in for any range of it."""
 
-    def __init__(self, project: Project) -> None:
-        self.project, self.spreads = project.model_copy(update={"friction_range": None}), spreads_of(project)
-        self.runner = Runner(self.project, all_cases(self.project), tolerance=1e-5)
+    def __init__(self, plant: Plant, node: str) -> None:
+        self.spreads = plant.uncertainty
+        self.runner = Runner(replace(plant.waterway, friction_ends=(1.0,)), plant.cases(), tolerance=1e-5)
+        self.shaft = self.runner.packed.shaft(node)
         self.nominal = self.runner.run()
-        rising = {case.name for case in generated_cases(project) if case.name.startswith("accept")}
-        self.from_mean = np.array([case.name in rising for case in self.runner.cases])
-        self.timed = np.isnan(self.runner.steps[:, :, AT])
+        cases = [variant.case for variant in self.runner.variants]
+        self.from_mean = np.array([case.key is None and case.flows[1] > case.flows[0] for case in cases])
+        self.timed = np.isnan(self.runner.schedules[:, :, AT])
+        self.upstream_waters = np.array([water.upstream for water in plant.waterway.waters])
 
     def run(self, moves: Floats, samples: int = 0) -> Solved:
         """`moves` has a row for each variant: for each of INPUTS, how many of its spreads it is out."""
+        runner, count = self.runner, len(moves)
         friction, flow, area, load, level = (moves * [getattr(self.spreads, key) for key in INPUTS]).T[
             :, :, None
         ]
-        designs, (runs, _) = Designs.of(self.runner.packed, len(moves)), self.runner.spread(len(moves))
-        by_variant, steps = runs.reshape(len(moves), -1), np.tile(self.nominal.steps, (len(moves), 1, 1, 1))
-        designs.basins["stretch"] = 1 + area
-        by_variant["friction"] *= 1 + friction
-        by_variant["reservoir"] += level
-        means = np.minimum(by_variant["initial_flow"] * (1 + load), steps[:, :, 0, TO_FLOW])
-        by_variant["initial_flow"] = np.where(self.from_mean, means, by_variant["initial_flow"]) * (1 + flow)
-        steps[..., TO_FLOW] *= 1 + flow[..., None]
+        designs = solver.Designs.of(runner.packed, count)
+        designs.basins["stretch"] *= 1 + area
+        runs = runner.batch(count).runs.reshape(count, -1)
+        schedules = np.tile(self.nominal.schedules, (count, 1, 1, 1))
+        runs["friction"] *= 1 + friction
+        means = np.minimum(runs["initial_flow"] * (1 + load), schedules[:, :, 0, TO_FLOW])
+        runs["initial_flow"] = np.where(self.from_mean, means, runs["initial_flow"]) * (1 + flow)
+        schedules[..., TO_FLOW] *= 1 + flow[..., None]
         # A worst moment keeps its place in the swing, whose period goes with the root of the area.
-        before = np.roll(steps[..., AT] + steps[..., OVER], 1, axis=-1)
-        steps[..., AT] = np.where(
-            self.timed, before + (steps[..., AT] - before) * np.sqrt(1 + area[..., None]), steps[..., AT]
-        )
-        return self.runner.run(
-            designs,
-            detailed=samples > 0,
-            samples=samples,
-            spread=(runs, steps.reshape(len(runs), -1, 3)),
-            retime=False,
-        )
+        before = np.roll(schedules[..., AT] + schedules[..., OVER], 1, axis=-1)
+        scaled = before + (schedules[..., AT] - before) * np.sqrt(1 + area[..., None])
+        schedules[..., AT] = np.where(self.timed, scaled, schedules[..., AT])
+        levels = runner.solver.levels + level[..., None] * self.upstream_waters
+        inflows = runner.solver.inflows * (1 + flow[..., None])
+        runs["boundary"] = np.arange(runs.size).reshape(runs.shape)
+        boundaries = runner.solver.boundaries(np.concatenate(levels), np.concatenate(inflows))
+        batch = solver.Batch(runs.reshape(-1), np.concatenate(schedules), boundaries)
+        return runner.run(designs, batch, detailed=samples > 0, samples=samples, strict=False)
 
     def levels(self, solved: Solved) -> tuple[Floats, Floats, np.ndarray]:
-        """Each variant's highest and lowest level, and whether any of its cases fails."""
-        shape = (-1, len(self.runner.cases))
-        highs, lows = (solved.extremes[:, 0, column].reshape(shape) for column in (HIGHEST, LOWEST))
+        """Each variant's highest and lowest level, and whether any tank fails in any of its cases."""
+        shape = (-1, len(self.runner.variants))
+        highs, lows = (solved.extremes[:, self.shaft, column].reshape(shape) for column in (HIGHEST, LOWEST))
         return highs.max(1), lows.min(1), (solved.runs["outcome"] != 0).reshape(shape).any(1)
 
 
-def level_tornado(project: Project) -> dict[str, Floats]:
-    """For the highest and lowest level: a row for each of INPUTS, of the change at its low and high end."""
-    variants = _Variants(project)
+def level_tornado(plant: Plant, node: str) -> dict[str, Floats]:
+    """For a tank's highest and lowest level: a row for each of INPUTS, of the change at its low and high end."""
+    variants = _Variants(plant, node)
     moves = np.vstack([np.zeros(len(INPUTS)), np.kron(np.eye(len(INPUTS)), [[-1], [1]])])
     highs, lows, _ = variants.levels(variants.run(moves))
     return {"highest": (highs[1:] - highs[0]).reshape(-1, 2), "lowest": (lows[1:] - lows[0]).reshape(-1, 2)}
 
 
-def cost_tornado(project: Project) -> dict[str, Floats]:
+def cost_tornado(plant: Plant) -> dict[str, Floats]:
     """The share by which a kWh from today's conduit changes, at each end of each input."""
-    model, spreads, ends = ConduitModel.of(project), spreads_of(project), np.array([-1.0, 1.0])
+    model, spreads, ends = ConduitModel.of(plant), plant.uncertainty, np.array([-1.0, 1.0])
     area = model.pipe.section_m2
     energy, yearly = float(model.energy(area)), float(model.yearly_cost(area))
     lost = float(model.energy_per_metre) * (model.gross_head - model.economics.other_loss_m) - energy
@@ -120,24 +116,24 @@ class Batch:
     bands: dict[str, list[list[float]]]  # by case: times, then the 5, 50 and 95 % levels
 
 
-def batch_count(project: Project) -> int:
-    return math.ceil(spreads_of(project).runs / BATCH_RUNS)
+def batch_count(plant: Plant) -> int:
+    return math.ceil(plant.uncertainty.runs / BATCH_RUNS)
 
 
-def monte_carlo_batch(project: Project, index: int) -> Batch:
+def monte_carlo_batch(plant: Plant, node: str, index: int) -> Batch:
     """A Latin hypercube of independent normal inputs, cut off at three standard deviations."""
-    variants, limits = _Variants(project), project.limits
+    variants, brief = _Variants(plant, node), plant.brief(node)
     count = min(BATCH_RUNS, variants.spreads.runs - index * BATCH_RUNS)
     shares = qmc.LatinHypercube(
         len(INPUTS), rng=np.random.default_rng([variants.spreads.seed, index])
     ).random(count)
     moves = ndtri(0.5 + (shares - 0.5) * (2 * ndtr(_CUT_SIGMAS) - 1)) / _SPREAD_SIGMAS
     highs, lows, failed = variants.levels(variants.run(moves))
-    broken = {"The tank overtops, drains or collapses": failed}
-    if limits and limits.highest_level_m is not None:
-        broken["Over the highest allowed level"] = highs > limits.highest_level_m
-    if limits and limits.lowest_level_m is not None:
-        broken["Under the lowest allowed level"] = lows < limits.lowest_level_m
+    broken = {"A tank overtops, drains or collapses": failed}
+    if brief.highest_level is not None:
+        broken["Over the highest allowed level"] = highs > brief.highest_level
+    if brief.lowest_level is not None:
+        broken["Under the lowest allowed level"] = lows < brief.lowest_level
     broken["Any of these"] = np.any(list(broken.values()), axis=0)
     highest, lowest = (np.quantile(levels, QUANTILES).round(3).tolist() for levels in (highs, lows))
     counts = {name: int(flags.sum()) for name, flags in broken.items()}
@@ -145,16 +141,17 @@ def monte_carlo_batch(project: Project, index: int) -> Batch:
 
 
 def _bands(variants: _Variants, moves: Floats) -> dict[str, list[list[float]]]:
-    nominal, cases, bands = variants.nominal.extremes[:, 0], variants.runner.cases, {}
+    nominal, bands = variants.nominal.extremes[:, variants.shaft], {}
     governing = dict.fromkeys([int(nominal[:, HIGHEST].argmax()), int(nominal[:, LOWEST].argmin())])
     curves: dict[int, list[Floats]] = {run: [] for run in governing}
     times = {run: np.linspace(0, 0.8 * variants.nominal.runs["time"][run], _BAND_TIMES) for run in governing}
     for move in moves:
-        solved = variants.run(move[None], samples=1024)
+        solved = variants.run(move[None], samples=4096)
         for run in governing:
-            curves[run].append(np.interp(times[run], *solved.series[run, :2, : solved.runs["samples"][run]]))
+            series = solved.series[run, :, : max(solved.runs["samples"][run], 1)]
+            curves[run].append(np.interp(times[run], series[0], series[1 + variants.shaft]))
     for run in governing:
-        bands[cases[run].name] = (
+        bands[variants.runner.variants[run].case.name] = (
             np.vstack([times[run], np.quantile(curves[run], [0.05, 0.5, 0.95], axis=0)]).round(3).tolist()
         )
     return bands

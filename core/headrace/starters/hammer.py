@@ -1,15 +1,21 @@
 """Layouts of the penstock, and a first event, for water hammer."""
 
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from headrace.hydraulics.profile import chainages
-from headrace.hydraulics.waterway import pipe_inertia, reduce_waterway
+from headrace.errors import refuse
+from headrace.plant.columns import tunnel_links
+from headrace.plant.parts import Pipe, node_name
+from headrace.plant.places import places
+from headrace.plant.resolve import resolve
+from headrace.plant.waterway import Waterway
+from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
-from headrace.starters.layouts import lined_pipe, split_pipe
 from headrace.starters.machines import made_up_machine
+from headrace.starters.nodes import DEVICE_GROUPS, forget_node
 from headrace.starters.sections import starting_station, unused_name, working_flow
 from headrace.starters.tanks import Table, tidy
 
@@ -17,32 +23,42 @@ UnitType: TypeAlias = Literal["nozzles", "francis", "pump-turbine"]
 USUAL_WAVE_SPEED_M_S = 1000.0
 
 
-def starting_event(project: Project, pumping: bool = False) -> Table:
-    """Everything closes, slowly enough for a rise of about a quarter; machines trip."""
-    waterway, gross = reduce_waterway(project), project.reservoir.full_level_m - project.tailwater.level_m
-    behind_tanks = {
-        index for node in project.tanks if node in waterway.tunnels for index in waterway.tunnels[node].pipes
-    }
+def _penstock(waterway: Waterway, surfaces: list[str]) -> list[Pipe]:
+    """The pipes that lie between the turbines and the nearest of these nodes, or open water."""
+    tunnels = tunnel_links(waterway, surfaces)
+    return [pipe for link, pipe in enumerate(waterway.pipes) if link not in tunnels]
+
+
+def gentle_closing_time(project: Project) -> float:
+    """Slow enough for a rise of about a quarter [s]."""
+    waterway = resolve(project).waterway
     inertia = sum(
-        pipe_inertia(pipe, project.gravity_m_s2) * share**2
-        for index, (pipe, share) in enumerate(zip(project.pipes, waterway.shares, strict=True))
-        if index not in behind_tanks
+        pipe.inertia * waterway.flow_share(pipe) ** 2 for pipe in _penstock(waterway, waterway.tank_nodes)
     )
-    time = min(tidy(max(6 * inertia * working_flow(project) / gross, 6), 2), 3600)
+    return min(tidy(max(6 * inertia * working_flow(project) / waterway.gross_head, 6), 2), 3600)
+
+
+def starting_event(project: Project, pumping: bool = False) -> Table:
+    """The units close and machines trip: in the station's time, if it has one."""
+    station_time = project.station.rejection_time_s if project.station else 0.0
+    time = station_time or gentle_closing_time(project)
     name = "pump trip" if pumping else "load rejection" if project.machines else "closure"
     table: Table = {
         "name": unused_name(name, (event.name for event in project.events)),
-        "duration_s": 3 * time + 80 * bool(project.tanks),
+        "duration_s": 3 * time + (80 if project.tanks else 0),
     }
-    table |= {"openings": {EVERY_NODE: [[0.0, 1.0], [time, 0.0]]}} | ({"mode": "pumping"} if pumping else {})
-    return table | (
-        {"trips": {machine.name: 0.0 for machine in project.machines}} if project.machines else {}
-    )
+    if station_time:
+        table["stroke"] = "close"
+    else:
+        table["openings"] = {EVERY_NODE: [[0.0, 1.0], [time, 0.0]]}
+        if project.machines:
+            table["trips"] = {machine.name: 0.0 for machine in project.machines}
+    return table | ({"mode": "pumping"} if pumping else {})
 
 
 def ready_for_hammer(project: Project) -> Project:
     """The project with whatever water hammer lacks: something to close, wave speeds, and an event."""
-    if not project.devices and "station" not in project.nodes:
+    if not project.devices and STATION not in project.nodes:
         project = with_units(project, 1, "nozzles")
     pipes = [
         p if p.wave_speed_m_s or p.wall else p.changed(wave_speed_m_s=USUAL_WAVE_SPEED_M_S)
@@ -51,134 +67,162 @@ def ready_for_hammer(project: Project) -> Project:
     return project.changed(pipes=pipes, events=project.events or [starting_event(project)])
 
 
+@dataclass(frozen=True)
+class _OldPenstock:
+    """What a new layout keeps of the one that it replaces."""
+
+    pipes: list[Pipe]
+    top: str  # the nodes between which it stands
+    bottom: str
+    units: list[str]
+    length: float
+    area: float
+    wave_speed: float
+    loss: float  # at the working flow
+    draft_tube_length: float
+
+    @classmethod
+    def of(cls, project: Project) -> "_OldPenstock":
+        waterway, flow = resolve(project).waterway, working_flow(project)
+        if RESERVOIR not in project.nodes:
+            raise refuse("", "This plant is only a tailrace, so it has no penstock to lay out.")
+        surfaces = [*waterway.tank_nodes, *(node for node in SHORT_FORM_TANKS if node in project.nodes)]
+        surfaces += [node for node, _ in waterway.inflows] + list(project.reservoirs)
+        pipes, along = _penstock(waterway, surfaces), places(waterway)
+        kept = {
+            node_name(end) for pipe in waterway.pipes if pipe not in pipes for end in (pipe.start, pipe.end)
+        }
+        ends = kept & {node_name(end) for pipe in pipes for end in (pipe.start, pipe.end)} or kept
+        top = max(
+            (node for node in ends if waterway.is_upstream(node)), key=along.__getitem__, default=RESERVOIR
+        )
+        bottom = min(
+            (node for node in ends if not waterway.is_upstream(node)),
+            key=along.__getitem__,
+            default=TAILWATER,
+        )
+        first = [pipe for pipe in pipes if top in (pipe.start, pipe.end)]
+        units = [unit.name for unit in waterway.units if unit.kind != "draw"]
+        return cls(
+            pipes=pipes,
+            top=top,
+            bottom=bottom,
+            units=units,
+            length=max((along[node] - along[top] for node in units), default=0.0) or 2 * waterway.gross_head,
+            area=sum(pipe.area for pipe in first) or flow / 4,
+            wave_speed=next((pipe.wave_speed for pipe in first if pipe.wave_speed), USUAL_WAVE_SPEED_M_S),
+            loss=sum(pipe.resistance * abs(waterway.flow_share(pipe)) ** 3 for pipe in pipes) * flow**2,
+            draft_tube_length=next((pipe.length_m for pipe in project.pipes if pipe.start in units), 30.0),
+        )
+
+    def branch_length(self, count: int) -> float:
+        return min(0.1 * self.length, 40.0) if count > 1 else 0.0
+
+
+def _new_pipes(
+    old: _OldPenstock, units: list[str], in_line: bool, flow: float, taken: list[str]
+) -> list[Table]:
+    def pipe(name: str, start: str, end: str, length: float, share: float, loss: float) -> Table:
+        return {
+            "name": unused_name(name, taken),
+            "from": start,
+            "to": end,
+            "length_m": tidy(length, 5),
+            "area_m2": tidy(old.area * share, 5),
+            "friction": {"head_m": tidy(loss, 5), "at_flow_m3s": tidy(flow * share, 6)},
+            "wave_speed_m_s": old.wave_speed,
+        }
+
+    share, branch = 1 / len(units), old.branch_length(len(units))
+    branch_loss = old.loss * branch / old.length
+    pipes = [
+        pipe(
+            "penstock",
+            old.top,
+            "manifold" if branch else units[0],
+            old.length - branch,
+            1,
+            old.loss - branch_loss,
+        )
+    ]
+    for number, unit in enumerate(units if branch else [], start=1):
+        pipes.append(pipe(f"branch {number}", "manifold", unit, branch, share, branch_loss))
+    for number, unit in enumerate(units if in_line else [], start=1):
+        pipes.append(pipe(f"draft tube {number}", unit, old.bottom, old.draft_tube_length, share, 0))
+    return pipes
+
+
+def _add_units(project: Project, data: Table, units: list[str], kind: UnitType, in_line: bool) -> None:
+    """Under a station they take their flows from it; else each is given its share."""
+    waterway, flow = resolve(project).waterway, working_flow(project)
+    each = flow / len(units)
+    if kind != "nozzles":
+        head = max(waterway.gross_head - waterway.resistance * flow**2, 0.1 * waterway.gross_head)
+        data["machines"] = [made_up_machine(kind, unit, each, head, waterway.gravity) for unit in units]
+        for machine in data["machines"] if project.station else ():
+            del machine["runner_diameter_m"]
+        if project.station and project.station.turbine == "pelton":
+            data["station"]["turbine"] = "francis-slow"
+    elif len(units) > 1:
+        table: Table = {} if project.station else {"flow_m3s": tidy(each, 6)}
+        if not in_line:
+            jets = [
+                water.level
+                for water in waterway.waters
+                if water.node in (unit.outlet for unit in waterway.units)
+            ]
+            table["elevation_m"] = sum(jets) / len(jets) if jets else waterway.tailwater.level
+        data["valves" if in_line else "nozzles"] = [{"name": unit, **table} for unit in units]
+    elif not project.station and not project.load_cases:
+        data["station"] = starting_station(project, flow)
+    if "station" in data and units != [STATION]:
+        data["station"].pop("units", None)
+
+
+def _new_elevations(project: Project, old: _OldPenstock, units: list[str], in_line: bool) -> Table:
+    """The new units stand where the old ones did."""
+    given = dict(resolve(project).waterway.elevations)
+    level = next((given[node] for node in old.units if node in given), None)
+    if level is None:
+        return {}
+    elevations = dict.fromkeys(units, level)
+    if in_line:
+        elevations[old.bottom] = given.get(old.bottom, level)
+    if len(units) > 1 and old.top in given:
+        share = 1 - old.branch_length(len(units)) / old.length
+        elevations["manifold"] = round(given[old.top] + share * (level - given[old.top]), 2)
+    return elevations
+
+
 def with_units(project: Project, count: int, kind: UnitType) -> Project:
     """Replace all between the tanks by one penstock to the station, or by a manifold of equal units.
 
     Length, area and loss stay as they were, and so does the surge. The events start afresh.
     """
-    waterway, flow, places = reduce_waterway(project), working_flow(project), chainages(project)
-    tunnels = {node: waterway.tunnels[node] for node in ("tank", "tailrace_tank") if node in waterway.tunnels}
-    kept = {index for tunnel in tunnels.values() for index in tunnel.pipes}
-    top, bottom = (
-        "tank" if "tank" in tunnels else "reservoir",
-        "tailrace_tank" if "tailrace_tank" in tunnels else "tailwater",
+    old, data = _OldPenstock.of(project), plain(project)
+    units = (
+        [STATION] if (count, kind) == (1, "nozzles") else [f"unit {number + 1}" for number in range(count)]
     )
-    first = [
-        pipe
-        for index, pipe in enumerate(project.pipes)
-        if index not in kept and top in (pipe.start, pipe.end)
-    ]
-    old_units = [node for node in project.nodes if node == "station" or node in project.devices]
-    gross = project.reservoir.full_level_m - project.tailwater.level_m
-    length = max((places[node] - places[top] for node in old_units), default=0.0) or 2 * gross
-    area = sum(pipe.section_m2 * pipe.count for pipe in first) or flow / 4
-    speed = next((pipe.wave_speed_m_s for pipe in first if pipe.wave_speed_m_s), USUAL_WAVE_SPEED_M_S)
-    loss, names = waterway.penstock_resistance * flow**2, [project.pipes[index].name for index in kept]
-
-    def pipe(name: str, start: str, end: str, own_length: float, share: float, own_loss: float) -> Table:
-        table: Table = {
-            "name": unused_name(name, names),
-            "from": start,
-            "to": end,
-            "length_m": tidy(own_length, 5),
-        }
-        friction = {"head_m": tidy(own_loss, 5), "at_flow_m3s": tidy(flow * share, 6)}
-        return table | {"area_m2": tidy(area * share, 5), "friction": friction, "wave_speed_m_s": speed}
-
-    units = ["station"] if (count, kind) == (1, "nozzles") else [f"unit {n + 1}" for n in range(count)]
-    branch = min(0.1 * length, 40.0) if count > 1 else 0.0
-    pipes = [
-        pipe(
-            "penstock",
-            top,
-            "manifold" if branch else units[0],
-            length - branch,
-            1,
-            loss * (1 - branch / length),
-        )
-    ]
-    pipes += [
-        pipe(f"branch {n + 1}", "manifold", unit, branch, 1 / count, loss * branch / length)
-        for n, unit in enumerate(units)
-        if branch
-    ]
-    draft_tube = next((pipe.length_m for pipe in project.pipes if pipe.start in old_units), 30.0)
-    in_line = kind != "nozzles" or bottom == "tailrace_tank"
-    pipes += [
-        pipe(f"draft tube {n + 1}", unit, bottom, draft_tube, 1 / count, 0)
-        for n, unit in enumerate(units)
-        if in_line
-    ]
-    data = {
-        k: v
-        for k, v in plain(project).items()
-        if k not in ("nozzles", "valves", "machines", "events", "dead_ends")
-    }
-    data["pipes"] = [data["pipes"][i] for i in (tunnels[top].pipes if top in tunnels else ())] + pipes
-    data["pipes"] += [plain(project.pipes[i]) for i in tunnels[bottom].pipes] if bottom in tunnels else []
-    head = max(gross - waterway.resistance * flow**2, 0.1 * gross)
-    if kind != "nozzles":
-        data["machines"] = [
-            made_up_machine(kind, unit, flow / count, head, project.gravity_m_s2) for unit in units
-        ]
-        if project.station and project.station.turbine == "pelton":
-            data["station"]["turbine"] = "francis-slow"
-    elif count > 1:
-        jet = {} if in_line else {"elevation_m": waterway.discharge_level}
-        data["valves" if in_line else "nozzles"] = [
-            {"name": unit, "flow_m3s": tidy(flow / count, 6), **jet} for unit in units
-        ]
-    elif not project.station and not project.load_cases:
-        data["station"] = starting_station(project, flow)
-    if "station" in data and count > 1:
-        data["station"]["units"] = count
-    data["elevations_m"] = _elevations(project, data["pipes"], units, old_units, top, 1 - branch / length)
-    if project.economics and project.economics.conduit not in (each["name"] for each in data["pipes"]):
-        data["economics"]["conduit"] = pipes[0]["name"]
-    project = from_data(data)
-    events = [
-        starting_event(project, pumping) for pumping in ([False, True] if kind == "pump-turbine" else [False])
-    ]
-    return project.changed(events=events)
-
-
-def with_device(project: Project, group: str) -> Project:
-    """One more valve in the last pipe; or one more nozzle or machine, on a branch from that pipe's start."""
-    takers = {"station", *project.devices}
-    index = max(
-        (i for i, pipe in enumerate(project.pipes) if pipe.end in takers), default=len(project.pipes) - 1
+    in_line = kind != "nozzles" or old.bottom != TAILWATER
+    gone = [pipe.name for pipe in old.pipes]
+    place = min(
+        (index for index, pipe in enumerate(project.pipes) if pipe.name in gone), default=len(project.pipes)
     )
-    last, data, flow = project.pipes[index], plain(project), tidy(working_flow(project) / 4)
-    name, names = unused_name(group.removesuffix("s"), project.nodes), [pipe.name for pipe in project.pipes]
-    if group == "valves":
-        data = plain(split_pipe(project, index, name, 0.9))
-        device = {"name": name, "flow_m3s": 4 * flow, "head_loss_m": 0.2}
-    else:
-        gross = project.reservoir.full_level_m - project.tailwater.level_m
-        data["pipes"].append(
-            lined_pipe(unused_name("branch", names), last.start, name, last.length_m, flow, 4)
-        )
-        device = {"name": name, "flow_m3s": flow, "elevation_m": reduce_waterway(project).discharge_level}
-        if group == "machines":
-            bottom = "tailrace_tank" if "tailrace_tank" in project.nodes else "tailwater"
-            data["pipes"].append(lined_pipe(unused_name("draft tube", names), name, bottom, 30.0, flow, 3))
-            device = made_up_machine("francis", name, flow, gross, project.gravity_m_s2)
-    return from_data(data | {group: [*data.get(group, []), device]})
-
-
-def _elevations(
-    project: Project, pipes: list[Table], units: list[str], old_units: list[str], top: str, share: float
-) -> Table:
-    """The old elevations, with the new units where the old ones stood."""
-    old, nodes = project.elevations_m, {pipe[end] for pipe in pipes for end in ("from", "to")}
-    levels = {node: level for node, level in old.items() if node in nodes}
-    if (low := next((old[node] for node in old_units if node in old), None)) is not None:
-        levels |= dict.fromkeys(units, low) | (
-            {"tailwater": old.get("tailwater", low)} if "tailwater" in nodes else {}
-        )
-        levels |= (
-            {"manifold": round(old[top] + share * (low - old[top]), 2)}
-            if "manifold" in nodes and top in old
-            else {}
-        )
-    return levels
+    kept = [pipe for pipe in data["pipes"] if pipe["name"] not in gone]
+    remaining = {pipe[end] for pipe in kept for end in ("from", "to")} | {old.top, old.bottom}
+    for node in set(project.nodes) - remaining:
+        forget_node(data, node)
+    new = _new_pipes(old, units, in_line, working_flow(project), [pipe["name"] for pipe in kept])
+    data["pipes"] = kept[:place] + new + kept[place:]
+    data["elevations_m"] = data.get("elevations_m", {}) | _new_elevations(project, old, units, in_line)
+    in_the_tunnels = data.pop("valves", [])
+    _add_units(project, data, units, kind, in_line)
+    data["valves"] = in_the_tunnels + data.get("valves", [])
+    if project.economics and project.economics.conduit not in (pipe["name"] for pipe in data["pipes"]):
+        data["economics"]["conduit"] = new[0]["name"]
+    optional = (*DEVICE_GROUPS, "dead_ends", "elevations_m")
+    project = from_data(
+        {key: value for key, value in data.items() if key != "events" and (value or key not in optional)}
+    )
+    modes = [False, True] if kind == "pump-turbine" else [False]
+    return project.changed(events=[starting_event(project, pumping) for pumping in modes])

@@ -4,9 +4,14 @@ import math
 
 from headrace.economics.conduit import ConduitModel
 from headrace.errors import refuse
+from headrace.plant.parts import Pipe
+from headrace.plant.resolve import resolve
+from headrace.project.connections import HEADRACE_TANK, RESERVOIR, STATION, TAILRACE_TANK, TAILWATER
+from headrace.project.file import from_data
 from headrace.project.model import Project
-from headrace.project.waterway import Pipe
+from headrace.project.tank import Tank
 from headrace.results import plain
+from headrace.starters.nodes import rename_node
 from headrace.starters.sections import unused_name, working_flow
 from headrace.starters.tanks import Table, starting_tank, tidy
 
@@ -18,69 +23,134 @@ def lined_pipe(name: str, start: str, end: str, length: float, flow: float, velo
     return table | {"friction": {"manning_n": 0.013}, "wave_speed_m_s": 1000.0}
 
 
-def split_pipe(project: Project, index: int, node: str | None = None, share: float = 0.5) -> Project:
-    """Cut a pipe in two at a new node. The plant's losses and inertia stay as they were."""
-    pipe, node = project.pipes[index], node or unused_name("junction", project.nodes)
-    name = unused_name(pipe.name, (other.name for other in project.pipes))
-    halves: list[Pipe] = []
-    for part, changes in (
-        (share, {"end": node}),
-        (1 - share, {"start": node, "name": name, "minor_loss": 0.0}),
-    ):
-        half = pipe.changed(length_m=tidy(pipe.length_m * part, 6), **changes)
-        if pipe.friction and pipe.friction.head_m is not None:
-            half = half.changed(friction=pipe.friction.changed(head_m=tidy(pipe.friction.head_m * part, 6)))
-        halves.append(half)
-    levels = project.elevations_m
-    if pipe.start in levels and pipe.end in levels:
-        levels = levels | {
-            node: round(levels[pipe.start] + share * (levels[pipe.end] - levels[pipe.start]), 2)
+def _part_of(pipe: Pipe, start: float, end: float) -> Table:
+    """A pipe between two distances along it. A part that is not the first has no minor loss of its own."""
+    table: Table = plain(pipe.design) | {"length_m": tidy(end - start, 9)}
+    share_of_loss = float(pipe.loss_share(end) - pipe.loss_share(start))
+    if "head_m" in table.get("friction", {}):
+        table["friction"]["head_m"] = tidy(table["friction"]["head_m"] * share_of_loss, 9)
+    if pipe.design.end_diameter_m:
+        table.pop("area_m2", None)
+        table |= {
+            "diameter_m": tidy(float(pipe.bore(start)), 9),
+            "end_diameter_m": tidy(float(pipe.bore(end)), 9),
         }
-    return project.changed(
-        pipes=(*project.pipes[:index], *halves, *project.pipes[index + 1 :]), elevations_m=levels
-    )
+        if pipe.design.hydraulic_radius_m:
+            table["hydraulic_radius_m"] *= table["diameter_m"] / pipe.design.bore_m
+    # A transition's minor loss is at its narrower end, so it goes with that part.
+    if (start > 0) != (pipe.widening < 1):
+        table.pop("minor_loss", None)
+        table.pop("reverse_minor_loss", None)
+    if pipe.design.profile:
+        distances = [start, *(distance for distance, _ in pipe.profile if start < distance < end), end]
+        table["profile"] = [[tidy(at - start, 9), round(float(pipe.elevation(at)), 3)] for at in distances]
+    losses = [
+        [min(tidy(at - start, 9), table["length_m"]), forward, reverse]
+        for at, forward, reverse in table.pop("point_losses", ())
+        if start < at <= end or at == start == 0
+    ]
+    return table | ({"point_losses": losses} if losses else {})
 
 
-def _rename(project: Project, old: str, new: str) -> Project:
-    pipes = [p.changed(**{k: new for k in ("start", "end") if getattr(p, k) == old}) for p in project.pipes]
-    return project.changed(
-        pipes=pipes, elevations_m={new if k == old else k: v for k, v in project.elevations_m.items()}
-    )
+def split_pipe(project: Project, index: int, node: str | None = None, share: float = 0.5) -> Project:
+    """Cut a pipe in two at a new node. The plant's losses, inertia and profile stay as they were."""
+    pipe, data = resolve(project).waterway.pipes[index], plain(project)
+    node, cut = node or unused_name("junction", project.nodes), tidy(share * pipe.length, 6)
+    second_name = unused_name(pipe.name, (other.name for other in project.pipes))
+    data["pipes"][index : index + 1] = [
+        _part_of(pipe, 0.0, cut) | {"to": node},
+        _part_of(pipe, cut, pipe.length) | {"from": node, "name": second_name},
+    ]
+    if pipe.profile:
+        data.setdefault("elevations_m", {})[node] = round(float(pipe.elevation(cut)), 3)
+    return from_data(data)
 
 
 def _with_tank_node(project: Project) -> Project:
-    index, first = next((i, p) for i, p in enumerate(project.pipes) if "reservoir" in (p.start, p.end))
-    if first.end not in {"station", "tailwater", "reservoir", *project.devices, *project.dead_ends}:
-        return _rename(project, first.end, "tank")
-    return split_pipe(project, index, "tank", 0.9)
+    from_reservoir = [
+        (index, pipe) for index, pipe in enumerate(project.pipes) if RESERVOIR in (pipe.start, pipe.end)
+    ]
+    if not from_reservoir:
+        raise refuse("pipes", 'must start from "reservoir" before a tank can stand above the turbines')
+    index, first = from_reservoir[0]
+    named = {
+        STATION,
+        TAILWATER,
+        RESERVOIR,
+        *project.devices,
+        *project.dead_ends,
+        *project.tanks,
+        *project.reservoirs,
+    }
+    if first.end in named:
+        return split_pipe(project, index, HEADRACE_TANK, 0.9)
+    data = plain(project)
+    rename_node(data, first.end, HEADRACE_TANK)
+    return from_data(data)
 
 
 def _with_tailrace_node(project: Project) -> Project:
-    last = [index for index, pipe in enumerate(project.pipes) if pipe.end == "tailwater"]
+    last = [index for index, pipe in enumerate(project.pipes) if pipe.end == TAILWATER]
     if len(last) == 1:
-        return split_pipe(project, last[0], "tailrace_tank", 0.1)
-    flow, names = working_flow(project), [pipe.name for pipe in project.pipes]
-    tunnel = lined_pipe(unused_name("tailrace", names), "tailrace_tank", "tailwater", 800.0, flow, 3)
+        return split_pipe(project, last[0], TAILRACE_TANK, 0.1)
+    data, flow, names = plain(project), working_flow(project), [pipe.name for pipe in project.pipes]
     if last:
-        return project.changed(pipes=(*_rename(project, "tailwater", "tailrace_tank").pipes, tunnel))
-    if "station" not in project.nodes:
+        rename_node(data, TAILWATER, TAILRACE_TANK)
+    elif STATION in project.nodes:
+        data["pipes"].append(
+            lined_pipe(unused_name("draft tube", names), STATION, TAILRACE_TANK, 30.0, flow, 3)
+        )
+    else:
         raise refuse(
             "pipes", 'must reach "station" or "tailwater" before a tailrace tank can stand below them'
         )
-    draft_tube = lined_pipe(unused_name("draft tube", names), "station", "tailrace_tank", 30.0, flow, 3)
-    return project.changed(pipes=(*project.pipes, draft_tube, tunnel))
+    data["pipes"].append(lined_pipe(unused_name("tailrace", names), TAILRACE_TANK, TAILWATER, 800.0, flow, 3))
+    return from_data(data)
+
+
+def main_tank(project: Project) -> str | None:
+    return resolve(project).brief().node if project.tanks else None
+
+
+def keeping_briefs(old_main: str | None, data: Table) -> Project:
+    """A changed project. If another tank has become the main one, the old one keeps its limits and taper study."""
+    after = from_data(data)
+    if old_main is None or main_tank(after) in (None, old_main):
+        return after
+    levels = {
+        key: data["limits"].pop(key)
+        for key in ("highest_level_m", "lowest_level_m")
+        if key in data.get("limits", {})
+    }
+    taper = data.pop("taper", None)
+    if old_main in after.tanks:
+        tank = data["tanks"][old_main] if old_main in after.named_tanks else data[old_main]
+        if levels:
+            tank["limits"] = levels | tank.get("limits", {})
+        if taper:
+            tank.setdefault("taper", taper)
+    return from_data(data)
+
+
+def with_tank_design(project: Project, node: str, tank: Tank) -> Project:
+    """The project with this tank at a node. One that it replaces leaves it its limits and its taper study."""
+    data, old = plain(project), project.tanks.get(node)
+    kept = {key: value for key, value in plain(old).items() if key in ("limits", "taper")} if old else {}
+    place = data.setdefault("tanks", {}) if project.tank_path(node)[0] == "tanks" else data
+    place[node] = plain(tank) | kept
+    return keeping_briefs(main_tank(project), data)
 
 
 def with_tank(project: Project, node: str) -> Project:
-    """The project with a simple tank at this node, and with the node itself if it had none."""
+    """The project with a simple tank at this node. "tank" and "tailrace_tank" get their nodes if they have none."""
     if node not in project.nodes:
-        project = _with_tank_node(project) if node == "tank" else _with_tailrace_node(project)
-    return project.changed(**{node: plain(starting_tank(project, node, "simple"))})
+        project = _with_tank_node(project) if node == HEADRACE_TANK else _with_tailrace_node(project)
+    return with_tank_design(project, node, starting_tank(resolve(project), node, "simple"))
 
 
 def resized(project: Project, area: float) -> Project:
     """The project with its economic conduit at another wetted area, and losing what the economics say it does."""
-    model = ConduitModel.of(project)
+    model = ConduitModel.of(resolve(project))
     radius = area / (model.section.wetted_perimeter * float(model.height(area)))
     friction = model.friction and model.friction.changed(
         **{k: tidy(v, 5) for k, v in plain(model.friction).items()}
@@ -92,4 +162,4 @@ def resized(project: Project, area: float) -> Project:
         hydraulic_radius_m=None if circle else tidy(radius, 5),
         friction=friction,
     )
-    return project.changed(pipes=[pipe if old is model.pipe else old for old in project.pipes])
+    return project.changed(pipes=[pipe if old.name == pipe.name else old for old in project.pipes])

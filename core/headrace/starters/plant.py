@@ -7,7 +7,7 @@ from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
 from headrace.project.station import TurbineType
-from headrace.starters.hammer import starting_event
+from headrace.starters.hammer import gentle_closing_time, starting_event
 from headrace.starters.layouts import lined_pipe, with_tank
 from headrace.starters.sections import starting_station, starting_table
 
@@ -65,4 +65,7 @@ def new_plant(outline: Outline) -> Project:
     project = project.changed(station=starting_station(project, flow, outline.turbine))
     for node in ("tank", "tailrace_tank"):
         project = with_tank(project, node) if node in project.nodes else project
+    assert project.station is not None
+    closing_time = max(project.station.rejection_time_s, gentle_closing_time(project))
+    project = project.changed(station=project.station.changed(rejection_time_s=closing_time))
     return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from headrace.conditions.drawdown import low_level
-from headrace.conditions.stability import largest_flow
-from headrace.conditions.turbines import generator_efficiency, turbine_efficiency
-from headrace.hydraulics.tanks import pack_tanks, waist_level
-from headrace.hydraulics.waterway import rated_flow, reduce_waterway
+from headrace.plant.model import Plant
+from headrace.plant.resolve import resolve
+from headrace.plant.tanks import pack_tanks, waist_level
+from headrace.plant.turbines import generator_efficiency, turbine_efficiency
+from headrace.project.connections import SHORT_FORM_TANKS, TAILWATER
 from headrace.project.faults import validated
 from headrace.project.model import Project
 from headrace.project.station import Station, TurbineType
@@ -39,23 +39,26 @@ def unused_name(stem: str, taken: Iterable[str]) -> str:
 
 def working_flow(project: Project) -> float:
     """The flow that the project names, or else 3 m/s in its first pipe."""
-    return rated_flow(project) or tidy(3 * project.pipes[0].section_m2 * project.pipes[0].count)
+    return resolve(project).waterway.rated_flow or tidy(
+        3 * project.pipes[0].section_m2 * project.pipes[0].count
+    )
 
 
 def _peak_flow(project: Project) -> float:
-    return largest_flow(project) or working_flow(project)
+    return resolve(project).peak_flow or working_flow(project)
 
 
 def starting_station(project: Project, flow: float, turbine: TurbineType | None = None) -> Table:
     """A station whose rated power is what this flow gives."""
-    gross = project.reservoir.full_level_m - project.tailwater.level_m
+    gross = resolve(project).waterway.gross_head
     table: Table = {
         "rated_flow_m3s": flow,
-        "units": 2,
         "turbine_efficiency": 0.92,
         "generator_efficiency": 0.97,
     }
-    drowned = "tailwater" in project.nodes  # a Pelton wheel must run in air
+    if len(resolve(project).waterway.units) == 1:
+        table["units"] = 2
+    drowned = TAILWATER in project.nodes  # a Pelton wheel must run in air
     usual = (
         kind for kind, least in _TURBINES.items() if gross >= least and not (drowned and kind == "pelton")
     )
@@ -68,14 +71,14 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
     }
     station, head = (
         validated(Station, table),
-        max(gross - reduce_waterway(project).resistance * flow**2, 0.1 * gross),
+        max(gross - resolve(project).waterway.resistance * flow**2, 0.1 * gross),
     )
     efficiency = float(turbine_efficiency(station, 1.0, 1.0) * generator_efficiency(station, 1.0))
     return table | {"rated_power_kw": max(tidy(project.gravity_m_s2 * flow * head * efficiency), 0.01)}
 
 
 def _economics(project: Project) -> Table:
-    flow, gross = working_flow(project), project.reservoir.full_level_m - project.tailwater.level_m
+    flow, gross = working_flow(project), resolve(project).waterway.gross_head
     plant = tidy(1500 * 8.5 * flow * gross, 2)
     table: Table = {
         "conduit": max(project.pipes, key=lambda pipe: pipe.length_m).name,
@@ -97,25 +100,23 @@ def _economics(project: Project) -> Table:
     )
 
 
-def _taper(project: Project) -> Table:
-    node = next(iter(project.tanks), "tank")
-    shape, area = project.tanks[node].shape if project.tanks else None, Scales.of(project, node).area
-    if isinstance(shape, UniformShape):
-        area = shape.section_m2
+def _taper(plant: Plant, node: str) -> Table:
+    scales = Scales.of(plant, node)
+    shape = plant.waterway.tank(node).design.shape if node in plant.waterway.tank_nodes else None
     if isinstance(shape, TaperedShape):
         return {"uniform_area_m2": tidy(1.25 * math.pi * shape.waist_radius_m**2)}
+    area = shape.section_m2 if isinstance(shape, UniformShape) else scales.area / scales.stretch
     return {"uniform_area_m2": tidy(area, 6), "waist_radius_m": tidy(math.sqrt(0.8 * area / math.pi))}
 
 
+def _level_limits(plant: Plant, node: str) -> Table:
+    scales = Scales.of(plant, node)
+    return {"highest_level_m": scales.above(1.3), "lowest_level_m": scales.below(1.3)}
+
+
 def _limits(project: Project) -> Table:
-    if not (node := next(iter(project.tanks), None)):
-        return {}
-    scales = Scales.of(project, node)
-    return {
-        "highest_level_m": scales.above(1.3),
-        "lowest_level_m": scales.below(1.3),
-        "stability_margin": 1.2,
-    }
+    plant = resolve(project)
+    return _level_limits(plant, plant.brief().node) | {"stability_margin": 1.2} if project.tanks else {}
 
 
 def _siphon(project: Project) -> Table:
@@ -129,28 +130,38 @@ def _siphon(project: Project) -> Table:
 
 
 def _load_case(project: Project) -> Table:
-    name = unused_name("my case", (case.name for case in project.load_cases))
     flow = tidy(_peak_flow(project), 4)
-    table: Table = {
-        "name": name,
-        "reservoir_level_m": round(low_level(project), 2),
+    step: Table = {"at_s": 0.0, "to_flow_m3s": flow, "over_s": 10.0}
+    if project.station:
+        step |= {"to_flow_m3s": "peak", "over_s": "station"}
+    return {
+        "name": unused_name("my case", (case.name for case in project.load_cases)),
+        "reservoir_level_m": round(resolve(project).waterway.reservoir.low_level, 2),
         "initial_flow_m3s": flow / 2,
+        "steps": [step],
     }
-    return table | {"steps": [{"at_s": 0.0, "to_flow_m3s": flow, "over_s": 10.0}]}
 
 
-def _shape(project: Project, path: Sequence[Any], kind: str) -> Table:
-    """A shape of another kind, as near as may be to the one at this path."""
-    packed, node = pack_tanks(project), path[0]
-    basin = packed.shaft(node) + (int(path[2]) + 1 if "chambers" in path else 0)
-    scales, waist = Scales.of(project, node), waist_level(project, node, project.tanks[node].shape)
-    area = float(packed.areas(basin, waist)[0])
+def _next_step(project: Project, case_index: int) -> Table:
+    changes = resolve(project).listed_cases[case_index].changes
+    at = 60 + changes[-1].over + (changes[-1].at or 0.0) if changes else 0.0
+    flow = working_flow(project) if changes and not changes[-1].to_flow else 0.0
+    return {"at_s": at, "to_flow_m3s": flow, "over_s": "station" if project.station else 10.0}
+
+
+def _shape(plant: Plant, node: str, inner_path: Sequence[Any], kind: str) -> Table:
+    """A shape of another kind, as near as may be to the one at this path inside a tank."""
+    packed, scales = pack_tanks(plant.waterway), Scales.of(plant, node)
+    basin = packed.shaft(node) + (int(inner_path[1]) + 1 if inner_path[0] == "chambers" else 0)
+    stretch = float(packed.basins["stretch"][basin])
+    area = float(packed.areas(basin, waist_level(plant.waterway.tank(node)))[0]) / stretch
     if kind == "table":
         levels = np.linspace(scales.below(1), scales.above(1), 5).round(1)
         return {
             "kind": kind,
             "level_m_area_m2": [
-                [z, tidy(a)] for z, a in zip(levels.tolist(), packed.areas(basin, levels), strict=True)
+                [z, tidy(a / stretch)]
+                for z, a in zip(levels.tolist(), packed.areas(basin, levels), strict=True)
             ],
         }
     radius = math.sqrt(area / math.pi)
@@ -162,11 +173,13 @@ def _shape(project: Project, path: Sequence[Any], kind: str) -> Table:
     )
 
 
-def _tank_part(project: Project, path: Sequence[Any]) -> Table:
-    scales, part = Scales.of(project, path[0]), path[-1]
+def _tank_part(plant: Plant, node: str, part: str) -> Table:
+    scales = Scales.of(plant, node)
     if part == "air_cushion":
-        return dict(plain(starting_tank(project, path[0], "air cushion").air_cushion))
-    name = unused_name("chamber", (chamber.name for chamber in project.tanks[path[0]].chambers))
+        return dict(plain(starting_tank(plant, node, "air cushion").air_cushion))
+    if part in ("taper", "limits"):
+        return _taper(plant, node) if part == "taper" else _level_limits(plant, node)
+    name = unused_name("chamber", (chamber.name for chamber in plant.waterway.tank(node).design.chambers))
     chamber = {"name": name, "shape": uniform(3 * scales.area), "floor_level_m": scales.above(0.3)}
     parts: dict[str, Table] = {
         "throttle": scales.orifice(0.6),
@@ -181,14 +194,14 @@ def _tank_part(project: Project, path: Sequence[Any]) -> Table:
 _SECTIONS: dict[str, Callable[[Project], Table]] = {
     "station": lambda project: starting_station(project, working_flow(project)),
     "economics": _economics,
-    "taper": _taper,
+    "taper": lambda project: _taper(resolve(project), resolve(project).brief().node),
     "limits": _limits,
     "siphon": _siphon,
     "load_cases": _load_case,
     "river": lambda project: (
         made_up_river(_peak_flow(project)) | ({} if project.station else {"wet_load_factor": 0.85})
     ),
-    "water_load": lambda project: made_up_day(project, _peak_flow(project)),
+    "water_load": lambda project: made_up_day(resolve(project), _peak_flow(project)),
     "wall": lambda project: {"thickness_mm": 25.0},
     "friction": lambda project: {"manning_n": 0.013},
 }
@@ -196,17 +209,13 @@ _SECTIONS: dict[str, Callable[[Project], Table]] = {
 
 def starting_table(project: Project, path: Sequence[Any], kind: str | None = None) -> Table:
     """What to put at this path: a section, a shape of this kind, or one more item of a list."""
-    if path[-1] in _SECTIONS:
-        return _SECTIONS[path[-1]](project)
+    in_a_tank = path[0] in (*SHORT_FORM_TANKS, "tanks") and path[-1] != "friction"
+    if in_a_tank:
+        node, *inner_path = path[1:] if path[0] == "tanks" else path
+        if node not in project.tanks:
+            raise LookupError(node)
+        plant = resolve(project)
+        return _shape(plant, node, inner_path, kind) if kind else _tank_part(plant, node, inner_path[-1])
     if path[-1] == "steps":
-        steps = project.load_cases[path[1]].steps
-        last = steps[-1] if steps else None
-        at = 0.0 if last is None else 60 + last.over_s + (0.0 if last.at_s == "worst" else last.at_s)
-        return {
-            "at_s": at,
-            "to_flow_m3s": 0.0 if last is None or last.to_flow_m3s else working_flow(project),
-            "over_s": 10.0,
-        }
-    if path[0] in ("tank", "tailrace_tank"):
-        return _shape(project, path, kind) if kind else _tank_part(project, path)
-    return {}
+        return _next_step(project, path[1])
+    return _SECTIONS[path[-1]](project) if path[-1] in _SECTIONS else {}

@@ -5,15 +5,14 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
-from headrace.conditions.drawdown import low_level
-from headrace.conditions.stability import largest_flow
-from headrace.conditions.thoma import friction_ends, thoma_area_at
+from headrace.conditions.thoma import thoma_area, with_tank_at
 from headrace.errors import InputError, refuse
-from headrace.hydraulics.waterway import steady_level, tunnel_of
+from headrace.plant.columns import tunnel_area, tunnel_inertia
+from headrace.plant.model import Plant
+from headrace.plant.tanks import shaft_stretch
 from headrace.project.faults import validated
-from headrace.project.model import Project
 from headrace.project.tank import Tank, TaperedShape
-from headrace.surge.simulate import simulate_surge
+from headrace.surge.simulate import simulate_cases
 
 TankType: TypeAlias = Literal[
     "simple", "tapered", "throttled", "chamber", "differential", "split", "spillway", "air cushion"
@@ -61,21 +60,37 @@ class Scales:
     swing: float  # of that tank, without friction
     top: float  # the highest steady level
     bottom: float
+    stretch: float  # the shaft's free surface over its section; the areas above are of free surface
 
     @classmethod
-    def of(cls, project: Project, node: str) -> "Scales":
-        tunnel, flow, low = tunnel_of(project, node), largest_flow(project), low_level(project)
+    def of(cls, plant: Plant, node: str) -> "Scales":
+        waterway, flow = with_tank_at(plant.waterway, node), plant.peak_flow
         if flow == 0:
             raise refuse("station", "is needed first, or a load case: a tank is proportioned to the flow")
-        thoma = max(float(thoma_area_at(project, node, low, flow, end)) for end in friction_ends(project))
-        calm = tunnel.inertia * (flow / min(0.2 * (low - project.tailwater.level_m), 40)) ** 2
+        inertia = tunnel_inertia(waterway, node)
+        thoma = max(thoma_area(waterway, node, "low", flow, friction) for friction in waterway.friction_ends)
+        least_head = waterway.reservoir.low_level - waterway.tailwater.level
+        calm = inertia * (flow / min(0.2 * least_head, 40)) ** 2
         stable = thoma if math.isfinite(thoma) else calm
         area = tidy(max(1.6 * stable, calm))
-        full = project.reservoir.full_level_m
-        steady = [float(steady_level(project, node, *state)) for state in ((full, 0.0), (low, flow))]
-        bore = max(project.pipes[index].section_m2 * project.pipes[index].count for index in tunnel.pipes)
-        swing = max(flow * math.sqrt(tunnel.inertia / area), 0.5)
-        return cls(flow, project.gravity_m_s2, bore, stable, area, swing, max(steady), min(steady))
+        at_rest = waterway.circuit.steady_in(waterway.surroundings(), 0.0)
+        at_peak = waterway.circuit.steady_in(waterway.surroundings("low"), flow)
+        steady_levels = [float(at_rest.head(node)), float(at_peak.head(node))]
+        return cls(
+            flow=flow,
+            gravity=waterway.gravity,
+            tunnel_area=tunnel_area(waterway, node),
+            stable_area=stable,
+            area=area,
+            swing=max(flow * math.sqrt(inertia / area), 0.5),
+            top=max(steady_levels),
+            bottom=min(steady_levels),
+            stretch=shaft_stretch(waterway.tank(node)),
+        )
+
+    def shaft(self, surface: float) -> Table:
+        """The shape of a uniform shaft with this free surface."""
+        return uniform(surface / self.stretch)
 
     def orifice(self, share_of_swing: float) -> Table:
         """An opening that passes the whole flow under this share of the swing."""
@@ -101,7 +116,7 @@ def drain(area: float) -> Table:
 
 
 def _tapered(scales: Scales) -> Table:
-    radius = math.sqrt(0.8 * scales.area / math.pi)
+    radius = math.sqrt(0.8 * scales.area / scales.stretch / math.pi)
     flares = [0.25 * radius / reach**2 for reach in (scales.swing, scales.swing + scales.top - scales.bottom)]
     shape = {"k1_per_m": tidy(flares[0]), "k2_per_m": tidy(flares[1]), "waist_radius_m": tidy(radius)}
     return {"shape": {"kind": "tapered", **shape}}
@@ -117,7 +132,10 @@ def _chamber(scales: Scales) -> Table:
     }
     lower: Table = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
     lower |= {"floor_level_m": scales.below(0.6), "roof_level_m": scales.below(0.2)}
-    return {"shape": uniform(max(1.3 * scales.stable_area, 0.3 * scales.area)), "chambers": [upper, lower]}
+    return {
+        "shape": scales.shaft(max(1.3 * scales.stable_area, 0.3 * scales.area)),
+        "chambers": [upper, lower],
+    }
 
 
 def _differential(scales: Scales) -> Table:
@@ -127,14 +145,14 @@ def _differential(scales: Scales) -> Table:
         "weir": {"crest_level_m": scales.above(0.65)},
         "port": scales.orifice(0.8),
     }
-    return {"shape": uniform(min(scales.tunnel_area, 0.25 * scales.area)), "chambers": [outer]}
+    return {"shape": scales.shaft(min(scales.tunnel_area, 0.25 * scales.area)), "chambers": [outer]}
 
 
 def _split(scales: Scales) -> Table:
     link = {"length_m": 50.0, "minor_loss": 1.5, "friction": {"manning_n": 0.014}, **scales.orifice(0.4)}
     tank = {"name": "tank", "shape": uniform(1.2 * scales.area), "floor_level_m": scales.below(1.2)}
     tank |= {"link": link, "weir": {"crest_level_m": scales.above(0.7)}}
-    return {"shape": uniform(0.3 * scales.area), "chambers": [tank]}
+    return {"shape": scales.shaft(0.3 * scales.area), "chambers": [tank]}
 
 
 def _air_cushion(scales: Scales, tunnel_level: float | None) -> Table:
@@ -145,13 +163,21 @@ def _air_cushion(scales: Scales, tunnel_level: float | None) -> Table:
     )
     height = 10.0
     area = scales.area * (1 + 1.4 * max(scales.top - water + 10.33, 0) / height)
-    return {"shape": uniform(area), "air_cushion": {"water_level_m": water, "roof_level_m": water + height}}
+    return {
+        "shape": scales.shaft(area),
+        "air_cushion": {"water_level_m": water, "roof_level_m": water + height},
+    }
 
 
-def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
-    """A tank of this type, with a top and a floor that hold its surge. Any neck is kept."""
-    scales = Scales.of(project, node)
-    simple = {"shape": uniform(scales.area)}
+def kept_parts(tank: Tank) -> Table:
+    """What a new design for a tank keeps of the old: the site gives these, not the type."""
+    return {key: getattr(tank, key) for key in ("neck", "slope_deg") if key in tank.model_fields_set}
+
+
+def starting_tank(plant: Plant, node: str, kind: TankType) -> Tank:
+    """A tank of this type, with a top and a floor that hold its surge."""
+    scales = Scales.of(plant, node)
+    simple = {"shape": scales.shaft(scales.area)}
     tables: dict[TankType, Table] = {
         "simple": simple,
         "tapered": _tapered(scales),
@@ -160,23 +186,20 @@ def starting_tank(project: Project, node: str, kind: TankType) -> Tank:
         "differential": _differential(scales),
         "split": _split(scales),
         "spillway": simple | {"spillway": {"crest_level_m": scales.above(0.4)}},
-        "air cushion": _air_cushion(scales, project.elevations_m.get(node)),
+        "air cushion": _air_cushion(scales, dict(plant.waterway.elevations).get(node)),
     }
-    old = project.tanks.get(node)
-    return walled(
-        project, node, validated(Tank, tables[kind] | ({"neck": old.neck} if old and old.neck else {}))
-    )
+    kept = kept_parts(with_tank_at(plant.waterway, node).tank(node).design)
+    return walled(plant, node, validated(Tank, tables[kind] | kept))
 
 
-def walled(project: Project, node: str, tank: Tank) -> Tank:
+def walled(plant: Plant, node: str, tank: Tank) -> Tank:
     """The tank with its top and floor a metre and the freeboard clear of its surge, if that can be run."""
     with contextlib.suppress(InputError):
-        found = simulate_surge(project.model_copy(update={node: tank}))
-        surge = next(each for each in found.each_tank if each.tank == node)
+        surge = simulate_cases(plant.waterway.with_tank(node, tank), plant.cases()).tanks[node]
         if not all(case.completed for case in surge.cases.values()):
             return tank
         crests = [chamber.weir.crest_level_m - 1 for chamber in tank.chambers if chamber.weir]
-        room = 1 + (project.limits.freeboard_m if project.limits else 0)
+        room = 1 + plant.limits.freeboard_m
         top, floor = (
             math.ceil(max([surge.highest_level_m, *crests]) + room),
             math.floor(surge.lowest_level_m - 1),

@@ -4,8 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from headrace.conditions.drawdown import low_level
-from headrace.project.model import Project
+from headrace.plant.model import Plant
 from headrace.starters.tanks import Table, tidy
 
 # Percent of the peak, every two hours from midnight.
@@ -23,12 +22,12 @@ def made_up_river(peak_flow: float) -> Table:
     return {"source": "a made-up river", "arrangement": "dry-season-pond", "waste_share": 0.1, "flows": flows}
 
 
-def made_up_day(project: Project, peak_flow: float) -> Table:
+def made_up_day(plant: Plant, peak_flow: float) -> Table:
     """Two load curves, and a pond that holds six hours of the peak flow."""
     table: Table = {"source": "made-up load curves"}
     for key, day in (("wet_load", _WET_DAY), ("dry_load", _DRY_DAY)):
         table[key] = [[2.0 * index, float(load)] for index, load in enumerate(day)]
-    low, full = low_level(project), project.reservoir.full_level_m
+    low, full = plant.waterway.reservoir.low_level, plant.waterway.reservoir.level
     if low < full - 0.1:
         table["pond"] = [[round(low - 0.1, 1), 0.0], [full, tidy(6 * 3600 * peak_flow)]]
         table["start_level_m"] = round(low + 0.55 * (full - low), 2)

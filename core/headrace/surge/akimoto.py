@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from headrace.hydraulics.tanks import pack_tanks
-from headrace.hydraulics.waterway import steady_level, tunnel_of
-from headrace.project.model import Project
-from headrace.project.station import LoadCase
+from headrace.plant.columns import tunnel_inertia
+from headrace.plant.runs import Case
+from headrace.plant.tanks import pack_tanks
+from headrace.plant.waterway import Waterway
 from headrace.results import Floats
 
 
@@ -107,29 +107,29 @@ class AkimotoClosure:
         return rise, time
 
 
-def hand_check(project: Project, case: LoadCase) -> tuple[AkimotoClosure, float] | None:
+def hand_check(waterway: Waterway, node: str, case: Case) -> tuple[AkimotoClosure, float] | None:
     """A full rejection as Akimoto would take it, with its starting level; None if the case is no such thing.
 
-    The tank is taken as simple and uniform, with the free surface that it has at the starting level.
+    The tank is taken as simple and uniform, with the free surface that all upstream shafts have at the start.
     """
-    tank, flow = project.tank, case.initial_flow_m3s
-    if not tank or tank.air_cushion or len(case.steps) != 1 or flow <= 0:
+    upstream = [tank for tank in waterway.tanks if tank.upstream]
+    flow = case.initial_flow
+    if not waterway.tank(node).upstream or any(tank.design.air_cushion for tank in upstream):
         return None
-    if case.steps[0].to_flow_m3s != 0 or case.steps[0].at_s != 0:
+    if len(case.changes) != 1 or flow <= 0 or case.changes[0].to_flow != 0 or case.changes[0].at != 0:
         return None
-    tunnel, reservoir = tunnel_of(project, "tank"), case.reservoir_level_m
-    level = float(
-        steady_level(
-            project, "tank", project.reservoir.full_level_m if reservoir is None else reservoir, flow
-        )
-    )
+    steady = waterway.circuit.steady_in(case.surroundings[0], np.array([flow, 0.0]))
+    level, level_at_rest = steady.head(node).tolist()
+    packed = pack_tanks(waterway)
     closure = AkimotoClosure(
-        length=tunnel.inertia * project.gravity_m_s2,  # of an equivalent tunnel of unit area
+        length=tunnel_inertia(waterway, node) * waterway.gravity,  # of an equivalent tunnel of unit area
         tunnel_area=1.0,
-        tank_area=float(pack_tanks(project).connected_area("tank", np.array([level]))[0]),
+        tank_area=sum(
+            float(packed.connected_area(tank.node, steady.head(tank.node))[0]) for tank in upstream
+        ),
         flow=flow,
-        closure_time=case.steps[0].over_s,
-        gravity=project.gravity_m_s2,
-        tunnel_damping=2 / 3 * tunnel.resistance * flow,
+        closure_time=case.changes[0].over,
+        gravity=waterway.gravity,
+        tunnel_damping=2 / 3 * (level_at_rest - level) / flow,
     )
     return closure, level

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-import numpy as np
-
-from headrace.results import Columns, Floats, bulk, frame
+from headrace.results import Columns, bulk, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,8 +61,8 @@ class CaseResult:
 
 
 @dataclass(frozen=True)
-class SurgeResult:
-    """One tank's envelope. Where a plant has two, this is the upstream one and `tailrace` the other."""
+class TankSurge:
+    """One tank over all load cases. `tank` is its node, and `period_s` that of the plant's slowest swing."""
 
     tank: str
     highest_level_m: float
@@ -77,25 +75,25 @@ class SurgeResult:
     shaft_volume_m3: float
     chamber_volumes_m3: Mapping[str, float]
     cases: Mapping[str, CaseResult]
-    tailrace: "SurgeResult | None"
     notes: tuple[str, ...]
 
+
+@dataclass(frozen=True)
+class SurgeResult(TankSurge):
+    """The main tank's envelope, and in `tanks` that of every tank by its node. The notes are those of all.
+
+    `tailrace` is the first other tank below the turbines, if there is one.
+    """
+
+    tailrace: "SurgeResult | None"
+    tanks: Mapping[str, TankSurge]
+
     @property
-    def each_tank(self) -> tuple["SurgeResult", ...]:
-        """This result, then the tailrace tank's if there is one."""
-        return (self, self.tailrace) if self.tailrace else (self,)
+    def each_tank(self) -> tuple[TankSurge, ...]:
+        """The main tank's result, then the others'."""
+        return (self, *(found for node, found in self.tanks.items() if node != self.tank))
 
 
 def chamber_column(name: str) -> str:
     """The column of a series that holds a chamber's level."""
     return f"chambers.{name}.level_m"
-
-
-def swing_heights(levels: Floats) -> Floats:
-    """From each turn of a level to the next, until they fade."""
-    changes = np.diff(levels)
-    moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
-    turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
-    swings = np.abs(np.diff(turns))
-    faded = int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))
-    return np.asarray(swings[:faded])

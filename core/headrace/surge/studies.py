@@ -1,20 +1,21 @@
 """The surge against one quantity: the load factor, or the time of closure."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from headrace.conditions.cases import load_rise
-from headrace.conditions.design import station_of
 from headrace.conditions.stability import Stability
-from headrace.project.model import Project
-from headrace.project.station import LoadCase, Step
+from headrace.plant.cases import load_rise
+from headrace.plant.model import Plant
+from headrace.plant.runs import Case, FlowChange
+from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
 from headrace.surge.kernels.layout import HIGHEST, LOWEST
-from headrace.surge.result import swing_heights
+from headrace.surge.reader import swing_ratio
 from headrace.surge.runner import Runner
-from headrace.surge.simulate import simulate_cases
+from headrace.surge.simulate import read_tanks, solve_cases
 
 HABITS = {"half to full": 0.5, "three quarters to full": 0.75}
 
@@ -38,27 +39,27 @@ class LoadFactorStudy:
     habits: dict[str, Habit]
 
 
-def _reached(project: Project, cases: list[LoadCase], downward: bool) -> tuple[Runner, Floats]:
-    """The first tank's extreme in each case, over the ends of the range of friction."""
-    runner = Runner(project, cases)
+def _reached(waterway: Waterway, node: str, cases: list[Case], downward: bool) -> tuple[Runner, Floats]:
+    """A tank's extreme in each case, over the ends of the ranges."""
+    runner = Runner(waterway, cases)
     solved = runner.run()
-    levels = np.where(solved.runs["stopped"], np.nan, solved.extremes[:, 0, LOWEST if downward else HIGHEST])
-    by_case = levels.reshape(len(cases), -1)
+    extremes = solved.extremes[:, runner.packed.shaft(node), LOWEST if downward else HIGHEST]
+    by_case = np.where(solved.runs["stopped"], np.nan, extremes).reshape(len(cases), -1)
     return runner, by_case.min(1) if downward else by_case.max(1)
 
 
-def load_factor_study(project: Project) -> LoadFactorStudy:
+def load_factor_study(plant: Plant, node: str) -> LoadFactorStudy:
     """Enomoto's (1936) argument: the load rise should come from the load factor, not from habit."""
-    station, node = station_of(project), next(iter(project.tanks), "tank")
+    station, waterway = plant.required_station(), plant.waterway
     factors = np.linspace(0, 1, 21)
     seasons = [(station.load_factor_dry, station.dry_peak_share), (station.load_factor_wet, 1.0)]
-    rises = [(factor, 1.0) for factor in factors.tolist()] + [
-        (f, share) for f, share in seasons if f is not None
-    ]
+    rises = [(factor, 1.0) for factor in factors.tolist()]
+    rises += [(factor, peak_share) for factor, peak_share in seasons if factor is not None]
+    downward = waterway.tank(node).upstream
     runner, levels = _reached(
-        project, [load_rise(project, station, "", *rise) for rise in rises], node == "tank"
+        waterway, node, [load_rise(waterway, station, "", *rise) for rise in rises], downward
     )
-    sign = 1 if node == "tank" else -1
+    sign = 1 if downward else -1
     own = sign * float(np.min(sign * levels[len(factors) :])) if len(rises) > len(factors) else math.nan
     habits = {}
     for name, factor in HABITS.items():
@@ -68,11 +69,12 @@ def load_factor_study(project: Project) -> LoadFactorStudy:
     return LoadFactorStudy({"load_factor": factors, "level_m": levels[: len(factors)]}, own, habits)
 
 
-def peak_against_closure(project: Project, case: LoadCase, closure_times: Floats) -> Floats:
-    """The first tank's first extreme when a case's flow is shut off over each of these times."""
-    steps = [Step.model_construct(at_s=0.0, to_flow_m3s=0.0, over_s=time) for time in closure_times.tolist()]
-    cases = [case.model_copy(update={"steps": (step,), "duration_s": None}) for step in steps]
-    return _reached(project, cases, downward="tank" not in project.tanks)[1]
+def peak_against_closure(waterway: Waterway, node: str, case: Case, closure_times: Floats) -> Floats:
+    """A tank's highest level when a case's flow is shut off over each of these times."""
+    cases = [
+        replace(case, changes=(FlowChange(0.0, time, 0.0),), duration=None) for time in closure_times.tolist()
+    ]
+    return _reached(waterway, node, cases, downward=False)[1]
 
 
 @dataclass(frozen=True)
@@ -80,34 +82,27 @@ class Decay:
     """A governed run from the least stable steady state. `ratio` is each swing over the one before."""
 
     ratio: float  # infinite if the plant collapses; zero if it settles without swinging
-    run: Columns
+    runs: Mapping[str, Columns]  # by tank
 
 
-def governed_decay(project: Project, node: str, worst: Stability, period: float) -> Decay:
+def governed_decay(waterway: Waterway, worst: Stability, period: float) -> Decay:
     """Raise the load by a fiftieth under an ideal governor, and see whether the swings shrink."""
-    step = Step.model_construct(at_s=0.0, to_flow_m3s=worst.flow_m3s, over_s=0.0)
-    case = LoadCase.model_construct(
+    case = Case(
         name="governed",
-        reservoir_level_m=worst.reservoir_level_m,
-        initial_flow_m3s=0.98 * worst.flow_m3s,
+        surroundings=(worst.surroundings,),
+        initial_flow=0.98 * worst.flow_m3s,
+        changes=(FlowChange(0.0, 0.0, worst.flow_m3s),),
         control="power",
-        duration_s=6 * period,
-        steps=(step,),
+        duration=(6 if len(waterway.tanks) == 1 else 12) * period,
     )
-    ends = project.friction_range
-    factors = dict.fromkeys(("smooth_factor", "rough_factor"), worst.friction_factor)
-    project = project.model_copy(update={"friction_range": ends and ends.model_copy(update=factors)})
-    found = next(t for t in simulate_cases(project, [case]).each_tank if t.tank == node).cases[case.name]
-    levels = found.highest_run["level_m"]
-    swings = swing_heights(levels)
-    if not found.completed:
-        return Decay(math.inf, found.highest_run)
-    if len(swings) < 2:
-        running_away = np.abs(levels[-1] - levels[0]) > 0.2 * (
-            worst.reservoir_level_m - project.tailwater.level_m
-        )
-        return Decay(math.inf if running_away else 0.0, found.highest_run)
-    return Decay(float((swings[-1] / swings[0]) ** (2 / (len(swings) - 1))), found.highest_run)
+    runner, solved = solve_cases(replace(waterway, friction_ends=(worst.friction_factor,)), [case])
+    runs = {
+        node: found.cases[case.name].highest_run for node, found in read_tanks(runner, solved).tanks.items()
+    }
+    ratio = swing_ratio(runner, solved, run=0)
+    drift = max(abs(run["level_m"][-1] - run["level_m"][0]) for run in runs.values())
+    running_away = ratio == 0 and drift > 0.2 * waterway.gross_head_in(worst.surroundings)
+    return Decay(math.inf if solved.runs["stopped"][0] or running_away else ratio, runs)
 
 
 def surface_speed(run: Columns) -> Columns:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from headrace.errors import InputError
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
-from headrace.surge.simulate import simulate_cases
 from headrace.taper.geometry import useful_range
 from headrace.taper.rules import apply_rule
-from headrace.taper.study import Saving, TaperStudy
+from headrace.taper.study import Saving, TaperStudy, TaperTask
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,28 @@ class TaperResult:
     equal_margin: Saving | None = None  # the whole, were the uniform tank allowed the waist's margin
 
 
-def choose_taper(project: Project) -> TaperResult:
-    """K1 and K2 by the project's rule, their useful ranges, and the volume saved (Enomoto 1936)."""
-    study = TaperStudy(project)
+def choose_taper(project: Project, *, tank: str | None = None) -> TaperResult:
+    """Choose the flares of a tapered tank, and find the volume that it saves, after Enomoto (1936), chapter 2.
+
+    Parameters
+    ----------
+    project : Project
+        Needs load cases, and a taper study for the tank.
+    tank : str, optional
+        The tank's node. By default, the main tank.
+
+    Returns
+    -------
+    TaperResult
+        K1 and K2 [1/m] by the study's rule, their useful ranges, and the volumes [m³].
+
+    Examples
+    --------
+    >>> from headrace import example
+    >>> round(choose_taper(example("enomoto")).whole.saving, 1)
+    0.1
+    """
+    study = TaperStudy(TaperTask.of(resolve(project), tank))
     return taper_by_rule(study, study.settings.rule)
 
 
@@ -62,7 +81,7 @@ def taper_by_rule(study: TaperStudy, rule: TaperRule) -> TaperResult:
     if found.notes:
         return TaperResult(*known, found.notes)
     tapered = study.tapered(*found.flares)
-    surge = simulate_cases(tapered, study.cases)
+    surge = study.surge_in(tapered)
     upper, lower, whole = study.savings(tapered, surge)
     notes = list(surge.notes)
     if study.settings.cases:
@@ -88,10 +107,10 @@ def _at_equal_margin(given: TaperStudy, rule: TaperRule) -> Saving | None:
     """Much of a taper's saving comes from the smaller margin at its waist; this takes that away."""
     if math.isinf(given.thoma_low) or math.isinf(given.thoma_full):
         return None
-    study = TaperStudy(given.project, math.pi * given.waist_radius**2 * given.thoma_low / given.thoma_full)
+    study = TaperStudy(given.task, math.pi * given.waist_radius**2 * given.thoma_low / given.thoma_full)
     try:
         found = apply_rule(study, rule)
         tapered = study.tapered(*found.flares)
-        return None if found.notes else study.savings(tapered, simulate_cases(tapered, study.cases))[2]
+        return None if found.notes else study.savings(tapered, study.surge_in(tapered))[2]
     except InputError:  # so wide a riser would not fit in its chamber
         return None

@@ -23,7 +23,7 @@ class TaperMap:
 
 def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap:
     """The levels to keep are the limits, or where there are none, the uniform tank's."""
-    slow = study.worst_timed or bool(study.tank and study.tank.chambers)
+    slow = study.worst_timed or bool(study.design.chambers) or len(study.task.waterway.tanks) > 1
     coarse, fine = np.linspace(0, 1, 7 if slow else 13), np.linspace(0, 1, _FINE)
     shares1, shares2 = np.meshgrid(coarse, coarse)
     swept = study.sweep(widest_k1 * shares1.ravel(), widest_k2 * shares2.ravel(), with_stability=True)
@@ -32,19 +32,13 @@ def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap
         name: RegularGridInterpolator((coarse, coarse), found.reshape(shares1.shape))(points)
         for name, found in swept.items()
     }
-    limits = study.project.limits
-    wanted = {
-        "highest_level_m": study.uniform.highest_level_m,
-        "lowest_level_m": study.uniform.lowest_level_m,
-        "stability_margin": 1.0,
-    }
-    high, low, margin = (
-        own if (own := getattr(limits, key, None)) is not None else usual for key, usual in wanted.items()
-    )
+    task, uniform = study.task, study.uniform
+    high = uniform.highest_level_m if task.highest_level is None else task.highest_level
+    low = uniform.lowest_level_m if task.lowest_level is None else task.lowest_level
     rooms = [
         high - values["highest_level_m"],
         values["lowest_level_m"] - low,
-        (values["stability_margin"] - margin) * (high - low),
+        (values["stability_margin"] - task.needed_margin) * (high - low),
     ]
     return TaperMap(
         widest_k1 * fine, widest_k2 * fine, values, np.nan_to_num(np.min(rooms, axis=0), nan=low - high)

@@ -36,14 +36,11 @@ def apply_rule(study: TaperStudy, rule: TaperRule) -> Flares:
         return _reach_levels(
             study, study.uniform.highest_level_m, study.uniform.lowest_level_m, study.design_reaches
         )
-    limits = study.project.limits
-    if limits is None or limits.highest_level_m is None or limits.lowest_level_m is None:
-        key = "lowest_level_m" if limits and limits.highest_level_m is not None else "highest_level_m"
-        raise refuse(
-            f"limits.{key}", 'is missing; the rule "given-limits" needs a highest and a lowest level'
-        )
-    reaches = (limits.highest_level_m - study.waist_level, study.waist_level - limits.lowest_level_m)
-    return _reach_levels(study, limits.highest_level_m, limits.lowest_level_m, reaches)
+    highest, lowest = study.task.highest_level, study.task.lowest_level
+    if highest is None or lowest is None:
+        key = f"{study.task.limits_key}.{'highest' if highest is None else 'lowest'}_level_m"
+        raise refuse(key, 'is missing; the rule "given-limits" needs a highest and a lowest level')
+    return _reach_levels(study, highest, lowest, (highest - study.waist_level, study.waist_level - lowest))
 
 
 def _same_volume(study: TaperStudy) -> Flares:

@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from headrace.conditions.cases import chosen_cases
-from headrace.conditions.drawdown import low_level
-from headrace.conditions.stability import band_margins, largest_flow, steady_band
-from headrace.conditions.thoma import thoma_area_at
+from headrace.conditions.stability import Band
+from headrace.conditions.thoma import thoma_area, with_tank_at
 from headrace.errors import missing, refuse
-from headrace.hydraulics.tanks import PackedTanks, pack_tanks, waist_level
-from headrace.hydraulics.waterway import rated_flow
-from headrace.project.model import Project
+from headrace.plant.model import Plant
+from headrace.plant.runs import Case
+from headrace.plant.tanks import PackedTanks, pack_tanks, shaft_stretch, waist_level
+from headrace.plant.waterway import Waterway
 from headrace.project.studies import Taper
-from headrace.project.tank import Shape, Tank, TaperedShape, UniformShape
+from headrace.project.tank import Shape, TaperedShape, UniformShape
 from headrace.results import Floats, Numbers
 from headrace.surge.kernels.layout import HIGHEST, LOWEST
-from headrace.surge.result import SurgeResult
-from headrace.surge.runner import Designs, Runner
+from headrace.surge.result import TankSurge
+from headrace.surge.runner import Runner
 from headrace.surge.simulate import simulate_cases
+from headrace.surge.solver import Designs
 
 
 @dataclass(frozen=True)
@@ -36,37 +36,82 @@ class Saving:
         return cls(uniform, tapered, 1 - tapered / uniform if uniform > 0 else 0.0)
 
 
-class TaperStudy:
-    """Only the shaft's shape differs between the tanks; throttle and chambers stay as they are."""
+@dataclass(frozen=True)
+class TaperTask:
+    """All that a study depends on. The tank's own K1 and K2 are no part of it."""
 
-    def __init__(self, project: Project, uniform_area: float | None = None) -> None:
-        if project.taper is None:
-            raise missing("taper", "add [taper] with uniform_area_m2 or uniform_margin, and a waist")
-        self.project, self.settings = project, project.taper
-        self.node = next(iter(project.tanks), "tank")
-        self.tank = project.tanks.get(self.node)
-        if self.tank and self.tank.air_cushion:
-            raise refuse("taper", "is for an open tank; under an air cushion the level hardly moves")
-        shape = self.tank.shape if self.tank else None
-        self.cases = chosen_cases(project, self.settings.cases, "taper.cases")
-        self.worst_timed = any(step.at_s == "worst" for case in self.cases for step in case.steps)
-        self.waist_level = waist_level(project, self.node, shape)
-        self.thoma_low = float(thoma_area_at(project, self.node, low_level(project), largest_flow(project)))
-        self.thoma_full = float(
-            thoma_area_at(project, self.node, project.reservoir.full_level_m, rated_flow(project))
+    waterway: Waterway
+    node: str
+    designed: bool  # False if the plant has no tank there yet
+    cases: tuple[Case, ...]
+    peak_flow: float
+    settings: Taper
+    key: str
+    highest_level: float | None
+    lowest_level: float | None
+    limits_key: str
+    needed_margin: float
+
+    @classmethod
+    def of(cls, plant: Plant, node: str | None = None) -> "TaperTask":
+        brief = plant.brief(node)
+        if brief.taper is None:
+            advice = f"add [{'.'.join(brief.taper_path)}] with uniform_area_m2 or uniform_margin, and a waist"
+            raise missing(brief.taper_path, advice)
+        key, waterway = ".".join(brief.taper_path), with_tank_at(plant.waterway, brief.node)
+        design = waterway.tank(brief.node).design
+        if design.air_cushion:
+            raise refuse(key, "is for an open tank; under an air cushion the level hardly moves")
+        if isinstance(design.shape, TaperedShape):
+            unflared = design.shape.model_copy(update={"k1_per_m": 0.0, "k2_per_m": 0.0})
+            waterway = waterway.with_tank(brief.node, design.model_copy(update={"shape": unflared}))
+        return cls(
+            waterway=waterway,
+            node=brief.node,
+            designed=brief.node in plant.waterway.tank_nodes,
+            cases=plant.cases(brief.taper.cases, f"{key}.cases"),
+            peak_flow=plant.peak_flow,
+            settings=brief.taper,
+            key=key,
+            highest_level=brief.highest_level,
+            lowest_level=brief.lowest_level,
+            limits_key=".".join(brief.limits_path),
+            needed_margin=plant.needed_margin,
         )
-        self.uniform_area = uniform_area or _uniform_area(self.settings, shape, self.thoma_low)
+
+
+class TaperStudy:
+    """Only one shaft's shape differs between the tanks; throttle, chambers and other tanks stay as they are.
+
+    Areas are across the shaft's axis, Thoma's too.
+    """
+
+    def __init__(self, task: TaperTask, uniform_area: float | None = None) -> None:
+        waterway = task.waterway
+        self.task = task
+        self.node, self.cases, self.settings = task.node, task.cases, task.settings
+        tank = waterway.tank(self.node)
+        self.design = tank.design
+        self.worst_timed = any(case.worst_timed for case in self.cases)
+        self.waist_level = waist_level(tank)
+        self.thoma_low = thoma_area(waterway, self.node, "low", task.peak_flow) / shaft_stretch(tank)
+        self.thoma_full = thoma_area(waterway, self.node, "usual", waterway.rated_flow) / shaft_stretch(tank)
+        shape = self.design.shape if task.designed else None
+        self.uniform_area = uniform_area or _uniform_area(task, shape, self.thoma_low)
         self.uniform_radius = math.sqrt(self.uniform_area / math.pi)
-        self.waist_radius = _waist_radius(self.settings, shape, self.thoma_full)
+        self.waist_radius = _waist_radius(task, shape, self.thoma_full)
 
-    def with_shape(self, shape: Shape) -> Project:
-        """The project with this shaft, and with no top or floor to pass."""
+    def with_shape(self, shape: Shape) -> Waterway:
+        """The waterway with this shaft, and with no top or floor to pass."""
         changes = {"shape": shape, "top_level_m": None, "floor_level_m": None}
-        tank = self.tank.model_copy(update=changes) if self.tank else Tank.model_validate(changes)
-        return self.project.model_copy(update={self.node: tank})
+        return self.task.waterway.with_tank(self.node, self.design.model_copy(update=changes))
 
-    def tapered(self, k1: float, k2: float) -> Project:
-        """The project with the study's waist and these flares."""
+    def surge_in(self, waterway: Waterway) -> TankSurge:
+        """The studied tank's surge in the study's cases."""
+        return simulate_cases(waterway, self.cases).tanks[self.node]
+
+    def tapered(self, k1: float, k2: float) -> Waterway:
+        """The waterway with the study's waist and these flares."""
         shape = TaperedShape.model_construct(
             kind="tapered",
             k1_per_m=k1,
@@ -77,28 +122,33 @@ class TaperStudy:
         return self.with_shape(shape)
 
     @cached_property
-    def uniform_project(self) -> Project:
+    def uniform_waterway(self) -> Waterway:
         return self.with_shape(UniformShape.model_construct(kind="uniform", area_m2=self.uniform_area))
 
     @cached_property
-    def uniform(self) -> SurgeResult:
-        return simulate_cases(self.uniform_project, self.cases)
+    def uniform(self) -> TankSurge:
+        return self.surge_in(self.uniform_waterway)
 
     @cached_property
     def _runner(self) -> Runner:
         return Runner(self.tapered(0.0, 0.0), self.cases)
 
+    @property
+    def _shaft(self) -> int:
+        return self._runner.packed.shaft(self.node)
+
     @cached_property
     def design_reaches(self) -> tuple[float, float]:
         """How far the uniform shaft reaches above and below the waist; a riser ends at its crest."""
-        crest = float(self._runner.packed.basins["cap"][0])
+        crest = float(self._runner.packed.basins["cap"][self._shaft])
         return min(
             self.uniform.highest_level_m, crest
         ) - self.waist_level, self.waist_level - self.uniform.lowest_level_m
 
     def _designs(self, k1: Numbers, k2: Numbers) -> Designs:
         designs = Designs.of(self._runner.packed, max(np.size(k1), np.size(k2)))
-        designs.basins["flare_up"][:, 0], designs.basins["flare_down"][:, 0] = k1, k2
+        designs.basins["flare_up"][:, self._shaft] = k1
+        designs.basins["flare_down"][:, self._shaft] = k2
         return designs
 
     def reach(self, k1: float, k2: float, timing: Floats | None = None) -> tuple[float, float, Floats]:
@@ -106,50 +156,53 @@ class TaperStudy:
 
         Given the schedules of a tank much like this one, worst moments are not sought again.
         """
-        spread = None if timing is None else (self._runner.spread(1)[0], timing)
-        solved = self._runner.run(self._designs(k1, k2), spread=spread, retime=timing is None)
-        lowest = -math.inf if solved.runs["stopped"].any() else float(solved.extremes[:, 0, LOWEST].min())
-        return float(solved.extremes[:, 0, HIGHEST].max()), lowest, solved.steps
+        solved = self._runner.run(self._designs(k1, k2), self._runner.batch(1, timing))
+        extremes = solved.extremes[:, self._shaft]
+        lowest = -math.inf if solved.runs["stopped"].any() else float(extremes[:, LOWEST].min())
+        return float(extremes[:, HIGHEST].max()), lowest, solved.schedules
 
     def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
         """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
         designs, packed = self._designs(k1, k2), self._runner.packed
-        solved, parts = self._runner.run(designs), int(packed.tanks["end"][0])
-        extremes = solved.extremes.reshape(len(designs.tanks), len(self._runner.cases), -1, 4)
-        highest, lowest = extremes[:, :, :parts, HIGHEST].max(1), extremes[:, :, :parts, LOWEST].min(1)
-        stopped = solved.runs["stopped"].reshape(len(designs.tanks), -1).any(1)
-        volumes, margins = np.zeros((2, len(stopped)))
-        band = steady_band(self.project, self.node) if with_stability else None
+        solved, count = self._runner.run(designs), len(designs.tanks)
+        extremes = solved.extremes.reshape(count, len(self._runner.variants), -1, 4)[
+            :, :, packed.parts(self.node)
+        ]
+        highest, lowest = extremes[..., HIGHEST].max(1), extremes[..., LOWEST].min(1)
+        volumes, margins = np.zeros(count), np.full(count, np.nan)
+        band = Band(self._runner.waterway, self.task.peak_flow) if with_stability else None
         for index, basins in enumerate(designs.basins):
             own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
-            margins[index] = np.min(np.divide(*band_margins(band, own, self.node))) if band else np.nan
-            volumes[index] = sum(
-                own.volume(self.node, p, lowest[index, p], highest[index, p]) for p in range(parts)
-            )
+            spans = enumerate(zip(lowest[index], highest[index], strict=True))
+            volumes[index] = sum(own.volume(self.node, part, low, high) for part, (low, high) in spans)
+            if band:
+                margins[index] = band.margins(own).min()
+        saved = self.uniform.volume_m3 - volumes
         found = {
             "highest_level_m": highest[:, 0],
             "lowest_level_m": lowest[:, 0],
-            "saved_m3": self.uniform.volume_m3 - volumes,
+            "saved_m3": saved,
+            "stability_margin": margins,
+            "saving": saved / max(self.uniform.volume_m3, 1e-12),
         }
-        found["stability_margin"] = margins
-        found["saving"] = found["saved_m3"] / max(self.uniform.volume_m3, 1e-12)
+        stopped = solved.runs["stopped"].reshape(count, -1).any(1)
         return {name: np.where(stopped, np.nan, values) for name, values in found.items()}
 
-    def savings(self, project: Project, surge: SurgeResult) -> tuple[Saving, Saving, Saving]:
+    def savings(self, waterway: Waterway, surge: TankSurge) -> tuple[Saving, Saving, Saving]:
         """Above the waist, below it and in all, each tank between its own lowest and highest levels."""
-        uniform, tapered = self._halves(self.uniform_project, self.uniform), self._halves(project, surge)
+        uniform, tapered = self._halves(self.uniform_waterway, self.uniform), self._halves(waterway, surge)
         return (
             Saving.of(uniform[0], tapered[0]),
             Saving.of(uniform[1], tapered[1]),
             Saving.of(sum(uniform), sum(tapered)),
         )
 
-    def _halves(self, project: Project, surge: SurgeResult) -> tuple[float, float]:
+    def _halves(self, waterway: Waterway, surge: TankSurge) -> tuple[float, float]:
         spans = [(surge.lowest_level_m, surge.highest_level_m)]
         for name in surge.chamber_volumes_m3:
             found = [case.chambers[name] for case in surge.cases.values()]
             spans.append((min(c.lowest_level_m for c in found), max(c.highest_level_m for c in found)))
-        packed, waist = pack_tanks(project), self.waist_level
+        packed, waist = pack_tanks(waterway), self.waist_level
         upper = sum(
             packed.volume(self.node, part, min(max(low, waist), high), high)
             for part, (low, high) in enumerate(spans)
@@ -165,23 +218,27 @@ def _by_margin(key: str, margin: float, thoma: float) -> float:
     return margin * thoma
 
 
-def _uniform_area(settings: Taper, shape: Shape | None, thoma: float) -> float:
+def _uniform_area(task: TaperTask, shape: Shape | None, thoma: float) -> float:
+    settings = task.settings
     if settings.uniform_area_m2:
         return settings.uniform_area_m2
     if settings.uniform_margin:
-        return _by_margin("taper.uniform_margin", settings.uniform_margin, thoma)
+        return _by_margin(f"{task.key}.uniform_margin", settings.uniform_margin, thoma)
     if isinstance(shape, UniformShape):
         return shape.section_m2
     raise refuse(
-        "taper.uniform_area_m2", "is missing; give it or uniform_margin, since the tank is not uniform"
+        f"{task.key}.uniform_area_m2", "is missing; give it or uniform_margin, since the tank is not uniform"
     )
 
 
-def _waist_radius(settings: Taper, shape: Shape | None, thoma: float) -> float:
+def _waist_radius(task: TaperTask, shape: Shape | None, thoma: float) -> float:
+    settings = task.settings
     if settings.waist_radius_m:
         return settings.waist_radius_m
     if settings.waist_margin:
-        return math.sqrt(_by_margin("taper.waist_margin", settings.waist_margin, thoma) / math.pi)
+        return math.sqrt(_by_margin(f"{task.key}.waist_margin", settings.waist_margin, thoma) / math.pi)
     if isinstance(shape, TaperedShape):
         return shape.waist_radius_m
-    raise refuse("taper.waist_radius_m", "is missing; give it or waist_margin, since the tank is not tapered")
+    raise refuse(
+        f"{task.key}.waist_radius_m", "is missing; give it or waist_margin, since the tank is not tapered"
+    )

@@ -25,6 +25,9 @@ app = typer.Typer(
 )
 
 File = Annotated[Path, typer.Argument(help="A project file.", show_default=False)]
+TankNode = Annotated[
+    str | None, typer.Option(help="The node of the tank to study. By default, the main tank.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
 
 
@@ -50,12 +53,21 @@ def _add_analysis(name: str, function: str, help: str) -> None:
             raise typer.Exit(1)
 
 
+def _add_tank_study(name: str, function: str, help: str) -> None:
+    @app.command(name, help=help)
+    def command(file: File, as_json: AsJson = False, tank: TankNode = None) -> None:
+        project = headrace.load(file)
+        _print(
+            getattr(headrace, function)(project, tank=tank), getattr(summaries, name), project.name, as_json
+        )
+
+
 _add_analysis("conditions", "design_conditions", "Peak flow, usable drawdown and Thoma's area.")
 _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every load case.")
-_add_analysis("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
+_add_tank_study("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
 _add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
 _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
-_add_analysis("size", "size_tank", "The smallest tank of each type that keeps the limits.")
+_add_tank_study("size", "size_tank", "The smallest tank of each type that keeps the limits.")
 _add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
 
 

@@ -142,13 +142,10 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
             (f"Highest speed of {node}", show(m.highest_speed_rpm, "rpm"))
             for node, m in event.machines.items()
         ]
-        if event.tank:
-            totals.append(
-                (
-                    "Tank's level",
-                    f"{show(event.tank.lowest_level_m, 'm')} to {show(event.tank.highest_level_m, 'm')}",
-                )
-            )
+        totals += [
+            (f"Level in {node}", f"{show(tank.lowest_level_m, 'm')} to {show(tank.highest_level_m, 'm')}")
+            for node, tank in event.tanks.items()
+        ]
         tables += [table(rows, ("Node", "Initial head", "Highest", "Lowest"), name), table(totals)]
     return tables
 

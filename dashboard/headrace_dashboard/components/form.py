@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import htpy as h
 from markupsafe import Markup
 
-from headrace.project.fields import Section
-from headrace.project.schema import Spec, kind_of, specs
+from headrace.project.schema import Declared, Spec, kind_of, specs
 from headrace_dashboard.components.inputs import Inputs
 from headrace_dashboard.components.widgets import (
     action_menu,
@@ -24,6 +23,9 @@ from headrace_dashboard.editing.draft import Path, dotted
 MOST_GRID_ROWS = 50
 # Keys that mean something only beside another.
 _NEEDS = {"at_flow_m3s": "head_m"}
+# For a map in a run: the section whose nodes it may name, and its inputs' label by their unit.
+_MAP_SOURCES = {"levels_m": "reservoirs", "inflows_m3s": "inflows_m3s"}
+_MAP_LABELS = {"m": "Level of", "m³/s": "Inflow at"}
 
 
 @dataclass
@@ -32,7 +34,7 @@ class Form(Inputs):
 
     custom: dict[str, Callable[[Path], h.Node]] = field(default_factory=dict)
 
-    def section_at(self, path: Path) -> type[Section]:
+    def section_at(self, path: Path) -> type[Declared]:
         return self.spec(path).section_for(self.raw(path))
 
     def keys(self, path: Path) -> list[str]:
@@ -54,8 +56,10 @@ class Form(Inputs):
             return None
         if group := self._group(path):
             chosen, selector = self._selector(parent, group)
-            if spec.kind == "number":
+            if self.spec([*parent, chosen]).kind == "number":
                 return self.field([*parent, chosen], label=selector)
+            if spec.kind == "number":
+                return self.table([*parent, chosen], selector)
             return [
                 self.group(self.spec([*parent, key]).label, [[*parent, key]], self.table([*parent, key]))
                 for key in group
@@ -72,7 +76,15 @@ class Form(Inputs):
             )
         if spec.kind == "list":
             return self.cards(path)
+        if spec.kind == "map":
+            return self.by_node(path)
         return self.table(path) if spec.kind == "table" else self.field(path)
+
+    def by_node(self, path: Path) -> h.Node:
+        """A run's own levels or inflows: an input for each that the plant has."""
+        spec, source = self.spec(path), _MAP_SOURCES[str(path[-1])]
+        nodes = dict.fromkeys([*(self.raw([source]) or {}), *(self.raw(path) or {})])
+        return [self.field([*path, node], label=f"{_MAP_LABELS[spec.unit]} “{node}”") for node in nodes]
 
     def _group(self, path: Path) -> tuple[str, ...] | None:
         return next((group for group in self.section_at(path[:-1]).alternatives if path[-1] in group), None)
@@ -134,13 +146,13 @@ class Form(Inputs):
             h.div(".absent")[addable and self.add_button(path, label.capitalize()), self.fault(path)],
         ]
 
-    def table(self, path: Path, label: str | None = None) -> h.Node:
+    def table(self, path: Path, label: h.Node = None) -> h.Node:
         """A table of numbers. Cells from a spreadsheet can be pasted into it."""
         spec, rows = self.spec(path), self.raw(path)
         load = file_button("From a file…", "begin_import", style="quiet", path=path)
         if rows is None:
             return h.div(".absent")[
-                buttons(self.add_button(path, label), load), self.fault(path) or h.p(".help")[spec.help]
+                buttons(self.add_button(path), load), self.fault(path) or h.p(".help")[spec.help]
             ]
         shown = len(rows) if len(rows) <= MOST_GRID_ROWS else 4
         titles = [self.units.title(column.label, column.unit) for column in spec.columns]
@@ -185,7 +197,7 @@ class Form(Inputs):
         if isinstance(path[-1], str) and (group := self._group(path)):
             chosen, selector = self._selector(parent, group)
             return h.div(".inline")[selector, self._with_unit([*parent, chosen], label)]
-        return [self.control(path, spec, label), self.fault(path)]
+        return [self.control(path, spec, label), self.fault(path), self.disagreement(path)]
 
     def _with_unit(self, path: Path, label: str, at: bool = False) -> h.Node:
         spec = self.spec(path)

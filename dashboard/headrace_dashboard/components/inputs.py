@@ -2,8 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -11,17 +11,22 @@ import htpy as h
 from markupsafe import Markup
 
 from headrace.errors import Fault
+from headrace.plant.agreement import Disagreement
 from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec
 from headrace.starters.tanks import tidy
-from headrace_dashboard.components.widgets import as_json, options
+from headrace_dashboard.components.widgets import as_json, button, buttons, options
 from headrace_dashboard.editing.draft import Draft, Path, dotted, is_typed, spec_at, typed_value, value_at
 from headrace_dashboard.units import Units
 
 
 def _fault(reasons: str) -> h.Node:
     return reasons and h.p(".fault", role="alert")[reasons[0].upper() + reasons[1:]]
+
+
+def remedy_buttons(found: Disagreement) -> h.Element:
+    return buttons([button(remedy.label, "set_values", values=remedy.values) for remedy in found.remedies])
 
 
 # An edit changes one input among dozens, so the markup of the others is remembered.
@@ -40,7 +45,9 @@ def _control(
         )
     if place[-1] == "notes":
         return Markup(h.textarea(attributes, rows=4)[shown])
-    attributes["data-renames"] = place[-1] in ("name", "from", "to") and len(place) == 4
+    attributes["data-renames"] = (
+        place[-1] in ("name", "from", "to") and len(place) == 4 and spec.kind == "text"
+    )
     attributes |= {"placeholder": placeholder or None, "class": "number" if spec.kind == "number" else None}
     return Markup(h.input(attributes, type="text", value=shown, autocomplete="off", spellcheck="false"))
 
@@ -70,6 +77,8 @@ class Inputs:
     faults: Sequence[Fault] = ()
     root: type[Section] = Project
     target: str = "design"
+    blanks: Mapping[str, float] = field(default_factory=dict)  # what some empty inputs stand for, by key
+    disagreements: Sequence[Disagreement] = ()
 
     def spec(self, path: Path) -> Spec:
         return spec_at(self.root, self.draft, path)
@@ -102,7 +111,16 @@ class Inputs:
         )
 
     def faulty_under(self, paths: Iterable[Path]) -> bool:
-        return any(f"{fault.key}.".startswith(f"{dotted(path)}.") for fault in self.faults for path in paths)
+        keys = [fault.key for fault in self.faults] + [found.keys[0] for found in self.disagreements]
+        return any(f"{key}.".startswith(f"{dotted(path)}.") for path in paths for key in keys)
+
+    def disagreement(self, path: Path) -> h.Node:
+        """Where the project says the same thing differently elsewhere: that, and the ways to make them agree."""
+        return [
+            h.div(".disagrees")[h.p[self.units.reword(found.message)], remedy_buttons(found)]
+            for found in self.disagreements
+            if dotted(path) in found.keys
+        ]
 
     def fault(self, path: Path) -> h.Node:
         return _fault(self.reasons(path))
@@ -112,7 +130,8 @@ class Inputs:
 
     def control(self, path: Path, spec: Spec, label: str | None = None, blank: Any = None) -> Markup:
         """The input for a number, text, choice or flag. `blank` is what an empty one stands for."""
-        placeholder = self.number_text(spec.default if blank is None else blank, spec.unit)
+        blank = self.blanks.get(dotted(path), spec.default) if blank is None else blank
+        placeholder = self.number_text(blank, spec.unit)
         if spec.kind in ("flag", "choice"):
             shown = spec.default if (value := self.value(path)) is None else value
         else:
@@ -133,6 +152,8 @@ class Inputs:
         spec = self.spec(path)
         own_label = label is not None and not isinstance(label, str)
         control = self.control(path, spec, spec.label if own_label else None, blank)
+        if disagreement := self.disagreement(path):
+            extra = [extra, disagreement]
         build = _field if own_label or extra else _remembered_field
         return build(
             spec,

@@ -6,7 +6,6 @@ from typing import Any
 
 import htpy as h
 
-from headrace.project.model import Project
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, buttons
 
@@ -20,9 +19,9 @@ class Progress:
     controls: h.Node
 
 
-def progress(scene: Scene, name: str, label: str, basis: Project, subject: str = "") -> Progress:
-    """`basis` is the project with all that the work does not depend on taken out."""
-    fingerprint = hashlib.sha256((basis.model_dump_json() + subject).encode()).hexdigest()[:16]
+def progress(scene: Scene, name: str, label: str, basis: object, subject: str = "") -> Progress:
+    """`basis` is all that the work depends on, and no more: a project, or a task made from one."""
+    fingerprint = hashlib.sha256(f"{basis!r}{subject}".encode()).hexdigest()[:16]
     job = scene.session.jobs.get(name, {})
     parts, steps, current = job.get("parts", []), job.get("steps", 1), job.get("fingerprint") == fingerprint
     if job.get("running"):

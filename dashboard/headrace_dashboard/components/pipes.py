@@ -16,5 +16,7 @@ def pipes_grid(form: Form, last_columns: Sequence[str]) -> h.Node:
     return [
         h.h2["Pipes"],
         h.div(".scroll")[form.grid(["pipes"], keys, {"area_m2": "Size of a barrel"}, split)],
-        remark("Pipes join nodes by name. Built in: reservoir, tank, station, tailrace_tank, tailwater."),
+        remark(
+            "Pipes join nodes by name. The schematic on the Overview adds and removes parts without any typed."
+        ),
     ]

@@ -6,6 +6,8 @@ from typing import Any, Literal, TypeAlias
 
 import htpy as h
 
+from headrace.plant.model import Plant
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.editing.session import Action, Session
@@ -22,6 +24,11 @@ class Scene:
     project: Project
     units: Units
     session: Session = field(default_factory=Session)
+
+    @property
+    def plant(self) -> Plant:
+        """Raises InputError if the project has no steady state."""
+        return resolve(self.project)
 
     def show(self, value: float | None, unit: str, *, signed: bool = False) -> str:
         return self.units.show(value, unit, signed=signed)

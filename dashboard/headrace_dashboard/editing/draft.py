@@ -151,6 +151,6 @@ def key_in_words(draft: Any, key: str) -> str:
         name = Reading().read(Spec("text"), inside(draft, "name"), ()) or (
             int(step) + 1 if step.isdigit() else step
         )
-        words.append(inner.label if spec.kind == "section" else str(name))
+        words.append(inner.label if spec.kind == "section" else step if spec.kind == "map" else str(name))
         spec = inner
     return " › ".join(words)

@@ -2,30 +2,56 @@
 
 from typing import Any
 
+from headrace.errors import refuse
+from headrace.plant.resolve import resolve
+from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER
 from headrace.project.schema import Spec
+from headrace.project.transients import EVERY_NODE
+from headrace.results import plain
+from headrace.starters.layouts import keeping_briefs
+from headrace.starters.nodes import DEVICE_GROUPS, rename_node
 from headrace_dashboard.editing.draft import Draft, Reading, value_at
 from headrace_dashboard.editing.session import Action, Session
-
-DEVICES = ("nozzles", "valves", "machines")
 
 
 def name_of(value: Any) -> Any:
     return Reading().read(Spec("text"), value, ())
 
 
-def _keyed_by_node(design: Draft) -> list[dict[str, Any]]:
-    laws = [event.get(key, {}) for event in design.get("events", []) for key in ("openings", "trips")]
-    return [design.get("elevations_m", {}), *laws]
+def draft_nodes(design: Draft) -> list[str]:
+    """Every node that a draft's pipes name, valid or not."""
+    ends = (name_of(pipe.get(end)) for pipe in design["pipes"] for end in ("from", "to"))
+    return list(dict.fromkeys(node for node in ends if node))
+
+
+def draft_tanks(design: Draft) -> dict[str, list[str | int]]:
+    """The path to each of a draft's tanks, by its node."""
+    short_forms: dict[str, list[str | int]] = {node: [node] for node in SHORT_FORM_TANKS if node in design}
+    return short_forms | {node: ["tanks", node] for node in design.get("tanks", {})}
 
 
 def _rename_node(design: Draft, old: str, new: str) -> None:
-    for pipe in design["pipes"]:
-        pipe |= {end: new for end in ("from", "to") if name_of(pipe.get(end)) == old}
-    for table in _keyed_by_node(design):
-        if old in table:
-            table.setdefault(new, table.pop(old))
-    if old in design.get("dead_ends", ()):
-        design["dead_ends"] = [new if name == old else name for name in design["dead_ends"]]
+    rename_node(design, old, new, name_of)
+
+
+def rename_part(session: Session, args: dict[str, Any]) -> None:
+    """Give a node another name, in all that refers to it."""
+    old, new = args["node"], args["value"].strip()
+    if new == old:
+        return
+    if (
+        not new
+        or len(new) > 200
+        or new in (*draft_nodes(session.design), RESERVOIR, STATION, TAILWATER, EVERY_NODE)
+    ):
+        raise refuse("", "A node needs a name of its own, of at most 200 letters.")
+    before = session.project()
+    _rename_node(session.design, old, new)
+    if old in before.tanks:
+        renamed = plain(session.project())
+        main = resolve(before).brief().node
+        session.design = plain(keeping_briefs(new if main == old else main, renamed))
+    session.options["part"] = f"node:{new}"
 
 
 def rename(session: Session, args: dict[str, Any]) -> None:
@@ -35,12 +61,13 @@ def rename(session: Session, args: dict[str, Any]) -> None:
     keys = ("name",) if key == "name" else ("from", "to")
     if not new or any(name_of(item.get(each)) == old for item in design[group] for each in keys):
         return  # the old name is still in use, so this was no renaming
-    if group in DEVICES or key != "name":
+    if group in DEVICE_GROUPS or key != "name":
         _rename_node(design, old, new)
     elif group == "pipes" and name_of(value_at(design, ["economics", "conduit"])) == old:
         design["economics"]["conduit"] = new
     elif group == "load_cases":
-        for study in (design.get(section, {}) for section in ("taper", "sizing")):
+        own_tapers = [value_at(design, [*path, "taper"]) for path in draft_tanks(design).values()]
+        for study in filter(None, [design.get("taper"), design.get("sizing"), *own_tapers]):
             study |= (
                 {"cases": [new if name == old else name for name in study["cases"]]}
                 if "cases" in study
@@ -50,27 +77,4 @@ def rename(session: Session, args: dict[str, Any]) -> None:
         session.options["event"] = new
 
 
-def forget_device(design: Draft, group: str, index: int) -> None:
-    """A valve leaves a junction. A unit takes its own pipes with it, unless it is the last and becomes the station."""
-    name = name_of(design[group][index].get("name"))
-    others = [
-        each
-        for kind in ("nozzles", "machines")
-        for each in design.get(kind, [])
-        if name_of(each.get("name")) != name
-    ]
-    nodes = {name_of(pipe.get(end)) for pipe in design["pipes"] for end in ("from", "to")}
-    if group != "valves" and not others and "station" not in nodes:
-        _rename_node(design, name, "station")
-        for event in design.get("events", []):
-            event.pop("trips", None)
-        return
-    for table in _keyed_by_node(design)[group == "valves" :]:
-        table.pop(name, None)
-    if group != "valves":
-        design["pipes"] = [
-            pipe for pipe in design["pipes"] if name not in map(name_of, (pipe.get("from"), pipe.get("to")))
-        ] or design["pipes"]
-
-
-ACTIONS: dict[str, Action] = {"rename": rename}
+ACTIONS: dict[str, Action] = {"rename": rename, "rename_part": rename_part}

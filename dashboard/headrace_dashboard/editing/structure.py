@@ -5,13 +5,16 @@ from collections.abc import Callable
 from typing import Any
 
 from headrace.errors import refuse
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace.starters.layouts import split_pipe, with_tank
+from headrace.starters.layouts import main_tank, split_pipe, with_tank
+from headrace.starters.nodes import DEVICE_GROUPS
+from headrace.starters.parts import without_node
 from headrace.starters.sections import starting_table, working_flow
 from headrace.starters.tanks import tidy
 from headrace_dashboard.editing.draft import Path, Reading, put, spec_at, value_at
-from headrace_dashboard.editing.references import DEVICES, forget_device
+from headrace_dashboard.editing.references import draft_tanks, name_of
 from headrace_dashboard.editing.session import Action, Session
 
 # What a key starts from when it is chosen in place of another.
@@ -38,8 +41,6 @@ def add(session: Session, args: dict[str, Any]) -> None:
     spec, present = spec_at(Project, session.design, path), value_at(session.design, path)
     if path in (["tank"], ["tailrace_tank"]):
         session.design = plain(with_tank(session.project(), str(path[0])))
-        if path == ["tank"] and "tailrace_tank" in session.design:
-            _forget_levels(session)
     elif path == ["pipes"]:
         session.design["pipes"].append(_next_pipe(session.design["pipes"]))
     elif spec.kind == "table":
@@ -53,14 +54,6 @@ def add(session: Session, args: dict[str, Any]) -> None:
         put(session.design, path, [*(present or []), table] if spec.kind == "list" else table)
 
 
-def _forget_levels(session: Session) -> None:
-    """The allowed levels and the taper study are the first tank's, and another has just become the first."""
-    for key in ("highest_level_m", "lowest_level_m") if "limits" in session.design else ():
-        put(session.design, ["limits", key], None)
-    put(session.design, ["taper"], None)
-    session.message = "Any allowed levels and taper study were for the other tank, and have been cleared."
-
-
 def _next_pipe(pipes: list[dict[str, Any]]) -> dict[str, Any]:
     """A pipe like the last, and beside it, until the user says where it goes."""
     return {**pipes[-1], "name": f"pipe {len(pipes) + 1}"}
@@ -68,14 +61,26 @@ def _next_pipe(pipes: list[dict[str, Any]]) -> dict[str, Any]:
 
 def remove(session: Session, args: dict[str, Any]) -> None:
     """Remove a section, an item or a row."""
-    if args["path"] == ["pipes", 0] and len(session.design["pipes"]) == 1:
-        raise refuse("", "A waterway needs at least one pipe.")
     path = args["path"]
-    if len(path) == 2 and path[0] in DEVICES:
-        forget_device(session.design, *path)
-    elif path == ["tank"] and "tailrace_tank" in session.design:
-        _forget_levels(session)
+    if path == ["pipes", 0] and len(session.design["pipes"]) == 1:
+        raise refuse("", "A waterway needs at least one pipe.")
+    if len(path) == 2 and path[0] in DEVICE_GROUPS:
+        session.design = plain(
+            without_node(session.project(), name_of(value_at(session.design, [*path, "name"])))
+        )
+        return
+    main = main_tank(session.usable_project()) if path in draft_tanks(session.design).values() else None
     put(session.design, path, None)
+    if main == path[-1] and draft_tanks(session.design):
+        _forget_main_tanks_brief(session)
+
+
+def _forget_main_tanks_brief(session: Session) -> None:
+    """Or the next tank would be held to them."""
+    for key in ("highest_level_m", "lowest_level_m") if "limits" in session.design else ():
+        put(session.design, ["limits", key], None)
+    put(session.design, ["taper"], None)
+    session.message = "Any allowed levels and taper study were for that tank, and have gone with it."
 
 
 def split(session: Session, args: dict[str, Any]) -> None:
@@ -88,6 +93,17 @@ def choose_kind(session: Session, args: dict[str, Any]) -> None:
     put(session.design, args["path"], starting_table(session.project(), args["path"], args["value"]))
 
 
+def _tailwater_as(project: Project, key: str) -> Any:
+    """Today's tailwater in another form, with made-up changes for the user to replace."""
+    level, flow = round(resolve(project).waterway.tailwater.level, 2), tidy(working_flow(project))
+    forms = {
+        "level_m": level,
+        "rating": [[0.0, round(level - 1, 2)], [flow, level], [2 * flow, round(level + 0.6, 2)]],
+        "tailwater_schedule": [[0.0, level], [60.0, round(level + 1, 2)]],
+    }
+    return forms[key]
+
+
 def choose_key(session: Session, args: dict[str, Any]) -> None:
     """Say the same thing by another of a group of keys; no key at all removes the section."""
     path, new = args["path"], args["value"]
@@ -95,7 +111,9 @@ def choose_key(session: Session, args: dict[str, Any]) -> None:
         put(session.design, path, None)
         return
     value: Any = _USUAL.get(new, {"typed": "", "units": session.units})
-    for old in args["group"]:
+    if new in ("level_m", "rating", "tailwater_schedule"):
+        value = _tailwater_as(session.usable_project(), new)
+    for old in [*args["group"], *(["low_level_m", "high_level_m"] if new == "rating" else [])]:
         was = Reading().read(
             spec_at(Project, session.design, [*path, old]), value_at(session.design, [*path, old]), ()
         )

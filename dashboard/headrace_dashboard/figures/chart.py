@@ -41,6 +41,7 @@ class Line:
     legend: bool = True
     ghost: bool = False  # whether a pinned baseline shows its own behind this one
     labels: Sequence[str] = ()
+    parts: Sequence[str] = ()  # for each point, the part of the plant that a click on it picks
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """Charts of water hammer."""
 
-from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
 from headrace.hammer.closing import HandCheck
-from headrace.hammer.curves import by_opening
-from headrace.hammer.model import VAPOUR_HEAD_M
 from headrace.hammer.result import EventResult
-from headrace.hydraulics.profile import chainages
-from headrace.project.model import Project
+from headrace.plant.machines import by_opening
+from headrace.plant.parts import node_name
+from headrace.plant.places import places
+from headrace.plant.waterway import Waterway
 from headrace.project.transients import Machine
 from headrace.results import Columns
 from headrace_dashboard.figures.chart import (
@@ -27,7 +27,7 @@ from headrace_dashboard.figures.chart import (
     broken,
 )
 from headrace_dashboard.figures.surge import TIME
-from headrace_dashboard.figures.waterway import CHAINAGE
+from headrace_dashboard.figures.waterway import CHAINAGE, node_marks
 
 HEAD = Axis("Head", "m")
 
@@ -68,34 +68,34 @@ def head_chart(found: EventResult, node: str, check: HandCheck | None) -> Chart:
     )
 
 
-def envelope_chart(project: Project, found: EventResult) -> Chart:
+def along_pipes(
+    waterway: Waterway, envelopes: Mapping[str, Columns], key: str
+) -> tuple[list[float], list[float]]:
+    """One column of the pipes' envelopes against the distance along the waterway, as a line with breaks."""
+    along, xs, ys = places(waterway), list[list[float]](), list[list[float]]()
+    for pipe in waterway.pipes:
+        if key in (envelope := envelopes.get(pipe.name, {})):
+            ends = [along[node_name(pipe.start)], along[node_name(pipe.end)]]
+            xs.append(np.interp(envelope["distance_m"], [0, pipe.length], ends).tolist())
+            ys.append(envelope[key].tolist())
+    return broken(xs), broken(ys)
+
+
+def envelope_chart(waterway: Waterway, envelopes: Mapping[str, Columns]) -> Chart:
     """The highest and lowest head along the waterway, over the pipes and their vapour line."""
-    places, pipes = chainages(project), [pipe for pipe in project.pipes if pipe.name in found.envelopes]
-
-    def line(name: str, key: str, shade: str, style: Style, lift: float = 0.0) -> list[Line]:
-        own = [(pipe, found.envelopes[pipe.name]) for pipe in pipes if key in found.envelopes[pipe.name]]
-        xs = [
-            np.interp(along["distance_m"], [0, pipe.length_m], [places[pipe.start], places[pipe.end]])
-            for pipe, along in own
-        ]
-        ys = [(along[key] + lift).tolist() for _, along in own]
-        ghost = key in ("highest_head_m", "lowest_head_m")
-        return (
-            [Line(name, broken(x.tolist() for x in xs), broken(ys), shade, style, ghost=ghost)] if own else []
-        )
-
-    lines = line("Highest", "highest_head_m", DESIGN, "solid") + line(
-        "Steady", "initial_head_m", MUTED, "dash"
-    )
-    lines += line("Lowest", "lowest_head_m", GOOD, "solid") + line("Pipe", "elevation_m", INK, "wall")
-    lines += line("Vapour", "elevation_m", BAD, "dot", VAPOUR_HEAD_M)
-    named = {round(places[node], 3): node for node in reversed(project.nodes)}
-    return Chart(
-        CHAINAGE,
-        Axis("Head and elevation", "m"),
-        lines,
-        [Mark("x", at, node, MUTED, until=at) for at, node in list(named.items())[-8:]],
-    )
+    styles: dict[str, tuple[str, str, Style]] = {
+        "highest_head_m": ("Highest", DESIGN, "solid"),
+        "initial_head_m": ("Steady", MUTED, "dash"),
+        "lowest_head_m": ("Lowest", GOOD, "solid"),
+        "elevation_m": ("Pipe", INK, "wall"),
+        "vapour_head_m": ("Vapour", BAD, "dot"),
+    }
+    lines = []
+    for key, (name, shade, style) in styles.items():
+        xs, ys = along_pipes(waterway, envelopes, key)
+        if xs:
+            lines.append(Line(name, xs, ys, shade, style, ghost=style == "solid"))
+    return Chart(CHAINAGE, Axis("Head and elevation", "m"), lines, node_marks(waterway, places(waterway)))
 
 
 def machine_charts(machine: Machine, found: EventResult) -> list[Chart]:
@@ -131,44 +131,3 @@ def sweep_chart(sweep: Columns, present: float, limits: dict[str, float | None])
             lines.append(Line(name, sweep["closing_time_s"], sweep[key], shade, ghost=True))
             marks += [Mark("y", limit, "Limit", shade, quoted=True)] if (limit := limits[key]) else []
     return Chart(Axis("Closing time", "s"), Axis("Rise", "%"), lines, marks)
-
-
-def network_chart(project: Project) -> Chart:
-    """A diagram of the nodes: a column for each step from the reservoir."""
-    steps = chainages(
-        project.model_copy(
-            update={"pipes": tuple(p.model_copy(update={"length_m": 1.0}) for p in project.pipes)}
-        )
-    )
-    totals, seen, rows = Counter(steps.values()), Counter[float](), {}
-    for node, step in steps.items():
-        rows[node] = (totals[step] - 1) / 2 - seen[step]
-        seen[step] += 1
-    xs, ys = (broken((place[p.start], place[p.end]) for p in project.pipes) for place in (steps, rows))
-    half = max(totals.values()) / 2
-    lines = [
-        Line("Pipes", xs, ys, MUTED, "thin", legend=False),
-        Line(
-            "Node",
-            list(steps.values()),
-            list(rows.values()),
-            DESIGN,
-            "points",
-            legend=False,
-            labels=list(steps),
-        ),
-        Line(
-            "Names",
-            list(steps.values()),
-            [row + 0.03 * half for row in rows.values()],
-            INK,
-            "labels",
-            legend=False,
-            labels=list(steps),
-        ),
-    ]
-    return Chart(
-        Axis("Steps from the reservoir", span=(-0.4, max(steps.values()) + 0.4), hidden=True),
-        Axis("Row", span=(-half, half + 0.2), hidden=True),
-        lines,
-    )

@@ -97,6 +97,8 @@ class _Plot:
         trace |= {"showlegend": line.legend, "hovertemplate": "%{text}<br>" * bool(line.labels) + point}
         if line.labels:
             trace["text"] = [_text(label) for label in line.labels]
+        if line.parts:
+            trace["customdata"] = list(line.parts)
         if line.style == "labels":
             return trace | {
                 "mode": "text",

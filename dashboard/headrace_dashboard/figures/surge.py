@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.conditions.drawdown import Drawdown
 from headrace.conditions.plants import LOAD_FACTORS
 from headrace.conditions.stability import Stability
-from headrace.project.model import Project
+from headrace.plant.drawdown import Drawdown
+from headrace.plant.model import TankBrief
+from headrace.project.tank import Tank
 from headrace.results import Columns
 from headrace.surge.akimoto import AkimotoClosure
-from headrace.surge.result import CaseResult, SurgeResult, chamber_column
+from headrace.surge.result import CaseResult, TankSurge, chamber_column
 from headrace.surge.studies import LoadFactorStudy
 from headrace_dashboard.figures.chart import (
     BAD,
@@ -38,14 +39,13 @@ def level_line(
     return Line(name, run["time_s"], run["level_m"], shade, style, ghost=ghost)
 
 
-def limit_marks(project: Project, node: str) -> list[Mark]:
-    """The allowed levels, which are those of the first tank."""
-    limits = project.limits if node == next(iter(project.tanks)) else None
-    levels = (limits.highest_level_m, limits.lowest_level_m) if limits else ()
+def limit_marks(brief: TankBrief) -> list[Mark]:
+    """A tank's allowed levels."""
+    levels = (brief.highest_level, brief.lowest_level)
     return [Mark("y", level, "Limit", BAD, quoted=True) for level in levels if level is not None]
 
 
-def all_cases_chart(project: Project, surge: SurgeResult) -> Chart:
+def all_cases_chart(brief: TankBrief, surge: TankSurge) -> Chart:
     """Every case's level, with the two that govern drawn heavier."""
     lines = []
     for index, (name, case) in enumerate(surge.cases.items()):
@@ -54,18 +54,15 @@ def all_cases_chart(project: Project, surge: SurgeResult) -> Chart:
             level_line(name, case.highest_run, colour(index), "solid" if governs else "thin", governs)
         )
         if case.lowest_run is not case.highest_run:
-            lines.append(level_line(f"{name}, other friction", case.lowest_run, colour(index), "dot"))
+            lines.append(level_line(f"{name}, other end of the range", case.lowest_run, colour(index), "dot"))
     times = [surge.cases[surge.highest_case].highest_at_s, surge.cases[surge.lowest_case].lowest_at_s]
     levels, names = [surge.highest_level_m, surge.lowest_level_m], [surge.highest_case, surge.lowest_case]
     lines.append(Line("Governs", times, levels, INK, "points", labels=names))
-    return Chart(TIME, LEVEL, lines, envelope_marks(surge, INK) + limit_marks(project, surge.tank))
+    return Chart(TIME, LEVEL, lines, envelope_marks(surge, INK) + limit_marks(brief))
 
 
-def surfaces_chart(
-    project: Project, node: str, case: CaseResult, run: Columns, uniform: Columns | None, now: float
-) -> Chart:
+def surfaces_chart(tank: Tank, case: CaseResult, run: Columns, uniform: Columns | None, now: float) -> Chart:
     """Each free surface and the head at the foot, in one case."""
-    tank = project.tanks[node]
     lines = [level_line("Shaft" if case.chambers else "This tank", run, ghost=True)]
     for index, name in enumerate(case.chambers):
         lines.append(Line(name, run["time_s"], run[chamber_column(name)], colour(2 + index % 3)))
@@ -73,7 +70,7 @@ def surfaces_chart(
         lines.append(Line("Head at the foot", run["time_s"], run["foot_head_m"], INK, "thin"))
     if uniform:
         lines.append(level_line("Uniform", uniform, OTHER, "dash"))
-    return Chart(TIME, LEVEL, lines, [*extent_marks(project, node), Mark("x", now, "Drawn", MUTED)])
+    return Chart(TIME, LEVEL, lines, [*extent_marks(tank), Mark("x", now, "Drawn", MUTED)])
 
 
 def drawdown_chart(drawdown: Drawdown) -> Chart:
@@ -108,7 +105,7 @@ def load_factor_chart(study: LoadFactorStudy, own_factor: float | None, title: s
     return Chart(Axis("Water load factor"), Axis(title, "m"), lines, marks)
 
 
-def worst_moment_chart(surge: SurgeResult) -> Chart:
+def worst_moment_chart(surge: TankSurge) -> Chart:
     """The extreme that follows a second load change, against its moment."""
     lines = []
     for index, (name, case) in enumerate(surge.cases.items()):
@@ -122,16 +119,18 @@ def worst_moment_chart(surge: SurgeResult) -> Chart:
     return Chart(Axis("Moment of the second load change", "s"), Axis("Extreme level after it", "m"), lines)
 
 
-def margin_chart(stabilities: Mapping[str, Stability], needed: float) -> Chart:
-    """Area over Thoma's area at each steady level."""
-    lines = []
-    for (name, found), shade in zip(stabilities.items(), (DESIGN, OTHER), strict=False):
-        own = found.curve["friction_factor"] == found.friction_factor
-        lines.append(
-            Line(name, found.curve["margin"][own], found.curve["level_m"][own], shade, ghost=shade == DESIGN)
-        )
+def margin_chart(stabilities: Mapping[str, Stability], node: str, needed: float) -> Chart:
+    """The plant's margin against the steady level in one tank."""
+    lines = [
+        Line(name, found.margins, found.levels[node], shade, ghost=shade == DESIGN)
+        for (name, found), shade in zip(stabilities.items(), (DESIGN, OTHER), strict=False)
+    ]
     first = next(iter(stabilities.values()))
-    lines.append(Line("Least", [first.margin], [first.level_m], INK, "points", legend=False))
+    lines.append(
+        Line(
+            "Least", [first.margin], [first.levels[node][first.margins.argmin()]], INK, "points", legend=False
+        )
+    )
     marks = [
         Mark("x", needed, "Needed", BAD, quoted=True),
         Mark("x", first.jaeger_margin, "Jaeger", GOOD, quoted=True),

@@ -1,4 +1,4 @@
-"""A tank drawn to scale. Every part is drawn as a circle of its area."""
+"""A tank drawn to scale. Every part is drawn upright, as a circle of its free surface."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from headrace.hydraulics.tanks import pack_tanks
-from headrace.project.model import Project
+from headrace.plant.tanks import pack_tanks
+from headrace.plant.waterway import Waterway
+from headrace.project.tank import Tank
 from headrace.results import Floats
-from headrace.surge.result import SurgeResult
+from headrace.surge.result import TankSurge
 from headrace_dashboard.figures.chart import BAD, DESIGN, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
 from headrace_dashboard.figures.waterway import ELEVATION
 
@@ -29,8 +30,8 @@ class _Part:
 class TankDrawing:
     """The parts of one tank, with its axis at `centre`. Chambers apart from the shaft stand beside it."""
 
-    def __init__(self, project: Project, surge: SurgeResult, centre: float = 0.0) -> None:
-        self.tank, self.packed = project.tanks[surge.tank], pack_tanks(project)
+    def __init__(self, waterway: Waterway, surge: TankSurge, centre: float = 0.0) -> None:
+        self.tank, self.packed = waterway.tank(surge.tank).design, pack_tanks(waterway)
         shaft, tank = self.packed.shaft(surge.tank), self.tank
         room = max(0.04 * (surge.highest_level_m - surge.lowest_level_m), 0.3)
         top = surge.highest_level_m + room if tank.top_level_m is None else tank.top_level_m
@@ -121,9 +122,8 @@ class TankDrawing:
         return bodies
 
 
-def extent_marks(project: Project, node: str) -> list[Mark]:
+def extent_marks(tank: Tank) -> list[Mark]:
     """The tank's top, floor and crests."""
-    tank = project.tanks[node]
     levels = [("Top", tank.top_level_m), ("Floor", tank.floor_level_m)]
     levels += [
         ("Crest", weir.crest_level_m) for weir in (tank.spillway, *(c.weir for c in tank.chambers)) if weir
@@ -132,7 +132,7 @@ def extent_marks(project: Project, node: str) -> list[Mark]:
 
 
 def envelope_marks(
-    surge: SurgeResult, colour: str = DESIGN, names: tuple[str, str] = ("Highest", "Lowest")
+    surge: TankSurge, colour: str = DESIGN, names: tuple[str, str] = ("Highest", "Lowest")
 ) -> list[Mark]:
     """The highest and lowest levels; in the warning colour if the tank fails."""
     colour = colour if surge.outcome == "ok" or colour != DESIGN else BAD
@@ -141,15 +141,15 @@ def envelope_marks(
 
 
 def tank_chart(
-    project: Project,
-    surge: SurgeResult,
+    waterway: Waterway,
+    surge: TankSurge,
     levels: Sequence[float],
-    uniform: tuple[Project, SurgeResult] | None = None,
+    uniform: tuple[Waterway, TankSurge] | None = None,
 ) -> Chart:
     """The tank with its water at these levels, over the uniform tank that it is compared with."""
-    drawing = TankDrawing(project, surge)
+    drawing = TankDrawing(waterway, surge)
     lines = [*drawing.water(levels), drawing.walls("This tank", DESIGN if uniform else INK)]
-    marks = extent_marks(project, surge.tank) + envelope_marks(surge)
+    marks = extent_marks(drawing.tank) + envelope_marks(surge)
     if uniform:
         lines.append(TankDrawing(*uniform).walls("Uniform", OTHER, dashed=True))
         marks += envelope_marks(uniform[1], OTHER, ("Uniform", "Uniform"))

@@ -1,15 +1,19 @@
 """The waterway in long section."""
 
+import math
+
 import numpy as np
 
-from headrace.hydraulics.profile import chainages, steady_heads
-from headrace.hydraulics.waterway import rated_flow
-from headrace.project.model import Project
-from headrace.surge.result import SurgeResult
+from headrace.plant.parts import OpenWater, SurgeTank, node_name
+from headrace.plant.places import places
+from headrace.plant.waterway import Waterway
+from headrace.surge.result import SurgeResult, TankSurge
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
 
 CHAINAGE = Axis("Distance along the waterway", "m")
 ELEVATION = Axis("Elevation", "m")
+_POINTS_ON_A_PIPE = 25  # so that a click anywhere along it finds one
+_MOST_NAMES = 9
 
 
 def box(
@@ -19,81 +23,159 @@ def box(
     return Line(name, [left, right, right, left], [bottom, bottom, top, top], colour, "area", legend)
 
 
-def sketched_elevations(project: Project, lowest: float, lowest_below: float) -> dict[str, float]:
-    """The given elevations, and for a drawing only, likely ones for the other nodes."""
-    tail, places = project.tailwater.level_m, chainages(project)
-    room = 0.05 * (project.reservoir.full_level_m - tail)
-    known = {"reservoir": lowest - room, "tank": lowest - 1.5 * room, "tailwater": tail - room}
-    known |= dict.fromkeys(
-        ["tailrace_tank", *(machine.name for machine in project.machines)], lowest_below - 2 * room
-    )
-    known |= {"station": lowest_below - room / 2} | {
-        n.name: tail if n.elevation_m is None else n.elevation_m for n in project.nozzles
-    }
-    known = {node: level for node, level in (known | project.elevations_m).items() if node in places}
-    xs, levels = zip(*sorted((places[node], level) for node, level in known.items()), strict=True)
-    return {node: known.get(node, float(np.interp(place, xs, levels))) for node, place in places.items()}
+def node_marks(waterway: Waterway, along: dict[str, float]) -> list[Mark]:
+    """Names over the plot: of tanks, open water and units first, and one at each place."""
+    waters = [node_name(water.node) for water in waterway.waters]
+    ranked = dict.fromkeys([*waterway.tank_nodes, *waters, *(unit.name for unit in waterway.units), *along])
+    closest, named = 0.02 * max(along.values()), dict[str, float]()
+    for node in ranked:
+        if node in along and all(abs(along[node] - taken) > closest for taken in named.values()):
+            named[node] = along[node]
+    return [Mark("x", at, node, MUTED, until=at) for node, at in list(named.items())[:_MOST_NAMES]]
 
 
-def pipe_profile(project: Project, elevations: dict[str, float]) -> Line:
-    """The pipes' centre lines."""
-    places, given = chainages(project), set(project.nodes) <= set(project.elevations_m)
-    xs = broken((places[pipe.start], places[pipe.end]) for pipe in project.pipes)
-    ys = broken((elevations[pipe.start], elevations[pipe.end]) for pipe in project.pipes)
-    names = [pipe.name for pipe in project.pipes for _ in range(3)]
-    return Line("Pipes" if given else "Pipes (elevations sketched)", xs, ys, INK, "wall", labels=names)
+class LongSection:
+    """Where the parts stand. A node with no elevation is given a likely one, for the drawing only."""
 
+    def __init__(self, waterway: Waterway, surge: SurgeResult | None = None) -> None:
+        self.waterway = waterway
+        self.surges: dict[str, TankSurge] = dict(surge.tanks) if surge else {}
+        self.along = places(waterway)
+        self.length = max(self.along.values())
+        self.room = 0.05 * waterway.gross_head
+        self.waters = [water for water in waterway.waters if water.node in self.along]
+        self.elevations = self._elevations()
 
-def long_section(project: Project, low_level: float, surge: SurgeResult | None) -> Chart:
-    """Reservoir, pipes, tanks and tailwater, with the steady head and the surge's reach."""
-    full, tail, places = project.reservoir.full_level_m, project.tailwater.level_m, chainages(project)
-    tanks = surge.each_tank if surge else ()
-    lows = {found.tank: found.lowest_level_m for found in tanks}
-    levels = sketched_elevations(
-        project, min(low_level, lows.get("tank", low_level)), lows.get("tailrace_tank", tail)
-    )
-    length, depth = max(places.values()), 0.04 * (full - tail)
-    end = places.get("tailwater", length)
-    lines = [
-        box("Reservoir", -0.08 * length, 0, levels["reservoir"] - depth, full, DESIGN),
-        box(
-            "Tailwater",
-            end,
-            end + 0.06 * length,
-            min(levels.get("tailwater", tail), tail) - depth,
-            tail,
+    def _lowest_level(self, upstream: bool) -> float:
+        waterway = self.waterway
+        levels = [water.low_level for water in waterway.waters if water.upstream == upstream]
+        tanks = [tank for tank in waterway.tanks if tank.upstream == upstream]
+        levels += [self.surges[tank.node].lowest_level_m for tank in tanks if tank.node in self.surges]
+        return min(
+            levels + [tank.design.floor_level_m for tank in tanks if tank.design.floor_level_m is not None]
+        )
+
+    def _elevations(self) -> dict[str, float]:
+        waterway, room = self.waterway, self.room
+        upper, lower = self._lowest_level(upstream=True), self._lowest_level(upstream=False)
+        known = {node_name(water.node): water.low_level - room / 2 for water in self.waters}
+        known |= {unit.name: lower - room / 2 for unit in waterway.units if unit.kind != "draw"}
+        known |= {tank.node: (upper if tank.upstream else lower) - room / 2 for tank in waterway.tanks}
+        known = {
+            node: level for node, level in (known | dict(waterway.elevations)).items() if node in self.along
+        }
+        distances, levels = zip(
+            *sorted((self.along[node], level) for node, level in known.items()), strict=True
+        )
+        return {
+            node: known.get(node, float(np.interp(at, distances, levels))) for node, at in self.along.items()
+        }
+
+    def pipes(self) -> Line:
+        """The centre lines."""
+        xs, ys, labels, parts = list[list[float]](), list[list[float]](), list[str](), list[str]()
+        for index, pipe in enumerate(self.waterway.pipes):
+            ends = [node_name(pipe.start), node_name(pipe.end)]
+            rows = pipe.profile or ((0.0, self.elevations[ends[0]]), (pipe.length, self.elevations[ends[1]]))
+            corners, levels = np.array(rows).T
+            distances = np.union1d(corners, np.linspace(0, pipe.length, _POINTS_ON_A_PIPE))
+            xs.append(np.interp(distances, [0, pipe.length], [self.along[node] for node in ends]).tolist())
+            ys.append(np.interp(distances, corners, levels).tolist())
+            labels += [pipe.name] * (len(distances) + 1)
+            parts += [f"pipe:{index}"] * (len(distances) + 1)
+        name = "Pipes" if all(pipe.profile for pipe in self.waterway.pipes) else "Pipes (elevations sketched)"
+        return Line(name, broken(xs), broken(ys), INK, "wall", labels=labels, parts=parts)
+
+    def open_water(self, water: OpenWater) -> Line:
+        node = node_name(water.node)
+        at, width = self.along[node], 0.06 * self.length
+        if 0 < at < self.length:
+            width /= 2  # it stands in front of the tunnel that it joins
+        left, right = (at - width, at) if water.upstream else (at, at + width)
+        return box(
+            node,
+            left,
+            right,
+            min(self.elevations[node], water.low_level) - self.room / 2,
+            water.level,
             DESIGN,
-        ),
-        pipe_profile(project, levels),
-    ]
-    steady = [
-        (pipe, heads)
-        for pipe, heads in zip(project.pipes, steady_heads(project, rated_flow(project)), strict=True)
-        if heads
-    ]
-    xs = broken((places[pipe.start], places[pipe.end]) for pipe, _ in steady)
-    lines.append(
-        Line("Head at rated flow", xs, broken(heads for _, heads in steady), GOOD, "dash", ghost=True)
-    )
-    marks = [Mark("y", full, "Full", MUTED, quoted=True), Mark("y", tail, "Tailwater", MUTED, quoted=True)]
-    marks += [Mark("y", low_level, "Low", MUTED, quoted=True)] * (low_level < full)
-    for found in tanks:
-        left, right = places[found.tank] - 0.012 * length, places[found.tank] + 0.012 * length
-        tank = project.tanks[found.tank]
-        top, foot = (
-            tank.top_level_m,
-            min(
-                levels[found.tank], found.lowest_level_m if tank.floor_level_m is None else tank.floor_level_m
-            ),
         )
-        top = found.highest_level_m + depth / 2 if top is None else top
-        lines.append(
-            Line("Tank", [left, left, right, right], [top, foot, foot, top], INK, "thin", legend=False)
+
+    def tank_top(self, tank: SurgeTank) -> float:
+        design = tank.design
+        reach = self.surges[tank.node].highest_level_m if tank.node in self.surges else tank.rated_head
+        top = design.air_cushion.roof_level_m if design.air_cushion else design.top_level_m
+        return reach + self.room / 2 if top is None else top
+
+    def shaft(self, tank: SurgeTank, legend: bool) -> list[Line]:
+        """Its walls at their slope, and the reach of the surge. Its width is not to scale."""
+        foot, half_width = self.elevations[tank.node], 0.007 * self.length
+        lean = -1 / math.tan(math.radians(tank.design.slope_deg))
+
+        def outline(bottom: float, top: float) -> tuple[list[float], list[float]]:
+            levels = [top, bottom, bottom, top]
+            sides = [-half_width, -half_width, half_width, half_width]
+            return [
+                self.along[tank.node] + lean * (z - foot) + side
+                for z, side in zip(levels, sides, strict=True)
+            ], levels
+
+        lines = [Line(tank.node, *outline(foot, self.tank_top(tank)), INK, "thin", legend=False)]
+        if found := self.surges.get(tank.node):
+            lines.append(
+                Line("Surge", *outline(found.lowest_level_m, found.highest_level_m), OTHER, "area", legend)
+            )
+        return lines
+
+    def nodes(self) -> Line:
+        """A point to click for each part that is no pipe."""
+        levels = self.elevations | {node_name(water.node): water.level for water in self.waters}
+        levels |= {tank.node: self.tank_top(tank) for tank in self.waterway.tanks}
+        shown = [*self.waterway.tank_nodes, *(node_name(water.node) for water in self.waters)]
+        shown += [device.name for device in self.waterway.devices if device.kind != "draw"]
+        xs, ys = [self.along[node] for node in shown], [levels[node] for node in shown]
+        for index, tank in enumerate(self.waterway.tanks):
+            xs[index] -= (ys[index] - self.elevations[tank.node]) / math.tan(
+                math.radians(tank.design.slope_deg)
+            )
+        return Line(
+            "Parts",
+            xs,
+            ys,
+            DESIGN,
+            "points",
+            legend=False,
+            labels=shown,
+            parts=[f"node:{node}" for node in shown],
         )
-        lines.append(
-            box("Surge", left, right, found.lowest_level_m, found.highest_level_m, OTHER, found is surge)
-        )
-        marks.append(Mark("y", found.highest_level_m, "Highest", OTHER, quoted=True))
-        marks.append(Mark("y", found.lowest_level_m, "Lowest", OTHER, quoted=True))
-    marks += [Mark("x", places[node], node, MUTED, until=places[node]) for node in project.nodes[:8]]
-    return Chart(CHAINAGE, ELEVATION, lines, marks)
+
+    def rated_head(self) -> Line:
+        rated, paths = self.waterway.rated, self.waterway.circuit.network.paths
+        ends = [(pipe.start, pipe.end) for pipe in self.waterway.pipes if pipe.start in paths]
+        xs = broken([self.along[node_name(node)] for node in pair] for pair in ends)
+        ys = broken([float(rated.head(node)) for node in pair] for pair in ends)
+        return Line("Head at rated flow", xs, ys, GOOD, "dash", ghost=True)
+
+    def parts(self) -> list[Line]:
+        """The open waters, the shafts and the pipes."""
+        lines = [self.open_water(water) for water in self.waters]
+        for index, tank in enumerate(self.waterway.tanks):
+            lines += self.shaft(tank, legend=index == 0)
+        return [*lines, self.pipes()]
+
+    def level_marks(self) -> list[Mark]:
+        reservoir, tailwater = self.waterway.reservoir, self.waterway.tailwater
+        levels = {tailwater.level: "Tailwater", reservoir.high_level: "Flood", reservoir.low_level: "Low"}
+        levels[reservoir.level] = "Full"
+        return [Mark("y", level, name, MUTED, quoted=True) for level, name in levels.items()]
+
+
+def long_section(waterway: Waterway, surge: SurgeResult | None) -> Chart:
+    """Reservoirs, pipes, shafts and tailwater, with the steady head and the surge's reach."""
+    section = LongSection(waterway, surge)
+    marks = section.level_marks() + node_marks(waterway, section.along)
+    if surge:
+        marks.append(Mark("y", surge.highest_level_m, "Highest", OTHER, quoted=True))
+        marks.append(Mark("y", surge.lowest_level_m, "Lowest", OTHER, quoted=True))
+    lines = [*section.parts(), section.rated_head(), section.nodes()]
+    return Chart(CHAINAGE, ELEVATION, lines, marks, click={"do": "pick_part"})

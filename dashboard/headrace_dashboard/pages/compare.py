@@ -8,6 +8,7 @@ from typing import Any
 import htpy as h
 
 from headrace.errors import InputError, refuse
+from headrace.plant.resolve import resolve
 from headrace.project.file import loads
 from headrace.project.model import Project
 from headrace.results import plain
@@ -24,7 +25,7 @@ from headrace_dashboard.figures.tank import RADIUS, TankDrawing
 from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
-from headrace_dashboard.pages.overview import plant_headlines
+from headrace_dashboard.pages.overview.page import plant_headlines
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,10 @@ def _charts(designs: list[Entry]) -> Iterator[tuple[str, Chart]]:
                 )
             )
             walls.append(
-                replace(TankDrawing(entry.project, surge).walls(entry.letter, entry.colour), ghost=False)
+                replace(
+                    TankDrawing(resolve(entry.project).waterway, surge).walls(entry.letter, entry.colour),
+                    ghost=False,
+                )
             )
         economics, own = attempt(analyses.economics, entry.project), designs[0].project.economics
         if economics and economics.currency == (own.currency if own else economics.currency):

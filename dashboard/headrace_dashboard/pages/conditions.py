@@ -4,9 +4,7 @@ import math
 
 import htpy as h
 
-from headrace.conditions.cases import all_cases
-from headrace.conditions.drawdown import usable_drawdown
-from headrace.project.station import LoadCase
+from headrace.plant.runs import Case
 from headrace.surge.studies import Habit, load_factor_study
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.uploads import record_section
@@ -14,7 +12,13 @@ from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Sc
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, tank_picker
+from headrace_dashboard.pages.verdicts import (
+    level_headlines,
+    shown_node,
+    shown_surge,
+    surge_sentence,
+    tank_picker,
+)
 from headrace_dashboard.pages.water_load import water_load_tab
 
 
@@ -34,7 +38,9 @@ def answer(scene: Scene) -> Answer:
                 "Thoma's area",
                 found.thoma_area_low_m2,
                 "m²",
-                f"{scene.show(found.thoma_area_full_m2, 'm²')} when full",
+                f"{scene.show(found.thoma_area_full_m2, 'm²')} when full"
+                if len(scene.project.tanks) < 2
+                else "for the main tank alone",
             ),
         ]
         notes = list(found.notes)
@@ -43,18 +49,15 @@ def answer(scene: Scene) -> Answer:
     )
 
 
-def _flows(scene: Scene, case: LoadCase) -> str:
-    flows = [case.initial_flow_m3s, *(step.to_flow_m3s for step in case.steps)]
-    return " → ".join(scene.units.number(flow, "m³/s") for flow in flows)
+def _flows(scene: Scene, case: Case) -> str:
+    return " → ".join(scene.units.number(flow, "m³/s") for flow in case.flows)
 
 
 def cases_table(scene: Scene) -> h.Element:
     surge, units, rows = shown_surge(scene), scene.units, []
-    for case in all_cases(scene.project):
+    for case in scene.plant.cases():
         found = surge.cases[case.name]
-        reservoir = (
-            scene.project.reservoir.full_level_m if case.reservoir_level_m is None else case.reservoir_level_m
-        )
+        reservoir = case.surroundings[0].reservoir_level
         ends = ((found.highest_level_m, surge.highest_case), (found.lowest_level_m, surge.lowest_case))
         levels = [
             (h.strong if case.name == governs else h.span)[units.number(level, "m")]
@@ -81,7 +84,7 @@ def cases_table(scene: Scene) -> h.Element:
 
 
 def envelope(scene: Scene) -> list[Panel]:
-    chart = charts.all_cases_chart(scene.project, shown_surge(scene))
+    chart = charts.all_cases_chart(scene.plant.brief(shown_node(scene)), shown_surge(scene))
     return [
         Panel("Level in every load case", chart, controls=tank_picker(scene), short=True),
         Panel("Load cases; the governing levels are bold", body=cases_table(scene)),
@@ -98,8 +101,9 @@ def _habit_words(scene: Scene, habit: Habit) -> str:
 
 
 def load_factor(scene: Scene) -> list[Panel]:
-    study, rise = load_factor_study(scene.project), analyses.conditions(scene.project).downsurge
-    title = "Lowest level" if scene.project.tank else "Highest level"
+    node = shown_surge(scene).tank
+    study, rise = load_factor_study(scene.plant, node), analyses.conditions(scene.project).downsurge
+    title = "Lowest level" if scene.plant.waterway.tank(node).upstream else "Highest level"
     chart = charts.load_factor_chart(study, rise.from_flow_m3s / rise.to_flow_m3s if rise else None, title)
     rows = [
         [name.capitalize(), scene.show(habit.level_m, "m"), _habit_words(scene, habit)]
@@ -115,14 +119,14 @@ def load_factor(scene: Scene) -> list[Panel]:
         ),
     ]
     return [
-        Panel(f"{title} against load factor", chart, width=7),
+        Panel(f"{title} against load factor", chart, width=7, controls=tank_picker(scene)),
         Panel("What each habit would build", body=body, width=5),
     ]
 
 
 def drawdown(scene: Scene) -> list[Panel]:
     analyses.conditions(scene.project)
-    found = usable_drawdown(scene.project)
+    found = scene.plant.drawdown
     chart = charts.drawdown_chart(found) if found.curves else None
     return [
         Panel("Where full gate only just gives the rated power", chart, found.note and remark(found.note))
@@ -149,6 +153,8 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         "load_factor_dry",
         "load_factor_wet",
         "rated_flow_m3s",
+        "units",
+        "rejection_time_s",
         "rated_power_kw",
         "turbine",
         "control",
@@ -173,7 +179,8 @@ def cases_editor(form: Form, scene: Scene) -> h.Node:
         h.h2["Your own load cases"],
         h.div(".scroll")[form.grid(["load_cases"], keys)],
         remark(
-            "A blank reservoir is full; a blank duration is long enough. The last step's time may be “worst”."
+            "A blank reservoir is full; a blank duration is long enough. The last step's time may be “worst”. "
+            "A flow may be “rated” or “peak”, and a step may take the “station” time."
         ),
     ]
 

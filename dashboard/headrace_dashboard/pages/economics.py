@@ -88,7 +88,7 @@ def _capacity(scene: Scene) -> h.Node:
 
 
 def optimum(scene: Scene) -> list[Panel]:
-    found, model = analyses.economics(scene.project), ConduitModel.of(scene.project)
+    found, model = analyses.economics(scene.project), ConduitModel.of(scene.plant)
     adopt = button("Use this size", "adopt_size", area=found.area_m2)
     sizes = {"Best": found, "Today": found.today}
     by_formula = scene.show(found.closed_form_area_m2, "m²")
@@ -125,7 +125,7 @@ def _sizes_table(scene: Scene, sizes: dict[str, ConduitSize]) -> h.Element:
 
 
 def kelvin(scene: Scene) -> list[Panel]:
-    found, model = analyses.economics(scene.project), ConduitModel.of(scene.project)
+    found, model = analyses.economics(scene.project), ConduitModel.of(scene.plant)
     price = model.economics.energy_price_per_kwh
     worth = found.cost_per_kwh if price is None else price
     questions = remark(
@@ -150,7 +150,7 @@ def kelvin(scene: Scene) -> list[Panel]:
 
 
 def regimes(scene: Scene) -> list[Panel]:
-    found, model = analyses.economics(scene.project), ConduitModel.of(scene.project)
+    found, model = analyses.economics(scene.project), ConduitModel.of(scene.plant)
     if found.other_regime is None:
         return [
             Panel(

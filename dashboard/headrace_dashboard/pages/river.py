@@ -27,7 +27,7 @@ from headrace_dashboard.pages import analyses
 
 def _steady_error(scene: Scene, cube_factor: float) -> str:
     """What sizing with K = 1 would get wrong."""
-    model = replace(ConduitModel.of(scene.project), cube_factor=cube_factor).in_regime("pressure")
+    model = replace(ConduitModel.of(scene.plant), cube_factor=cube_factor).in_regime("pressure")
     if model.economics.section == "canal":
         return "A canal loses its head at any flow, so K touches only the other pipes."
     right, wrong = best_size(model), best_size(replace(model, cube_factor=1.0))
@@ -40,8 +40,8 @@ def _steady_error(scene: Scene, cube_factor: float) -> str:
 
 def river_tab(scene: Scene) -> list[Panel]:
     project, show = scene.project, scene.show
-    river, load = river_of(project), analyses.economics(project).load
-    use = river_use(project, load.peak_flow_m3s)
+    river, load = river_of(scene.plant), analyses.economics(project).load
+    use = river_use(scene.plant, load.peak_flow_m3s)
     starts = 365 * (np.cumsum(use.weights) - use.weights)
     days, used = stairs(starts, 365, use.used)
     lines = [
@@ -54,7 +54,7 @@ def river_tab(scene: Scene) -> list[Panel]:
         lines,
         [Mark("y", use.peak_flow, "Peak", OTHER)],
     )
-    factors, cubes = cube_against_load_factor(project, load.peak_flow_m3s)
+    factors, cubes = cube_against_load_factor(scene.plant, load.peak_flow_m3s)
     bound = np.linspace(max(factors.min(), 0.02), 1, 40)
     lines = [
         Line("Plants on this river", factors, cubes, ghost=True),
@@ -73,7 +73,7 @@ def river_tab(scene: Scene) -> list[Panel]:
             f"{each.load_factor:.3f}",
             f"{each.cube_factor:.3f}",
         ]
-        for name, each in arrangements(project, use.standard_flow).items()
+        for name, each in arrangements(scene.plant, use.standard_flow).items()
     ]
     typed = "typed" in (load.sources["load_factor"], load.sources["cube_factor"])
     clear = [[["economics", key], None] for key in ("load_factor", "cube_factor")]

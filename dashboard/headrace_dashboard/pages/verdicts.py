@@ -5,31 +5,41 @@ from collections.abc import Iterable
 import htpy as h
 
 from headrace.checks.check import Check
-from headrace.surge.result import SurgeResult
+from headrace.plant.resolve import resolve
+from headrace.project.model import Project
+from headrace.surge.result import TankSurge
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
+from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
 
-TANK_NAMES = {"tank": "Surge tank", "tailrace_tank": "Tailrace tank"}
+
+def picked_node(project: Project, session: Session) -> str:
+    """The node of the tank that the reader has picked; by default the main one."""
+    plant, picked = resolve(project), session.options.get("tank")
+    return plant.brief(picked if picked in plant.briefs else None).node
 
 
-def shown_surge(scene: Scene) -> SurgeResult:
-    """The envelope of the tank that the reader has picked."""
-    tanks = {found.tank: found for found in analyses.surge(scene.project).each_tank}
-    return tanks[scene.chosen("tank", tanks)]
+def shown_node(scene: Scene) -> str:
+    return picked_node(scene.project, scene.session)
+
+
+def shown_surge(scene: Scene) -> TankSurge:
+    """The envelope of that tank."""
+    return analyses.surge(scene.project).tanks[shown_node(scene)]
 
 
 def tank_picker(scene: Scene) -> h.Node:
-    tanks = {node: TANK_NAMES[node] for node in scene.project.tanks}
-    return len(tanks) > 1 and picker("Tank", "tank", tanks, scene.chosen("tank", tanks))
+    plant = analyses.attempt(resolve, scene.project)
+    tanks = {node: brief.title for node, brief in plant.briefs.items()} if plant else {}
+    return len(tanks) > 1 and picker("Tank", "tank", tanks, shown_node(scene))
 
 
-def _bounds(scene: Scene, surge: SurgeResult) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
+def _bounds(scene: Scene, surge: TankSurge) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
     """The room left above and below the surge, to each bound that there is."""
-    tank = scene.project.tanks[surge.tank]
-    limits = scene.project.limits if surge.tank == next(iter(scene.project.tanks)) else None
-    upper = {"the top": tank.top_level_m, "the limit": limits and limits.highest_level_m}
-    lower = {"the floor": tank.floor_level_m, "the limit": limits and limits.lowest_level_m}
+    tank, brief = scene.project.tanks[surge.tank], scene.plant.brief(surge.tank)
+    upper = {"the top": tank.top_level_m, "the limit": brief.highest_level}
+    lower = {"the floor": tank.floor_level_m, "the limit": brief.lowest_level}
     return (
         [(level - surge.highest_level_m, name) for name, level in upper.items() if isinstance(level, float)],
         [(surge.lowest_level_m - level, name) for name, level in lower.items() if isinstance(level, float)],
@@ -47,7 +57,7 @@ def unmet(checks: Iterable[Check]) -> str:
 
 
 def surge_sentence(
-    scene: Scene, surge: SurgeResult, checks: Iterable[Check] | None = None
+    scene: Scene, surge: TankSurge, checks: Iterable[Check] | None = None
 ) -> tuple[h.Node, Tone]:
     """How high and low the level goes, and whether that and the checks (by default the tanks') allow it."""
     for name, case in surge.cases.items():
@@ -63,13 +73,15 @@ def surge_sentence(
         margin, name = min(bounds, default=(0.0, ""))
         return name and f", {scene.show(abs(margin), 'm')} {words[margin < 0]} {name}"
 
-    (above, below), whose = _bounds(scene, surge), "tailrace tank" if surge.tank != "tank" else "tank"
+    above, below = _bounds(scene, surge)
+    title = scene.plant.brief(surge.tank).title
+    whose = "tank" if len(scene.project.tanks) == 1 else title[0].lower() + title[1:]
     failures = [(name, case) for name, case in surge.cases.items() if case.outcome != "ok"]
     sentence: list[h.Node] = [
         [f"The {whose} is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
         for name, case in failures[:1]
     ]
-    subject = "The level" if whose == "tank" else "The tailrace tank"
+    subject = "The level" if whose == "tank" else f"The {whose}"
     sentence += [
         f"{subject} peaks at {scene.show(surge.highest_level_m, 'm')} in ",
         h.code[surge.highest_case],
@@ -86,7 +98,7 @@ def surge_sentence(
     return sentence, "pass" if above or below else ""
 
 
-def level_headlines(scene: Scene, surge: SurgeResult, link: str = "") -> list[Headline]:
+def level_headlines(scene: Scene, surge: TankSurge, link: str = "") -> list[Headline]:
     above, below = _bounds(scene, surge)
     held = all(case.completed for case in surge.cases.values())
     tones: list[Tone] = [

@@ -37,7 +37,7 @@ def _day_lines(days: dict[str, Day], key: str, name: str = "", shade: str | None
 
 
 def water_load_tab(scene: Scene) -> list[Panel]:
-    days, show = _days(scene.project), scene.show
+    days, show = _days(scene.plant), scene.show
     assert scene.project.water_load is not None
     short = {
         name: replace(

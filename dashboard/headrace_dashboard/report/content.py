@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 from headrace.checks.design import ChecksResult
 from headrace.errors import InputError, MissingSectionError
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace_dashboard.components.view import Answer, Page, Panel, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.registry import PAGES
-from headrace_dashboard.pages.verdicts import TANK_NAMES
 from headrace_dashboard.units import System, Units
 
 
@@ -33,8 +33,10 @@ class Report:
 def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[str]]]:
     """Each chapter: its title, its page, that page's options, and its tabs."""
     yield "Waterway", PAGES["/"], {}, ["Waterway"]
-    for index, node in enumerate(project.tanks):
-        suffix, first = f": {TANK_NAMES[node].lower()}" * (len(project.tanks) > 1), index == 0
+    plant = analyses.attempt(resolve, project)
+    for index, (node, brief) in enumerate(plant.briefs.items() if plant and project.tanks else ()):
+        suffix = f": {brief.title[0].lower()}{brief.title[1:]}" if len(project.tanks) > 1 else ""
+        first = index == 0
         yield (
             f"Surge conditions{suffix}",
             PAGES["/conditions"],
@@ -45,7 +47,7 @@ def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[st
             f"Tank geometry{suffix}",
             PAGES["/tank"],
             {"tank": node},
-            ["Tank", "Stability", *["Choosing K", "Hand check", "Siphon"] * first],
+            ["Tank", "Stability", "Choosing K", "Hand check", "Siphon"] if first else ["Tank", "Choosing K"],
         )
     yield (
         "Conduit economics",
@@ -72,7 +74,10 @@ def gather(project: Project, system: System) -> Report:
 
     report.checks = analyses.attempt(analyses.checks, project)
     for title, page, options, tabs in _plan(project):
-        scene, panels = scene_of(project, Session(units=system, options=options)), list[Panel]()
+        scene, panels = (
+            scene_of(project, Session(units=system, options=options, printing=True)),
+            list[Panel](),
+        )
         try:
             report.chapters.append(Chapter(title, page.answer(scene), panels))
         except InputError as error:

@@ -8,6 +8,7 @@ from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update
 
 from headrace.examples import example
 from headrace.hammer.simulate import simulate_hammer
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.siphon.design import design_siphon
 from headrace_dashboard.figures.plot import GRAPH_CONFIG
@@ -94,6 +95,6 @@ def warm_up() -> None:
     for path, page in PAGES.items():
         if page.sections:  # the others would open the database, which must wait until workers have forked
             respond({"session": {"path": path}})
-    design_siphon(example("utsumi"))
+    design_siphon(resolve(example("utsumi")))
     simulate_hammer(example("francis"))
     gc.freeze()  # or each full collection would walk all that the libraries have loaded, in the middle of an edit

@@ -10,6 +10,7 @@ import htpy as h
 
 from headrace.errors import Fault, InputError, MissingSectionError
 from headrace.examples import example
+from headrace.plant.agreement import derived_values, disagreements
 from headrace.project.model import Project
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.form import Form
@@ -129,6 +130,9 @@ def draw(session: Session) -> Screen:
         scene.units,
         () if isinstance(results.error, MissingSectionError) and not stale else faults,
     )
+    with contextlib.suppress(InputError):
+        form.blanks = derived_values(scene.plant)
+        form.disagreements = () if stale else disagreements(scene.project, scene.plant)
     panels = results.panels
     if results.answer and results.error:
         panels = [Panel(tab, body=shell.explain(results.error, results.scene.session))]

@@ -94,11 +94,12 @@ def explain(error: InputError, session: Session) -> h.Node:
     """Why there is no result; and for a missing section, a button that adds a sensible one."""
     if not isinstance(error, MissingSectionError):
         return fault_list(error.faults, session, stale=False)
-    key = error.faults[0].key
-    spec = specs(Project)[key]
-    offer = button(f"Add {spec.label.lower()}", "add", "primary", path=[key])
+    spec = specs(Project)[error.path[-1]]  # a tank's own limits and taper study go by the plant's names
+    offer = button(f"Add {spec.label.lower()}", "add", "primary", path=error.path)
     return h.div(".offer")[
-        h.p(".sentence")[f"This design has no {spec.label.lower()} yet."],
+        h.p(".sentence")[
+            f"This {'design' if len(error.path) == 1 else 'tank'} has no {spec.label.lower()} yet."
+        ],
         buttons(offer),
         h.p(".remark")["Headrace proposes made-up starting values for you to change."],
     ]

@@ -1,151 +1,181 @@
-"""The time loop, and the samples that it keeps."""
+"""The time loop."""
 
 import math
 
 from numba import uint64
 
-from headrace.compiled import Record, Records, inlined, kernel
-from headrace.hammer.kernels.layout import LEVEL, MACHINE
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hammer.kernels.joints import solve_joints
+from headrace.hammer.kernels.layout import (
+    BEFORE,
+    IMPOSED,
+    LAST,
+    MACHINE,
+    Devices,
+    Joints,
+    Settings,
+    Tanks,
+    Waves,
+)
+from headrace.hammer.kernels.machines import begin_turn
 from headrace.hammer.kernels.nodes import move, open_cavity, orifice_flow, pass_flow
-from headrace.hammer.kernels.pipes import arrive, cross_all, cross_some, cross_with_gas, depart
-from headrace.hammer.kernels.tanks import drive_column, fill
+from headrace.hammer.kernels.pipes import (
+    arrive,
+    cross_all,
+    cross_some,
+    cross_with_gas,
+    date_extremes,
+    depart,
+    end_flows,
+)
+from headrace.hammer.kernels.samples import close_spans, take_sample, watch_head
+from headrace.hammer.kernels.tanks import feed, move_levels, prepare_foot
+from headrace.hydraulics.kernels.tables import look_up
 from headrace.results import Floats
 
-_TIE_M = 1e-9  # a later peak that only ties with an earlier one leaves its time alone
+_STEPS_BETWEEN_DATES = 64  # to which a dense line's extremes are timed
+
+
+@kernel
+def _move_tailwater(
+    settings: Settings,
+    table: Floats,
+    nodes: Records,
+    lines: Records,
+    columns: Records,
+    devices: Records,
+    time: float,
+) -> None:
+    """Set the tailwater by its schedule, or by its rating curve at the last step's inflow."""
+    node, inflow = settings.tailwater, 0.0
+    for line in lines:
+        at_start, at_end = end_flows(line, nodes)
+        inflow += at_end * (line.end == node) - at_start * (line.start == node)
+    for column in columns:
+        inflow += column.flow * ((column.end == node) - (column.start == node))
+    for device in devices:
+        inflow += device.flow * ((device.outlet == node) - (device.inlet == node))
+    level = look_up(table, 0, len(table), time if settings.tailwater_by_time else inflow)[0]
+    nodes[node].level += settings.tailwater_easing * (level - nodes[node].level)
 
 
 @inlined
-def _watch(node: Record, step: int) -> None:
-    if node.head > node.span_high:
-        node.span_high, node.span_high_step = node.head, step
-    if node.head < node.span_low:
-        node.span_low, node.span_low_step = node.head, step
-
-
-@kernel
-def _close_spans(nodes: Records, series: Floats, sample: int) -> None:
-    """Give the last two samples of each head its highest and lowest since, so that no peak is lost."""
-    for index in range(len(nodes)):
-        node = nodes[index]
-        rising = node.span_high_step > node.span_low_step
-        series[sample - 1 + sample % 2, index] = node.span_low if rising else node.span_high
-        series[sample, index] = node.span_high if rising else node.span_low
-        if node.span_high > node.highest + _TIE_M:
-            node.highest, node.highest_step = node.span_high, node.span_high_step
-        if node.span_low < node.lowest - _TIE_M:
-            node.lowest, node.lowest_step = node.span_low, node.span_low_step
-        node.span_high, node.span_low = -math.inf, math.inf
-
-
-@kernel
-def _sample(pipes: Records, nodes: Records, devices: Records, levels: Floats, row: Floats) -> None:
-    """Heads; each pipe's flow at its two ends; each device's flow, speed, opening and torque; levels."""
-    for index in range(len(nodes)):
-        row[index] = nodes[index].head
-    column = len(nodes)
-    for pipe in pipes:
-        row[column] = pipe.admittance * (nodes[pipe.start].head - pipe.up_arrival)
-        row[column + 1] = pipe.admittance * (pipe.down_arrival - nodes[pipe.end].head)
-        column += 2
-    for device in devices:
-        row[column], row[column + 1], row[column + 2] = device.flow, device.speed, device.opening
-        row[column + 3] = device.torque
-        column += 4
-    for index in range(levels.shape[1]):
-        row[column + index] = levels[LEVEL, index]
+def _follow_laws(devices: Devices, nodes: Records, time: float, time_step: float) -> None:
+    """Set each opening, and each imposed flow."""
+    for device in devices.records:
+        move(device, devices.laws, time)
+        if device.kind == MACHINE:
+            begin_turn(device, time, time_step)
+        elif device.kind == IMPOSED:
+            device.flow = device.opening
+            nodes[device.inlet].gathered -= device.flow
+            nodes[device.outlet].gathered += device.flow
 
 
 @inlined
 def _gather(nodes: Records, cavities: bool, time_step: float) -> None:
-    """Reduce each node's pipes to one source. That is its head, unless something draws from it."""
+    """Reduce each node's lines to one source. That is its head, unless something draws from it."""
     for node in nodes:
-        node.head = node.source = node.fixed + node.impedance * node.gathered
-        node.gathered = 0.0
         if cavities:
-            node.source -= node.impedance * node.cavity / time_step
+            node.gathered -= node.cavity / time_step
+        if node.joined:
+            node.supply = node.gathered - node.storage * (LAST * node.head + BEFORE * node.head_before)
+            node.head_before = node.head
+        else:
+            node.head = node.source = node.level + node.impedance * node.gathered
+        node.gathered = node.inflow
 
 
 @inlined
-def _work_devices(
-    devices: Records,
-    nodes: Records,
-    laws: Floats,
-    pairs: Records,
-    vertices: Floats,
-    cavities: bool,
-    step: int,
-    time_step: float,
-) -> bool:
-    """False if a machine has left its curves."""
-    for device in devices:
+def _pass_flows(devices: Devices, nodes: Records, cavities: bool) -> None:
+    """Solve each device that stands alone between two sources."""
+    for device in devices.records:
+        if device.joined or device.kind == IMPOSED:
+            continue
         inlet, outlet = nodes[uint64(device.inlet)], nodes[uint64(device.outlet)]
-        move(device, laws, step * time_step)
         if cavities or device.kind == MACHINE:
-            pass_flow(device, inlet, outlet, pairs, vertices, step * time_step, time_step)
-            if device.lost:
-                return False
+            pass_flow(device, inlet, outlet, devices)
         else:
             device.flow = orifice_flow(
                 device, inlet.source - outlet.source, inlet.impedance + outlet.impedance
             )
         inlet.head = inlet.source = inlet.source - inlet.impedance * device.flow
         outlet.head = outlet.source = outlet.source + outlet.impedance * device.flow
+
+
+@inlined
+def _watch_machines(devices: Records) -> bool:
+    """False if one has left its curves."""
+    for device in devices:
+        if device.kind == MACHINE:
+            if device.lost:
+                return False
+            device.highest_speed = max(device.highest_speed, device.speed)
+            device.lowest_speed = min(device.lowest_speed, device.speed)
     return True
+
+
+@inlined
+def _send_waves(
+    waves: Waves, nodes: Records, cavities: bool, step: int, last: bool, time_step: float
+) -> None:
+    for line in waves.lines:
+        depart(line, nodes, waves)
+        if cavities:
+            cross_with_gas(line, waves, step, time_step)
+        elif line.dense:
+            cross_all(line, waves.down, waves.up, waves.points)
+            if step % _STEPS_BETWEEN_DATES == 0 or last:
+                date_extremes(line, waves.points, step)
+        else:
+            cross_some(line, waves, step)
 
 
 @kernel
 def run(
-    pipes: Records,
-    reaches: Records,
-    down: Floats,
-    up: Floats,
-    points: Floats,
+    run_settings: Records,
     nodes: Records,
-    devices: Records,
-    laws: Floats,
-    pairs: Records,
-    vertices: Floats,
-    feet: Records,
-    tanks: Records,
-    basins: Records,
-    rows: Floats,
-    levels: Floats,
+    waves: Waves,
+    joints: Joints,
+    devices: Devices,
+    tanks: Tanks,
+    tailwater: Floats,
     series: Floats,
-    stride: int,
-    steps: int,
-    time_step: float,
-    cavities: bool,
 ) -> int:
-    """Make the steps, sampling every `stride`. Gives the step at which a machine was lost, or 0."""
-    _sample(pipes, nodes, devices, levels, series[0])
-    sample, due = 0, stride
+    """Make the steps, sampling every stride. Gives the step at which a machine was lost, or 0."""
+    settings = run_settings[0]
+    steps, time_step, cavities = settings.steps, settings.time_step, settings.cavities != 0
+    take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[0])
+    sample, due = 0, settings.stride
     for step in range(1, steps + 1):
-        arrive(pipes, nodes, down, up)
-        for foot in feet:
-            if foot.column_gain > 0:
-                drive_column(foot, nodes[foot.tunnel_node])
+        time = step * time_step
+        if len(tailwater):
+            _move_tailwater(settings, tailwater, nodes, waves.lines, joints.columns, devices.records, time)
+        arrive(waves, nodes)
+        _follow_laws(devices, nodes, time, time_step)
         _gather(nodes, cavities, time_step)
-        if not _work_devices(devices, nodes, laws, pairs, vertices, cavities, step, time_step):
+        _pass_flows(devices, nodes, cavities)
+        for index in range(len(tanks.feet)):
+            foot = tanks.feet[index]
+            prepare_foot(foot, tanks.parts[index], tanks, time_step)
+            if not foot.joined:
+                feed(foot, tanks.parts[index], nodes[uint64(foot.node)])
+        if len(joints.changes) or len(joints.columns):
+            solve_joints(joints, nodes, devices, tanks, step, time_step)
+        for index in range(len(tanks.feet)):
+            move_levels(tanks.feet[index], tanks.parts[index], tanks, step, time_step)
+        if len(devices.curves) and not _watch_machines(devices.records):
             return step
-        for index in range(len(feet)):
-            foot = feet[index]
-            fill(foot, nodes[uint64(foot.node)], tanks[index], basins, rows, levels, time_step)
-            foot.column_flow -= foot.column_gain * nodes[uint64(foot.tunnel_node)].head
         for node in nodes:
-            if cavities and node.vapour > -math.inf:
+            if cavities and node.vapour > -math.inf and not node.joined:
                 open_cavity(node, step, time_step)
-            _watch(node, step)
-        for pipe in pipes:
-            depart(pipe, nodes, down, up)
-            if cavities:
-                cross_with_gas(pipe, reaches, down, up, points, step, time_step)
-            elif pipe.light and pipe.points == pipe.reaches and pipe.reaches > 32:
-                cross_all(pipe, down, up, points)
-            else:
-                cross_some(pipe, reaches, down, up, points)
+            watch_head(node, step)
+        _send_waves(waves, nodes, cavities, step, step == steps, time_step)
         if step == min(due, steps):
-            sample, due = sample + 1, due + stride
-            _sample(pipes, nodes, devices, levels, series[sample])
+            sample += 1
+            due += settings.stride
+            take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[sample])
             if sample % 2 == 0 or step == steps:
-                _close_spans(nodes, series, sample)
+                close_spans(nodes, series, sample)
     return 0

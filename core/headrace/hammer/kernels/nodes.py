@@ -4,26 +4,35 @@ import math
 
 from numba import uint64
 
-from headrace.compiled import Record, Records, inlined, kernel
-from headrace.hammer.kernels.layout import MACHINE, NOZZLE
+from headrace.compiled import inlined, kernel
+from headrace.hammer.kernels.layout import (
+    LAW_SLOPE,
+    LAW_TIME,
+    LAW_VALUE,
+    MACHINE,
+    NOZZLE,
+    Device,
+    Devices,
+    Node,
+)
 from headrace.hammer.kernels.machines import turn
 from headrace.results import Floats
 
 
 @inlined
-def move(device: Record, laws: Floats, time: float) -> None:
+def move(device: Device, laws: Floats, time: float) -> None:
     """Set the opening by its law: linear between rows, constant before and after."""
-    while device.law_row < device.law_end and laws[uint64(device.law_row), 0] <= time:
+    while device.law_row < device.law_end and laws[uint64(device.law_row), LAW_TIME] <= time:
         device.law_row += 1
-        device.opening = laws[uint64(device.law_row - 1), 1]
+        device.opening = laws[uint64(device.law_row - 1), LAW_VALUE]
     if device.law_row < device.law_end:
         row = uint64(device.law_row)
-        device.opening = laws[row, 1] + laws[row, 2] * (time - laws[row, 0])
+        device.opening = laws[row, LAW_VALUE] + laws[row, LAW_SLOPE] * (time - laws[row, LAW_TIME])
 
 
 @inlined
-def orifice_flow(device: Record, drive: float, impedance: float) -> float:
-    """Flow through a nozzle or valve between two sources."""
+def orifice_flow(device: Device, drive: float, impedance: float) -> float:
+    """Flow through a nozzle or valve between two sources: Q = k × opening × √(drive - impedance × Q)."""
     conductance = device.conductance * device.opening
     if conductance == 0 or drive == 0 or (drive < 0 and device.kind == NOZZLE):
         return 0.0
@@ -32,38 +41,29 @@ def orifice_flow(device: Record, drive: float, impedance: float) -> float:
 
 
 @inlined
-def open_cavity(node: Record, step: int, time_step: float) -> None:
+def open_cavity(node: Node, step: int, time_step: float) -> None:
     """Hold a node at vapour pressure if it would fall below, and keep its cavity's volume."""
     head = node.source
     node.head, node.cavity = max(head, node.vapour), 0.0
     if head < node.vapour:
         node.cavity = (node.vapour - head) / node.impedance * time_step
-        node.largest_cavity = max(node.largest_cavity, node.cavity)
         node.boiled_step = node.boiled_step or step
 
 
 @inlined
-def _side(node: Record, boiling: bool) -> tuple[float, float]:
+def _side(node: Node, boiling: bool) -> tuple[float, float]:
     return (node.vapour, 0.0) if boiling else (node.source, node.impedance)
 
 
 @kernel
-def pass_flow(
-    device: Record,
-    inlet: Record,
-    outlet: Record,
-    pairs: Records,
-    vertices: Floats,
-    time: float,
-    time_step: float,
-) -> None:
+def pass_flow(device: Device, inlet: Node, outlet: Node, devices: Devices) -> None:
     """Find any device's flow, again with a side held at vapour pressure if that side would boil."""
-    before, free_time = (device.speed, device.torque), min(max(time - device.trip_time, 0.0), time_step)
     boiling = (False, False)
     for _ in range(3):
-        (upstream, behind), (downstream, ahead) = _side(inlet, boiling[0]), _side(outlet, boiling[1])
+        upstream, behind = _side(inlet, boiling[0])
+        downstream, ahead = _side(outlet, boiling[1])
         if device.kind == MACHINE:
-            turn(device, pairs, vertices, before, free_time, upstream - downstream, behind + ahead)
+            turn(device, devices.curves, devices.vertices, upstream - downstream, behind + ahead)
         else:
             device.flow = orifice_flow(device, upstream - downstream, behind + ahead)
         assumed = boiling
@@ -73,5 +73,3 @@ def pass_flow(
         )
         if boiling == assumed:
             break
-    device.highest_speed = max(device.highest_speed, device.speed)
-    device.lowest_speed = min(device.lowest_speed, device.speed)

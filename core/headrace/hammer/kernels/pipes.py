@@ -1,73 +1,110 @@
-"""Waves along the pipes."""
+"""Waves along the lines (Yamaguchi): H + B Q and H - B Q travel unchanged, but for friction."""
 
 import math
 
 from numba import uint64
 
-from headrace.compiled import Record, Records, inlined, kernel
-from headrace.hammer.kernels.layout import BOILED_STEP, BOILING_M, CAVITY, GAS, HIGH, LOW, VAPOUR
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hammer.kernels.layout import (
+    BOILED_STEP,
+    BOILING_M,
+    CAVITY,
+    DATED_HIGH,
+    DATED_LOW,
+    GAS,
+    HIGH,
+    HIGH_STEP,
+    LOW,
+    LOW_STEP,
+    VAPOUR,
+    Line,
+    Waves,
+)
 from headrace.results import Floats
 
 
 @inlined
-def _light_loss(drag: float, difference: float) -> float:
-    """The series of `_loss`, which spares it a root and a division where friction is slight."""
-    load = drag * abs(difference)
+def _slight_loss(friction: float, difference: float) -> float:
+    """The series of `_loss`, which spares it a root and a division."""
+    load = friction * abs(difference)
     return difference * load * (1 - load * (2 - 5 * load))
 
 
 @inlined
-def _loss(drag: float, difference: float) -> float:
-    """Head lost in a throttle between two waves. It is solved exactly, so it is stable at any friction."""
-    return difference * (1 - 2 / (1 + math.sqrt(1 + 4 * drag * abs(difference))))
+def _loss(friction: float, difference: float) -> float:
+    """Head lost where two waves cross, from r Q|Q| = difference - 2 B Q. Being exact, it is stable at any friction."""
+    return difference * (1 - 2 / (1 + math.sqrt(1 + 4 * friction * abs(difference))))
 
 
 @inlined
-def _slot(pipe: Record, offset: int, reach: int) -> int:
+def _slot(line: Line, offset: int, reach: int) -> int:
     place = offset + reach
-    return uint64(pipe.first_slot + (place - pipe.reaches if place >= pipe.reaches else place))  # type: ignore[no-any-return]
+    return uint64(line.first_slot + (place - line.reaches if place >= line.reaches else place))  # type: ignore[no-any-return]
 
 
 @inlined
-def arrive(pipes: Records, nodes: Records, down: Floats, up: Floats) -> None:
+def arrive(waves: Waves, nodes: Records) -> None:
     """Move time on a step, and gather the waves that reach each node."""
-    for pipe in pipes:
-        pipe.down_offset = (pipe.down_offset or pipe.reaches) - 1
-        pipe.down_arrival = down[uint64(pipe.first_slot + pipe.down_offset)]
-        pipe.up_arrival = up[uint64(pipe.first_slot + pipe.up_offset)]
-        nodes[uint64(pipe.start)].gathered += pipe.admittance * pipe.up_arrival
-        nodes[uint64(pipe.end)].gathered += pipe.admittance * pipe.down_arrival
+    for line in waves.lines:
+        line.down_offset = (line.down_offset or line.reaches) - 1
+        line.down_arrival = waves.down[uint64(line.first_slot + line.down_offset)]
+        line.up_arrival = waves.up[uint64(line.first_slot + line.up_offset)]
+        nodes[uint64(line.start)].gathered += line.admittance * line.up_arrival
+        nodes[uint64(line.end)].gathered += line.admittance * line.down_arrival
 
 
 @inlined
-def depart(pipe: Record, nodes: Records, down: Floats, up: Floats) -> None:
+def end_flows(line: Line, nodes: Records) -> tuple[float, float]:
+    """The flow at a line's start and at its end."""
+    at_start = line.admittance * (nodes[line.start].head - line.up_arrival)
+    return at_start, line.admittance * (line.down_arrival - nodes[line.end].head)
+
+
+@inlined
+def depart(line: Line, nodes: Records, waves: Waves) -> None:
     """Send a wave from each end, into the slot that the arriving one has left."""
-    down[uint64(pipe.first_slot + pipe.down_offset)] = 2 * nodes[uint64(pipe.start)].head - pipe.up_arrival
-    up[uint64(pipe.first_slot + pipe.up_offset)] = 2 * nodes[uint64(pipe.end)].head - pipe.down_arrival
-    pipe.up_offset = pipe.up_offset + 1 if pipe.up_offset + 1 < pipe.reaches else 0
+    waves.down[uint64(line.first_slot + line.down_offset)] = (
+        2 * nodes[uint64(line.start)].head - line.up_arrival
+    )
+    waves.up[uint64(line.first_slot + line.up_offset)] = 2 * nodes[uint64(line.end)].head - line.down_arrival
+    line.up_offset = line.up_offset + 1 if line.up_offset + 1 < line.reaches else 0
 
 
 @inlined
-def cross_some(pipe: Record, reaches: Records, down: Floats, up: Floats, points: Floats) -> None:
-    """Friction and the envelope, at the points of a coarse pipe."""
-    drag, light, down_offset, up_offset = pipe.drag, pipe.light, pipe.down_offset, pipe.up_offset
-    for point in range(uint64(pipe.first_point), uint64(pipe.first_point + pipe.points)):
-        going, coming = _slot(pipe, down_offset, reaches[point]), _slot(pipe, up_offset, reaches[point])
-        difference, head = down[going] - up[coming], (down[going] + up[coming]) / 2
-        loss = _light_loss(drag, difference) if light else _loss(drag, difference)
+def _watch(points: Floats, point: int, head: float, step: int) -> None:
+    if head > points[HIGH, point]:
+        points[HIGH, point] = head
+        points[HIGH_STEP, point] = step
+    if head < points[LOW, point]:
+        points[LOW, point] = head
+        points[LOW_STEP, point] = step
+
+
+@inlined
+def cross_some(line: Line, waves: Waves, step: int) -> None:
+    """Friction and the envelope, at the points of a coarse line."""
+    _, reaches, down, up, points = waves
+    forward, reverse, slight = line.friction, line.reverse_friction, line.slight_friction
+    down_offset, up_offset = line.down_offset, line.up_offset
+    for point in range(uint64(line.first_point), uint64(line.first_point + line.points)):
+        going = _slot(line, down_offset, reaches[point])
+        coming = _slot(line, up_offset, reaches[point])
+        difference = down[going] - up[coming]
+        head = (down[going] + up[coming]) / 2
+        friction = forward if difference > 0 else reverse
+        loss = _slight_loss(friction, difference) if slight else _loss(friction, difference)
         down[going] -= loss
         up[coming] += loss
-        if head > points[HIGH, point]:
-            points[HIGH, point] = head
-        if head < points[LOW, point]:
-            points[LOW, point] = head
+        _watch(points, point, head, step)
 
 
 @inlined
-def _cross_run(drag: float, down: Floats, up: Floats, high: Floats, low: Floats) -> None:
+def _cross_stretch(friction: float, down: Floats, up: Floats, high: Floats, low: Floats) -> None:
     """Written without branches, so that the compiler does several reaches at once."""
     for i in range(len(high)):
-        loss, head = _light_loss(drag, down[i] - up[i]), (down[i] + up[i]) / 2
+        loss = _slight_loss(friction, down[i] - up[i])
+        head = (down[i] + up[i]) / 2
         down[i] -= loss
         up[i] += loss
         high[i] = head if head > high[i] else high[i]
@@ -75,43 +112,54 @@ def _cross_run(drag: float, down: Floats, up: Floats, high: Floats, low: Floats)
 
 
 @kernel
-def cross_all(pipe: Record, down: Floats, up: Floats, points: Floats) -> None:
-    """The same for every reach of a pipe with slight friction, in the runs where neither ring wraps."""
+def cross_all(line: Line, down: Floats, up: Floats, points: Floats) -> None:
+    """The same for every reach of a line with slight friction, in the stretches where neither ring wraps."""
     reach = 0
-    while reach < pipe.reaches:
-        going, coming = _slot(pipe, pipe.down_offset, reach), _slot(pipe, pipe.up_offset, reach)
-        count = min(pipe.reaches - reach, pipe.first_slot + pipe.reaches - int(max(going, coming)))
-        point = pipe.first_point + reach
-        _cross_run(
-            pipe.drag, down[going:], up[coming:], points[HIGH, point : point + count], points[LOW, point:]
+    while reach < line.reaches:
+        going = _slot(line, line.down_offset, reach)
+        coming = _slot(line, line.up_offset, reach)
+        count = min(line.reaches - reach, line.first_slot + line.reaches - int(max(going, coming)))
+        point = line.first_point + reach
+        _cross_stretch(
+            line.friction, down[going:], up[coming:], points[HIGH, point : point + count], points[LOW, point:]
         )
         reach += count
 
 
 @kernel
-def cross_with_gas(
-    pipe: Record, reaches: Records, down: Floats, up: Floats, points: Floats, step: int, time_step: float
-) -> None:
-    """The same with a trace of free gas at each point, which swells into a cavity near vapour pressure."""
-    filling = 2 * pipe.admittance * time_step  # volume that a metre of head moves in a step
-    for point in range(pipe.first_point, pipe.first_point + pipe.points):
-        going, coming = (
-            _slot(pipe, pipe.down_offset, reaches[point]),
-            _slot(pipe, pipe.up_offset, reaches[point]),
-        )
-        loss, head, relief = _loss(pipe.drag, down[going] - up[coming]), (down[going] + up[coming]) / 2, 0.0
+def date_extremes(line: Line, points: Floats, step: int) -> None:
+    """`cross_all` keeps no times, for speed. So give this step to each extreme that has moved since the last call."""
+    for point in range(line.first_point, line.first_point + line.points):
+        if points[HIGH, point] > points[DATED_HIGH, point]:
+            points[DATED_HIGH, point], points[HIGH_STEP, point] = points[HIGH, point], step
+        if points[LOW, point] < points[DATED_LOW, point]:
+            points[DATED_LOW, point], points[LOW_STEP, point] = points[LOW, point], step
+
+
+@kernel
+def cross_with_gas(line: Line, waves: Waves, step: int, time_step: float) -> None:
+    """The same with a trace of free gas at each point, which swells into a cavity near vapour pressure.
+
+    The gas is isothermal: its volume times its head over vapour is constant (the discrete gas cavity model).
+    """
+    _, reaches, down, up, points = waves
+    filling = 2 * line.admittance * time_step  # volume that a metre of head moves in a step
+    for point in range(line.first_point, line.first_point + line.points):
+        going = _slot(line, line.down_offset, reaches[point])
+        coming = _slot(line, line.up_offset, reaches[point])
+        difference = down[going] - up[coming]
+        loss = _loss(line.friction if difference > 0 else line.reverse_friction, difference)
+        head = (down[going] + up[coming]) / 2
+        relief = 0.0
         if points[GAS, point] > 0:
             free = head - points[VAPOUR, point] - points[CAVITY, point] / filling
             spring = points[GAS, point] / filling
             root = math.sqrt(free * free + 4 * spring)
             pressure = (free + root) / 2 if free > 0 else 2 * spring / (root - free)
-            points[CAVITY, point], relief = (
-                points[GAS, point] / pressure,
-                points[VAPOUR, point] + pressure - head,
-            )
+            points[CAVITY, point] = points[GAS, point] / pressure
+            relief = points[VAPOUR, point] + pressure - head
             if pressure < BOILING_M and points[BOILED_STEP, point] == 0:
                 points[BOILED_STEP, point] = step
         down[going] += 2 * relief - loss
         up[coming] += 2 * relief + loss
-        points[HIGH, point] = max(points[HIGH, point], head + relief)
-        points[LOW, point] = min(points[LOW, point], head + relief)
+        _watch(points, point, head + relief, step)

@@ -2,23 +2,35 @@
 
 import math
 
-from headrace.compiled import Record, Records, inlined, kernel
-from headrace.hammer.kernels.layout import HIGHEST_LEVEL, LEVEL, LOWEST_LEVEL
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hammer.kernels.layout import (
+    HIGHEST_LEVEL,
+    HIGHEST_STEP,
+    LEVEL,
+    LOWEST_LEVEL,
+    LOWEST_STEP,
+    Foot,
+    Node,
+    Tanks,
+)
 from headrace.hydraulics.kernels.laws import chamber_inflow, spill_flow, surface_head, throttle_resistance
+from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.hydraulics.kernels.shapes import gross_area, surface_area
 from headrace.results import Floats
 
 
 @inlined
-def drive_column(foot: Record, node: Record) -> None:
-    """A rigid tunnel's flow, before the head at its end holds it back."""
-    flow = foot.column_flow
-    foot.column_flow += foot.column_gain * (foot.column_level - foot.column_resistance * flow * abs(flow))
-    node.gathered += foot.column_flow
+def _watch(levels: Floats, basin: int, step: int) -> None:
+    level = levels[LEVEL, basin]
+    if level > levels[HIGHEST_LEVEL, basin]:
+        levels[HIGHEST_LEVEL, basin], levels[HIGHEST_STEP, basin] = level, step
+    if level < levels[LOWEST_LEVEL, basin]:
+        levels[LOWEST_LEVEL, basin], levels[LOWEST_STEP, basin] = level, step
 
 
 @kernel
-def _exchange(chamber: Record, inner: float, outer: float, inner_gain: float, outer_gain: float) -> float:
+def _exchange(chamber: Basin, inner: float, outer: float, inner_gain: float, outer_gain: float) -> float:
     """The flow into a chamber that agrees with the levels it leaves, by the Illinois method.
 
     Being implicit, it cannot chatter however wide the port.
@@ -38,7 +50,7 @@ def _exchange(chamber: Record, inner: float, outer: float, inner_gain: float, ou
 
 @kernel
 def _pass_on(
-    tank: Record, basins: Records, rows: Floats, levels: Floats, gain: float, time_step: float
+    tank: TankParts, basins: Records, rows: Floats, levels: Floats, gain: float, step: int, time_step: float
 ) -> float:
     """Move water from the shaft to its chambers and over its spillway; give that flow."""
     shaft, level = basins[tank.shaft], levels[LEVEL, tank.shaft]
@@ -47,40 +59,53 @@ def _pass_on(
         own_gain = time_step / surface_area(basins[index], shaft, rows, levels[LEVEL, index])
         flow = _exchange(basins[index], level - gain * passed, levels[LEVEL, index], gain, own_gain)
         levels[LEVEL, index] += own_gain * flow
-        levels[HIGHEST_LEVEL, index] = max(levels[HIGHEST_LEVEL, index], levels[LEVEL, index])
-        levels[LOWEST_LEVEL, index] = min(levels[LOWEST_LEVEL, index], levels[LEVEL, index])
+        _watch(levels, index, step)
         passed += flow
     levels[LEVEL, tank.shaft] = level - gain * passed
     return float(passed)
 
 
 @inlined
-def fill(
-    foot: Record, node: Record, tank: Record, basins: Records, rows: Floats, levels: Floats, time_step: float
-) -> None:
-    """Solve the flow into the tank with the pipes, and move its levels by the trapezoid rule."""
-    shaft, level = basins[tank.shaft], levels[LEVEL, tank.shaft]
-    gain, head, stiffness = time_step / gross_area(shaft, rows, level), level, 1.0
+def prepare_foot(foot: Foot, tank: TankParts, tanks: Tanks, time_step: float) -> None:
+    """Set the head that the tank will put on its foot at the end of this step, as a law of its inflow."""
+    shaft, level = tanks.basins[tank.shaft], tanks.levels[LEVEL, tank.shaft]
+    head, stiffness = level, 1.0
     if tank.air_index > 0:
-        head = surface_head(tank, shaft, rows, level)
-        stiffness = (surface_head(tank, shaft, rows, level + 1e-6) - head) / 1e-6
-    drive = (
-        node.source
-        - head
-        - stiffness * gain * (foot.inflow / 2 - foot.passed)
-        + foot.neck_inertia * foot.inflow
+        head = surface_head(tank, shaft, tanks.rows, level)
+        stiffness = (surface_head(tank, shaft, tanks.rows, level + 1e-6) - head) / 1e-6
+    foot.last_inflow = foot.inflow
+    foot.rise_per_flow = time_step / gross_area(shaft, tanks.rows, level)
+    known_flow = foot.inflow / 2 + foot.brook - foot.passed
+    foot.rest_head = head + stiffness * foot.rise_per_flow * known_flow - foot.neck_inertia * foot.inflow
+    foot.impedance = stiffness * foot.rise_per_flow / 2 + foot.neck_inertia
+
+
+@inlined
+def foot_resistance(foot: Foot, tank: TankParts, inflow: float) -> float:
+    """Of the throttle and a rigid neck, in the direction of this flow."""
+    return throttle_resistance(tank, inflow) + foot.neck_resistance
+
+
+@inlined
+def feed(foot: Foot, tank: TankParts, node: Node) -> None:
+    """Solve the flow into a tank with the lines at its node."""
+    drive = node.source - foot.rest_head
+    impedance = node.impedance + foot.impedance
+    resistance = foot_resistance(foot, tank, drive)
+    if resistance > 0:
+        impedance = (impedance + math.sqrt(impedance * impedance + 4 * resistance * abs(drive))) / 2
+    foot.inflow = drive / impedance
+    node.head = node.source - node.impedance * foot.inflow
+
+
+@inlined
+def move_levels(foot: Foot, tank: TankParts, tanks: Tanks, step: int, time_step: float) -> None:
+    """Move the shaft's level by the trapezoid rule, then pass water on to chambers and spillway."""
+    tanks.levels[LEVEL, tank.shaft] += foot.rise_per_flow * (
+        (foot.inflow + foot.last_inflow) / 2 + foot.brook
     )
-    impedance, throttle = (
-        node.impedance + stiffness * gain / 2 + foot.neck_inertia,
-        throttle_resistance(tank, drive),
-    )
-    if throttle > 0:
-        impedance = (impedance + math.sqrt(impedance * impedance + 4 * throttle * abs(drive))) / 2
-    inflow = drive / impedance
-    node.head = node.source - node.impedance * inflow
-    levels[LEVEL, tank.shaft] = level + gain * (inflow + foot.inflow) / 2
-    foot.inflow = inflow
     if tank.end > tank.shaft + 1 or tank.spill_factor > 0:
-        foot.passed = _pass_on(tank, basins, rows, levels, gain, time_step)
-    levels[HIGHEST_LEVEL, tank.shaft] = max(levels[HIGHEST_LEVEL, tank.shaft], levels[LEVEL, tank.shaft])
-    levels[LOWEST_LEVEL, tank.shaft] = min(levels[LOWEST_LEVEL, tank.shaft], levels[LEVEL, tank.shaft])
+        foot.passed = _pass_on(
+            tank, tanks.basins, tanks.rows, tanks.levels, foot.rise_per_flow, step, time_step
+        )
+    _watch(tanks.levels, tank.shaft, step)

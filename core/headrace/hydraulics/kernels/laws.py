@@ -2,7 +2,9 @@
 
 import math
 
-from headrace.compiled import Record, Records, inlined, kernel
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.hydraulics.kernels.shapes import gross_volume
 from headrace.results import Floats
 
@@ -20,7 +22,7 @@ def signed_root(head: float) -> float:
 
 
 @inlined
-def chamber_inflow(chamber: Record, shaft_level: float, level: float) -> float:
+def chamber_inflow(chamber: Basin, shaft_level: float, level: float) -> float:
     """Flow from the shaft into a chamber, through port and link and over the weir."""
     head = max(shaft_level, chamber.floor) - level
     flow = (chamber.inflow_factor if head > 0 else chamber.outflow_factor) * signed_root(head)
@@ -35,26 +37,32 @@ def chamber_inflow(chamber: Record, shaft_level: float, level: float) -> float:
 
 
 @inlined
-def spill_flow(tank: Record, level: float) -> float:
+def spill_flow(tank: TankParts, level: float) -> float:
     """Flow over the spillway."""
     depth = level - tank.spill_crest
     return float(tank.spill_factor * depth * math.sqrt(depth)) if depth > 0 else 0.0
 
 
 @inlined
-def throttle_resistance(tank: Record, inflow: float) -> float:
+def throttle_resistance(tank: TankParts, inflow: float) -> float:
     """The throttle's loss over the flow squared, in the direction of this flow."""
     return float(tank.throttle_in if inflow > 0 else tank.throttle_out)
 
 
+@inlined
+def foot_loss(tank: TankParts, inflow: float) -> float:
+    """The head lost in the throttle and the neck by a flow into the tank."""
+    return (throttle_resistance(tank, inflow) + tank.neck_resistance) * inflow * abs(inflow)
+
+
 @kernel
-def air_volume(tank: Record, shaft: Record, rows: Floats, level: float) -> float:
+def air_volume(tank: TankParts, shaft: Basin, rows: Floats, level: float) -> float:
     """Room between the water and the roof of an air cushion."""
     return gross_volume(shaft, rows, tank.air_roof) - gross_volume(shaft, rows, level)
 
 
 @inlined
-def surface_head(tank: Record, shaft: Record, rows: Floats, level: float) -> float:
+def surface_head(tank: TankParts, shaft: Basin, rows: Floats, level: float) -> float:
     """The shaft's level, plus the gauge pressure of any air cushion."""
     if tank.air_index == 0:
         return level
@@ -63,8 +71,8 @@ def surface_head(tank: Record, shaft: Record, rows: Floats, level: float) -> flo
 
 
 @kernel
-def settle(tank: Record, basins: Records, rows: Floats, head: float, levels: Floats) -> None:
-    """Set the tank's levels, and its air's pressure, for a steady head at its foot."""
+def settle(tank: TankParts, basins: Records, rows: Floats, head: float, levels: Floats) -> None:
+    """Set the tank's levels, and its air's pressure, for a steady head on its surface."""
     levels[tank.shaft] = head
     if tank.air_index > 0:
         levels[tank.shaft] = tank.air_level

@@ -2,16 +2,18 @@
 
 import math
 
-from headrace.compiled import Record, Records, inlined, kernel
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hydraulics.kernels.layout import ROW_AREA, ROW_LEVEL, ROW_VOLUME, Basin
 from headrace.results import Floats
 
 
 @inlined
-def _row_below(basin: Record, rows: Floats, level: float) -> int:
+def _row_below(basin: Basin, rows: Floats, level: float) -> int:
     low, high = basin.first_row, basin.first_row + basin.rows - 1
     while low < high:
         middle = (low + high + 1) // 2
-        if rows[middle, 0] <= level:
+        if rows[middle, ROW_LEVEL] <= level:
             low = middle
         else:
             high = middle - 1
@@ -19,27 +21,27 @@ def _row_below(basin: Record, rows: Floats, level: float) -> int:
 
 
 @inlined
-def _shape_area(basin: Record, rows: Floats, level: float) -> float:
+def _shape_area(basin: Basin, rows: Floats, level: float) -> float:
     level = min(level, basin.cap)
     if basin.rows == 0:
         reach = level - basin.waist
         radius = basin.radius + (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
         return float(math.pi * radius * radius)
     row = _row_below(basin, rows, level)
-    if level <= rows[row, 0] or row == basin.first_row + basin.rows - 1:
-        return float(rows[row, 1])
-    share = (level - rows[row, 0]) / (rows[row + 1, 0] - rows[row, 0])
-    return float(rows[row, 1] + share * (rows[row + 1, 1] - rows[row, 1]))
+    if level <= rows[row, ROW_LEVEL] or row == basin.first_row + basin.rows - 1:
+        return float(rows[row, ROW_AREA])
+    share = (level - rows[row, ROW_LEVEL]) / (rows[row + 1, ROW_LEVEL] - rows[row, ROW_LEVEL])
+    return float(rows[row, ROW_AREA] + share * (rows[row + 1, ROW_AREA] - rows[row, ROW_AREA]))
 
 
 @inlined
-def gross_area(basin: Record, rows: Floats, level: float) -> float:
+def gross_area(basin: Basin, rows: Floats, level: float) -> float:
     """Area inside the basin's wall."""
     return float(basin.stretch * _shape_area(basin, rows, level))
 
 
 @kernel
-def gross_volume(basin: Record, rows: Floats, level: float) -> float:
+def gross_volume(basin: Basin, rows: Floats, level: float) -> float:
     """Volume inside the wall up to a level, from the shape's own datum."""
     capped = min(level, basin.cap)
     area = _shape_area(basin, rows, capped)
@@ -49,12 +51,12 @@ def gross_volume(basin: Record, rows: Floats, level: float) -> float:
         volume = math.pi * reach * (basin.radius**2 + 2 / 3 * basin.radius * flare + flare * flare / 5)
     else:
         row = _row_below(basin, rows, capped)
-        volume = rows[row, 2] + (capped - rows[row, 0]) * (rows[row, 1] + area) / 2
+        volume = rows[row, ROW_VOLUME] + (capped - rows[row, ROW_LEVEL]) * (rows[row, ROW_AREA] + area) / 2
     return float(basin.stretch * (volume + area * (level - capped)))
 
 
 @inlined
-def surface_area(basin: Record, shaft: Record, rows: Floats, level: float) -> float:
+def surface_area(basin: Basin, shaft: Basin, rows: Floats, level: float) -> float:
     """Area of the water in a basin: less the shaft's, where the basin surrounds it."""
     area = gross_area(basin, rows, level)
     if basin.surrounds:
@@ -63,7 +65,7 @@ def surface_area(basin: Record, shaft: Record, rows: Floats, level: float) -> fl
 
 
 @kernel
-def held_volume(basin: Record, shaft: Record, rows: Floats, low: float, high: float) -> float:
+def held_volume(basin: Basin, shaft: Basin, rows: Floats, low: float, high: float) -> float:
     """Water that a basin holds between two levels."""
     volume = gross_volume(basin, rows, high) - gross_volume(basin, rows, low)
     if basin.surrounds:

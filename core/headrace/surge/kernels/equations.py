@@ -1,10 +1,24 @@
-"""The rigid-column equations."""
+"""The rigid-column equations. With Q a branch's flow, h its drop in head, and y the momentum flows:
+
+Q = inflow + draw_share × (the turbines' flow) + Σ route × y
+dy/dt = -Σ response × h
+A(z) dz/dt = flow into the tank + brook - flow to chambers - spill
+"""
 
 import math
 
-from headrace.compiled import Record, inlined, kernel
-from headrace.hydraulics.kernels.laws import chamber_inflow, spill_flow, surface_head, throttle_resistance
+from numba import uint64
+
+from headrace.compiled import inlined, kernel
+from headrace.hydraulics.kernels.laws import (
+    chamber_inflow,
+    foot_loss,
+    spill_flow,
+    surface_head,
+    throttle_resistance,
+)
 from headrace.hydraulics.kernels.shapes import surface_area
+from headrace.hydraulics.kernels.tables import look_up
 from headrace.results import Floats
 from headrace.surge.kernels.layout import (
     FLOW,
@@ -14,69 +28,102 @@ from headrace.surge.kernels.layout import (
     SPILLED,
     THROTTLE_HEAD,
     TUNNEL_FLOW,
-    Plant,
+    System,
 )
 
 
 @inlined
-def open_level(tank: Record, run: Record) -> float:
-    """The level at the far end of a tank's tunnel."""
-    return float(run.reservoir if tank.sign > 0 else run.tailwater)
+def branch_flow(system: System, index: int, state: Floats, draw: float) -> float:
+    """The flow in a branch, while the turbines draw this flow."""
+    branch = system.branches[index]
+    flow = branch.inflow + branch.draw_share * draw
+    for loop in range(system.couplings.shape[1]):
+        flow += system.couplings[index, loop].route * state[uint64(len(system.basins) + loop)]
+    return float(flow)
 
 
 @inlined
-def _tunnel_share(tank: Record) -> float:
-    """The part of a sudden change of draw that the tank, not the tunnel, must supply."""
-    return float(tank.inertia / (tank.inertia + tank.neck_inertia)) if tank.neck_inertia > 0 else 1.0
+def branch_loss(system: System, index: int, flow: float, time: float) -> tuple[float, float]:
+    """The part of a branch's drop in head that changes with its flow or with time, and its slope with the flow."""
+    run, branch = system.run, system.branches[index]
+    if index < len(system.tanks):
+        tank = system.tanks[index]
+        resistance = throttle_resistance(tank, flow) + tank.neck_resistance
+    elif index == len(system.tanks) and run.end_row > run.first_row:
+        level, slope = look_up(system.tailwater, run.first_row, run.end_row, time if run.by_time else flow)
+        return level, 0.0 if run.by_time else slope
+    else:
+        resistance = run.friction * (branch.resistance if flow >= 0 else branch.reverse_resistance)
+    return resistance * flow * abs(flow), 2 * resistance * abs(flow)
 
 
 @inlined
-def head_across(plant: Plant, state: Floats) -> float:
-    """Head between the free surfaces on the two sides of the turbines."""
-    head = plant.run.reservoir - plant.run.tailwater
-    for side in range(len(plant.tanks)):
-        tank = plant.tanks[side]
-        surface = surface_head(tank, plant.basins[tank.shaft], plant.rows, state[tank.shaft])
-        head += tank.sign * (surface - open_level(tank, plant.run))
-    return float(head)
+def _tank_surface(system: System, index: int, state: Floats) -> float:
+    tank = system.tanks[index]
+    return surface_head(tank, system.basins[uint64(tank.shaft)], system.rows, state[uint64(tank.shaft)])
 
 
 @inlined
-def _throttled(plant: Plant, state: Floats, flow: float) -> tuple[float, float]:
-    """What the throttles add to the head across the turbines at this flow, and its slope."""
+def _head_between_surfaces(system: System, state: Floats) -> float:
+    """The head across the turbines, but for what depends on their flow. Leaves each branch's flow without theirs."""
+    head = 0.0
+    for index in range(len(system.branches)):
+        branch = system.branches[index]
+        if branch.head_weight != 0:
+            level = _tank_surface(system, index, state) if index < len(system.tanks) else branch.level
+            head -= branch.head_weight * level
+            branch.flow = branch_flow(system, index, state, 0.0)
+    return head
+
+
+@inlined
+def _head_from_losses(system: System, time: float, draw: float) -> tuple[float, float]:
+    """The rest of that head at this flow of the turbines, and its slope."""
     head = slope = 0.0
-    for side in range(len(plant.tanks)):
-        tank = plant.tanks[side]
-        share = _tunnel_share(tank)
-        inflow = state[len(plant.basins) + side] - share * tank.sign * flow
-        loss = throttle_resistance(tank, inflow) * abs(inflow)
-        head += tank.sign * loss * inflow
-        slope -= 2 * loss * share
+    for index in range(len(system.branches)):
+        branch = system.branches[index]
+        if branch.head_weight != 0:
+            loss, loss_slope = branch_loss(system, index, branch.flow + branch.draw_share * draw, time)
+            head -= branch.head_weight * loss
+            slope -= branch.head_weight * branch.draw_share * loss_slope
     return head, slope
 
 
 @kernel
-def _governed_flow(plant: Plant, state: Floats, scheduled: float) -> float:
-    """The flow under gate or power control, by Newton's method from the root at the surfaces' head."""
-    run = plant.run
-    surface, penstock = head_across(plant, state), run.penstock_resistance * run.friction
+def _governed_flow(system: System, time: float, state: Floats, scheduled: float) -> float:
+    """The flow Q for a scheduled flow q, by Newton's method from the root at the surfaces' head.
+
+    With N the head across the turbines and their penstock, N0 its starting value and c the penstock's resistance:
+
+        gate:   Q² N0 = q² N
+        power:  Q (N - c Q²) = q (N0 - c q²)        Enomoto (1936), eq. 17, where c = 0
+    """
+    run = system.run
+    between = guess_head = _head_between_surfaces(system, state)
+    if run.end_row > run.first_row:
+        tailwater = system.branches[len(system.tanks)]
+        outflow = tailwater.flow + tailwater.draw_share * scheduled
+        guess_head -= tailwater.head_weight * branch_loss(system, len(system.tanks), outflow, time)[0]
+    penstock = run.penstock_resistance * run.friction
     power = scheduled * (run.start_head - penstock * scheduled**2)
     gate = scheduled**2 / run.start_head
     if run.control == GATE:
-        flow = math.sqrt(gate * max(surface, 0.0))
-    elif surface > 0 and power > 0:
-        flow = power / surface
+        flow = math.sqrt(gate * max(guess_head, 0.0))
+    elif guess_head > 0 and power > 0:
+        flow = power / guess_head
     else:
         run.failed = True
         return scheduled
     low, high = 0.0, math.inf
     for _ in range(100):
-        extra, extra_slope = _throttled(plant, state, flow)
+        extra, extra_slope = _head_from_losses(system, time, flow)
         if run.control == GATE:
-            misfit, slope = flow * flow - gate * max(surface + extra, 0.0), 2 * flow - gate * extra_slope
+            misfit = flow * flow - gate * max(between + extra, 0.0)
+            slope = 2 * flow - gate * extra_slope
         else:
-            net = surface + extra - penstock * flow * flow
-            misfit, slope = flow * net - power, net + flow * (extra_slope - 2 * penstock * flow)
+            net_head = between + extra - penstock * flow * flow
+            misfit = flow * net_head - power
+            slope = net_head + flow * (extra_slope - 2 * penstock * flow)
         if misfit == 0 or abs(misfit) <= 1e-7 * scheduled * slope:
             return flow - misfit / slope if misfit else flow
         low, high = (low, flow) if misfit > 0 else (flow, high)
@@ -90,75 +137,98 @@ def _governed_flow(plant: Plant, state: Floats, scheduled: float) -> float:
 
 
 @inlined
-def turbine_flow(plant: Plant, time: float, state: Floats) -> float:
+def turbine_flow(system: System, time: float, state: Floats) -> float:
     """What the turbines draw. Where no flow gives the power, the run is marked as failed."""
-    run = plant.run
+    run = system.run
     scheduled = float(run.piece_flow + run.piece_slope * (time - run.piece_time))
     if run.control == FLOW or scheduled <= 1e-9 * run.flow_scale:
         return scheduled
-    return _governed_flow(plant, state, scheduled)
+    return _governed_flow(system, time, state, scheduled)
 
 
 @inlined
-def _flows(tank: Record, momentum: float, draw: float) -> tuple[float, float]:
-    """Flow into the tank, and along the tunnel toward it."""
-    inflow = momentum - _tunnel_share(tank) * tank.sign * draw
-    return inflow, inflow + tank.sign * draw
+def _level_rates(system: System, index: int, stored: float, state: Floats, rate: Floats) -> None:
+    """Divide the water that a tank gains among its spillway, its chambers and its shaft."""
+    tank, basins = system.tanks[index], system.basins
+    shaft, level = basins[tank.shaft], state[tank.shaft]
+    spill = spill_flow(tank, level)
+    rate[len(basins) + system.couplings.shape[1] + index] = spill
+    stored -= spill
+    for chamber in range(tank.shaft + 1, tank.end):
+        passed = chamber_inflow(basins[chamber], level, state[chamber])
+        rate[chamber] = passed / surface_area(basins[chamber], shaft, system.rows, state[chamber])
+        stored -= passed
+    rate[tank.shaft] = stored / surface_area(shaft, shaft, system.rows, level)
+
+
+@inlined
+def rates_in_line(system: System, time: float, state: Floats, rate: Floats) -> None:
+    """The state's rate of change. The innermost loops take it in line, since a call costs as much as the work."""
+    first_loop, loops = len(system.basins), system.couplings.shape[1]
+    draw = turbine_flow(system, time, state)
+    for loop in range(loops):
+        rate[uint64(first_loop + loop)] = 0.0
+    for index in range(len(system.branches)):
+        branch = system.branches[index]
+        if not branch.swings:
+            continue
+        flow = branch_flow(system, index, state, draw)
+        drop = branch.level + branch_loss(system, index, flow, time)[0]
+        if index < len(system.tanks):
+            drop += _tank_surface(system, index, state)
+            # A brook falls into the tank, and so counts against the flow through its foot.
+            _level_rates(system, index, flow - branch.inflow, state, rate)
+        for loop in range(loops):
+            rate[uint64(first_loop + loop)] -= system.couplings[index, loop].response * drop
 
 
 @kernel
-def rates(plant: Plant, time: float, state: Floats, rate: Floats) -> None:
-    """The state's rate of change."""
-    tanks, basins, rows, run = plant
-    draw = turbine_flow(plant, time, state)
-    for side in range(len(tanks)):
-        tank = tanks[side]
-        shaft, level, slot = basins[tank.shaft], state[tank.shaft], len(basins) + side
-        inflow, tunnel = _flows(tank, state[slot], draw)
-        foot = surface_head(tank, shaft, rows, level) + throttle_resistance(tank, inflow) * inflow * abs(
-            inflow
-        )
-        loss = run.friction * tank.resistance * tunnel * abs(tunnel)
-        rate[slot] = (open_level(tank, run) - foot - loss) / (tank.inertia + tank.neck_inertia)
-        rate[slot + len(tanks)] = spill = spill_flow(tank, level)
-        inflow -= spill
-        for index in range(tank.shaft + 1, tank.end):
-            passed = chamber_inflow(basins[index], level, state[index])
-            rate[index] = passed / surface_area(basins[index], shaft, rows, state[index])
-            inflow -= passed
-        rate[tank.shaft] = inflow / surface_area(shaft, shaft, rows, level)
+def rates(system: System, time: float, state: Floats, rate: Floats) -> None:
+    """The same, for all others."""
+    rates_in_line(system, time, state, rate)
 
 
 @kernel
-def _neck_head(plant: Plant, side: int, time: float, state: Floats, scratch: Floats) -> float:
+def _neck_head(system: System, index: int, time: float, state: Floats, scratch: Floats) -> float:
     """The head that accelerates the water in a neck."""
-    tank, slot, moment = plant.tanks[side], len(plant.basins) + side, 1e-7 * plant.run.period
-    rates(plant, time, state, scratch)
-    for index in range(plant.run.states):
-        scratch[index] = state[index] + moment * scratch[index]
-    before = _flows(tank, state[slot], turbine_flow(plant, time, state))[0]
-    after = _flows(tank, scratch[slot], turbine_flow(plant, time + moment, scratch))[0]
-    return float(tank.neck_inertia * (after - before) / moment)
+    moment = 1e-7 * system.run.period
+    rates(system, time, state, scratch)
+    for slot in range(system.run.states):
+        scratch[slot] = state[slot] + moment * scratch[slot]
+    before = branch_flow(system, index, state, turbine_flow(system, time, state))
+    after = branch_flow(system, index, scratch, turbine_flow(system, time + moment, scratch))
+    return float(system.tanks[index].neck_inertia * (after - before) / moment)
 
 
 @kernel
-def read(plant: Plant, time: float, state: Floats, scratch: Floats, reading: Floats) -> None:
+def read(system: System, time: float, state: Floats, scratch: Floats, reading: Floats) -> None:
     """All that a run reports, at one moment."""
-    tanks, basins, rows, _ = plant
-    count = len(basins)
-    reading[2 * count + PER_TANK * len(tanks)] = draw = turbine_flow(plant, time, state)
-    for side in range(len(tanks)):
-        tank = tanks[side]
-        level, first = state[tank.shaft], 2 * count + PER_TANK * side
-        reading[tank.shaft], reading[count + tank.shaft] = level, 0.0
-        for index in range(tank.shaft + 1, tank.end):
-            reading[index] = state[index]
-            reading[count + index] = max(level, basins[index].floor) - state[index]
-        inflow, tunnel = _flows(tank, state[count + side], draw)
-        throttle = throttle_resistance(tank, inflow) * inflow * abs(inflow)
-        reading[first + FOOT_HEAD] = surface_head(tank, basins[tank.shaft], rows, level) + throttle
-        if tank.neck_inertia > 0:
-            reading[first + FOOT_HEAD] += _neck_head(plant, side, time, state, scratch)
-        reading[first + TUNNEL_FLOW] = tank.sign * tunnel
-        reading[first + THROTTLE_HEAD] = throttle
-        reading[first + SPILLED] = state[count + len(tanks) + side]
+    tanks, basins, branches = system.tanks, system.basins, system.branches
+    count, loops = len(basins), system.couplings.shape[1]
+    for index in range(len(tanks)):
+        foot_head = _tank_surface(system, index, state)
+        if tanks[index].neck_inertia > 0:
+            foot_head += _neck_head(system, index, time, state, scratch)
+        reading[2 * count + PER_TANK * index + FOOT_HEAD] = foot_head
+    draw = turbine_flow(system, time, state)
+    draw_slot = 2 * count + PER_TANK * len(tanks)
+    reading[draw_slot] = draw
+    for loop in range(loops):
+        reading[draw_slot + 1 + loop] = state[count + loop]
+    for index in range(len(branches)):
+        branches[index].flow = branch_flow(system, index, state, draw)
+    for index in range(len(tanks)):
+        tank, first = tanks[index], 2 * count + PER_TANK * index
+        level, inflow = state[tank.shaft], branches[index].flow
+        reading[tank.shaft] = level
+        reading[count + tank.shaft] = 0.0
+        for chamber in range(tank.shaft + 1, tank.end):
+            reading[chamber] = state[chamber]
+            reading[count + chamber] = max(level, basins[chamber].floor) - state[chamber]
+        tunnel_flow = 0.0
+        for other in range(len(tanks), len(branches)):
+            tunnel_flow += system.couplings[other, index].tunnel_share * branches[other].flow
+        reading[first + FOOT_HEAD] += foot_loss(tank, inflow)
+        reading[first + TUNNEL_FLOW] = tunnel_flow
+        reading[first + THROTTLE_HEAD] = throttle_resistance(tank, inflow) * inflow * abs(inflow)
+        reading[first + SPILLED] = state[count + loops + index]

@@ -1,56 +1,132 @@
-"""A run as the kernels see it.
+"""A run as the kernels see it. The reduction to branches and loops is explained in plant/columns.py.
 
-The state holds each basin's level, then each tank's momentum flow (I Q + In Qs) / (I + In),
-which stays continuous through an instant step, then the volume that each has spilled.
+The state holds each basin's level, then each loop's momentum flow, then the volume that each tank has spilled.
 """
 
+import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from headrace.compiled import Record, Records
-from headrace.hydraulics.kernels.layout import floats, integers
+from headrace.compiled_records import Records
 from headrace.results import Floats
 
-FLOW, GATE, POWER = 0, 1, 2
-OK, OVERTOPPED, DRAINED, COLLAPSED, UNSOLVED = 0, 1, 2, 3, 4
+FLOW, GATE, POWER = range(3)
+OK, OVERTOPPED, DRAINED, COLLAPSED, UNSOLVED = range(5)
+# Why a run has no steady state to start from.
+NO_FAULT, NO_BALANCE, HEAD_ALL_LOST, PENSTOCK_LOSES_A_THIRD, ALWAYS_SPILLS, AIR_IN_VACUUM = range(6)
 
-RUN = np.dtype(
-    # Given. A duration of zero asks for as long as the extremes need; they count from `watch_from`.
-    floats("reservoir tailwater penstock_resistance friction initial_flow duration tolerance watch_from")
-    + integers("design control steps detailed")
-    # Kept by the kernel: the present piece of the schedule, and the scales of the swing.
-    + floats("start_head piece_time piece_flow piece_slope period flow_scale level_scale time step")
-    + integers("states stiff attempts failed")
+
+@dataclass
+class Branch:
+    """Links that always carry the same flow."""
+
+    resistance: float  # s²/m⁵
+    reverse_resistance: float
+    inertia: float  # s²/m²
+    draw_share: float  # its part in a sudden change of the turbines' flow
+    head_weight: float  # its part in the head across the turbines
+    swings: bool  # whether any loop passes through it
+    # Set during a run.
+    level: float = 0.0  # m, the drop in head that open water puts on it
+    inflow: float = 0.0  # m³/s, its share of the inflows
+    flow: float = 0.0  # m³/s, as last worked out
+
+
+@dataclass
+class Coupling:
+    """How one branch and one loop bear on each other."""
+
+    route: float  # the branch's flow for one m³/s round the loop
+    response: float  # m²/s², the momentum flow that the loop gains each second from a metre of head
+    tunnel_share: float  # the branch's part in the tunnel flow of the loop's tank
+
+
+@dataclass
+class Run:
+    """One load case, at one end of each range."""
+
+    design: int = 0  # its row of tanks and basins
+    boundary: int = 0  # its row of levels and inflows
+    control: int = FLOW
+    changes: int = 0  # how many rows of its schedule count
+    initial_flow: float = 0.0  # m³/s
+    friction: float = 1.0  # the factor on the pipes' losses
+    penstock_resistance: float = 0.0  # s²/m⁵
+    duration: float = 0.0  # s; zero for as long as the extremes need
+    patience: float = 0.0  # periods that must pass with no new extreme, where several swings beat
+    tolerance: float = 0.0  # of each step, as a share of the swing
+    least_flow: float = 0.0  # m³/s, for the scale of that tolerance
+    first_row: int = 0  # of the tailwater's table
+    end_row: int = 0
+    by_time: bool = False  # whether that table is against time, rather than flow
+    watch_from: float = 0.0  # s, when the extremes begin to count
+    detailed: bool = False  # whether to follow more than the levels
+    # Kept by the kernel.
+    start_head: float = 0.0  # m, across the turbines and their penstock
+    piece_time: float = 0.0  # s, where the present straight piece of the schedule begins
+    piece_flow: float = 0.0  # m³/s
+    piece_slope: float = 0.0  # m³/s²
+    period: float = 0.0  # s, of the slowest swing
+    shortest_period: float = 0.0  # s, of any one tank alone
+    flow_scale: float = 0.0  # m³/s
+    level_scale: float = 0.0  # m
+    time: float = 0.0  # s
+    step: float = 0.0  # s, the next to try
+    states: int = 0
+    stiff: bool = False
+    attempts: int = 0
+    failed: bool = False  # whether the last trial step found no flow that gives the power
     # Found.
-    + floats("outcome_time final_flow")
-    + integers("outcome outcome_basin stopped samples")
-)
-
-# Columns of a schedule's steps.
-AT, OVER, TO_FLOW = 0, 1, 2
-
-# A reading holds the basins' levels, then the head across each chamber's wall (a shaft's slot is
-# unused), then these for each tank, and last the turbines' flow.
-FOOT_HEAD, TUNNEL_FLOW, THROTTLE_HEAD, SPILLED, PER_TANK = 0, 1, 2, 3, 4
-
-# Columns of the extremes, which have a row for each quantity in a reading.
-HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT = 0, 1, 2, 3
-
-# Rows of the work array. Between STATE and NEXT the solution is a cubic with BEND and TWIST.
-STATE, NEXT, RATE, NEXT_RATE, TRIAL, ERROR, BEND, TWIST, SCALE, DRIFT, PIVOTS = range(11)
-STAGE, READING, MATRIX = 11, 18, 22
+    fault: int = NO_FAULT
+    fault_tank: int = 0
+    fault_head: float = 0.0  # m: the net head, or the head at that tank
+    final_flow: float = math.nan  # m³/s, once the swings have died out; NaN if no flow gives the power
+    outcome: int = OK
+    outcome_basin: int = 0
+    outcome_time: float = math.nan  # s
+    stopped: bool = False
+    samples: int = 0
 
 
-class Plant(NamedTuple):
+class System(NamedTuple):
     """All that the equations need."""
 
     tanks: Records
     basins: Records
     rows: Floats
-    run: Record
+    branches: Records
+    couplings: Records  # branch by loop
+    tailwater: Floats  # the tables of all runs
+    run: Run
 
 
-def reading_size(tanks: int, basins: int) -> int:
-    """The number of quantities in a reading."""
+class Masses(NamedTuple):
+    """What only the start of a run needs."""
+
+    draw_momenta: Floats  # by loop
+    tank_inertias: Floats  # tank by tank
+
+
+# Columns of a run's boundary, which has a row for each branch.
+LEVEL, INFLOW = range(2)
+
+# Columns of a schedule, which has a row for each change of flow.
+AT, OVER, TO_FLOW = range(3)
+
+# A reading holds the basins' levels, then the head across each chamber's wall (a shaft's slot is unused),
+# then these for each tank, then the turbines' flow, and last the momentum flows, whose extremes are not kept.
+FOOT_HEAD, TUNNEL_FLOW, THROTTLE_HEAD, SPILLED, PER_TANK = range(5)
+
+# Columns of the extremes, which have a row for each quantity in a reading.
+HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT = range(4)
+
+# Rows of the work array. Between STATE and NEXT the solution is a cubic with two terms more than a line.
+STATE, NEXT, RATE, NEXT_RATE, TRIAL, ERROR, QUADRATIC, CUBIC, SCALE, TIME_RATE, PIVOTS, STAGE = range(12)
+STAGES, READINGS = 7, 4
+READING = STAGE + STAGES
+MATRIX = READING + READINGS
+
+
+def watched_size(tanks: int, basins: int) -> int:
+    """The number of quantities whose extremes are kept. The turbines' flow is the last of them."""
     return 2 * basins + PER_TANK * tanks + 1

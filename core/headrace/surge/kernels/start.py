@@ -1,40 +1,56 @@
-"""The steady state from which a run starts, and the scales of the swing to come."""
+"""Putting a run at its start: the steady state, and the scales of the swing to come."""
 
 import math
 
-from headrace.compiled import Record, kernel
+from headrace.compiled import inlined, kernel
 from headrace.hydraulics.kernels.laws import settle
+from headrace.hydraulics.kernels.layout import TankParts
 from headrace.hydraulics.kernels.shapes import held_volume, surface_area
 from headrace.results import Floats
-from headrace.surge.kernels.equations import head_across, open_level
-from headrace.surge.kernels.layout import FLOW, GATE, OK, SCALE, STATE, TO_FLOW, Plant
+from headrace.surge.kernels import layout
+from headrace.surge.kernels.layout import (
+    ERROR,
+    INFLOW,
+    LEVEL,
+    SCALE,
+    STATE,
+    TO_FLOW,
+    TRIAL,
+    Masses,
+    Run,
+    System,
+)
+from headrace.surge.kernels.steady import settled_flow, steady_state
+
+_LEAST_AIR_PRESSURE_M = 0.5
 
 
 @kernel
-def _mean_area(plant: Plant, tank: Record, low: float, high: float) -> float:
+def _mean_area(system: System, tank: TankParts, low: float, high: float) -> float:
     """The tank's volume between two levels, chambers included, over their distance."""
-    shaft = plant.basins[tank.shaft]
-    volume = held_volume(shaft, shaft, plant.rows, low, high)
+    shaft = system.basins[tank.shaft]
+    volume = held_volume(shaft, shaft, system.rows, low, high)
     for index in range(tank.shaft + 1, tank.end):
-        chamber = plant.basins[index]
+        chamber = system.basins[index]
         bottom, top = max(low, chamber.floor), min(high, chamber.roof)
         if top > bottom:
-            volume += held_volume(chamber, shaft, plant.rows, bottom, top)
+            volume += held_volume(chamber, shaft, system.rows, bottom, top)
     return volume / (high - low)
 
 
 @kernel
-def _swing_area(plant: Plant, tank: Record, level: float) -> float:
+def _swing_area(system: System, tank: TankParts, inertia: float, level: float) -> float:
     """The area of a uniform tank that swings as slowly as this one does on its slower side."""
-    shaft = plant.basins[tank.shaft]
-    area = surface_area(shaft, shaft, plant.rows, level)
+    shaft = system.basins[tank.shaft]
+    area = surface_area(shaft, shaft, system.rows, level)
     if tank.air_index > 0:
-        return float(area / (1 + tank.air_index * tank.air_pressure * area / tank.air_volume))
+        pressure = max(tank.air_pressure, _LEAST_AIR_PRESSURE_M)
+        return area / (1 + tank.air_index * pressure * area / tank.air_volume)
     for _ in range(8):
-        reach = max(plant.run.flow_scale * math.sqrt(tank.inertia / area), 1e-3)
-        mean = max(
-            _mean_area(plant, tank, level - reach, level), _mean_area(plant, tank, level, level + reach)
-        )
+        reach = max(system.run.flow_scale * math.sqrt(inertia / area), 1e-3)
+        below = _mean_area(system, tank, level - reach, level)
+        above = _mean_area(system, tank, level, level + reach)
+        mean = max(below, above)
         if abs(mean - area) < 0.01 * area:
             return mean
         area = math.sqrt(area * mean)
@@ -42,56 +58,107 @@ def _swing_area(plant: Plant, tank: Record, level: float) -> float:
 
 
 @kernel
-def _settled_flow(plant: Plant, scheduled: float) -> float:
-    """What the turbines draw once the swings have died out; NaN if no steady flow gives the power."""
-    run, tunnels = plant.run, 0.0
-    if run.control == FLOW or scheduled == 0:
-        return scheduled
-    for tank in plant.tanks:
-        tunnels += run.friction * tank.resistance
-    gross, penstock = run.reservoir - run.tailwater, run.friction * run.penstock_resistance
-    if run.control == GATE:
-        return scheduled * math.sqrt(gross / (run.start_head + tunnels * scheduled**2))
-    power, flow = scheduled * (run.start_head - penstock * scheduled**2), 0.0
-    for _ in range(60):
-        loss = (tunnels + penstock) * flow * flow
-        if 3 * loss >= gross:
-            return math.nan
-        step = (power - flow * (gross - loss)) / (gross - 3 * loss)
-        flow += step
-        if abs(step) < 1e-12 * scheduled:
-            break
-    return flow
+def _slowest_period(system: System, inertias: Floats, work: Floats) -> float:
+    """Of all the tanks swinging together, by power iteration on z = ω² I A z."""
+    tanks, levels, pulled = system.tanks, work[TRIAL], work[ERROR]
+    for i in range(len(tanks)):
+        levels[i] = 1.0
+    largest = 1.0
+    for _ in range(30):
+        largest = 0.0
+        for i in range(len(tanks)):
+            pulled[i] = 0.0
+            for j in range(len(tanks)):
+                pulled[i] += inertias[i, j] * tanks[j].swing_area * levels[j]
+            largest = max(largest, abs(pulled[i]))
+        for i in range(len(tanks)):
+            levels[i] = pulled[i] / largest
+    return 2 * math.pi * math.sqrt(largest)
 
 
 @kernel
-def start(plant: Plant, steps: Floats, work: Floats) -> None:
-    """Put the plant in its exact steady state."""
-    tanks, basins, rows, run = plant
-    run.flow_scale = max(abs(run.initial_flow), 1e-6)
-    for step in range(run.steps):
-        run.flow_scale = max(run.flow_scale, abs(steps[step, TO_FLOW]))
-    run.period, run.level_scale, run.states = 0.0, math.inf, len(basins) + len(tanks)
-    for side in range(len(tanks)):
-        tank, slot = tanks[side], len(basins) + side
-        flow = tank.sign * run.initial_flow
-        head = open_level(tank, run) - run.friction * tank.resistance * flow * abs(flow)
-        settle(tank, basins, rows, head, work[STATE])
-        inertia, level = tank.inertia + tank.neck_inertia, work[STATE, tank.shaft]
-        area = _swing_area(plant, tank, level)
-        period = 2 * math.pi * math.sqrt(inertia * area)
-        storage = max(area, surface_area(basins[tank.shaft], basins[tank.shaft], rows, level))
+def _set_scales(system: System, masses: Masses, work: Floats) -> None:
+    """The periods, and the error that a step may make in each state."""
+    tanks, basins, run = system.tanks, system.basins, system.run
+    first_spill = len(basins) + len(masses.draw_momenta)
+    run.period = 0.0
+    run.shortest_period = run.level_scale = math.inf
+    run.states = first_spill
+    for index in range(len(tanks)):
+        tank, inertia = tanks[index], masses.tank_inertias[index, index]
+        shaft, level = basins[tank.shaft], work[STATE, tank.shaft]
+        tank.swing_area = _swing_area(system, tank, inertia - tank.neck_inertia, level)
+        period = 2 * math.pi * math.sqrt(inertia * tank.swing_area)
+        storage = max(tank.swing_area, surface_area(shaft, shaft, system.rows, level))
         reach = max(run.flow_scale * period / (2 * math.pi * storage), 1e-3)
-        run.period, run.level_scale = max(run.period, period), min(run.level_scale, reach)
-        work[STATE, slot], work[SCALE, slot] = flow * tank.inertia / inertia, run.tolerance * run.flow_scale
+        run.period = max(run.period, period)
+        run.shortest_period = min(run.shortest_period, period)
+        run.level_scale = min(run.level_scale, reach)
+        for basin in range(tank.shaft, tank.end):
+            work[SCALE, basin] = run.tolerance * reach
         for row in range(STATE, SCALE):
-            work[row, slot + len(tanks)] = 0.0
-        work[SCALE, slot + len(tanks)] = run.tolerance * run.flow_scale * period
-        for index in range(tank.shaft, tank.end):
-            work[SCALE, index] = run.tolerance * reach
+            work[row, first_spill + index] = 0.0
+        work[SCALE, first_spill + index] = run.tolerance * run.flow_scale * period
         if tank.spill_factor > 0:
-            run.states = len(basins) + 2 * len(tanks)
-    run.start_head = head_across(plant, work[STATE])
-    run.final_flow = _settled_flow(plant, steps[run.steps - 1, TO_FLOW] if run.steps else run.initial_flow)
-    run.time, run.step, run.stiff = 0.0, run.period / 200, len(basins) > len(tanks)
-    run.outcome, run.outcome_time, run.stopped, run.attempts, run.samples = OK, math.nan, False, 0, 0
+            run.states = first_spill + len(tanks)
+    for slot in range(len(basins), first_spill):
+        work[SCALE, slot] = run.tolerance * run.flow_scale
+    if len(tanks) > 1:
+        run.period = max(run.period, _slowest_period(system, masses.tank_inertias, work))
+
+
+@inlined
+def _note_fault(run: Run, fault: int, tank: int, head: float) -> None:
+    if run.fault == layout.NO_FAULT:
+        run.fault, run.fault_tank, run.fault_head = fault, tank, head
+
+
+@kernel
+def _settle_tanks(system: System, largest_flow: float, state: Floats) -> bool:
+    """Turn the steady heads into levels, and note what is wrong with that state. False if no run can start."""
+    run = system.run
+    penstock = run.friction * run.penstock_resistance
+    net_head = run.start_head - penstock * run.initial_flow * abs(run.initial_flow)
+    can_start = not math.isnan(net_head) and (net_head > 0 or run.control == layout.FLOW)
+    if not net_head > 0:
+        _note_fault(run, layout.NO_BALANCE if math.isnan(net_head) else layout.HEAD_ALL_LOST, 0, net_head)
+    if run.control == layout.POWER and 3 * penstock * largest_flow**2 >= run.start_head:
+        _note_fault(run, layout.PENSTOCK_LOSES_A_THIRD, 0, net_head)
+    for index in range(len(system.tanks)):
+        tank = system.tanks[index]
+        head = state[tank.shaft]
+        settle(tank, system.basins, system.rows, head, state)
+        if head > tank.spill_crest:
+            _note_fault(run, layout.ALWAYS_SPILLS, index, head)
+        if tank.air_index > 0 and tank.air_pressure < _LEAST_AIR_PRESSURE_M:
+            _note_fault(run, layout.AIR_IN_VACUUM, index, head)
+            can_start = False
+    return can_start
+
+
+@kernel
+def start(system: System, masses: Masses, boundary: Floats, schedule: Floats, work: Floats) -> bool:
+    """Put the plant in its exact steady state. False if it has none."""
+    run = system.run
+    run.time, run.attempts, run.samples = 0.0, 0, 0
+    run.fault, run.outcome, run.outcome_time, run.stopped = layout.NO_FAULT, layout.OK, math.nan, False
+    for index in range(len(system.branches)):
+        system.branches[index].level = boundary[index, LEVEL]
+        system.branches[index].inflow = boundary[index, INFLOW]
+    largest_flow = last_flow = run.initial_flow
+    run.flow_scale = max(abs(run.initial_flow), run.least_flow)
+    for change in range(run.changes):
+        last_flow = schedule[change, TO_FLOW]
+        largest_flow = max(largest_flow, last_flow)
+        run.flow_scale = max(run.flow_scale, abs(last_flow))
+    run.start_head = steady_state(system, masses, 0.0, run.initial_flow, work[STATE], work)
+    can_start = _settle_tanks(system, largest_flow, work[STATE])
+    _set_scales(system, masses, work)
+    run.final_flow = settled_flow(system, masses, last_flow, work[TRIAL], work) if can_start else math.nan
+    if not math.isnan(run.final_flow):
+        steady_state(system, masses, math.inf, run.final_flow, work[TRIAL], work)
+        for tank in system.tanks:
+            tank.final_level = work[TRIAL, tank.shaft]
+    run.step = run.shortest_period / 200
+    run.stiff = len(system.basins) > len(system.tanks)
+    return can_start

@@ -8,23 +8,23 @@ import numpy as np
 
 from headrace.compiled import inlined, kernel
 from headrace.results import Floats
-from headrace.surge.kernels.equations import rates
+from headrace.surge.kernels.equations import rates, rates_in_line
 from headrace.surge.kernels.layout import (
-    BEND,
-    DRIFT,
+    CUBIC,
     ERROR,
     MATRIX,
     NEXT,
     NEXT_RATE,
-    PIVOTS,
+    QUADRATIC,
     RATE,
     SCALE,
     STAGE,
     STATE,
+    TIME_RATE,
     TRIAL,
-    TWIST,
-    Plant,
+    System,
 )
+from headrace.surge.kernels.linear import factorise, solve
 
 
 def _square(*rows: list[float]) -> Floats:
@@ -45,7 +45,7 @@ _DP_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22
 
 _GAMMA = 0.25
 _RODAS_TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
-_RODAS_DRIFT = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
+_RODAS_TIME_WEIGHTS = np.array([0.25, -0.1043, 0.1035, -0.0362, 0, 0])
 _RODAS_LAST = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895]
 _RODAS_WEIGHTS = _square(
     [],
@@ -63,10 +63,10 @@ _RODAS_COUPLING = _square(
     [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
     [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
 )
-_RODAS_BEND = np.array(
+_RODAS_QUADRATIC = np.array(
     [10.12623508344586, -7.487995877610167, -34.80091861555747, -7.992771707568823, 1.025137723295662]
 )
-_RODAS_TWIST = np.array(
+_RODAS_CUBIC = np.array(
     [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872]
 )
 
@@ -80,99 +80,69 @@ def _mix(work: Floats, weights: Floats, stages: int, index: int) -> float:
 
 
 @kernel
-def explicit_step(plant: Plant, time: float, step: float, work: Floats) -> None:
+def explicit_step(system: System, time: float, step: float, work: Floats) -> None:
     """One step of Dormand and Prince."""
-    size = plant.run.states
+    size = system.run.states
     for i in range(size):
         work[STAGE, i] = work[RATE, i]
     for stage in range(1, 7):
         for i in range(size):
             work[NEXT, i] = work[STATE, i] + step * _mix(work, _DP_WEIGHTS[stage], stage, i)
-        rates(plant, time + _DP_TIMES[stage] * step, work[NEXT], work[STAGE + stage])
+        rates_in_line(system, time + _DP_TIMES[stage] * step, work[NEXT], work[STAGE + stage])
     for i in range(size):
         change = work[NEXT, i] - work[STATE, i]
         work[NEXT_RATE, i] = work[STAGE + 6, i]
         work[ERROR, i] = step * _mix(work, _DP_ERROR, 7, i)
-        work[BEND, i] = step * work[RATE, i] - change
-        work[TWIST, i] = change - step * work[NEXT_RATE, i] - work[BEND, i]
+        work[QUADRATIC, i] = step * work[RATE, i] - change
+        work[CUBIC, i] = change - step * work[NEXT_RATE, i] - work[QUADRATIC, i]
 
 
 @kernel
-def _linearise(plant: Plant, time: float, step: float, work: Floats) -> None:
-    """Fill the matrix with 1 / (γ h) less the Jacobian, and DRIFT with the rates' change in time."""
-    size = plant.run.states
+def _linearise(system: System, time: float, step: float, work: Floats) -> None:
+    """Fill the matrix with 1 / (γ h) less the Jacobian, and TIME_RATE with the rates' change in time."""
+    size = system.run.states
     for i in range(size):
         work[TRIAL, i] = work[STATE, i]
-        work[DRIFT, i] = 0.0
+        work[TIME_RATE, i] = 0.0
     for j in range(size):
         work[TRIAL, j] += max(1e-3 * work[SCALE, j], 1e-12 * abs(work[STATE, j]))
         nudge = work[TRIAL, j] - work[STATE, j]
-        rates(plant, time, work[TRIAL], work[ERROR])
+        rates_in_line(system, time, work[TRIAL], work[ERROR])
         work[TRIAL, j] = work[STATE, j]
         for i in range(size):
             work[MATRIX + i, j] = (work[RATE, i] - work[ERROR, i]) / nudge
         work[MATRIX + j, j] += 1 / (_GAMMA * step)
-    if plant.run.piece_slope != 0:
+    run = system.run
+    if run.piece_slope != 0 or run.by_time:
         moment = (
-            time + 1e-3 * plant.run.tolerance * plant.run.flow_scale / abs(plant.run.piece_slope)
-        ) - time
-        rates(plant, time + moment, work[STATE], work[ERROR])
+            1e-9 * run.period if run.by_time else 1e-3 * run.tolerance * run.flow_scale / abs(run.piece_slope)
+        )
+        moment = (time + moment) - time  # as it comes out in floating point
+        rates(system, time + moment, work[STATE], work[ERROR])
         for i in range(size):
-            work[DRIFT, i] = (work[ERROR, i] - work[RATE, i]) / moment if moment > 0 else 0.0
+            work[TIME_RATE, i] = (work[ERROR, i] - work[RATE, i]) / moment if moment > 0 else 0.0
 
 
 @kernel
-def _factorise(work: Floats, size: int) -> None:
-    """LU in place, with row pivots. LAPACK's call alone would cost more at this size."""
-    for k in range(size):
-        pivot = k
-        for i in range(k + 1, size):
-            if abs(work[MATRIX + i, k]) > abs(work[MATRIX + pivot, k]):
-                pivot = i
-        work[PIVOTS, k] = pivot
-        for j in range(k, size):
-            work[MATRIX + k, j], work[MATRIX + pivot, j] = work[MATRIX + pivot, j], work[MATRIX + k, j]
-        work[MATRIX + k, k] = 1 / work[MATRIX + k, k]
-        for i in range(k + 1, size):
-            work[MATRIX + i, k] *= work[MATRIX + k, k]
-            for j in range(k + 1, size):
-                work[MATRIX + i, j] -= work[MATRIX + i, k] * work[MATRIX + k, j]
-
-
-@inlined
-def _solve(work: Floats, size: int, row: int) -> None:
-    for k in range(size):
-        pivot = int(work[PIVOTS, k])
-        work[row, k], work[row, pivot] = work[row, pivot], work[row, k]
-        for i in range(k + 1, size):
-            work[row, i] -= work[MATRIX + i, k] * work[row, k]
-    for i in range(size - 1, -1, -1):
-        total = work[row, i]
-        for j in range(i + 1, size):
-            total -= work[MATRIX + i, j] * work[row, j]
-        work[row, i] = total * work[MATRIX + i, i]
-
-
-@kernel
-def stiff_step(plant: Plant, time: float, step: float, work: Floats) -> None:
+def stiff_step(system: System, time: float, step: float, work: Floats) -> None:
     """One step of RODAS4."""
-    size = plant.run.states
-    _linearise(plant, time, step, work)
-    _factorise(work, size)
+    size = system.run.states
+    _linearise(system, time, step, work)
+    factorise(work, size)
     for stage in range(6):
         row = STAGE + stage
         for i in range(size):
             work[NEXT, i] = work[STATE, i] + _mix(work, _RODAS_WEIGHTS[stage], stage, i)
             work[row, i] = work[RATE, i]
         if stage:
-            rates(plant, time + _RODAS_TIMES[stage] * step, work[NEXT], work[row])
+            rates_in_line(system, time + _RODAS_TIMES[stage] * step, work[NEXT], work[row])
         for i in range(size):
             work[row, i] += _mix(work, _RODAS_COUPLING[stage], stage, i) / step
-            work[row, i] += step * _RODAS_DRIFT[stage] * work[DRIFT, i]
-        _solve(work, size, row)
+            work[row, i] += step * _RODAS_TIME_WEIGHTS[stage] * work[TIME_RATE, i]
+        solve(work, size, row)
     for i in range(size):
         work[ERROR, i] = work[STAGE + 5, i]
         work[NEXT, i] += work[ERROR, i]
-        work[BEND, i] = _mix(work, _RODAS_BEND, 5, i)
-        work[TWIST, i] = _mix(work, _RODAS_TWIST, 5, i)
-    rates(plant, time + step, work[NEXT], work[NEXT_RATE])
+        work[QUADRATIC, i] = _mix(work, _RODAS_QUADRATIC, 5, i)
+        work[CUBIC, i] = _mix(work, _RODAS_CUBIC, 5, i)
+    rates(system, time + step, work[NEXT], work[NEXT_RATE])

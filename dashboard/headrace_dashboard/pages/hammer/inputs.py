@@ -6,9 +6,12 @@ from typing import Any
 import htpy as h
 
 from headrace.errors import refuse
+from headrace.plant.resolve import resolve
+from headrace.project.connections import STATION
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
-from headrace.starters.hammer import ready_for_hammer, starting_event, with_device, with_units
+from headrace.starters.hammer import ready_for_hammer, starting_event, with_units
+from headrace.starters.tanks import tidy
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.view import Scene
@@ -32,48 +35,73 @@ def apply_layout(session: Session, args: dict[str, Any]) -> None:
     session.message = "The penstock has its new layout, and the events start afresh. Undo goes back."
 
 
-def add_device(session: Session, args: dict[str, Any]) -> None:
-    session.design = plain(with_device(session.project(), args["group"]))
-
-
 def set_slopes(session: Session, args: dict[str, Any]) -> None:
     """Make a law one straight stroke, or two."""
-    event = session.project().events[args["event"]]
-    law = event.openings.get(args["value"]) or ((0.0, 1.0), (event.duration_s / 3, 0.0))
+    node, event = args["value"], resolve(session.project()).events[args["event"]]
+    if not node:
+        return
+    laws = dict(event.openings)
+    law = laws.get(node) or next(iter(laws.values()), ((0.0, 1.0), (event.duration / 3, 0.0)))
     (start, first), (end, last) = law[0], law[-1]
-    knee = [[round(start + (end - start) / 3, 2), round(last + (first - last) / 3, 2)]] * (
-        args.get("slopes") == 2
-    )
-    if args["value"]:
-        session.design["events"][args["event"]].setdefault("openings", {})[args["value"]] = [
-            [start, first],
-            *knee,
-            [end, last],
-        ]
+    rows = [[start, first], [end, last]]
+    if args.get("slopes") == 2:
+        rows.insert(1, [round(start + (end - start) / 3, 2), round(last + (first - last) / 3, 2)])
+    draft = session.design["events"][args["event"]]
+    draft.get("flows_m3s", {}).pop(node, None)
+    if draft.pop("stroke", None):  # what it stood for is now written out
+        draft["openings"] = {name: [list(row) for row in own] for name, own in laws.items()}
+        draft |= {"trips": dict(event.trips)} if event.trips else {}
+    if (
+        node == EVERY_NODE
+        and len(laws) == len(resolve(session.project()).waterway.devices)
+        and len(set(laws.values())) == 1
+    ):
+        draft["openings"] = {}
+    draft.setdefault("openings", {})[node] = rows
+
+
+def impose_flow(session: Session, args: dict[str, Any]) -> None:
+    """Give a unit a flow against time, in place of its opening."""
+    plant, node = resolve(session.project()), args["value"]
+    if not node:
+        return
+    flow = tidy(next(device.flow for device in plant.waterway.devices if device.name == node), 4)
+    law, draft = plant.events[args["event"]].opening_of(node), session.design["events"][args["event"]]
+    for key in ("openings", "trips"):
+        draft.get(key, {}).pop(node, None)
+    draft.setdefault("flows_m3s", {})[node] = [[time, tidy(flow * opening, 4)] for time, opening in law]
 
 
 def adopt_law(session: Session, args: dict[str, Any]) -> None:
     project = ready_for_hammer(session.project())
-    if args["name"] not in (event.name for event in project.events):
+    resolved = next((event for event in resolve(project).events if event.name == args["name"]), None)
+    if resolved is None:
         raise refuse("", "That event is no longer in the design.")
-    changes = {"openings": args["openings"], "duration_s": args["duration_s"]}
-    session.design = plain(
-        project.changed(
-            events=[e.changed(**changes) if e.name == args["name"] else e for e in project.events]
-        )
-    )
+    changes = {
+        "openings": args["openings"],
+        "duration_s": args["duration_s"],
+        "stroke": None,
+        "trips": dict(resolved.trips),
+    }
+    events = [event.changed(**changes) if event.name == args["name"] else event for event in project.events]
+    session.design = plain(project.changed(events=events))
 
 
 ACTIONS: dict[str, Action] = {
-    f.__name__: f for f in (add_event, apply_layout, add_device, set_slopes, adopt_law)
+    f.__name__: f for f in (add_event, apply_layout, set_slopes, impose_flow, adopt_law)
 }
+
+
+def _slider_end(time: float | None) -> float:
+    """A round time past this one, so that a slider's end stays put while it is dragged."""
+    return 5 * 2.0 ** math.ceil(math.log2(max(1.2 * (time or 1), 1) / 5))
 
 
 def _law(form: Form, path: Path) -> h.Node:
     """Sliders for a law of up to three strokes, over its table."""
     rows, node, sliders = len(form.raw(path)), str(path[-1]), []
     end = form.value([*path, rows - 1, 0]) if rows else None
-    longest = 5 * 2.0 ** math.ceil(math.log2(max(1.2 * (end or 1), 1) / 5))
+    longest = _slider_end(end)
     for row in range(1, rows if rows <= 4 else 0):
         last, number = row == rows - 1, f" {row}" * (rows > 3)
         sliders.append(
@@ -94,32 +122,64 @@ def _law(form: Form, path: Path) -> h.Node:
     )
 
 
+def _stroke(form: Form, path: Path) -> h.Node:
+    """The station's own time, which the load cases share."""
+    stroke = form.value([*path, "stroke"])
+    if not stroke or form.raw(["station"]) is None:
+        return None
+    time: Path = ["station", "rejection_time_s" if stroke == "close" else "acceptance_time_s"]
+    two_slopes = button("Two slopes", "set_slopes", event=path[1], value=EVERY_NODE, slopes=2)
+    return [
+        form.slider(time, 0, _slider_end(form.value(time))),
+        h.div(".field")[
+            buttons(two_slopes), h.p(".help")["This time is the station's: the load cases use it too."]
+        ],
+    ]
+
+
+def _imposed_flow(form: Form, path: Path) -> h.Node:
+    remove = button("Remove", "remove", "quiet danger", path=path)
+    return form.group(
+        f"Flow at “{path[-1]}”", [path], form.table(path, "Flow against time"), remove, start_open=True
+    )
+
+
+def _adder(label: str, action: str, index: int, nodes: dict[str, str], help: str) -> h.Node:
+    menu = h.select(data_action=as_json({"do": action, "event": index}), aria_label=label)
+    return bool(nodes) and labelled(label, menu[options({"": "Choose a node…"} | nodes, "")], help)
+
+
 def _event(form: Form, scene: Scene, index: int) -> h.Node:
     path: Path = ["events", index]
-    laws, project = form.raw([*path, "openings"]) or {}, scene.project
-    free = {
-        node: node
-        for node in (*project.devices, *["station"] * ("station" in project.nodes))
-        if node not in laws
-    }
-    free |= {} if EVERY_NODE in laws else {EVERY_NODE: "every other unit"}
-    more = h.select(data_action=as_json({"do": "set_slopes", "event": index}), aria_label="Add a law")[
-        options({"": "Choose a node…"} | free, "")
-    ]
+    project = scene.project
+    laws, flows = (form.raw([*path, key]) or {} for key in ("openings", "flows_m3s"))
+    movable = [*project.devices, STATION] if STATION in project.nodes else project.devices
+    without_law = {node: node for node in movable if node not in laws}
+    without_law |= {} if EVERY_NODE in laws else {EVERY_NODE: "every other unit"}
     tripping = dict.fromkeys(
         [*(machine.name for machine in project.machines), *(form.raw([*path, "trips"]) or {})]
     )
-    rest = [key for key in form.keys(path) if key not in ("openings", "trips", "duration_s")]
+    rest = [key for key in form.keys(path) if key not in ("openings", "flows_m3s", "trips", "duration_s")]
     return [
+        _stroke(form, path),
+        form.disagreement([*path, "openings"]),
         [_law(form, [*path, "openings", node]) for node in laws],
+        [_imposed_flow(form, [*path, "flows_m3s", node]) for node in flows],
         h.hr,
         form.item([*path, "duration_s"]),
         [form.field([*path, "trips", name], label=f"“{name}” trips at") for name in tripping],
         form.group(
             "More of this event",
             [[*path, key] for key in rest],
+            _adder("Add a law", "set_slopes", index, without_law, "For a node that moves on its own."),
+            _adder(
+                "Impose a flow",
+                "impose_flow",
+                index,
+                {n: n for n in movable if n not in flows},
+                "Whatever the head.",
+            ),
             form.fields(path, rest),
-            bool(free) and labelled("Add a law", more, "For a node that moves on its own."),
             buttons(
                 button("+ Event", "add_event", "quiet"),
                 button("Remove event", "remove", "quiet danger", path=path),
@@ -168,22 +228,14 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         event,
         form.group("Limits", limits, [form.field(path) for path in limits], start_open=True),
         form.group("Layout", [], _layouts(scene)),
-        form.group(
-            "Machines",
-            [machines],
-            form.cards(machines, addable=False),
-            button("+ Machine", "add_device", "quiet", group="machines"),
-        ),
+        bool(form.raw(machines)) and form.group("Machines", [machines], form.cards(machines, addable=False)),
     ]
 
 
 def editor(form: Form, scene: Scene) -> h.Node:
     grids = [
-        [
-            h.h3[form.spec([group]).label],
-            form.grid([group], form.keys([group, 0]), addable=False),
-            button(f"+ {label}", "add_device", "quiet", group=group),
-        ]
-        for group, label in (("nozzles", "Nozzle"), ("valves", "Valve"))
+        h.div[h.h3[form.spec([group]).label], form.grid([group], form.keys([group, 0]), addable=False)]
+        for group in ("nozzles", "valves")
+        if form.raw([group])
     ]
-    return [pipes_grid(form, ["wave_speed_m_s"]), h.div(".columns.halves")[[h.div[grid] for grid in grids]]]
+    return [pipes_grid(form, ["wave_speed_m_s"]), h.div(".columns.halves")[grids]]

@@ -9,12 +9,16 @@ import htpy as h
 
 from headrace.checks.hammer import hammer_checks
 from headrace.hammer import closing
-from headrace.hammer.devices import list_devices
+from headrace.hammer.devices import event_devices
 from headrace.hammer.result import EventResult
+from headrace.hammer.simulate import remembered_event
+from headrace.plant.model import Plant
+from headrace.plant.resolve import resolve
+from headrace.plant.runs import Transient
 from headrace.project.model import Project
-from headrace.project.transients import Event
 from headrace.starters.hammer import ready_for_hammer
 from headrace_dashboard.components.jobs import progress
+from headrace_dashboard.components.schematic import schematic
 from headrace_dashboard.components.view import Answer, Headline, Job, Panel, Scene, Tone
 from headrace_dashboard.components.widgets import button, picker, remark, table
 from headrace_dashboard.figures import hammer as charts
@@ -29,31 +33,35 @@ _ready = lru_cache(maxsize=4)(ready_for_hammer)
 class Shown:
     """The event that the reader has picked. A plant with none is shown with a proposed one."""
 
-    project: Project
-    event: Event
+    plant: Plant
+    event: Transient
     found: EventResult
 
     @classmethod
     def of(cls, scene: Scene) -> "Shown":
-        project = scene.project if scene.project.events else _ready(scene.project)
-        events = {event.name: event for event in project.events}
+        plant = resolve(scene.project if scene.project.events else _ready(scene.project))
+        events = {event.name: event for event in plant.events}
         event = events[scene.chosen("event", events)]
-        return cls(project, event, analyses.event(project, event))
+        return cls(plant, event, remembered_event(plant.waterway, event))
 
     def device(self) -> str:
-        """The device with the highest head before it."""
-        names = [device.name for device in list_devices(self.project)]
+        """The device, or the node of an imposed flow, with the highest head before it."""
+        names = [
+            device.name
+            for device in event_devices(self.plant.waterway, self.event)
+            if device.name in self.found.nodes
+        ]
         return max(names, key=lambda name: self.found.nodes[name].highest_head_m, default="")
 
     def hand_check(self, node: str) -> closing.HandCheck | None:
-        if f"{node}.opening" not in self.found.samples:
+        if f"{node}.opening" not in self.found.samples and node not in dict(self.event.flows):
             return None
         return closing.hand_check(
-            self.project, node, float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
+            self.plant.waterway, node, float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
         )
 
     def limits(self) -> dict[str, float | None]:
-        return {key: getattr(self.project.limits, key, None) for key in ("pressure_rise", "overspeed")}
+        return {key: getattr(self.plant.limits, key) for key in ("pressure_rise", "overspeed")}
 
 
 def answer(scene: Scene) -> Answer:
@@ -88,8 +96,8 @@ def answer(scene: Scene) -> Answer:
         own := found.nodes.get(shown.device())
     ) and 2 * own.initial_head_m > own.highest_head_m + own.lowest_head_m:
         sentence.append(f" It falls further than it rises, to {show(own.lowest_head_m, 'm')}.")
-    others = {name: each for name, each in analyses.hammer(shown.project).items() if name != shown.event.name}
-    elsewhere = unmet(hammer_checks(shown.project, others))
+    others = {name: each for name, each in analyses.hammer(scene.project).items() if name != shown.event.name}
+    elsewhere = unmet(hammer_checks(shown.plant, others))
     sentence += [found.vapour.reached and " The water column parts.", elsewhere]
     vapour = (
         "parts at vapour"
@@ -124,11 +132,7 @@ def answer(scene: Scene) -> Answer:
     proposed = [
         "This event is a proposal, with 1000 m/s for any wave speed not given. Keep it, on the left, to edit it."
     ]
-    failed = (
-        broken
-        or found.vapour.reached
-        or any(tank and tank.outcome != "ok" for tank in (found.tank, found.tailrace_tank))
-    )
+    failed = broken or found.vapour.reached or any(tank.outcome != "ok" for tank in found.tanks.values())
     tone: Tone = "fail" if failed or elsewhere else "pass" if any(limits.values()) else ""
     return Answer(sentence, tone, lines, [*proposed * (not scene.project.events), *found.notes])
 
@@ -181,15 +185,33 @@ def along(scene: Scene) -> list[Panel]:
             for each in (("Steady", "m"), ("Highest", "m"), ("At", "s"), ("Lowest", "m"), ("At", "s"))
         ),
     ]
+    tanks = [
+        [
+            shown.plant.brief(node).title,
+            number(tank.highest_level_m, "m"),
+            number(tank.lowest_level_m, "m"),
+            tank.outcome,
+        ]
+        for node, tank in found.tanks.items()
+    ]
+    tank_headings = ["Tank", scene.units.title("Highest", "m"), scene.units.title("Lowest", "m"), "Outcome"]
     return [
-        Panel("Highest and lowest head along the waterway", charts.envelope_chart(shown.project, found)),
+        Panel(
+            "Highest and lowest head along the waterway",
+            charts.envelope_chart(shown.plant.waterway, found.envelopes),
+        ),
         Panel("Heads at the nodes", body=table(headings, rows, numeric=range(1, 6))),
+        *([Panel("Levels in the tanks", body=table(tank_headings, tanks, numeric=(1, 2)))] if tanks else []),
     ]
 
 
 def on_curves(scene: Scene) -> list[Panel]:
     shown = Shown.of(scene)
-    machines = {machine.name: machine for machine in shown.project.machines}
+    machines = {
+        d.name: d.machine
+        for d in shown.plant.waterway.devices
+        if d.machine and d.name in shown.found.machines
+    }
     if not machines:
         return [
             Panel(
@@ -212,10 +234,9 @@ def on_curves(scene: Scene) -> list[Panel]:
 
 
 def _search_step(project: Project, parts: Sequence[Any], name: str) -> Any:
-    project = project if project.events else ready_for_hammer(project)
-    return closing.search_round(
-        project, next(e for e in project.events if e.name == name), parts[-1] if parts else None
-    )
+    plant = resolve(project if project.events else ready_for_hammer(project))
+    event = next(event for event in plant.events if event.name == name)
+    return closing.search_round(plant, event, parts[-1] if parts else None)
 
 
 JOBS = {"closing": Job(lambda project: closing.SEARCH_ROUNDS, _search_step)}
@@ -257,9 +278,9 @@ def _search(scene: Scene, shown: Shown) -> h.Node:
 
 def closing_time(scene: Scene) -> list[Panel]:
     shown = Shown.of(scene)
-    if not any(law[-1][1] < law[0][1] for law in shown.event.openings.values()):
+    if not any(law[-1][1] < law[0][1] for _, law in shown.event.openings):
         return [Panel("Closing time", body=remark("Nothing closes in this event."))]
-    sweep = closing.against_closing_time(shown.project, shown.event)
+    sweep = closing.against_closing_time(shown.plant.waterway, shown.event)
     chart = charts.sweep_chart(sweep, closing.closing_time(shown.event), shown.limits())
     return [
         Panel("Closing along one slope", chart if chart.lines else None, width=7),
@@ -273,7 +294,7 @@ def network(scene: Scene) -> list[Panel]:
         [
             name,
             *(units.number(v, "m/s") for v in (fit.wave_speed_m_s, fit.used_wave_speed_m_s)),
-            units.number(fit.used_length_m, "m"),
+            units.number(fit.rigid_length_m, "m"),
             f"{fit.reaches:,}",
             f"{fit.segments:,}",
         ]
@@ -283,15 +304,14 @@ def network(scene: Scene) -> list[Panel]:
         "Pipe",
         units.title("Wave speed", "m/s"),
         "As used",
-        units.title("Length used", "m"),
+        units.title("Taken as rigid", "m"),
         "Steps",
         "Segments",
     ]
     return [
-        Panel("The network", charts.network_chart(shown.project), width=6, short=True),
+        Panel("The network", body=schematic(shown.plant.waterway, picked=None)),
         Panel(
             f"Fitted to a time step of {shown.found.time_step_s:.3g} s",
             body=table(headings, rows, numeric=range(1, 6)),
-            width=6,
         ),
     ]

@@ -3,11 +3,10 @@
 import math
 from dataclasses import replace
 
+import htpy as h
 import numpy as np
 
-from headrace.conditions.cases import all_cases
-from headrace.conditions.stability import stability
-from headrace.hydraulics.tanks import pack_tanks
+from headrace.conditions.stability import Stability, stability
 from headrace.siphon.design import design_siphon
 from headrace.surge.akimoto import hand_check
 from headrace.surge.studies import governed_decay, peak_against_closure, surface_speed
@@ -15,34 +14,74 @@ from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import picker, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.figures.chart import DESIGN, GOOD, MUTED, OTHER, Axis, Chart, Line, Mark
-from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.tank.levels import chosen_run, compared_study, needed_margin, uniform_run
+from headrace_dashboard.pages.tank.levels import chosen_run, compared_study, uniform_run
 from headrace_dashboard.pages.verdicts import shown_surge
 
 
+def _modes_table(scene: Scene, found: Stability) -> h.Node:
+    rows = [
+        [
+            scene.show(mode.period_s, "s"),
+            scene.show(mode.decay, ""),
+            "grows" if mode.decay > 1 else "dies out",
+            mode.tank,
+        ]
+        for mode in found.modes
+    ]
+    state = f"{scene.show(found.flow_m3s, 'm³/s')} with the reservoir at {scene.show(found.surroundings.reservoir_level, 'm')}"
+    return [
+        table(["Period", "Each swing over the last", "It", "Mostly in"], rows, numeric=(0, 1))
+        if rows
+        else remark("Nothing swings."),
+        remark(f"Small swings under an ideal governor, at the least stable state: {state}."),
+    ]
+
+
 def stable(scene: Scene) -> list[Panel]:
-    project, surge = scene.project, shown_surge(scene)
+    plant, surge = scene.plant, shown_surge(scene)
     study, (name, run, case_picker) = compared_study(scene, surge), chosen_run(scene, surge)
-    designs = {"This tank": project} | ({"Uniform": study.uniform_project} if study else {})
-    margins = {label: stability(design, pack_tanks(design), surge.tank) for label, design in designs.items()}
+    designs = {"This tank": plant.waterway} | ({"Uniform": study.uniform_waterway} if study else {})
+    margins = {label: stability(design, plant.peak_flow) for label, design in designs.items()}
     runs = {"This tank": run, "Uniform": uniform_run(study, name)}
     speeds = {label: surface_speed(found) for label, found in runs.items() if found}
-    decay = governed_decay(project, surge.tank, margins["This tank"], surge.period_s)
+    decay = governed_decay(plant.waterway, margins["This tank"], surge.period_s)
     words = f"each swing is {decay.ratio:.2f} of the last" if decay.ratio else "it settles without swinging"
     return [
-        Panel("Margin at each steady level", charts.margin_chart(margins, needed_margin(scene)), width=6),
-        Panel("Surface speed", charts.speed_chart(speeds), width=6, controls=case_picker, subject=name),
         Panel(
-            f"A 2 % load rise under an ideal governor: {'the plant collapses' if math.isinf(decay.ratio) else words}",
-            Chart(charts.TIME, charts.LEVEL, [charts.level_line("This tank", decay.run, ghost=True)]),
+            "Margin at each steady level",
+            charts.margin_chart(margins, surge.tank, plant.needed_margin),
+            width=6,
             short=True,
         ),
+        Panel(
+            "Surface speed",
+            charts.speed_chart(speeds),
+            width=6,
+            controls=case_picker,
+            subject=name,
+            short=True,
+        ),
+        Panel(
+            f"A 2 % load rise under an ideal governor: {'the plant collapses' if math.isinf(decay.ratio) else words}",
+            Chart(
+                charts.TIME,
+                charts.LEVEL,
+                [charts.level_line("This tank", decay.runs[surge.tank], ghost=True)],
+            ),
+            width=7,
+            short=True,
+        ),
+        Panel("Modes", body=_modes_table(scene, margins["This tank"]), width=5),
     ]
 
 
 def by_hand(scene: Scene) -> list[Panel]:
-    project, surge = scene.project, analyses.surge(scene.project)
-    checks = {case.name: (case, found) for case in all_cases(project) if (found := hand_check(project, case))}
+    waterway, surge = scene.plant.waterway, shown_surge(scene)
+    checks = {
+        case.name: (case, found)
+        for case in scene.plant.cases()
+        if (found := hand_check(waterway, surge.tank, case))
+    }
     if not checks:
         return [
             Panel(
@@ -56,7 +95,9 @@ def by_hand(scene: Scene) -> list[Panel]:
     case, (damped, start) = checks[name]
     closures = {"No friction": replace(damped, tunnel_damping=0.0), "Linearised friction": damped}
     times = np.linspace(0, max(surge.period_s, 1.2 * damped.closure_time), 11)
-    lines = [Line("Simulated", times, peak_against_closure(project, case, times), DESIGN, ghost=True)]
+    lines = [
+        Line("Simulated", times, peak_against_closure(waterway, surge.tank, case, times), DESIGN, ghost=True)
+    ]
     for (label, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
         lines.append(
             Line(
@@ -74,7 +115,7 @@ def by_hand(scene: Scene) -> list[Panel]:
         [Mark("x", damped.closure_time, "This case")],
     )
     caveat = remark(
-        "The closed forms take a simple, uniform tank with the surface that this one starts with. "
+        "The closed forms take a simple, uniform tank with the surface that the upstream shafts start with. "
         "They swing about the starting level rather than the reservoir's, which alone makes them low by up to the tunnel's loss."
     )
     chart = charts.hand_check_chart(surge.cases[name].highest_run, closures, start)
@@ -93,7 +134,7 @@ def by_hand(scene: Scene) -> list[Panel]:
 
 
 def siphon(scene: Scene) -> list[Panel]:
-    found, show = design_siphon(scene.project), scene.show
+    found, show = design_siphon(scene.plant), scene.show
     crests = f"{show(found.crest_levels_m[0], 'm')} to {show(found.crest_levels_m[-1], 'm')}"
     rows = [
         ["Capacity needed", show(found.needed_capacity_m3s, "m³/s")],

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats, plain
 from headrace.sizing import uncertainty
@@ -14,13 +15,14 @@ from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Line, Mark, broken, colour
 from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
 from headrace_dashboard.pages.analyses import attempt
+from headrace_dashboard.pages.verdicts import shown_node
 
 
-def _batch(project: Project, parts: Sequence[Any], subject: str) -> Any:
-    return plain(uncertainty.monte_carlo_batch(project, len(parts)))
+def _batch(project: Project, parts: Sequence[Any], node: str) -> Any:
+    return plain(uncertainty.monte_carlo_batch(resolve(project), node, len(parts)))
 
 
-JOBS = {"monte carlo": Job(uncertainty.batch_count, _batch)}
+JOBS = {"monte carlo": Job(lambda project: uncertainty.batch_count(resolve(project)), _batch)}
 
 
 def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
@@ -39,8 +41,8 @@ def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
 
 
 def _monte_carlo(scene: Scene) -> list[Panel]:
-    project, show = scene.project, scene.show
-    work = progress(scene, "monte carlo", f"Run {uncertainty.spreads_of(project).runs:,} plants", project)
+    node, show = shown_node(scene), scene.show
+    work = progress(scene, "monte carlo", f"Run {scene.plant.uncertainty.runs:,} plants", scene.project, node)
     about = remark(
         "Inputs are independent and normal, with the spreads under “Uncertainty”, on the left. "
         "Those are made up until you set them."
@@ -84,7 +86,7 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
         table(["Share of plants under", "5 %", "50 %", "95 %"], levels, numeric=(1, 2, 3)),
         about,
     ]
-    chart = Chart(TIME, LEVEL, lines, limit_marks(project, next(iter(project.tanks))))
+    chart = Chart(TIME, LEVEL, lines, limit_marks(scene.plant.brief(node)))
     return [
         Panel("The governing cases, with 90 % of plants shaded", chart, width=6, short=True),
         Panel(f"In {runs:,} plants", body=body, width=6),
@@ -92,14 +94,14 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
 
 
 def how_sure(scene: Scene) -> list[Panel]:
-    levels = uncertainty.level_tornado(scene.project)
+    levels = uncertainty.level_tornado(scene.plant, shown_node(scene))
     charts = {
         f"{end.capitalize()} level": _tornado(
             dict(zip(uncertainty.INPUTS.values(), changes, strict=True)), "m"
         )
         for end, changes in levels.items()
     }
-    if costs := attempt(uncertainty.cost_tornado, scene.project):
+    if costs := attempt(uncertainty.cost_tornado, scene.plant):
         charts["Cost of a kWh"] = _tornado(costs, "%")
     return [
         *(Panel(title, chart, width=12 // len(charts), short=True) for title, chart in charts.items()),

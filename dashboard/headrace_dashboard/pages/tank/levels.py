@@ -4,11 +4,9 @@ import htpy as h
 import numpy as np
 
 from headrace.conditions.stability import stability
-from headrace.hydraulics.tanks import pack_tanks
 from headrace.project.tank import TaperedShape
 from headrace.results import Columns
-from headrace.surge.result import SurgeResult, chamber_column
-from headrace.surge.simulate import simulate_cases
+from headrace.surge.result import TankSurge, chamber_column
 from headrace.taper.study import TaperStudy
 from headrace_dashboard.components.view import Answer, Headline, Panel, Scene
 from headrace_dashboard.components.widgets import picker, remark, table
@@ -21,25 +19,18 @@ from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surg
 _SLIDER_STEPS = 500
 
 
-def compared_study(scene: Scene, surge: SurgeResult) -> TaperStudy | None:
+def compared_study(scene: Scene, surge: TankSurge) -> TaperStudy | None:
     """The study whose uniform tank this one is set against, if this one is tapered."""
-    study = attempt(analyses.taper_study, scene.project)
-    tapered = isinstance(scene.project.tanks[surge.tank].shape, TaperedShape)
-    return (
-        study
-        if study and tapered and study.node == surge.tank and attempt(lambda _: study.uniform, scene.project)
-        else None
-    )
+    if not isinstance(scene.project.tanks[surge.tank].shape, TaperedShape):
+        return None
+    study = attempt(analyses.taper_study, scene.project, surge.tank)
+    return study if study and attempt(lambda: study.uniform) else None
 
 
-def needed_margin(scene: Scene) -> float:
-    limits = scene.project.limits
-    return 1.0 if limits is None or limits.stability_margin is None else limits.stability_margin
-
-
-def _saving_headlines(scene: Scene, study: TaperStudy, surge: SurgeResult) -> list[Headline]:
-    own = simulate_cases(scene.project, study.cases) if study.settings.cases else surge
-    saving, rule = study.savings(scene.project, own)[2], attempt(analyses.taper, scene.project)
+def _saving_headlines(scene: Scene, study: TaperStudy, surge: TankSurge) -> list[Headline]:
+    waterway = scene.plant.waterway
+    own = study.surge_in(waterway) if study.settings.cases else surge
+    saving, rule = study.savings(waterway, own)[2], attempt(analyses.taper, scene.project, surge.tank)
     held = all(case.completed for result in (own, study.uniform) for case in result.cases.values())
     equal = rule.equal_margin.saving if rule and rule.equal_margin else None
     return [
@@ -55,13 +46,8 @@ def _saving_headlines(scene: Scene, study: TaperStudy, surge: SurgeResult) -> li
 
 def answer(scene: Scene) -> Answer:
     surge = shown_surge(scene)
-    upstream_only = [
-        "The allowed levels, the taper study, sizing and uncertainty are those of the upstream tank."
-    ]
-    margin, needed = (
-        stability(scene.project, pack_tanks(scene.project), surge.tank).margin,
-        needed_margin(scene),
-    )
+    margin, needed = stability(scene.plant.waterway, scene.plant.peak_flow).margin, scene.plant.needed_margin
+    whose = ", of all tanks" if len(scene.project.tanks) > 1 else ""
     lines = [
         *level_headlines(scene, surge),
         Headline("Volume", surge.volume_m3, "m³", "lowest to highest level"),
@@ -69,16 +55,18 @@ def answer(scene: Scene) -> Answer:
     if study := compared_study(scene, surge):
         lines += _saving_headlines(scene, study, surge)
     lines.append(
-        Headline("Stability margin", margin, "", f"{needed:g} needed", "fail" if margin < needed else "")
+        Headline(
+            "Stability margin", margin, "", f"{needed:g} needed{whose}", "fail" if margin < needed else ""
+        )
     )
     return Answer(
         *surge_sentence(scene, surge),
         lines,
-        [*upstream_only * (surge.tank != next(iter(scene.project.tanks))), *surge.notes],
+        surge.notes,
     )
 
 
-def chosen_run(scene: Scene, surge: SurgeResult) -> tuple[str, Columns, h.Element]:
+def chosen_run(scene: Scene, surge: TankSurge) -> tuple[str, Columns, h.Element]:
     """The case that the reader has picked, its run, and the picker."""
     name = scene.chosen("case", surge.cases, surge.highest_case)
     case = surge.cases[name]
@@ -105,13 +93,13 @@ def drawing(scene: Scene) -> list[Panel]:
     )
     clock = h.label(".picker")[slider, h.span(".clock")[f"{now:.0f} s"]]
     chart = tank_chart(
-        scene.project, surge, levels, (study.uniform_project, study.uniform) if study else None
+        scene.plant.waterway, surge, levels, (study.uniform_waterway, study.uniform) if study else None
     )
     return [
         Panel("To scale" if chart.to_scale else "Heights exaggerated", chart, width=5, controls=clock),
         Panel(
             "Levels against time",
-            surfaces_chart(scene.project, surge.tank, case, run, uniform_run(study, name), now),
+            surfaces_chart(scene.project.tanks[surge.tank], case, run, uniform_run(study, name), now),
             width=7,
             controls=case_picker,
             subject=name,
@@ -120,7 +108,7 @@ def drawing(scene: Scene) -> list[Panel]:
     ]
 
 
-def _parts_table(scene: Scene, surge: SurgeResult) -> h.Node:
+def _parts_table(scene: Scene, surge: TankSurge) -> h.Node:
     tank, cases = scene.project.tanks[surge.tank], surge.cases
 
     def largest(label: str, values: dict[str, float], unit: str) -> list[str]:
@@ -153,6 +141,7 @@ def _parts_table(scene: Scene, surge: SurgeResult) -> h.Node:
     return [
         table(["Quantity", "Value", "Governing case"], rows, numeric=(1,)),
         remark(
-            "Volumes are of the water between each part's lowest and highest levels. Parts are drawn as circles of their area."
+            "Volumes are of the water between each part's lowest and highest levels. "
+            "Parts are drawn upright, as circles of their free surface."
         ),
     ]

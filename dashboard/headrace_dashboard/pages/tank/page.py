@@ -19,7 +19,7 @@ PAGE = Page(
         "How sure": certainty.how_sure,
     },
     sidebar.sidebar,
-    sections=("tank", "tailrace_tank", "taper", "siphon", "sizing", "uncertainty"),
+    sections=("tank", "tailrace_tank", "tanks", "taper", "siphon", "sizing", "uncertainty"),
     actions=sidebar.ACTIONS | sizing.ACTIONS,
     jobs=sizing.JOBS | certainty.JOBS,
 )

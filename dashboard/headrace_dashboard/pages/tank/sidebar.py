@@ -5,21 +5,24 @@ from typing import Any, get_args
 
 import htpy as h
 
-from headrace.conditions.cases import all_cases
 from headrace.errors import refuse
+from headrace.plant.resolve import resolve
+from headrace.project.connections import SHORT_FORM_TANKS
 from headrace.project.tank import TaperedShape
 from headrace.results import plain
+from headrace.starters.layouts import with_tank_design
 from headrace.starters.sections import starting_table
 from headrace.starters.tanks import TankType, starting_tank, tank_type, tidy
 from headrace.taper.choose import TaperResult
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled, options
-from headrace_dashboard.editing.draft import Path, put
+from headrace_dashboard.editing.draft import Path, dotted, put, value_at
+from headrace_dashboard.editing.references import draft_tanks
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
-from headrace_dashboard.pages.verdicts import TANK_NAMES, tank_picker
+from headrace_dashboard.pages.verdicts import picked_node, shown_node, tank_picker
 from headrace_dashboard.units import Units
 
 RULE_NAMES = {"same-levels": "Same levels", "given-limits": "Given limits", "same-volume": "Same volume"}
@@ -29,51 +32,52 @@ _PARTS = ("throttle", "chambers", "spillway", "air_cushion", "neck")
 def choose_type(session: Session, args: dict[str, Any]) -> None:
     """Replace a tank by a starting design of another type."""
     project, node = session.project(), args["node"]
-    tank = starting_tank(project, node, args["value"])
-    session.design[node] = plain(tank)
-    if node == next(iter(project.tanks)) and (project.taper or args["value"] == "tapered"):
+    tank = starting_tank(resolve(project), node, args["value"])
+    project = with_tank_design(project, node, tank)
+    session.design, brief = plain(project), resolve(project).brief(node)
+    if brief.taper or args["value"] == "tapered":
         rule = {"rule": "same-volume"} if tank.chambers else {}
-        session.design["taper"] = starting_table(session.project(), ["taper"]) | rule
+        put(session.design, brief.taper_path, starting_table(project, brief.taper_path) | rule)
 
 
-def set_taper(session: Session, k1: float, k2: float) -> None:
-    """Give the first tank the taper study's waist, and these flares."""
-    study = analyses.taper_study(session.project())
+def set_taper(session: Session, node: str, k1: float, k2: float) -> None:
+    """Give a tank its taper study's waist, and these flares."""
+    project = session.project()
+    study, brief = analyses.taper_study(project, node), resolve(project).brief(node)
     shape = {
         "kind": "tapered",
         "k1_per_m": tidy(k1, 5),
         "k2_per_m": tidy(k2, 5),
         "waist_radius_m": tidy(study.waist_radius, 6),
     }
-    if (
-        study.tank
-        and isinstance(study.tank.shape, TaperedShape)
-        and study.tank.shape.waist_level_m is not None
-    ):
+    if isinstance(study.design.shape, TaperedShape) and study.design.shape.waist_level_m is not None:
         shape["waist_level_m"] = study.waist_level
-    put(session.design, [study.node, "shape"], shape)
+    put(session.design, [*brief.path, "shape"], shape)
     # From here on the tank holds the waist, and the study holds the uniform tank.
     for key in ("waist_radius_m", "waist_margin"):
-        put(session.design, ["taper", key], None)
+        put(session.design, [*brief.taper_path, key], None)
     if study.settings.uniform_margin is None:
-        put(session.design, ["taper", "uniform_area_m2"], study.uniform_area)
+        put(session.design, [*brief.taper_path, "uniform_area_m2"], study.uniform_area)
 
 
 def apply_rule(session: Session, args: dict[str, Any]) -> None:
     """Set K1 and K2 by a rule."""
-    if "taper" not in session.design:
-        session.design["taper"] = starting_table(session.project(), ["taper"])
-    found = analyses.taper(session.project(), args["rule"])
+    node = args["node"]
+    path = resolve(session.project()).brief(node).taper_path
+    if value_at(session.design, path) is None:
+        put(session.design, path, starting_table(session.project(), path))
+    found = analyses.taper(session.project(), node, args["rule"])
     if found.k1_per_m is None or found.k2_per_m is None:
         raise refuse("", " ".join(found.notes))
     # Rounded up a hair, so that a tank made to reach its limits does not pass them.
-    set_taper(session, 1.0005 * found.k1_per_m, 1.0005 * found.k2_per_m)
-    put(session.design, ["taper", "rule"], args["rule"])
+    set_taper(session, node, 1.0005 * found.k1_per_m, 1.0005 * found.k2_per_m)
+    put(session.design, [*path, "rule"], args["rule"])
 
 
 def pick_flares(session: Session, args: dict[str, Any]) -> None:
     """Set K1 and K2 from a click on their map."""
-    set_taper(session, *(max(Units(session.units).to_si(args[axis], "1/m"), 0.0) for axis in "xy"))
+    k1, k2 = (max(Units(session.units).to_si(args[axis], "1/m"), 0.0) for axis in "xy")
+    set_taper(session, picked_node(session.project(), session), k1, k2)
 
 
 ACTIONS: dict[str, Action] = {
@@ -83,8 +87,8 @@ ACTIONS: dict[str, Action] = {
 }
 
 
-def rule_buttons() -> h.Element:
-    return buttons([button(name, "apply_rule", rule=rule) for rule, name in RULE_NAMES.items()])
+def rule_buttons(node: str) -> h.Element:
+    return buttons([button(name, "apply_rule", rule=rule, node=node) for rule, name in RULE_NAMES.items()])
 
 
 def _roomy(value: float) -> float:
@@ -92,7 +96,7 @@ def _roomy(value: float) -> float:
     return float(2 ** math.ceil(math.log2(max(value, 1e-9))))
 
 
-def _add_sliders(form: Form, node: str, found: TaperResult | None) -> None:
+def _add_sliders(form: Form, node: str, tank: Path, found: TaperResult | None) -> None:
     def flare(path: Path) -> h.Node:
         name = str(path[-1])[:2]
         least, most = (getattr(found, f"{name}_{end}_per_m", None) for end in ("min", "max"))
@@ -112,51 +116,77 @@ def _add_sliders(form: Form, node: str, found: TaperResult | None) -> None:
         return [
             slider,
             h.div(".field")[
-                rule_buttons(), h.p(".help")["Set K1 and K2 by a rule. The useful ranges are shaded."]
+                rule_buttons(node), h.p(".help")["Set K1 and K2 by a rule. The useful ranges are shaded."]
             ],
         ]
 
     form.custom |= {
-        f"{node}.shape.k1_per_m": flare,
-        f"{node}.shape.k2_per_m": flare,
-        f"{node}.shape.waist_radius_m": waist,
+        f"{dotted(tank)}.shape.k1_per_m": flare,
+        f"{dotted(tank)}.shape.k2_per_m": flare,
+        f"{dotted(tank)}.shape.waist_radius_m": waist,
     }
 
 
-def _tank_fields(form: Form, scene: Scene, node: str) -> h.Node:
-    tank, first = scene.project.tanks.get(node), node == next(iter(scene.project.tanks), None)
-    if first and form.raw([node, "shape", "kind"]) == "tapered":
-        _add_sliders(form, node, attempt(analyses.taper, scene.project))
+def tank_fields(form: Form, scene: Scene, node: str) -> h.Node:
+    """The type, shape and parts of the tank at a node."""
+    tank, path = scene.project.tanks.get(node), draft_tanks(form.draft)[node]
     action = as_json({"do": "choose_type", "node": node})
     types = h.select(data_action=action, aria_label="Type")[
         options(get_args(TankType), tank and tank_type(tank))
     ]
-    absent = [part for part in _PARTS if not form.raw([node, part])]
+    present = [part for part in _PARTS if form.raw([*path, part])]
+    absent = [part for part in _PARTS if part not in present]
     return [
         labelled("Type", types, "Choosing a type starts a new design for this plant."),
-        form.fault([node]),
-        form.fields(
-            [node],
-            ["shape", "top_level_m", "floor_level_m", *(part for part in _PARTS if part not in absent)],
-        ),
-        form.group("Add a part", [[node, part] for part in absent], form.fields([node], absent)),
-        button(f"Remove {TANK_NAMES[node].lower()}", "remove", "quiet danger", path=[node]),
+        form.fault(path),
+        form.fields(path, ["shape", "top_level_m", "floor_level_m", "slope_deg", *present]),
+        form.group("Add a part", [[*path, part] for part in absent], form.fields(path, absent)),
+    ]
+
+
+def _shown_tank(form: Form, scene: Scene) -> str | None:
+    """One with a fault, or else the one that the reader has picked."""
+    tanks, picked = draft_tanks(form.draft), attempt(shown_node, scene)
+    faulty = [node for node, path in tanks.items() if form.faulty_under([path])]
+    return next(iter(faulty), picked if picked in tanks else next(iter(tanks), None))
+
+
+def _brief_fields(form: Form, scene: Scene, node: str | None) -> h.Node:
+    """A tank's taper study and limits. The main tank's are the plant's, unless it has its own."""
+    plant, tank = attempt(resolve, scene.project), draft_tanks(form.draft).get(node or "")
+    is_main = not plant or not plant.briefs or node in (None, plant.brief().node)
+    holders: list[Path] = [[]] if is_main else []
+    studies = (
+        [*holders, tank] if tank and (not is_main or form.raw([*tank, "taper"]) is not None) else holders
+    )
+    limited = (
+        [*holders, tank] if tank and (not is_main or form.raw([*tank, "limits"]) is not None) else holders
+    )
+    cases = [case.name for case in (plant and attempt(plant.cases)) or ()]
+    for key in (*(dotted([*holder, "taper", "cases"]) for holder in studies), "sizing.cases"):
+        form.custom[key] = lambda path: form.names(path, cases)
+    limits: list[Path] = [
+        [*holder, "limits", key] for holder in limited for key in ("highest_level_m", "lowest_level_m")
+    ]
+    limits.append(["limits", "stability_margin"])
+    return [
+        [form.part([*holder, "taper"], start_open=False) for holder in studies],
+        form.group("Limits", limits, [form.field(path) for path in limits]),
     ]
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
-    present = [node for node in TANK_NAMES if form.raw([node]) is not None]
-    cases = [case.name for case in attempt(all_cases, scene.project) or ()]
-    form.custom |= dict.fromkeys(("taper.cases", "sizing.cases"), lambda path: form.names(path, cases))
-    limits: list[Path] = [
-        ["limits", key] for key in ("highest_level_m", "lowest_level_m", "stability_margin")
-    ]
+    tanks, node, own = draft_tanks(form.draft), _shown_tank(form, scene), list[h.Node]()
+    if node is not None:
+        if form.raw([*tanks[node], "shape", "kind"]) == "tapered":
+            _add_sliders(form, node, tanks[node], attempt(analyses.taper, scene.project, node))
+        remove = button("Remove this tank", "remove", "quiet danger", path=tanks[node])
+        own.append(h.div(data_key=node)[tank_fields(form, scene, node), remove])
     return [
         tank_picker(scene),
-        bool(present) and _tank_fields(form, scene, scene.chosen("tank", present)),
-        form.part(["taper"], start_open=False),
-        form.group("Limits", limits, [form.field(path) for path in limits]),
+        own,
+        _brief_fields(form, scene, node),
         [form.group(form.spec([key]).label, [[key]], form.some([key])) for key in ("sizing", "uncertainty")],
-        [form.part([node]) for node in TANK_NAMES if node not in present],
+        [form.part([node]) for node in SHORT_FORM_TANKS if node not in tanks],
         form.part(["siphon"], start_open=False),
     ]

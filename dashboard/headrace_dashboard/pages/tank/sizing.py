@@ -9,12 +9,13 @@ from typing import Any
 import htpy as h
 import numpy as np
 
+from headrace.plant.resolve import resolve
 from headrace.project.faults import validated
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import plain
 from headrace.sizing.families import FAMILIES, SizedType
-from headrace.sizing.problem import Problem
+from headrace.sizing.problem import Problem, SizingTask
 from headrace.sizing.search import smallest
 from headrace.sizing.tradeoffs import (
     HEIGHT_SHARES,
@@ -24,33 +25,38 @@ from headrace.sizing.tradeoffs import (
     joint_point,
     volume_at_height,
 )
+from headrace.starters.layouts import with_tank_design
 from headrace.starters.tanks import walled
+from headrace.surge.simulate import remembered_surge
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
+from headrace_dashboard.editing.draft import put
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.chart import BAD, DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
 from headrace_dashboard.figures.economics import AREA, COST
 from headrace_dashboard.figures.tank import TankDrawing
 from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.verdicts import TANK_NAMES
+from headrace_dashboard.pages.verdicts import picked_node, shown_node
 
 TYPES = list(FAMILIES)
 _CURVE = list(product(TYPES, HEIGHT_SHARES))
 _problem = lru_cache(maxsize=4)(Problem)  # for reading only: a search changes its own
 
 
-def _size(project: Project, parts: Sequence[Any], subject: str) -> Any:
-    return plain(smallest(Problem(project), TYPES[len(parts)]))
+def _size(project: Project, parts: Sequence[Any], node: str) -> Any:
+    return plain(smallest(Problem(SizingTask.of(resolve(project), node)), TYPES[len(parts)]))
 
 
-def _height(project: Project, parts: Sequence[Any], subject: str) -> Any:
-    return volume_at_height(project, *_CURVE[len(parts)])
+def _height(project: Project, parts: Sequence[Any], node: str) -> Any:
+    return volume_at_height(SizingTask.of(resolve(project), node), *_CURVE[len(parts)])
 
 
-def _joint(project: Project, parts: Sequence[Any], kind: Any) -> Any:
-    return plain(joint_point(project, kind, TUNNEL_SHARES[len(parts)]))
+def _joint(project: Project, parts: Sequence[Any], subject: str) -> Any:
+    kind: Any
+    kind, _, node = subject.partition(" ")
+    return plain(joint_point(project, node, kind, TUNNEL_SHARES[len(parts)]))
 
 
 JOBS = {
@@ -60,32 +66,25 @@ JOBS = {
 }
 
 
-def _basis(problem: Problem) -> Project:
-    """What a search depends on. The tank's own design is no part of it, so adopting one keeps the results."""
-    return problem.project.model_copy(
-        update={"name": "", "notes": "", "taper": None, "events": (), "uncertainty": None}
-    )
+def _shown_problem(scene: Scene) -> Problem:
+    """The tank's own design is no part of its task, so adopting one keeps the results."""
+    return _problem(SizingTask.of(scene.plant, shown_node(scene)))
 
 
-def _with_tank(project: Project, found: dict[str, Any]) -> Project:
-    node = next(iter(project.tanks), "tank")
-    return project.changed(**{node: walled(project, node, validated(Tank, found))})
+def _with_tank(project: Project, node: str, found: dict[str, Any]) -> Project:
+    return with_tank_design(project, node, walled(resolve(project), node, validated(Tank, found)))
 
 
 def adopt_tank(session: Session, args: dict[str, Any]) -> None:
-    project = _with_tank(session.project(), args["tank"])
-    keeps_study = (
-        project.taper
-        and (project.taper.uniform_area_m2 or project.taper.uniform_margin)
-        and args["tank"]["shape"]["kind"] == "tapered"
-    )
-    session.design = plain(
-        project.changed(
-            taper=project.taper.changed(waist_radius_m=None, waist_margin=None)
-            if project.taper and keeps_study
-            else None
-        )
-    )
+    node = picked_node(session.project(), session)
+    project = _with_tank(session.project(), node, args["tank"])
+    session.design, brief = plain(project), resolve(project).brief(node)
+    has_uniform_tank = brief.taper and (brief.taper.uniform_area_m2 or brief.taper.uniform_margin)
+    if has_uniform_tank and args["tank"]["shape"]["kind"] == "tapered":
+        for key in ("waist_radius_m", "waist_margin"):
+            put(session.design, [*brief.taper_path, key], None)
+    else:
+        put(session.design, brief.taper_path, None)
     session.message = "That tank is now the design, with a top and a floor clear of its surge."
 
 
@@ -93,7 +92,8 @@ def compare_sized(session: Session, args: dict[str, Any]) -> None:
     project, parts = session.project(), session.jobs["sizing"]["parts"]
     found = [(kind, part["tank"]) for kind, part in zip(TYPES, parts, strict=True) if part["tank"]]
     session.compared = [
-        plain(_with_tank(project, tank).changed(name=f"Smallest {kind}")) for kind, tank in found
+        plain(_with_tank(project, picked_node(project, session), tank).changed(name=f"Smallest {kind}"))
+        for kind, tank in found
     ]
     session.path = "/compare"
 
@@ -106,15 +106,15 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
     for index, (kind, part) in enumerate(parts.items()):
         if not part["tank"]:
             continue
-        project = problem.project.model_copy(update={problem.node: validated(Tank, part["tank"])})
+        waterway = problem.waterway_with(validated(Tank, part["tank"]))
         surge = replace(
-            analyses.surge(project),
+            remembered_surge(waterway, problem.task.cases).tanks[problem.node],
             highest_level_m=part["highest_level_m"],
             lowest_level_m=part["lowest_level_m"],
         )
-        room = max(0.25 * (problem.site.highest - problem.site.lowest), TankDrawing(project, surge).width)
+        room = max(0.25 * (problem.site.highest - problem.site.lowest), TankDrawing(waterway, surge).width)
         centre = left + room
-        drawing = TankDrawing(project, surge, centre)
+        drawing = TankDrawing(waterway, surge, centre)
         lines.append(replace(drawing.walls(kind, colour(index + 1)), legend=False, ghost=False))
         lines.append(
             Line(
@@ -136,8 +136,8 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
 
 
 def smallest_tab(scene: Scene) -> list[Panel]:
-    problem, show = _problem(scene.project), scene.show
-    work = progress(scene, "sizing", "Find the smallest tanks", _basis(problem))
+    problem, show = _shown_problem(scene), scene.show
+    work = progress(scene, "sizing", "Find the smallest tanks", problem.task, problem.node)
     parts = dict(zip(TYPES, work.parts, strict=False))
     rows: list[list[h.Node]] = [
         [
@@ -154,8 +154,8 @@ def smallest_tab(scene: Scene) -> list[Panel]:
     site = problem.site
     aim = remark(
         f"The least volume dug between {show(site.lowest, 'm')} and {show(site.highest, 'm')}, ",
-        f"over {len(problem.cases)} load cases, ",
-        f"with a stability margin of {problem.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
+        f"over {len(problem.task.cases)} load cases, ",
+        f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
     )
     send = work.done and any(part["tank"] for part in work.parts) and button("Compare all", "compare_sized")
     listed = bool(rows) and table(
@@ -163,7 +163,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
     )
     panels = [
         Panel(
-            f"The smallest {TANK_NAMES[problem.node].lower()} of each type",
+            f"{scene.plant.brief(problem.node).title}: the smallest of each type",
             body=[listed or aim],
             controls=[work.controls, send],
         )
@@ -177,7 +177,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
 
 
 def _heights_panel(scene: Scene, problem: Problem) -> Panel:
-    work, lines = progress(scene, "heights", "Trace the curves", _basis(problem)), []
+    work, lines = progress(scene, "heights", "Trace the curves", problem.task, problem.node), []
     for index, kind in enumerate(TYPES):
         points = [part for (own, _), part in zip(_CURVE, work.parts, strict=False) if own == kind and part[1]]
         if points:
@@ -195,7 +195,13 @@ def _heights_panel(scene: Scene, problem: Problem) -> Panel:
 
 def _joint_panel(scene: Scene, problem: Problem) -> Panel:
     kind, show = scene.chosen("joint type", TYPES), scene.show
-    work = progress(scene, "joint", "Size both together", _basis(problem), kind)
+    work = progress(
+        scene,
+        "joint",
+        "Size both together",
+        (problem.task, scene.project.economics),
+        f"{kind} {problem.node}",
+    )
     points, chart = [JointPoint(**part) for part in work.parts], None
     words: h.Node = remark(
         "For each size of tunnel the tank is sized again, and its cost joins that of a kWh. "
@@ -244,5 +250,5 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
 
 
 def trade_offs(scene: Scene) -> list[Panel]:
-    problem = _problem(scene.project)
+    problem = _shown_problem(scene)
     return [_heights_panel(scene, problem), _joint_panel(scene, problem)]

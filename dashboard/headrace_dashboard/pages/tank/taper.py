@@ -17,6 +17,7 @@ from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, INK, OTHER, Axis, Chart, Field, Line, Mark
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.tank.sidebar import RULE_NAMES, rule_buttons
+from headrace_dashboard.pages.verdicts import shown_node
 
 FLARE = Axis("K", "1/m")
 _POINTS = 17
@@ -24,7 +25,8 @@ _POINTS = 17
 
 def present_flares(scene: Scene, found: TaperResult) -> tuple[float, float]:
     """The tank's own flares if it is tapered, else the rule's."""
-    shape = next((tank.shape for tank in scene.project.tanks.values()), None)
+    tank = scene.project.tanks.get(shown_node(scene))
+    shape = tank.shape if tank else None
     if isinstance(shape, TaperedShape):
         return shape.k1_per_m, shape.k2_per_m
     return found.k1_per_m or 0.0, found.k2_per_m or 0.0
@@ -41,7 +43,10 @@ def widest_flares(study: TaperStudy, found: TaperResult, present: tuple[float, f
 
 
 def choosing(scene: Scene) -> list[Panel]:
-    study, found = analyses.taper_study(scene.project), analyses.taper(scene.project)
+    study, found = (
+        analyses.taper_study(scene.project, shown_node(scene)),
+        analyses.taper(scene.project, shown_node(scene)),
+    )
     k1, k2 = present = present_flares(scene, found)
     flares = [
         np.append(np.linspace(0, most, _POINTS), own)
@@ -88,7 +93,7 @@ def choosing(scene: Scene) -> list[Panel]:
 
 def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
     try:
-        found = analyses.taper(scene.project, rule)
+        found = analyses.taper(scene.project, shown_node(scene), rule)
     except InputError as error:
         return [RULE_NAMES[rule], *["–"] * 6, str(error)]
     savings = [
@@ -132,7 +137,7 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
             f"The uniform tank has a stability margin of {found.uniform_margin:.2f} and the waist {found.waist_margin:.2f}. ",
             "Any difference is part of the saving; “at equal margin” gives the uniform tank the waist's margin too.",
         ),
-        rule_buttons(),
+        rule_buttons(shown_node(scene)),
     ]
 
 
@@ -145,7 +150,10 @@ _MAPPED = {
 
 
 def flare_map(scene: Scene) -> list[Panel]:
-    study, found = analyses.taper_study(scene.project), analyses.taper(scene.project)
+    study, found = (
+        analyses.taper_study(scene.project, shown_node(scene)),
+        analyses.taper(scene.project, shown_node(scene)),
+    )
     k1, k2 = present = present_flares(scene, found)
     plane = _map(study, *widest_flares(study, found, present))
     axes = [Axis(name, "1/m", (0, flares[-1])) for name, flares in (("K1", plane.k1), ("K2", plane.k2))]

@@ -1,18 +1,20 @@
-"""The plant at a glance, and the editor of its waterway."""
+"""The Overview's answer, tabs and inputs."""
 
 import htpy as h
 
-from headrace.conditions.cases import generated_cases
-from headrace.conditions.drawdown import low_level
 from headrace.economics.conduit import ConduitModel
 from headrace.economics.optimum import best_size
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
+from headrace_dashboard.components.schematic import schematic
 from headrace_dashboard.components.summary import checks_table
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
+from headrace_dashboard.editing.draft import Path
+from headrace_dashboard.editing.references import draft_nodes
 from headrace_dashboard.figures.waterway import long_section
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
+from headrace_dashboard.pages.overview import parts
 from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence, unmet
 
 
@@ -26,7 +28,7 @@ def plant_headlines(scene: Scene) -> list[Headline]:
     if surge := attempt(analyses.surge, project):
         lines += level_headlines(scene, surge, "/conditions")
         lines.append(Headline("Tank volume", surge.volume_m3, "m³", "lowest to highest level", link="/tank"))
-    if economics := attempt(lambda _: best_size(ConduitModel.of(project)), project):
+    if economics := attempt(lambda: best_size(ConduitModel.of(scene.plant))):
         detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
         area = economics.area_m2 if economics.annual_energy_kwh else None
         lines.append(Headline("Cheapest conduit", area, "m²", detail, link="/economics"))
@@ -40,57 +42,68 @@ def answer(scene: Scene) -> Answer:
     project, conditions = scene.project, attempt(analyses.conditions, scene.project)
     result, notes = attempt(analyses.checks, project), conditions.notes if conditions else ()
     checked = result.checks if result else ()
-    if project.tanks and (generated_cases(project) or project.load_cases):
+    if project.tanks and scene.plant.has_cases:
         surge = analyses.surge(project)
         return Answer(*surge_sentence(scene, surge, checked), plant_headlines(scene), [*surge.notes, *notes])
-    gross = scene.show(project.reservoir.full_level_m - project.tailwater.level_m, "m")
+    gross = scene.show(scene.plant.waterway.gross_head, "m")
     length = scene.show(sum(pipe.length_m for pipe in project.pipes), "m")
     sentence = f"A gross head of {gross} through {length} of pipe, with no surge to simulate.{unmet(checked)}"
     return Answer(sentence, "fail" if unmet(checked) else "", plant_headlines(scene), notes)
 
 
 def section(scene: Scene) -> list[Panel]:
-    chart = long_section(scene.project, low_level(scene.project), attempt(analyses.surge, scene.project))
-    return [Panel("Long section, with heights exaggerated", chart, short=True)]
+    waterway, picked = scene.plant.waterway, scene.session.options.get("part", "")
+    chart = long_section(waterway, attempt(analyses.surge, scene.project))
+    on_screen = not scene.session.printing
+    return [
+        Panel("Long section, with heights exaggerated", chart, short=True),
+        Panel(
+            "Schematic: click a part to edit it, or a pipe to add one" if on_screen else "Schematic",
+            body=schematic(waterway, picked if on_screen else None),
+        ),
+    ]
 
 
 def checks(scene: Scene) -> list[Panel]:
     return [Panel("Checks", body=checks_table(analyses.checks(scene.project).checks, scene.units))]
 
 
-def _draft_nodes(form: Form) -> list[str]:
-    ends = (
-        form.value(["pipes", index, key])
-        for index in range(len(form.raw(["pipes"])))
-        for key in ("from", "to")
-    )
-    return list(dict.fromkeys(node for node in ends if node))
-
-
 def sidebar(form: Form, scene: Scene) -> h.Node:
-    nodes = _draft_nodes(form)
-    levelled = dict.fromkeys(
-        [
-            *nodes,
-            *(
-                key
-                for key in form.raw(["elevations_m"]) or {}
-                if form.value(["elevations_m", key]) is not None
-            ),
-        ]
-    )
-    elevations = [form.field(["elevations_m", node], label=node) for node in levelled]
+    nodes = draft_nodes(form.draft)
+    stray = [
+        node for node in form.raw(["elevations_m"]) or {} if form.value(["elevations_m", node]) is not None
+    ]
+    elevations = [form.field(["elevations_m", node], label=node) for node in dict.fromkeys([*nodes, *stray])]
+    others = [
+        form.group(
+            f"Reservoir “{node}”",
+            [["reservoirs", node]],
+            form.fault(["reservoirs", node]),
+            form.some(["reservoirs", node]),
+        )
+        for node in form.raw(["reservoirs"]) or {}
+    ]
+    inflows = [form.field(["inflows_m3s", node], label=node) for node in form.raw(["inflows_m3s"]) or {}]
+    ranges: list[Path] = [
+        ["reservoir", "flood_level_m"],
+        ["tailwater", "low_level_m"],
+        ["tailwater", "high_level_m"],
+    ]
+    constants = ["notes", "gravity_m_s2", "atmosphere_kpa"]
     return [
+        parts.part_editor(form, scene),
         form.item(["name"]),
-        form.item(["reservoir", "full_level_m"]),
-        form.field(["reservoir", "low_level_m"], blank=round(attempt(low_level, scene.project) or 0, 2)),
-        form.item(["tailwater"]),
+        form.fields(["reservoir"], ["full_level_m", "low_level_m"]),
+        form.item(["tailwater", "level_m"]),
+        form.group("Flood and tailwater range", ranges, [form.field(path) for path in ranges]),
+        others,
+        bool(inflows) and form.group("Inflows", [["inflows_m3s"]], inflows, start_open=True),
         form.part(["limits"], ["highest_level_m", "lowest_level_m", "stability_margin"]),
         form.group("Elevations of the pipes", [["elevations_m"]], elevations),
         form.group(
             "Notes and constants",
-            [["notes"], ["gravity_m_s2"], ["dead_ends"]],
-            form.fields([], ["notes", "gravity_m_s2"]),
+            [[key] for key in (*constants, "dead_ends")],
+            form.fields([], constants),
             form.names(["dead_ends"], nodes[1:]),
         ),
     ]
@@ -110,8 +123,12 @@ PAGE = Page(
         "dead_ends",
         "elevations_m",
         "reservoir",
+        "reservoirs",
+        "inflows_m3s",
+        "atmosphere_kpa",
         "tailwater",
         "pipes",
         "limits",
     ),
+    actions=parts.ACTIONS,
 )

@@ -1,0 +1,146 @@
+"""One event's network, cut into pieces and in its steady state."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from headrace.errors import refuse
+from headrace.hammer import grid
+from headrace.hammer.devices import event_devices, pack_devices
+from headrace.hammer.grid import GridNode, Piece
+from headrace.hammer.kernels.layout import IMPOSED, MACHINE, Devices
+from headrace.hammer.steady import steady_state
+from headrace.plant.columns import tunnel_links
+from headrace.plant.parts import Device, Outlet, Pipe, SurgeTank
+from headrace.plant.runs import Transient
+from headrace.plant.tanks import PackedTanks, pack_tanks
+from headrace.plant.waterway import Waterway
+from headrace.project import waterway as written
+
+
+@dataclass(frozen=True)
+class EventLayout:
+    """The kernel moves the records of `packed_devices` and `tanks`, so a layout serves one run."""
+
+    waterway: Waterway
+    event: Transient
+    time_step: float
+    devices: list[Device]
+    packed_devices: Devices
+    tanks: PackedTanks
+    pieces: list[Piece]
+    rigid_pipes: frozenset[str]  # those that the event asks to have rigid
+    feet: dict[str, GridNode]  # where each tank stands: at its node, or on top of a neck that carries waves
+    heads: dict[GridNode, float]
+    flows: dict[str, float]  # by pipe
+    inflows: dict[str, float]  # by node
+
+    @property
+    def steps(self) -> int:
+        return max(math.ceil(self.event.duration / self.time_step - 1e-9), 2)
+
+    @property
+    def open_nodes(self) -> list[GridNode]:
+        return [water.node for water in self.waterway.waters]
+
+
+def run_up_time(devices: Devices) -> float:
+    """The least time in which a machine's starting torque would change its speed by the rated one."""
+    machines = devices.records[devices.records["kind"] == MACHINE] if len(devices.curves) else ()
+    times = (each["inertia"] * abs(each["grid_speed"]) / max(abs(each["torque"]), 1e-9) for each in machines)
+    return float(min(times, default=math.inf))
+
+
+def _elastic_neck(tank: SurgeTank, tanks: PackedTanks) -> Pipe | None:
+    neck = tank.design.neck
+    if neck is None or neck.wave_speed_m_s is None:
+        return None
+    parts, name = tanks.tanks[tanks.nodes.index(tank.node)], f"{tank.node}.neck"
+    return Pipe(
+        name=name,
+        key=f"{tank.key}.neck",
+        start=tank.node,
+        end=Outlet(name),
+        length=neck.length_m,
+        area=neck.section_m2,
+        widening=1.0,
+        inertia=float(parts["neck_inertia"]),
+        spread_resistance=float(parts["neck_resistance"]),
+        spread_reverse_resistance=float(parts["neck_resistance"]),
+        point_losses=(),
+        wave_speed=neck.wave_speed_m_s,
+        profile=(),
+        design=written.Pipe.model_construct(area_m2=neck.section_m2),
+    )
+
+
+def lay_out(waterway: Waterway, event: Transient) -> EventLayout:
+    """Find an event's steady state and time step, and cut the pipes to fit."""
+    devices = event_devices(waterway, event)
+    packed, tanks = pack_devices(waterway, event, devices), pack_tanks(waterway)
+    steady = steady_state(waterway, devices, packed, event)
+    heads: dict[GridNode, float] = dict(steady.heads.items())
+    for pipe in waterway.pipes:
+        if pipe.start not in heads:
+            raise refuse(pipe.key, f'"{pipe.name}" has no steady state: no open water fixes its head')
+    flows = {pipe.name: flow for pipe, flow in zip(waterway.pipes, steady.flows, strict=True)}
+    inflows = {
+        node: flow for (node, _), flow in zip(waterway.inflows, event.surroundings.inflows, strict=True)
+    }
+    necks = {tank.node: neck for tank in waterway.tanks if (neck := _elastic_neck(tank, tanks))}
+    flows |= {neck.name: -inflows.get(node, 0.0) for node, neck in necks.items()}
+    tunnels = tunnel_links(waterway, waterway.tank_nodes) if event.rigid_tunnel else []
+    rigid = frozenset(pipe.name for link, pipe in enumerate(waterway.pipes) if link in tunnels)
+    pipes = [*waterway.pipes, *necks.values()]
+    travel_times = [time for pipe in pipes if pipe.name not in rigid for time in grid.travel_times(pipe)]
+    if not travel_times:
+        raise refuse(f"{event.key}.rigid_tunnel", "leaves no pipe to carry a wave")
+    time_step = event.time_step or grid.automatic_step(event, np.array(travel_times), run_up_time(packed))
+    bend = grid.GIVEN_BEND if event.time_step else grid.AUTOMATIC_BEND
+    pieces = []
+    for index, pipe in enumerate(pipes):
+        flow = flows[pipe.name]
+        own_step = None if pipe.name in rigid else time_step
+        friction = event.friction if index < len(waterway.pipes) else 1.0
+        # A rigid remainder goes at the upstream end, away from what sends the sharpest waves.
+        for piece in grid.cut_pipe(pipe, own_step, bend, friction, rigid_first=flow >= 0):
+            heads.setdefault(piece.end, heads[piece.start] - piece.loss(flow))
+            pieces.append(piece)
+    feet: dict[str, GridNode] = {
+        node: necks[node].end if node in necks else node for node in waterway.tank_nodes
+    }
+    return EventLayout(
+        waterway, event, time_step, devices, packed, tanks, pieces, rigid, feet, heads, flows, inflows
+    )
+
+
+def joined_nodes(layout: EventLayout) -> dict[GridNode, int]:
+    """The nodes that must be solved together, neighbour after neighbour, each with the end of its band."""
+    kinds = layout.packed_devices.records["kind"].tolist()
+    solved = [device for device, kind in zip(layout.devices, kinds, strict=True) if kind != IMPOSED]
+    links: list[tuple[GridNode, GridNode]] = [
+        (piece.start, piece.end) for piece in layout.pieces if not piece.reaches
+    ]
+    users = Counter(
+        [*layout.feet.values(), *(node for device in solved for node in (device.inlet, device.outlet))]
+    )
+    seeds = [node for link in links for node in link] + [node for node, count in users.items() if count > 1]
+    links += [(device.inlet, device.outlet) for device in solved]
+    open_nodes = set(layout.open_nodes)
+    neighbours: dict[GridNode, list[GridNode]] = {}
+    for one, other in links:
+        if one not in open_nodes and other not in open_nodes:
+            neighbours.setdefault(one, []).append(other)
+            neighbours.setdefault(other, []).append(one)
+    order: list[GridNode] = []
+    band_ends: dict[GridNode, int] = {}
+    for seed in seeds:
+        if seed not in open_nodes and seed not in band_ends:
+            order.append(seed)
+        while len(band_ends) < len(order):
+            node = order[len(band_ends)]
+            order += [other for other in dict.fromkeys(neighbours.get(node, ())) if other not in order]
+            band_ends[node] = len(order)
+    return band_ends

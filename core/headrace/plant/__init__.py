@@ -1,0 +1,1 @@
+"""A project resolved once: named nodes, links and units, with every default and derived number filled in."""

@@ -1,0 +1,149 @@
+"""One source for each fact: the values that follow others, and facts that a project gives twice, differently."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from headrace.plant.model import Plant
+from headrace.plant.parts import Device
+from headrace.plant.runs import Transient
+from headrace.project.model import Project
+from headrace.project.station import Station
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+_FLOW_TOLERANCE = 0.01
+_CURVE_TOLERANCE = 0.05  # of a flow that is read from a machine's curves
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Values to put at paths of the project. None removes one."""
+
+    label: str
+    values: tuple[tuple[KeyPath, object], ...]
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """`understated` is True where the load cases are milder for it than the plant that is drawn."""
+
+    subject: str
+    keys: tuple[str, ...]  # the station's first
+    message: str
+    remedies: tuple[Remedy, ...]
+    understated: bool = False
+
+
+def disagreements(project: Project, plant: Plant) -> list[Disagreement]:
+    """Between the station, and the units and events that describe it again."""
+    station = project.station
+    if station is None:
+        return []
+    units = [unit for unit in plant.waterway.units if unit.kind != "draw"]
+    return [
+        *_flows(plant, station, units),
+        *_counts(station, units),
+        *_closing_times(project, plant, station, units),
+    ]
+
+
+def _path(key: str) -> KeyPath:
+    return tuple(int(step) if step.isdigit() else step for step in key.split("."))
+
+
+def _flow_key(unit: Device) -> str:
+    if unit.machine is None:
+        return f"{unit.key}.flow_m3s"
+    return f"{unit.key}.{'runner_diameter_m' if unit.machine.suter is None else 'rated_flow_m3s'}"
+
+
+def _flows(plant: Plant, station: Station, units: list[Device]) -> Iterator[Disagreement]:
+    total, rated = sum(unit.flow for unit in units), station.rated_flow_m3s
+    by_curves = any(unit.machine for unit in units)
+    # A maker's opening of 1 may be the rated point or full gate.
+    most = plant.peak_flow * (1 + _CURVE_TOLERANCE) if by_curves else rated * (1 + _FLOW_TOLERANCE)
+    least = rated * (1 - (_CURVE_TOLERANCE if by_curves else _FLOW_TOLERANCE))
+    if not units or least <= total <= most:
+        return
+    keys = [_flow_key(unit) for unit in units if unit.key != "station"]
+    remedies = [Remedy("Let the units follow the station", tuple((_path(key), None) for key in keys))]
+    if len(keys) == len(units):
+        remedies.append(
+            Remedy("Rate the station as its units", ((("station", "rated_flow_m3s"), float(f"{total:.4g}")),))
+        )
+    yield Disagreement(
+        subject="rated flow",
+        keys=("station.rated_flow_m3s", *keys),
+        message=f"Fully open, the units pass {total:.4g} m³/s, but the station's rated flow is {rated:g} m³/s.",
+        remedies=tuple(remedies),
+        understated=total > most,
+    )
+
+
+def _counts(station: Station, units: list[Device]) -> Iterator[Disagreement]:
+    if "units" not in station.model_fields_set or len(units) < 2 or len(units) == station.units:
+        return  # a single node may stand for several units
+    if all(unit.kind == "nozzle" for unit in units) and len(units) % station.units == 0:
+        return  # a wheel may have several jets
+    yield Disagreement(
+        subject="number of units",
+        keys=("station.units",),
+        message=f"The layout has {len(units)} units, but the station says {station.units}.",
+        remedies=(Remedy("Count the units in the layout", ((("station", "units"), None),)),),
+    )
+
+
+def _full_closing_time(event: Transient, units: list[Device]) -> float | None:
+    """How long an event takes to shut every unit from fully open, if it does that."""
+    strokes = []
+    for unit in units:
+        law = event.opening_of(unit.name)
+        if law[0][1] != 1 or law[-1][1] != 0 or event.mode == "pumping":
+            return None
+        begins = max(time for time, opening in law if opening >= 1)
+        strokes.append(min(time for time, opening in law if opening == 0 and time >= begins) - begins)
+    return max(strokes, default=None)
+
+
+def _closing_times(
+    project: Project, plant: Plant, station: Station, units: list[Device]
+) -> Iterator[Disagreement]:
+    if "rejection_time_s" not in station.model_fields_set:
+        return
+    timed = [
+        (event, time) for event in plant.events if (time := _full_closing_time(event, units)) is not None
+    ]
+    # Further events with other times are a study of them, not a second statement of the fact.
+    if not timed or any(abs(time - station.rejection_time_s) <= 0.01 * time for _, time in timed):
+        return
+    event, time = timed[0]
+    place = _path(event.key)
+    written = project.events[int(place[1])].openings
+    others = [device.name for device in plant.waterway.devices if not device.is_unit]
+    kept = {name: [list(row) for row in law] for name, law in written.items() if name in others}
+    yield Disagreement(
+        subject="closing time",
+        keys=("station.rejection_time_s", f"{event.key}.openings"),
+        message=f'The units close in {time:g} s in "{event.name}", but in {station.rejection_time_s:g} s in the load cases.',
+        remedies=(
+            Remedy(
+                "Let the event follow the station",
+                (((*place, "openings"), kept or None), ((*place, "stroke"), "close")),
+            ),
+            Remedy(f"Close in {time:g} s everywhere", ((("station", "rejection_time_s"), time),)),
+        ),
+    )
+
+
+def derived_values(plant: Plant) -> dict[str, float]:
+    """What the keys that follow others come to, rounded for showing."""
+    waterway = plant.waterway
+    values = {"reservoir.low_level_m": round(waterway.reservoir.low_level, 2)}
+    if plant.station:
+        values["station.units"] = plant.station.units
+    for device in waterway.devices:
+        diameter = (
+            device.machine.runner_diameter_m if device.machine and device.machine.suter is None else None
+        )
+        values[_flow_key(device)] = float(f"{diameter or device.flow:.4g}")
+    return values

@@ -1,0 +1,147 @@
+"""The load cases that a station's load factors give, and the user's own cases and events."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from headrace.errors import Fault, InputError
+from headrace.plant.circuit import Surroundings
+from headrace.plant.parts import Node
+from headrace.plant.runs import Case, FlowChange, Transient
+from headrace.plant.turbines import peak_flow
+from headrace.plant.waterway import Stage, Waterway
+from headrace.project.fields import Pairs
+from headrace.project.open_water import Run
+from headrace.project.station import Control, LoadCase, Station
+from headrace.project.transients import EVERY_NODE, Event
+
+
+def _generated(
+    waterway: Waterway,
+    station: Station,
+    name: str,
+    stage: Stage,
+    flows: list[float],
+    control: Control = "flow",
+) -> Case:
+    """A case that goes through these flows: to the second at once, and to a third at the worst moment."""
+    changes = [
+        FlowChange(
+            at=None if index else 0.0,
+            over=station.acceptance_time_s if flow else station.rejection_time_s,
+            to_flow=flow,
+        )
+        for index, flow in enumerate(flows[1:])
+    ]
+    surroundings = tuple(waterway.surroundings(stage, tailwater) for tailwater in waterway.tailwater_stages)
+    return Case(name, surroundings, flows[0], tuple(changes), control)
+
+
+def load_rise(
+    waterway: Waterway, station: Station, name: str, load_factor: float, peak_share: float = 1
+) -> Case:
+    """The flow goes from its mean to its peak, with the reservoirs at their low levels."""
+    peak = peak_share * peak_flow(station)
+    return _generated(waterway, station, name, "low", [load_factor * peak, peak], station.control)
+
+
+def _with_dry_brooks(case: Case) -> Case:
+    dry = (
+        replace(each, inflows=tuple(min(flow, 0.0) for flow in each.inflows)) for each in case.surroundings
+    )
+    return replace(case, name=f"{case.name}-no-inflow", surroundings=tuple(dry))
+
+
+def generated_cases(waterway: Waterway, station: Station | None) -> tuple[Case, ...]:
+    """Enomoto's (1936) cases, a rejection at low level, and those that a flood, a brook or the station asks for."""
+    if station is None or (station.load_factor_wet is None and station.load_factor_dry is None):
+        return ()
+    wet, dry = station.load_factor_wet, station.load_factor_dry
+    rated, peak = station.rated_flow_m3s, peak_flow(station)
+    rises = []
+    if dry is not None:
+        rises.append(load_rise(waterway, station, "acceptance-dry", dry, station.dry_peak_share))
+    if wet is not None:
+        rises.append(load_rise(waterway, station, "acceptance-wet", wet))
+    rejection_low = _generated(waterway, station, "rejection-low", "low", [peak, 0.0])
+    cases = [_generated(waterway, station, "rejection", "usual", [rated, 0.0]), *rises, rejection_low]
+    if any(water.high_level > water.level for water in waterway.waters if water.upstream):
+        cases.append(_generated(waterway, station, "rejection-flood", "high", [rated, 0.0]))
+    if any(flow > 0 for _, flow in waterway.inflows):
+        cases += [_with_dry_brooks(rises[0]), _with_dry_brooks(rejection_low)]
+    if station.combined_cases:
+        mean = rated * (dry if dry is not None else wet or 0.0)
+        cases.append(_generated(waterway, station, "accept-then-reject", "usual", [mean, rated, 0.0]))
+        cases.append(
+            _generated(waterway, station, "reject-then-accept", "low", [peak, 0.0, peak / station.units])
+        )
+    return tuple(cases)
+
+
+def _surroundings(waterway: Waterway, run: Run, tailwater: Stage) -> Surroundings:
+    levels: dict[Node, float] = dict(run.levels_m.items())
+    if run.reservoir_level_m is not None:
+        levels[waterway.reservoir.node] = run.reservoir_level_m
+    if run.tailwater_level_m is not None:
+        levels[waterway.tailwater.node] = run.tailwater_level_m
+    if run.tailwater_schedule:
+        levels[waterway.tailwater.node] = float(np.interp(0, *np.array(run.tailwater_schedule).T))
+    # An outfall that the run does not name is full, as any other reservoir is.
+    levels = {water.node: water.level for water in waterway.waters[2:]} | levels
+    found = waterway.surroundings("usual", tailwater, levels, run.inflows_m3s)
+    return replace(found, schedule=run.tailwater_schedule) if run.tailwater_schedule else found
+
+
+def listed_case(waterway: Waterway, station: Station | None, case: LoadCase, key: str) -> Case:
+    """One of the user's load cases, with the station's flows and times where it asks for them."""
+
+    def flow_of(value: float | str) -> float:
+        if not isinstance(value, str):
+            return value
+        assert station is not None
+        return peak_flow(station) if value == "peak" else station.rated_flow_m3s
+
+    flow = initial_flow = flow_of(case.initial_flow_m3s)
+    changes = []
+    for step in case.steps:
+        before, flow = flow, flow_of(step.to_flow_m3s)
+        if isinstance(step.over_s, str):
+            assert station is not None
+            over = station.acceptance_time_s if abs(flow) > abs(before) else station.rejection_time_s
+        else:
+            over = step.over_s
+        changes.append(FlowChange(None if step.at_s == "worst" else step.at_s, over, flow))
+    if faults := list(case.timing_faults([change.over for change in changes])):
+        raise InputError(Fault(f"{key}.{fault.key}", fault.reason) for fault in faults)
+    surroundings = dict.fromkeys(_surroundings(waterway, case, stage) for stage in waterway.tailwater_stages)
+    return Case(
+        case.name, tuple(surroundings), initial_flow, tuple(changes), case.control, case.duration_s, key
+    )
+
+
+def listed_event(waterway: Waterway, station: Station | None, event: Event, key: str) -> Transient:
+    """One of the user's events. Under a stroke that closes, machines with no law of their own trip at once."""
+    openings, trips = dict(event.openings), dict(event.trips)
+    if event.stroke and station and EVERY_NODE not in openings:
+        law: Pairs = ((0.0, 1.0), (station.rejection_time_s, 0.0))
+        if event.stroke == "open":
+            law = ((0.0, 0.0), (station.acceptance_time_s, 1.0))
+        for unit in waterway.units:
+            if unit.kind != "draw" and unit.name not in openings and unit.name not in event.flows_m3s:
+                openings[unit.name] = law
+                if unit.machine and event.stroke == "close":
+                    trips.setdefault(unit.name, 0.0)
+    return Transient(
+        name=event.name,
+        key=key,
+        surroundings=_surroundings(waterway, event, "usual"),
+        duration=event.duration_s,
+        openings=tuple(openings.items()),
+        flows=tuple(event.flows_m3s.items()),
+        trips=tuple(trips.items()),
+        mode=event.mode,
+        motor_start=event.motor_start_s if event.from_rest else None,
+        time_step=event.time_step_s,
+        full_grid=event.full_grid,
+        rigid_tunnel=event.rigid_tunnel,
+    )

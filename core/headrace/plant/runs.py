@@ -1,0 +1,69 @@
+"""Load cases and events, with every blank filled in."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from headrace.plant.circuit import Surroundings
+from headrace.project.fields import Pairs
+from headrace.project.station import Control
+from headrace.project.transients import EVERY_NODE
+
+FULLY_OPEN: Pairs = ((0.0, 1.0),)
+
+
+class FlowChange(NamedTuple):
+    """One change of the turbines' flow, linear in time."""
+
+    at: float | None  # s; None for the worst moment
+    over: float  # s
+    to_flow: float  # m³/s
+
+
+@dataclass(frozen=True)
+class Case:
+    """A steady state and the load changes that follow it."""
+
+    name: str
+    surroundings: tuple[Surroundings, ...]  # one, or one for each end of the tailwater's range
+    initial_flow: float  # m³/s
+    changes: tuple[FlowChange, ...]
+    control: Control = "flow"
+    duration: float | None = None  # s; None for as long as the extremes need
+    key: str | None = None  # None if it was generated
+
+    @property
+    def worst_timed(self) -> bool:
+        return bool(self.changes) and self.changes[-1].at is None
+
+    @property
+    def flows(self) -> list[float]:
+        """The flow at the start, and after each change."""
+        return [self.initial_flow, *(change.to_flow for change in self.changes)]
+
+    def key_of(self, field: str) -> str:
+        """The key to blame for a fault: the case's own, or the station's if it was generated."""
+        return f"{self.key}.{field}" if self.key else "station.rated_flow_m3s"
+
+
+@dataclass(frozen=True)
+class Transient:
+    """An event: a run with waves. Each law is rows of time [s] and value."""
+
+    name: str
+    key: str
+    surroundings: Surroundings
+    duration: float  # s
+    openings: tuple[tuple[str, Pairs], ...] = ()
+    flows: tuple[tuple[str, Pairs], ...] = ()  # imposed, m³/s
+    trips: tuple[tuple[str, float], ...] = ()  # when each machine loses the grid, s
+    mode: Literal["generating", "pumping"] | None = None
+    motor_start: float | None = None  # s; None unless the machines start from rest
+    time_step: float | None = None  # s
+    full_grid: bool = False
+    rigid_tunnel: bool = False
+    friction: float = 1.0  # the factor on the pipes' losses
+
+    def opening_of(self, name: str) -> Pairs:
+        """A device's opening against time."""
+        laws = dict(self.openings)
+        return laws.get(name) or laws.get(EVERY_NODE) or FULLY_OPEN

@@ -1,0 +1,118 @@
+"""The steady states before a run's load changes, and after them."""
+
+import math
+
+from headrace.compiled import inlined, kernel
+from headrace.results import Floats
+from headrace.surge.kernels.equations import branch_flow, branch_loss
+from headrace.surge.kernels.layout import ERROR, FLOW, GATE, MATRIX, Masses, System
+from headrace.surge.kernels.linear import factorise, solve
+
+
+@inlined
+def _linearise_loops(
+    system: System, time: float, draw: float, least_flow: float, state: Floats, work: Floats
+) -> float:
+    """Fill in each network loop's sum of drops, and their slopes. Gives the size of the drops."""
+    first, size = len(system.tanks), system.couplings.shape[1] - len(system.tanks)
+    for i in range(size):
+        work[ERROR, i] = 0.0
+        for j in range(size):
+            work[MATRIX + i, j] = 0.0
+    total = 0.0
+    for index in range(first, len(system.branches)):
+        branch, couplings = system.branches[index], system.couplings[index]
+        flow = branch_flow(system, index, state, draw)
+        loss, slope = branch_loss(system, index, flow, time)
+        resistance = system.run.friction * max(branch.resistance, branch.reverse_resistance)
+        # A trace of inertia stands in for the slope of a loop with no friction.
+        slope = max(slope, 2 * resistance * least_flow) + 1e-12 * branch.inertia
+        total += abs(branch.level) + abs(loss)
+        for i in range(size):
+            work[ERROR, i] -= couplings[first + i].route * (branch.level + loss)
+            for j in range(size):
+                work[MATRIX + i, j] += couplings[first + i].route * couplings[first + j].route * slope
+    return total
+
+
+@kernel
+def _balance_loops(system: System, time: float, draw: float, state: Floats, work: Floats) -> bool:
+    """Newton's method on the flows round the network's own loops. False if they have no balance."""
+    size = system.couplings.shape[1] - len(system.tanks)
+    first_slot = len(system.basins) + len(system.tanks)
+    for attempt in range(200 if size else 0):
+        # The first pass takes every branch at a typical flow, since a still one has no slope.
+        least_flow = system.run.flow_scale * (1e-9 if attempt else 1.0)
+        total = _linearise_loops(system, time, draw, least_flow, state, work)
+        misfit = 0.0
+        for i in range(size):
+            misfit = max(misfit, abs(work[ERROR, i]))
+        if misfit <= 2e-15 * total or (attempt > 100 and misfit <= 1e-10 * total):
+            return True
+        factorise(work, size)
+        solve(work, size, ERROR)
+        for i in range(size):
+            # Late steps are halved, so that they cannot hop to and fro over a corner of a rating curve.
+            state[first_slot + i] += work[ERROR, i] * (0.5 if attempt > 60 else 1.0)
+    return bool(size == 0)
+
+
+@kernel
+def steady_state(
+    system: System, masses: Masses, time: float, draw: float, state: Floats, work: Floats
+) -> float:
+    """Set the momentum flows, and put the steady head on each tank's surface in its shaft's place.
+
+    Gives the head across the turbines and their penstock; NaN if there is no steady state.
+    """
+    tanks, branches = system.tanks, system.branches
+    for loop in range(len(masses.draw_momenta)):
+        state[len(system.basins) + loop] = masses.draw_momenta[loop] * draw
+    balanced = _balance_loops(system, time, draw, state, work)
+    for tank in tanks:
+        state[tank.shaft] = 0.0
+    head = 0.0
+    for index in range(len(branches)):
+        branch = branches[index]
+        branch.flow = branch_flow(system, index, state, draw)
+        drop = branch.level + branch_loss(system, index, branch.flow, time)[0]
+        head -= branch.head_weight * drop
+        for loop in range(len(tanks)):
+            state[tanks[loop].shaft] -= system.couplings[index, loop].route * drop
+    for index in range(len(tanks)):
+        head -= branches[index].head_weight * state[tanks[index].shaft]
+    return head if balanced else math.nan
+
+
+@inlined
+def _shortfall(system: System, scheduled: float, flow: float, head: float) -> float:
+    """What the control still asks for at this steady flow and head. It falls to zero at the settled flow."""
+    run = system.run
+    if run.control == GATE:
+        return scheduled * math.sqrt(max(head, 0.0) / run.start_head) - flow
+    penstock = run.friction * run.penstock_resistance
+    return scheduled * (run.start_head - penstock * scheduled**2) - flow * (head - penstock * flow**2)
+
+
+@kernel
+def settled_flow(system: System, masses: Masses, scheduled: float, state: Floats, work: Floats) -> float:
+    """What the turbines draw once the swings have died out; NaN if no steady flow gives the power.
+
+    The secant method, from no flow, meets the smaller of the two flows that give a power.
+    """
+    if system.run.control == FLOW or scheduled == 0:
+        return scheduled
+    before, flow = 0.0, 1e-3 * scheduled
+    lacked = _shortfall(
+        system, scheduled, before, steady_state(system, masses, math.inf, before, state, work)
+    )
+    for _ in range(100):
+        lacks = _shortfall(system, scheduled, flow, steady_state(system, masses, math.inf, flow, state, work))
+        slope = (lacks - lacked) / (flow - before)
+        if not slope < 0:
+            return math.nan
+        before, lacked = flow, lacks
+        flow -= lacks / slope
+        if abs(flow - before) < 1e-9 * scheduled:
+            break
+    return flow

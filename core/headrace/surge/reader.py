@@ -1,0 +1,230 @@
+"""Reading one tank's results out of the kernel's arrays."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from headrace.plant.parts import SurgeTank
+from headrace.results import Columns
+from headrace.surge.kernels import layout
+from headrace.surge.kernels.layout import AT, HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT, OVER, PER_TANK
+from headrace.surge.result import CaseResult, ChamberResult, Outcome, TankSurge, chamber_column
+from headrace.surge.runner import Runner, Solved
+from headrace.surge.swings import joint_swing_ratio, swing_heights
+
+_OUTCOMES: tuple[Outcome, ...] = ("ok", "overtopped", "drained", "collapsed")
+_GROWTH = 1.005  # a swing over the one a cycle before, past which they count as growing
+
+
+class TankReader:
+    """`growing` is shared by the readers of one solution, since it is the same for all tanks."""
+
+    def __init__(self, runner: Runner, solved: Solved, tank: SurgeTank, growing: dict[int, bool]) -> None:
+        self.runner = runner
+        self.solved = solved
+        self.tank = tank
+        self.growing = growing
+        self.parts = runner.packed.parts(tank.node)
+        self.shaft = self.parts[0]
+        self.basin_count = len(runner.packed.basins)
+        self.first_reading = 2 * self.basin_count + PER_TANK * runner.packed.nodes.index(tank.node)
+        self.extremes: list[list[list[float]]] = solved.extremes.tolist()
+        self.samples: list[int] = solved.runs["samples"].tolist()
+        self.outcomes: list[int] = solved.runs["outcome"].tolist()
+        self.stopped: list[int] = solved.runs["stopped"].tolist()
+
+    def result(self) -> TankSurge:
+        runs_of: dict[str, list[int]] = {}
+        for run, variant in enumerate(self.runner.variants):
+            runs_of.setdefault(variant.case.name, []).append(run)
+        cases = {name: self._case(runs) for name, runs in runs_of.items()}
+        highest_case = max(cases, key=lambda name: cases[name].highest_level_m)
+        lowest_case = min(cases, key=lambda name: cases[name].lowest_level_m)
+        every_run = range(len(self.extremes))
+        volumes = [
+            self.runner.packed.volume(self.tank.node, part, *self._span(every_run, basin))
+            for part, basin in enumerate(self.parts)
+        ]
+        chamber_names = [chamber.name for chamber in self.tank.design.chambers]
+        return TankSurge(
+            tank=self.tank.node,
+            highest_level_m=cases[highest_case].highest_level_m,
+            highest_case=highest_case,
+            lowest_level_m=cases[lowest_case].lowest_level_m,
+            lowest_case=lowest_case,
+            outcome=max((case.outcome for case in cases.values()), key=_OUTCOMES.index),
+            period_s=max(self.solved.runs["period"].tolist()),
+            volume_m3=sum(volumes),
+            shaft_volume_m3=volumes[0],
+            chamber_volumes_m3=dict(zip(chamber_names, volumes[1:], strict=True)),
+            cases=cases,
+            notes=tuple(
+                note for name, case in cases.items() for note in self._notes(name, case, runs_of[name])
+            ),
+        )
+
+    def _span(self, runs: Sequence[int], quantity: int) -> tuple[float, float]:
+        """The least and the most of one quantity of the readings."""
+        low = min([self.extremes[run][quantity][LOWEST] for run in runs])
+        high = max([self.extremes[run][quantity][HIGHEST] for run in runs])
+        if self.shaft < quantity < self.basin_count:
+            # The solver may pass a chamber's bounds by its tolerance. Water reaches a chamber
+            # only from the shaft, so it never stands higher than it has there.
+            basin = self.runner.packed.basins[quantity]
+            floor, roof = float(basin["floor"]), float(basin["roof"])
+            highest_in_shaft = self._span(runs, self.shaft)[1]
+            return max(low, floor), max(min(high, roof, highest_in_shaft), floor)
+        if low > high:  # the plant collapsed before its first step
+            low = high = float(self.solved.series[runs[0], quantity + 1, 0])
+        return low, high
+
+    def _largest(self, runs: Sequence[int], quantity: int) -> float:
+        low, high = self._span(runs, quantity)
+        return max(-low, high)
+
+    def _chambers(self, runs: Sequence[int]) -> dict[str, ChamberResult]:
+        chambers = {}
+        for basin, chamber in zip(self.parts[1:], self.tank.design.chambers, strict=True):
+            low, high = self._span(runs, basin)
+            chambers[chamber.name] = ChamberResult(high, low, self._largest(runs, self.basin_count + basin))
+        return chambers
+
+    def _case(self, runs: list[int]) -> CaseResult:
+        high = max(runs, key=lambda run: self.extremes[run][self.shaft][HIGHEST])
+        low = min(runs, key=lambda run: self.extremes[run][self.shaft][LOWEST])
+        outcome, outcome_at = max(map(self._outcome, runs), key=lambda found: found[0])
+        lowest_foot_head, highest_foot_head = self._span(runs, self.first_reading + layout.FOOT_HEAD)
+        least_tunnel_flow = self._span(runs, self.first_reading + layout.TUNNEL_FLOW)[0]
+        spilled = [float(self._columns(run)["spilled_m3"][-1]) for run in runs if self.tank.design.spillway]
+        highest_run = self._columns(high)
+        worst_at, moments = self._search(runs)
+        return CaseResult(
+            highest_level_m=self.extremes[high][self.shaft][HIGHEST],
+            highest_at_s=self.extremes[high][self.shaft][HIGHEST_AT],
+            lowest_level_m=self.extremes[low][self.shaft][LOWEST],
+            lowest_at_s=self.extremes[low][self.shaft][LOWEST_AT],
+            highest_foot_head_m=highest_foot_head,
+            lowest_foot_head_m=lowest_foot_head,
+            largest_throttle_head_m=self._largest(runs, self.first_reading + layout.THROTTLE_HEAD) + 0.0,
+            largest_backflow_m3s=max(0.0, -least_tunnel_flow),
+            spilled_m3=max(spilled, default=0.0),
+            worst_at_s=worst_at,
+            outcome=_OUTCOMES[outcome],
+            outcome_at_s=outcome_at,
+            completed=not any(self.stopped[run] for run in runs),
+            growing=any(map(self._is_growing, runs)),
+            chambers=self._chambers(runs),
+            highest_run=highest_run,
+            lowest_run=highest_run if low == high else self._columns(low),
+            moments=moments,
+        )
+
+    def _outcome(self, run: int) -> tuple[int, float | None]:
+        """The run's first failure; but where that was another tank's, this one's own."""
+        outcome = self.outcomes[run]
+        if outcome == layout.OK:
+            return outcome, None
+        record = self.solved.runs[run]
+        if outcome == layout.COLLAPSED or record["outcome_basin"] in self.parts:
+            return outcome, float(record["outcome_time"])
+        basins = self.runner.packed.basins
+        times, *readings = self.solved.series[run, :, : self.samples[run]]
+        for basin in self.parts:
+            found, top = self.extremes[run][basin], basins[basin]["top"]
+            if found[HIGHEST] > top:
+                return layout.OVERTOPPED, float(
+                    np.min(times[readings[basin] > top], initial=found[HIGHEST_AT])
+                )
+            floor = basins[basin]["floor"] if basin == self.shaft else -math.inf
+            if found[LOWEST] < floor:
+                return layout.DRAINED, float(np.min(times[readings[basin] < floor], initial=found[LOWEST_AT]))
+        return (layout.COLLAPSED, float(record["time"])) if self.stopped[run] else (layout.OK, None)
+
+    def _is_growing(self, run: int) -> bool:
+        """Whether the swings after the last change grow under the governor."""
+        case = self.runner.variants[run].case
+        if case.control != "power" or not case.changes:
+            return False
+        if len(case.changes) == len(self.runner.packed.tanks) == 1:
+            found = self.extremes[run][self.shaft]
+            end = self.solved.series[run, 0, self.samples[run] - 1]
+            if (
+                max(found[HIGHEST_AT], found[LOWEST_AT]) < end - 1.1 * self.solved.runs["period"][run]
+                and not case.changes[0].over
+            ):
+                return False  # swings that grew would have set an extreme lately
+        if run not in self.growing:
+            last_change = self.solved.schedules[run, len(case.changes) - 1]
+            series = self.solved.series[run, :, : self.samples[run]]
+            after = min(
+                int(series[0].searchsorted(last_change[AT] + last_change[OVER])), self.samples[run] - 1
+            )
+            self.growing[run] = swing_ratio(self.runner, self.solved, run, after, last_only=True) > _GROWTH
+        return self.growing[run]
+
+    def _search(self, runs: Sequence[int]) -> tuple[float | None, Columns]:
+        """This tank's worst moment, and the scan that found it."""
+        own = [run for run in runs if self.runner.variants[run].timed_for == self.tank.node]
+        if not own:
+            return None, {}
+        changes = self.runner.variants[own[0]].case.changes
+        if (changes[-1].to_flow < changes[-2].to_flow) == self.tank.upstream:
+            run = max(own, key=lambda run: self.extremes[run][self.shaft][HIGHEST])
+        else:
+            run = min(own, key=lambda run: self.extremes[run][self.shaft][LOWEST])
+        moments, levels = self.solved.searches[run]
+        return float(self.solved.schedules[run, len(changes) - 1, AT]), {
+            "moment_s": moments,
+            "level_m": levels,
+        }
+
+    def _columns(self, run: int) -> Columns:
+        series = self.solved.series[run, :, : self.samples[run]]
+        readings = series[1:]
+        columns = {
+            "time_s": series[0],
+            "level_m": readings[self.shaft],
+            "foot_head_m": readings[self.first_reading + layout.FOOT_HEAD],
+            "tunnel_flow_m3s": readings[self.first_reading + layout.TUNNEL_FLOW],
+            "turbine_flow_m3s": readings[len(self.extremes[run]) - 1],
+            "spilled_m3": readings[self.first_reading + layout.SPILLED],
+        }
+        for basin, chamber in zip(self.parts[1:], self.tank.design.chambers, strict=True):
+            columns[chamber_column(chamber.name)] = readings[basin]
+        return columns
+
+    def _notes(self, name: str, case: CaseResult, runs: Sequence[int]) -> Iterator[str]:
+        tank = "the tank" if len(self.runner.waterway.tanks) == 1 else f'the tank "{self.tank.node}"'
+        times, levels = case.highest_run["time_s"], case.highest_run["level_m"]
+        end = float(times[-1])
+        ends_at_extreme = max(case.highest_at_s, case.lowest_at_s) >= end * (1 - 1e-9)
+        if not case.completed:
+            yield f'In "{name}" the plant cannot hold its load; the run ends at {end:.0f} s and its levels stop there.'
+        elif case.growing:
+            yield f'In "{name}" the swings grow: the plant is unstable, and a longer run would go further.'
+        elif ends_at_extreme and len(levels) > 1 and abs(levels[-1] - levels[-2]) > 1e-4:
+            yield f'In "{name}" the level in {tank} is still moving outward when the run ends; lengthen its duration.'
+        if case.outcome in ("overtopped", "drained"):
+            yield f'In "{name}" {tank} is {case.outcome}; the run goes on as if it were tall enough, to show by how much.'
+        tailwater = min(self.runner.variants[run].surroundings.tailwater_level for run in runs)
+        if self.tank.upstream and case.completed and case.lowest_foot_head_m < tailwater:
+            yield f'In "{name}" the head at {tank} falls under the tailwater: the turbines could not draw this flow.'
+
+
+def swing_ratio(
+    runner: Runner, solved: Solved, run: int, first_sample: int = 0, last_only: bool = False
+) -> float:
+    """Each swing of a run over the one a cycle before: their mean, or the last. Zero if it does not swing."""
+    series = solved.series[run, :, first_sample : solved.runs["samples"][run]]
+    if len(runner.packed.tanks) > 1:
+        levels = [series[1 + shaft] for shaft in runner.packed.tanks["shaft"]]
+        # Under an air cushion it is the head that swings, so each tank's energy goes by its foot head.
+        areas = solved.swing_areas
+        for index in np.flatnonzero(runner.packed.tanks["air_index"]):
+            levels[index] = series[1 + 2 * len(runner.packed.basins) + PER_TANK * index + layout.FOOT_HEAD]
+        return joint_swing_ratio(series[0], levels, areas, float(solved.runs["period"][run]))
+    swings = swing_heights(series[1])
+    if last_only:
+        return float(swings[-1] / swings[-3]) if len(swings) > 2 else 0.0
+    return float((swings[-1] / swings[0]) ** (2 / (len(swings) - 1))) if len(swings) > 1 else 0.0

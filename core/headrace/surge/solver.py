@@ -1,0 +1,94 @@
+"""A waterway and its runs, packed for the kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from headrace.compiled_records import Records, record_type, repeated
+from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
+from headrace.plant.columns import rigid_columns
+from headrace.plant.tanks import PackedTanks
+from headrace.plant.waterway import Waterway
+from headrace.results import Floats
+from headrace.surge.kernels import layout
+from headrace.surge.kernels.loop import run_all
+
+
+@dataclass(frozen=True)
+class Designs:
+    """Variants of a plant's tanks, a row each. A study edits the records' fields in place."""
+
+    tanks: Records
+    basins: Records
+    rows: Floats
+
+    @classmethod
+    def of(cls, packed: PackedTanks, count: int = 1) -> "Designs":
+        """So many copies of one design."""
+        return cls(repeated(packed.tanks, count), repeated(packed.basins, count), packed.rows)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Runs to make, each with its schedule of flows. A run names its row of the boundaries."""
+
+    runs: Records
+    schedules: Floats
+    boundaries: Floats
+
+
+class Solver:
+    """One waterway's rigid columns, and the tailwater's table for each of some surroundings."""
+
+    def __init__(self, waterway: Waterway, surroundings: Sequence[Surroundings]) -> None:
+        self.columns = columns = rigid_columns(waterway)
+        self._water_branches = columns.link_branches[:, waterway.circuit.first_water :].T
+        self.levels = np.array([each.levels for each in surroundings])
+        self.inflows = np.array([each.inflows for each in surroundings])
+        rows: list[tuple[float, float]] = []
+        self.table_rows: list[tuple[int, int]] = []
+        for index, each in enumerate(surroundings):
+            table = each.schedule or each.rating
+            self.table_rows.append((len(rows), len(rows) + len(table)))
+            if table:
+                rows += table
+                self.levels[index, TAILWATER_PLACE] = 0.0
+        self.tailwater = np.array(rows, dtype=float).reshape(-1, 2)
+
+        self._branches = np.zeros(len(columns.inertias), record_type(layout.Branch))
+        self._branches["resistance"] = columns.resistances
+        self._branches["reverse_resistance"] = columns.reverse_resistances
+        self._branches["inertia"] = columns.inertias
+        self._branches["draw_share"] = columns.draw_shares
+        self._branches["head_weight"] = columns.head_weights
+        self._branches["swings"] = columns.routes.any(1)
+        self._couplings = np.zeros(columns.routes.shape, record_type(layout.Coupling))
+        self._couplings["route"] = columns.routes
+        self._couplings["response"] = columns.responses
+        self._couplings["tunnel_share"][:, : columns.tank_count] = columns.tunnel_shares
+
+    def boundaries(self, levels: Floats, inflows: Floats) -> Floats:
+        """What the open waters' levels and the inflows put on each branch. Each has a row for each run."""
+        boundaries = np.empty((len(levels), len(self._branches), 2))
+        boundaries[:, :, layout.LEVEL] = levels @ self._water_branches
+        boundaries[:, :, layout.INFLOW] = inflows @ self.columns.inflow_routes
+        return boundaries
+
+    def solve(self, designs: Designs, batch: Batch, samples: int = 0) -> tuple[Floats, Floats]:
+        """Make the runs, and give their extremes and series. Each run's record gets its outcome."""
+        tanks, basins, loops = designs.tanks.shape[1], designs.basins.shape[1], len(self.columns.draw_momenta)
+        watched = layout.watched_size(tanks, basins)
+        work = np.zeros((layout.MATRIX + basins + loops + tanks, watched + loops))
+        extremes = np.empty((len(batch.runs), watched, 4))
+        series = np.empty((len(batch.runs), 1 + watched + loops, samples))
+        branches = repeated(self._branches, 1)[0]  # the kernel writes in them, and threads share a solver
+        run_all(
+            (designs.tanks, designs.basins, designs.rows),
+            (branches, self._couplings, self.columns.draw_momenta, self.columns.tank_inertias),
+            (batch.runs, batch.schedules, batch.boundaries, self.tailwater),
+            work,
+            extremes,
+            series,
+        )
+        return extremes, series

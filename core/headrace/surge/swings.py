@@ -1,0 +1,42 @@
+"""Whether the swings of a run grow or die out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from headrace.results import Floats
+
+
+def swing_heights(levels: Floats) -> Floats:
+    """From each turn of a level to the next, until they fade."""
+    changes = np.diff(levels)
+    moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
+    turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
+    swings = np.abs(np.diff(turns))
+    faded = int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))
+    return np.asarray(swings[:faded])
+
+
+def joint_swing_ratio(times: Floats, levels: Sequence[Floats], areas: Floats, period: float) -> float:
+    """Each swing over the one a period before, for several tanks together; 0 if the run is too short to say.
+
+    One tank's swing may grow at another's cost, so this goes by their energy, Σ A var(z), in the last two
+    thirds of the run.
+    """
+    third = (times[-1] - times[0]) / 3
+    if third < 0.99 * period:
+        return 0.0
+    # Tapered, so that a part of a swing at either end counts for little.
+    weights = np.hanning(1000)
+
+    def energy(start: float, length: float) -> float:
+        window = times[0] + np.linspace(start, start + length, len(weights))
+        variances = [np.cov(np.interp(window, times, own), aweights=weights) for own in levels]
+        return max(float(areas @ np.array(variances)), 1e-300)
+
+    first, middle, last = energy(0, third), energy(0.5 * third, 1.5 * third), energy(1.5 * third, 1.5 * third)
+    if last < 1e-8 * areas.sum():  # a tenth of a millimetre
+        return 0.0
+    if last < 1e-3 * first:  # what is left may be the solver's own error, which does not die out
+        return float((last / first) ** (period / (1.75 * third) / 2))
+    return float((last / middle) ** (period / third / 2))
