@@ -24,7 +24,7 @@ def pack(declaration: type, records: Iterable[object]) -> Records:
 
 def repeated(records: Records, count: int) -> Records:
     """Copies of an array of records, as rows. numpy copies plain bytes far faster than fields."""
-    return records.view(np.uint8)[None].repeat(count, axis=0).view(records.dtype)
+    return np.ndarray((count, len(records)), records.dtype, bytearray(records.tobytes() * count))
 
 
 def selected(records: Records, indices: np.ndarray) -> Records:

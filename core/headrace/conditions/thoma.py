@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from headrace.conditions.modes import small_swings
-from headrace.plant.waterway import Stage, Waterway
+from headrace.plant.parts import Stage
+from headrace.plant.waterway import Waterway
 from headrace.project.tank import Tank, UniformShape
 from headrace.results import Numbers
 

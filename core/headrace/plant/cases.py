@@ -6,10 +6,10 @@ import numpy as np
 
 from headrace.errors import Fault, InputError
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Node
+from headrace.plant.parts import Node, Stage
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.turbines import peak_flow
-from headrace.plant.waterway import Stage, Waterway
+from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 from headrace.project.open_water import Run
 from headrace.project.station import Control, LoadCase, Station

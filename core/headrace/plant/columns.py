@@ -12,11 +12,13 @@ The state is the momentum flow y = M⁻¹ Bᵀ I Q, less the inflows' constant p
 Unlike x, it stays continuous when the turbines' flow jumps.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from headrace.hydraulics.network import Network
 from headrace.plant.circuit import TAILWATER_PLACE, SteadyFlow
 from headrace.plant.parts import SurgeTank
 from headrace.plant.waterway import Waterway
@@ -52,98 +54,158 @@ def neck_inertia(tank: SurgeTank, gravity: float) -> float:
 
 def rigid_columns(waterway: Waterway) -> RigidColumns:
     """The reduction, which no shape or throttle of a tank changes."""
-    tanks = tuple((tank.node, tank.upstream, neck_inertia(tank, waterway.gravity)) for tank in waterway.tanks)
-    inflow_nodes = tuple(node for node, _ in waterway.inflows)
-    return _reduce(waterway.rated, waterway.reference_flow, tanks, inflow_nodes)
+    return _reduce(
+        waterway.rated,
+        waterway.reference_flow,
+        tanks=tuple((tank.node, tank.upstream) for tank in waterway.tanks),
+        neck_inertias=tuple(neck_inertia(tank, waterway.gravity) for tank in waterway.tanks),
+        inflows=tuple(node for node, _ in waterway.inflows),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Branching:
+    """The part of the reduction that no length, area or loss changes. The fields are those of `RigidColumns`."""
+
+    link_branches: Floats
+    forward: Floats  # branch by link: 1 where the link is part of the branch, and points its way
+    backward: Floats
+    routes: Floats
+    steady_shares: Floats
+    inflow_routes: Floats
+    tunnel_shares: Floats
+    penstock_shares: Floats
+
+
+@lru_cache(maxsize=32)
+def _branching(
+    network: Network,
+    first_water: int,
+    tanks: tuple[tuple[str, bool], ...],
+    inflows: tuple[str, ...],
+    shares: tuple[float, ...],
+) -> _Branching:
+    """`shares` are the links' parts of the turbines' flow."""
+    count, link_shares = len(tanks), np.array(shares)
+    tank_nodes = [node for node, _ in tanks]
+    link_inflows = -_paths(network, inflows)
+    loops = network.loops[_swinging_loops(network, first_water, (*tank_nodes, *inflows))]
+    link_routes = np.concatenate([_paths(network, tank_nodes), loops])
+    in_penstock = ~(_used_links(link_routes) | _used_links(link_inflows))
+    in_penstock[first_water:] = False
+    signatures = np.concatenate([link_routes, link_shares[None], link_inflows])
+    link_branches = _merged(signatures, in_penstock, count, first_water + TAILWATER_PLACE)
+    # Each branch has the signature of any one of its links.
+    branch_signatures = link_branches @ signatures.T / np.maximum(np.abs(link_branches).sum(1), 1)[:, None]
+    routes = branch_signatures[:, : len(link_routes)]
+    inflow_routes = branch_signatures[:, len(link_routes) + 1 :].T
+    tunnel_shares = np.zeros((len(routes), count))
+    for index, (node, upstream) in enumerate(tanks):
+        routes[index, index] = 1.0
+        if node in inflows:
+            inflow_routes[inflows.index(node), index] = -1.0  # it leaves the tank through its foot
+        # A tank's tunnel is the pipes at its node that lead to open water. Its flow is positive when generating.
+        for link in _tunnel_links(network, first_water, [node]):
+            if node in network.ends[link]:
+                with_the_flow = (network.ends[link][1] == node) == upstream
+                tunnel_shares[:, index] += link_branches[:, link] * (1 if with_the_flow else -1)
+    return _Branching(
+        link_branches=link_branches,
+        forward=np.maximum(link_branches, 0.0),
+        backward=np.maximum(-link_branches, 0.0),
+        routes=routes,
+        steady_shares=branch_signatures[:, len(link_routes)],
+        inflow_routes=inflow_routes,
+        tunnel_shares=tunnel_shares,
+        penstock_shares=link_shares * in_penstock,
+    )
 
 
 @lru_cache(maxsize=32)
 def _reduce(
     rated: SteadyFlow,
     reference_flow: float,
-    tanks: tuple[tuple[str, bool, float], ...],
-    inflow_nodes: tuple[str, ...],
+    tanks: tuple[tuple[str, bool], ...],
+    neck_inertias: tuple[float, ...],
+    inflows: tuple[str, ...],
 ) -> RigidColumns:
     circuit, count = rated.circuit, len(tanks)
-    network = circuit.network
-    tank_paths = np.array([network.paths[node] for node, _, _ in tanks]).reshape(count, -1)
-    swinging, shares = _swinging_loops(rated, reference_flow, tank_paths)
-    link_routes = np.concatenate([tank_paths, swinging])
-    in_penstock = ~(_used_links(link_routes) | _used_links(circuit.inflow_routes))
-    in_penstock[circuit.first_water :] = False
-    penstock_shares = shares * in_penstock
-    penstock_resistances = np.where(shares >= 0, circuit.resistances, circuit.reverse_resistances)
+    network, shares = circuit.network, circuit.draw_route
+    if len(network.loops):
+        # A loop that no surge drives, such as two penstocks side by side, keeps its steady shares.
+        swinging = _swinging_loops(network, circuit.first_water, (*(node for node, _ in tanks), *inflows))
+        shares = np.where(_used_links(network.loops[~swinging]), rated.flows / reference_flow, shares)
+    branching = _branching(network, circuit.first_water, tanks, inflows, tuple(shares.tolist()))
+    routes, steady_shares = branching.routes, branching.steady_shares
+    forward, backward = branching.forward, branching.backward
 
-    signatures = np.concatenate([link_routes, shares[None], circuit.inflow_routes])
-    link_branches = _merged(signatures, in_penstock, count, circuit.first_water + TAILWATER_PLACE)
-    forward, backward = link_branches > 0, link_branches < 0
-    # Each branch has the signature of any one of its links.
-    branch_signatures = link_branches @ signatures.T / np.maximum((forward | backward).sum(1), 1)[:, None]
-    routes = branch_signatures[:, : len(link_routes)]
-    steady_shares = branch_signatures[:, len(link_routes)]
-    inflow_routes = branch_signatures[:, len(link_routes) + 1 :].T
-    pipe_inertias = (forward | backward) @ circuit.inertias
-    inertias = pipe_inertias.copy()
-    for index, (node, _, neck) in enumerate(tanks):
-        routes[index, index] = 1.0
-        inertias[index] = neck
-        if node in inflow_nodes:
-            inflow_routes[inflow_nodes.index(node), index] = -1.0  # it leaves the tank through its foot
-
+    inertias = pipe_inertias = (forward + backward) @ circuit.inertias
+    if any(neck_inertias):
+        inertias = np.concatenate([neck_inertias, pipe_inertias[count:]])
     masses = routes.T * inertias @ routes
-    responses = routes @ np.linalg.inv(masses)
+    responses = routes / masses if len(masses) == 1 else routes @ np.linalg.inv(masses)
     draw_momenta = (inertias * steady_shares) @ responses
     draw_shares = head_weights = steady_shares - routes @ draw_momenta
-    if inertias[:count].any():
+    if any(neck_inertias):
         # A neck's inertial head is left out of the head across the turbines, or no governor would be stable.
         weighted = routes.T * pipe_inertias
         head_weights = steady_shares - routes @ np.linalg.solve(weighted @ routes, weighted @ steady_shares)
-    filling = routes[:, :count]  # the flow in each branch as one tank fills, the others standing still
-    if len(swinging):
-        filling = filling - routes[:, count:] @ np.linalg.solve(
-            masses[count:, count:], masses[count:, :count]
-        )
+    tank_inertias = masses
+    if len(masses) > count:
+        freed = masses[:count, count:] @ np.linalg.solve(masses[count:, count:], masses[count:, :count])
+        tank_inertias = masses[:count, :count] - freed
+    penstock = zip(
+        branching.penstock_shares.tolist(), circuit.resistances, circuit.reverse_resistances, strict=True
+    )
     return RigidColumns(
         tank_count=count,
-        link_branches=link_branches,
+        link_branches=branching.link_branches,
         inertias=inertias,
         resistances=forward @ circuit.resistances + backward @ circuit.reverse_resistances,
         reverse_resistances=forward @ circuit.reverse_resistances + backward @ circuit.resistances,
-        inflow_routes=inflow_routes,
+        inflow_routes=branching.inflow_routes,
         routes=routes,
         responses=responses,
         draw_shares=draw_shares,
         steady_shares=steady_shares,
         head_weights=head_weights,
         draw_momenta=draw_momenta,
-        tank_inertias=filling.T * inertias @ filling,
-        tunnel_shares=_tunnel_shares(rated, tanks, link_branches, filling),
-        penstock_resistance=float(penstock_resistances @ np.abs(penstock_shares) ** 3),
-        penstock_shares=penstock_shares,
+        tank_inertias=np.ascontiguousarray(tank_inertias),
+        tunnel_shares=branching.tunnel_shares,
+        penstock_resistance=float(
+            sum((ahead if share > 0 else -back) * share**3 for share, ahead, back in penstock if share)
+        ),
+        penstock_shares=branching.penstock_shares,
     )
+
+
+def _paths(network: Network, nodes: Sequence[str]) -> Floats:
+    return np.array([network.paths[node] for node in nodes]).reshape(len(nodes), len(network.ends))
 
 
 def _used_links(routes: Floats) -> np.ndarray:
     return np.asarray(routes.any(axis=0))
 
 
-def _swinging_loops(rated: SteadyFlow, reference_flow: float, tank_paths: Floats) -> tuple[Floats, Floats]:
-    """The loops that a surge can drive, and each link's share of the turbines' flow.
+def _with_their_loops(loops: Floats, links: np.ndarray) -> np.ndarray:
+    """These links, and all that loops join to them."""
+    while (grown := links | _used_links(loops[loops[:, links].any(1)])).sum() > links.sum():
+        links = grown
+    return links
 
-    Any other loop, such as two penstocks side by side, carries that flow alone and keeps its steady shares.
-    """
-    circuit = rated.circuit
-    loops = circuit.network.loops
-    if not len(loops):
-        return loops, circuit.draw_route
-    driven = _used_links(tank_paths) | _used_links(circuit.inflow_routes)
-    driven[circuit.first_water :] = True
-    swinging = np.zeros(len(loops), dtype=bool)
-    while (reached := loops[:, driven].any(1)).sum() > swinging.sum():
-        swinging[:] = reached
-        driven |= loops[swinging].any(0)
-    in_steady_loops = loops[~swinging].any(0)
-    return loops[swinging], np.where(in_steady_loops, rated.flows / reference_flow, circuit.draw_route)
+
+def _swinging_loops(network: Network, first_water: int, nodes: Sequence[str]) -> np.ndarray:
+    """Which loops open water can drive, or a tank or an inflow at one of these nodes."""
+    driven = _used_links(_paths(network, nodes))
+    driven[first_water:] = True
+    return np.asarray(network.loops[:, _with_their_loops(network.loops, driven)].any(1))
+
+
+def _tunnel_links(network: Network, first_water: int, nodes: Sequence[str]) -> list[int]:
+    inside = _with_their_loops(
+        network.loops[:, :first_water], _used_links(_paths(network, nodes)[:, :first_water])
+    )
+    return [int(link) for link in np.flatnonzero(inside)]
 
 
 def _merged(signatures: Floats, left_out: np.ndarray, tank_count: int, tailwater: int) -> Floats:
@@ -167,20 +229,6 @@ def _merged(signatures: Floats, left_out: np.ndarray, tank_count: int, tailwater
     return link_branches
 
 
-def _tunnel_shares(
-    rated: SteadyFlow, tanks: tuple[tuple[str, bool, float], ...], link_branches: Floats, filling: Floats
-) -> Floats:
-    """A tank's tunnel is the pipes at its node that lead to open water. Its flow is positive when generating."""
-    shares = np.zeros_like(filling)
-    fills_tank = np.abs(link_branches.T @ filling) > 1e-9
-    for index, (node, upstream, _) in enumerate(tanks):
-        for link, (start, end) in enumerate(rated.circuit.network.ends):
-            if node in (start, end) and fills_tank[link, index]:
-                with_the_flow = (end == node) == upstream
-                shares[:, index] += link_branches[:, link] if with_the_flow else -link_branches[:, link]
-    return shares
-
-
 def tunnel_inertia(waterway: Waterway, node: str) -> float:
     """Of the water between a tank and open water [s²/m²]: the sum of L / (g a), for pipes in series."""
     index = waterway.tank_nodes.index(node)
@@ -190,15 +238,7 @@ def tunnel_inertia(waterway: Waterway, node: str) -> float:
 
 def tunnel_links(waterway: Waterway, nodes: list[str]) -> list[int]:
     """The pipes and valves between these nodes and open water, by their places in the circuit."""
-    circuit = waterway.circuit
-    paths = np.array([circuit.network.paths[node] for node in nodes]).reshape(
-        len(nodes), len(circuit.inertias)
-    )
-    loops = circuit.network.loops[:, : circuit.first_water]
-    inside = paths[:, : circuit.first_water].any(0)
-    while (grown := inside | loops[loops[:, inside].any(1)].any(0)).sum() > inside.sum():
-        inside = grown
-    return [int(link) for link in np.flatnonzero(inside)]
+    return _tunnel_links(waterway.circuit.network, waterway.circuit.first_water, nodes)
 
 
 def tunnel_area(waterway: Waterway, node: str) -> float:

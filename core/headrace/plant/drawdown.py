@@ -5,30 +5,33 @@ from dataclasses import dataclass
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.plant.turbines import generator_efficiency, missing_for_power, peak_flow, turbine_efficiency
+from headrace.plant.turbines import EfficiencyAtFlow, efficiency_at_flow, missing_for_power, peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
-from headrace.results import Columns, Floats
+from headrace.results import Columns, Numbers
 
-_SHARES = np.linspace(0, 1, 200)
+_SCAN_STEPS = 40  # down the whole head, to find the first depth at which the power falls short
 
 
 @dataclass(frozen=True)
 class FullGate:
     """A station at full gate. Heads [m] are net, with the reservoirs full; all of them are drawn down alike."""
 
-    station: Station
-    gravity: float
     head: float
     rated_head: float
+    needed_head: float  # for the rated power, were the turbine perfect
+    turbine: EfficiencyAtFlow
 
-    def efficiencies(self, depths: Floats) -> tuple[Floats, Floats]:
-        """The turbine efficiency that the rated power needs at each drawdown, and the one available."""
-        station, flow = self.station, peak_flow(self.station)
-        heads = self.head - depths
-        water_power = self.gravity * flow * float(generator_efficiency(station, 1.0)) * heads
-        available = turbine_efficiency(station, heads / self.rated_head, flow / station.rated_flow_m3s)
-        return (station.rated_power_kw or 0.0) / water_power, available
+    def needed(self, depth: Numbers) -> Numbers:
+        """The turbine efficiency that the rated power needs at a drawdown."""
+        return self.needed_head / (self.head - depth)
+
+    def available(self, depth: Numbers) -> Numbers:
+        return self.turbine.at_head((self.head - depth) / self.rated_head)
+
+    def spare_head(self, depth: float) -> float:
+        """Positive while full gate gives more than the rated power."""
+        return float(self.available(depth)) * (self.head - depth) - self.needed_head
 
 
 @dataclass(frozen=True)
@@ -46,17 +49,14 @@ class Drawdown:
             return {}
         head, depth = self.full_gate.head, self.depth or 0.0
         depths = np.linspace(0, min(max(1.8 * depth, 0.1 * head), (head + depth) / 2), 60)
-        needed, available = self.full_gate.efficiencies(depths)
-        return {"drawdown_m": depths, "needed": needed, "available": available}
+        needed, available = self.full_gate.needed(depths), np.maximum(self.full_gate.available(depths), 0.0)
+        return {"drawdown_m": depths, "needed": np.asarray(needed), "available": available}
 
 
 def _net_head(waterway: Waterway, flow: float) -> float:
-    steady = (
-        waterway.rated
-        if flow == waterway.rated_flow
-        else waterway.circuit.steady_in(waterway.surroundings(), flow)
-    )
-    return float(steady.net_head)
+    if waterway.inflows or waterway.tailwater_rating or len(waterway.circuit.network.loops):
+        return float(waterway.circuit.steady_in(waterway.surroundings(), flow).net_head)
+    return waterway.gross_head - waterway.resistance * flow**2
 
 
 def net_head(waterway: Waterway, flow: float) -> float:
@@ -75,20 +75,30 @@ def usable_drawdown(waterway: Waterway, station: Station | None) -> Drawdown:
         return Drawdown(None, "The usable drawdown needs a [station].")
     if absent := missing_for_power(station):
         return Drawdown(None, f"The usable drawdown needs {', '.join(absent)}.")
-    head = _net_head(waterway, peak_flow(station))
+    flow, power = peak_flow(station), station.rated_power_kw or 0.0
+    head = _net_head(waterway, flow)
     if head <= 0:
         return Drawdown(None, "At full gate the pipes lose the whole head.")
-    full_gate = FullGate(station, waterway.gravity, head, _net_head(waterway, station.rated_flow_m3s))
-    low, high = 0.0, head * (1 - 1e-9)
-    for _ in range(2):
-        depths = low + (high - low) * _SHARES
-        needed, available = full_gate.efficiencies(depths)
-        if low == 0 and needed[0] > available[0]:
-            most = (station.rated_power_kw or 0.0) * available[0] / needed[0]
-            note = f"The rated power is out of reach even with the reservoir full: full gate gives {most:,.0f} kW."
-            return Drawdown(None, note, full_gate)
-        after = int(np.argmax(needed > available)) or len(depths) - 1
-        low, high = float(depths[after - 1]), float(depths[after])
-    spare_before, spare_after = (available - needed)[after - 1 : after + 1].tolist()
-    share = spare_before / (spare_before - spare_after) if spare_after < 0 else 1.0
-    return Drawdown(low + share * (high - low), "", full_gate)
+    generator = (station.generator_efficiency or 0.0) - station.generator_loss
+    full_gate = FullGate(
+        head=head,
+        rated_head=_net_head(waterway, station.rated_flow_m3s),
+        needed_head=power / (waterway.gravity * flow * generator),
+        turbine=efficiency_at_flow(station, flow / station.rated_flow_m3s),
+    )
+    if full_gate.spare_head(0.0) < 0:
+        most = power * max(float(full_gate.available(0.0)), 0.0) / float(full_gate.needed(0.0))
+        note = (
+            f"The rated power is out of reach even with the reservoir full: full gate gives {most:,.0f} kW."
+        )
+        return Drawdown(None, note, full_gate)
+    stride, depth = head / _SCAN_STEPS, 0.0
+    while full_gate.spare_head(min(depth + stride, head)) >= 0:
+        depth += stride
+    # Then by false position, over so short a stride that the curve is nearly straight.
+    beyond = min(depth + stride, head)
+    spare_beyond = full_gate.spare_head(beyond)
+    for _ in range(6):
+        spare = full_gate.spare_head(depth)
+        depth += (beyond - depth) * spare / (spare - spare_beyond)
+    return Drawdown(depth, "", full_gate)

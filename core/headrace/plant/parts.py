@@ -19,6 +19,7 @@ class Outlet(NamedTuple):
 
 
 Node: TypeAlias = str | Outlet
+Stage: TypeAlias = Literal["low", "usual", "high"]
 
 
 def node_name(node: Node) -> str:
@@ -35,6 +36,9 @@ class OpenWater:
     low_level: float
     high_level: float  # a reservoir's flood level
     upstream: bool  # of the turbines
+
+    def at(self, stage: Stage) -> float:
+        return self.level if stage == "usual" else self.low_level if stage == "low" else self.high_level
 
 
 class PointLoss(NamedTuple):

@@ -29,8 +29,12 @@ _FLAT = TurbineCurve(0.0, 1.0, 0.0)
 
 def turbine_curve(station: Station) -> TurbineCurve:
     """The type's constants with the user's overrides. With no type the curve is flat."""
-    own = {key: value for key in TurbineCurve._fields if (value := getattr(station, key)) is not None}
-    return (TURBINE_CURVES[station.turbine] if station.turbine else _FLAT)._replace(**own)
+    usual = TURBINE_CURVES[station.turbine] if station.turbine else _FLAT
+    if station.head_sensitivity is station.best_opening is station.flow_sensitivity is None:
+        return usual
+    return usual._replace(
+        **{key: value for key in usual._fields if (value := getattr(station, key)) is not None}
+    )
 
 
 def peak_flow(station: Station) -> float:
@@ -46,20 +50,32 @@ def missing_for_power(station: Station) -> list[str]:
     return [f"station.{key}" for key in needed if getattr(station, key) is None]
 
 
-def turbine_efficiency(station: Station, head_share: Numbers, flow_share: Numbers) -> Floats:
-    """Efficiency at shares of the rated net head and of the running units' rated flow.
+class EfficiencyAtFlow(NamedTuple):
+    """A turbine's efficiency against its head, at one flow or at each of several."""
 
-    As printed, the curve loses ξ even at the rated flow, and falls to zero at low flow.
-    """
+    best: Numbers
+    flow_loss: Numbers
+    head_sensitivity: float
+
+    def at_head(self, head_share: Numbers) -> Numbers:
+        """At a share of the rated net head. It goes negative far from the rated point."""
+        return self.best / (1 + self.head_sensitivity * (1 - head_share) ** 2) - self.flow_loss
+
+
+def efficiency_at_flow(station: Station, flow_share: Numbers) -> EfficiencyAtFlow:
+    """At a share of the running units' rated flow. As printed, the curve loses ξ even at the rated flow."""
     curve = turbine_curve(station)
-    off_head = 1 + curve.head_sensitivity * (1 - np.asarray(head_share)) ** 2
     if station.efficiency_table:
         shares, efficiencies = np.array(station.efficiency_table).T
-        return np.asarray(np.interp(flow_share, shares, efficiencies) / off_head)
-    off_flow = np.maximum(flow_share, 1 / np.maximum(flow_share, 1e-9)) ** 2
-    return np.asarray(
-        np.maximum((station.turbine_efficiency or 0.0) / off_head - curve.flow_sensitivity * off_flow, 0.0)
-    )
+        return EfficiencyAtFlow(np.interp(flow_share, shares, efficiencies), 0.0, curve.head_sensitivity)
+    off_flow = np.maximum(flow_share, 1 / (flow_share + 1e-12)) ** 2
+    loss = curve.flow_sensitivity * (float(off_flow) if isinstance(flow_share, float) else off_flow)
+    return EfficiencyAtFlow(station.turbine_efficiency or 0.0, loss, curve.head_sensitivity)
+
+
+def turbine_efficiency(station: Station, head_share: Numbers, flow_share: Numbers) -> Floats:
+    """Efficiency at shares of the rated net head and of the running units' rated flow. It is zero at low flow."""
+    return np.asarray(np.maximum(efficiency_at_flow(station, flow_share).at_head(head_share), 0.0))
 
 
 def generator_efficiency(station: Station, power_share: Numbers) -> Floats:

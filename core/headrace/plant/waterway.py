@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 from headrace.hydraulics.vapour import VAPOUR_PRESSURE_M, standard_atmosphere
 from headrace.plant.circuit import (
@@ -14,13 +13,11 @@ from headrace.plant.circuit import (
     Surroundings,
     path_to,
 )
-from headrace.plant.parts import Device, Node, OpenWater, Pipe, SurgeTank
+from headrace.plant.parts import Device, Node, OpenWater, Pipe, Stage, SurgeTank
 from headrace.project.connections import reachable
 from headrace.project.fields import Pairs
 from headrace.project.tank import Tank
 from headrace.results import Numbers
-
-Stage: TypeAlias = Literal["low", "usual", "high"]
 
 
 @dataclass(frozen=True)
@@ -99,18 +96,17 @@ class Waterway:
         inflows: Mapping[str, float] = {},
     ) -> Surroundings:
         """Each open water at a stage of its range, and each inflow as usual, but for those named."""
-
-        def level_of(water: OpenWater) -> float:
-            stages = {"low": water.low_level, "usual": water.level, "high": water.high_level}
-            return levels.get(water.node, stages[reservoirs if water.upstream else tailwaters])
-
+        own = (
+            levels.get(water.node, water.at(reservoirs if water.upstream else tailwaters))
+            for water in self.waters
+        )
         return Surroundings(
-            levels=tuple(map(level_of, self.waters)),
-            inflows=tuple(inflows.get(node, usual) for node, usual in self.inflows),
+            levels=tuple(own),
+            inflows=tuple([inflows.get(node, usual) for node, usual in self.inflows]),
             rating=() if self.tailwater.node in levels else self.tailwater_rating,
         )
 
-    @property
+    @cached_property
     def tailwater_stages(self) -> tuple[Stage, ...]:
         """Both ends of the tailwater's range, if it has one."""
         ranged = any(water.low_level < water.high_level for water in self.waters if not water.upstream)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
-from headrace.compiled_records import Records, record_type, repeated
+from headrace.compiled_records import Records, pack, repeated
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
 from headrace.plant.columns import rigid_columns
 from headrace.plant.tanks import PackedTanks
@@ -56,17 +57,28 @@ class Solver:
                 self.levels[index, TAILWATER_PLACE] = 0.0
         self.tailwater = np.array(rows, dtype=float).reshape(-1, 2)
 
-        self._branches = np.zeros(len(columns.inertias), record_type(layout.Branch))
-        self._branches["resistance"] = columns.resistances
-        self._branches["reverse_resistance"] = columns.reverse_resistances
-        self._branches["inertia"] = columns.inertias
-        self._branches["draw_share"] = columns.draw_shares
-        self._branches["head_weight"] = columns.head_weights
-        self._branches["swings"] = columns.routes.any(1)
-        self._couplings = np.zeros(columns.routes.shape, record_type(layout.Coupling))
-        self._couplings["route"] = columns.routes
-        self._couplings["response"] = columns.responses
-        self._couplings["tunnel_share"][:, : columns.tank_count] = columns.tunnel_shares
+        routes, responses = columns.routes.tolist(), columns.responses.tolist()
+        tunnel_shares = columns.tunnel_shares.tolist()
+        laws = [
+            columns.resistances,
+            columns.reverse_resistances,
+            columns.inertias,
+            columns.draw_shares,
+            columns.head_weights,
+        ]
+        branches, couplings = [], []
+        for index, (resistance, reverse, inertia, draw_share, head_weight) in enumerate(
+            zip(*(law.tolist() for law in laws), strict=True)
+        ):
+            branches.append(
+                layout.Branch(
+                    resistance, reverse, inertia, draw_share, head_weight, swings=any(routes[index])
+                )
+            )
+            each_loop = zip_longest(routes[index], responses[index], tunnel_shares[index], fillvalue=0.0)
+            couplings += [layout.Coupling(*coupling) for coupling in each_loop]
+        self._branches = pack(layout.Branch, branches)
+        self._couplings = pack(layout.Coupling, couplings).reshape(len(branches), -1)
 
     def boundaries(self, levels: Floats, inflows: Floats) -> Floats:
         """What the open waters' levels and the inflows put on each branch. Each has a row for each run."""

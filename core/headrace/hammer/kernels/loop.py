@@ -147,6 +147,7 @@ def run(
     settings = run_settings[0]
     steps, time_step, cavities = settings.steps, settings.time_step, settings.cavities != 0
     take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[0])
+    has_joints = len(joints.changes) + len(joints.columns) > 0
     sample, due = 0, settings.stride
     for step in range(1, steps + 1):
         time = step * time_step
@@ -161,7 +162,7 @@ def run(
             prepare_foot(foot, tanks.parts[index], tanks, time_step)
             if not foot.joined:
                 feed(foot, tanks.parts[index], nodes[uint64(foot.node)])
-        if len(joints.changes) or len(joints.columns):
+        if has_joints:
             solve_joints(joints, nodes, devices, tanks, step, time_step)
         for index in range(len(tanks.feet)):
             move_levels(tanks.feet[index], tanks.parts[index], tanks, step, time_step)

@@ -82,14 +82,14 @@ def _watch(points: Floats, point: int, head: float, step: int) -> None:
 
 
 @inlined
-def cross_some(line: Line, waves: Waves, step: int) -> None:
-    """Friction and the envelope, at the points of a coarse line."""
+def _cross_points(line: Line, waves: Waves, step: int, forward: float, reverse: float, slight: bool) -> None:
     _, reaches, down, up, points = waves
-    forward, reverse, slight = line.friction, line.reverse_friction, line.slight_friction
-    down_offset, up_offset = line.down_offset, line.up_offset
+    first_slot, count = uint64(line.first_slot), uint64(line.reaches)
+    down_offset, up_offset = uint64(line.down_offset), uint64(line.up_offset)
     for point in range(uint64(line.first_point), uint64(line.first_point + line.points)):
-        going = _slot(line, down_offset, reaches[point])
-        coming = _slot(line, up_offset, reaches[point])
+        going, coming = down_offset + uint64(reaches[point]), up_offset + uint64(reaches[point])
+        going = first_slot + (going - count if going >= count else going)
+        coming = first_slot + (coming - count if coming >= count else coming)
         difference = down[going] - up[coming]
         head = (down[going] + up[coming]) / 2
         friction = forward if difference > 0 else reverse
@@ -97,6 +97,16 @@ def cross_some(line: Line, waves: Waves, step: int) -> None:
         down[going] -= loss
         up[coming] += loss
         _watch(points, point, head, step)
+
+
+@inlined
+def cross_some(line: Line, waves: Waves, step: int) -> None:
+    """Friction and the envelope, at the points of a coarse line. The usual kind gets a loop with fewer choices."""
+    friction = line.friction
+    if line.slight_friction and friction == line.reverse_friction:
+        _cross_points(line, waves, step, friction, friction, True)
+    else:
+        _cross_points(line, waves, step, friction, line.reverse_friction, False)
 
 
 @inlined
