@@ -79,6 +79,11 @@ class Visitor:
         self.page.get_by_label(label, exact=True).last.select_option(value)
         return self.wait()
 
+    def pick(self, name):
+        """Click a part of the schematic, by the name written at it."""
+        self.page.locator(".schematic text").get_by_text(name, exact=True).click()
+        return self.wait()
+
     def example(self, name):
         self.press("Open").page.locator(f"""[data-action*='"name":"{name}"']""").click()
         return self.wait()

@@ -13,7 +13,7 @@ def test_a_manifold_of_machines_and_the_search_for_a_law(user):
     assert user.plotted(1, "Speed")
     assert user.press("Machine").plotted(0, "Path")
     assert user.press("Along the line").plotted(0, "Vapour")
-    assert len(user.press("Network").plotted(0, "Node")) == 6
+    assert user.press("Network").page.locator(".schematic g[transform]").count() == 6
     user.type("limits.overspeed", "40%").press("Closing time").press("Search for the best law").finish_job()
     user.press("Use this law")
     assert user.headline("Overspeed") <= 40

@@ -203,10 +203,16 @@ def _notes(
             yield f'In "{name}" {which} is {tank.outcome}.'
     if is_cut_short(model):
         yield f'In "{name}" a head, level or speed is still moving outward when the run ends; lengthen its duration.'
-    for pipe, fit in fits.items():
-        fitting = f'To fit the time step of "{name}",'
-        if abs(bend := fit.used_wave_speed_m_s / fit.wave_speed_m_s - 1) > _NOTED_BEND:
-            yield f'{fitting} the wave speed of "{pipe}" was changed by {bend:+.1%}.'
-        if fit.rigid_length_m:
-            part = f"{fit.rigid_length_m:.3g} m of " if fit.reaches else ""
-            yield f'{fitting} {part}"{pipe}" was taken as a rigid column, with its own inertia and loss.'
+    fitting = f'To fit the time step of "{name}",'
+    bends = {pipe: fit.used_wave_speed_m_s / fit.wave_speed_m_s - 1 for pipe, fit in fits.items()}
+    if bent := [pipe for pipe, bend in bends.items() if abs(bend) > _NOTED_BEND]:
+        most = max(bent, key=lambda pipe: abs(bends[pipe]))
+        others = f", and those of {len(bent) - 1} more by less" if len(bent) > 1 else ""
+        yield f'{fitting} the wave speed of "{most}" was changed by {bends[most]:+.1%}{others}.'
+    rigid = [
+        f'{fit.rigid_length_m:.3g} m of "{pipe}"' if fit.reaches else f'"{pipe}"'
+        for pipe, fit in fits.items()
+        if fit.rigid_length_m
+    ]
+    if rigid:
+        yield f"{fitting} these were taken as rigid, each with its own inertia and loss: {', '.join(rigid)}."

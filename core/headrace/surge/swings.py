@@ -35,7 +35,7 @@ def joint_swing_ratio(times: Floats, levels: Sequence[Floats], areas: Floats, pe
         return max(float(areas @ np.array(variances)), 1e-300)
 
     first, middle, last = energy(0, third), energy(0.5 * third, 1.5 * third), energy(1.5 * third, 1.5 * third)
-    if last < 1e-8 * areas.sum():  # a tenth of a millimetre
+    if first < 1e-8 * areas.sum():  # a tenth of a millimetre
         return 0.0
     if last < 1e-3 * first:  # what is left may be the solver's own error, which does not die out
         return float((last / first) ** (period / (1.75 * third) / 2))

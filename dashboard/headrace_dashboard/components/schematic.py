@@ -10,7 +10,7 @@ from headrace.plant.waterway import Waterway
 
 # In the drawing's own pixels.
 _WIDTH, _MARGIN, _LEAST_COLUMN, _BEND = 1060, 55, 96, 20
-_TOP, _ROW, _TALL_ROW = 70, 52, 86
+_TOP, _ROW, _TALL_ROW = 70, 52, 80
 _LETTER = 6.3
 
 _WATER = "M-20,-16 L-13,8 H13 L20,-16 Z"
@@ -141,6 +141,9 @@ def schematic(waterway: Waterway, picked: str | None) -> h.Element:
     column = max((_WIDTH - 2 * _MARGIN) / last_column, _LEAST_COLUMN)
     tall_rows = {grid.rows[node] for node in waterway.tank_nodes}
     heights = [_TOP if 0 in tall_rows else _ROW]
+    tall_rows |= {
+        row for node, row in grid.rows.items() if any(water.node == node for water in waterway.waters)
+    }
     for row in range(1, max(*grid.pipe_rows, *grid.rows.values()) + 1):
         heights.append(heights[-1] + (_TALL_ROW if row in tall_rows else _ROW + 10))
 

@@ -43,6 +43,11 @@ def add(session: Session, args: dict[str, Any]) -> None:
         session.design = plain(with_tank(session.project(), str(path[0])))
     elif path == ["pipes"]:
         session.design["pipes"].append(_next_pipe(session.design["pipes"]))
+    elif path[-1] in ("profile", "point_losses") and not present:
+        pipe = resolve(session.project()).waterway.pipes[int(path[1])]
+        level = resolve(session.project()).waterway.tailwater.level
+        profile = [list(row) for row in pipe.profile] or [[0.0, level], [pipe.length, level]]
+        put(session.design, path, profile if path[-1] == "profile" else [[pipe.length / 2, 0.2, 0.2]])
     elif spec.kind == "table":
         blank = {"typed": "", "units": session.units}
         put(session.design, path, [*(present or [[blank] * len(spec.columns)]), [blank] * len(spec.columns)])

@@ -159,6 +159,10 @@ class LongSection:
     def parts(self) -> list[Line]:
         """The open waters, the shafts and the pipes."""
         lines = [self.open_water(water) for water in self.waters]
+        tailwater = self.waterway.tailwater
+        if tailwater not in self.waters:  # the turbines discharge straight into it
+            right, bottom = 1.04 * self.length, tailwater.level - self.room
+            lines.append(box(node_name(tailwater.node), self.length, right, bottom, tailwater.level, DESIGN))
         for index, tank in enumerate(self.waterway.tanks):
             lines += self.shaft(tank, legend=index == 0)
         return [*lines, self.pipes()]

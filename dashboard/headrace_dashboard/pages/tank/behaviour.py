@@ -22,15 +22,14 @@ def _modes_table(scene: Scene, found: Stability) -> h.Node:
     rows = [
         [
             scene.show(mode.period_s, "s"),
-            scene.show(mode.decay, ""),
-            "grows" if mode.decay > 1 else "dies out",
+            scene.show(mode.decay, "") + (", grows" if mode.decay > 1 else ""),
             mode.tank,
         ]
         for mode in found.modes
     ]
     state = f"{scene.show(found.flow_m3s, 'm³/s')} with the reservoir at {scene.show(found.surroundings.reservoir_level, 'm')}"
     return [
-        table(["Period", "Each swing over the last", "It", "Mostly in"], rows, numeric=(0, 1))
+        table(["Period", "Each swing over the last", "Mostly in"], rows, numeric=(0, 1))
         if rows
         else remark("Nothing swings."),
         remark(f"Small swings under an ideal governor, at the least stable state: {state}."),
