@@ -11,6 +11,7 @@ from headrace.plant.resolve import resolve
 from headrace.plant.tanks import pack_tanks
 from headrace.starters.tanks import TankType, starting_tank, tank_type
 from headrace.surge.result import chamber_column
+from headrace.surge.swings import swing_heights
 from support import case, case_data, edited, faults_of, load_case, variant
 
 PLANT = case("enomoto-uniform")
@@ -163,3 +164,9 @@ def test_two_tanks_are_coupled_by_the_head_across_the_turbines():
     np.testing.assert_allclose(
         upper.turbine_flow_m3s * (upper.level_m - lower.level_m), 50 * (123.2 - 2 * 1.125), rtol=1e-6
     )
+
+
+def test_ripples_in_a_chamber_are_not_swings_that_grew():
+    turns = [0, -60, -59.7, -60.05, -45, -55, -49, -50]
+    levels = np.interp(np.linspace(0, 7, 701), range(8), turns)
+    assert swing_heights(levels) == pytest.approx([15.05, 10, 6])

@@ -38,6 +38,8 @@ UNITS = {
     "m": Unit("m", 1, r"m|met(?:er|re)s?|masl"),
     "ft": Unit("m", _FOOT, "ft|feet"),
     "cm": Unit("m", 0.01, "cm"),
+    "km": Unit("m", 1e3, r"km(?!\^)|kilomet(?:er|re)s?"),
+    "miles": Unit("m", 5280 * _FOOT, r"miles?|(?<=[(\[])mi(?=[)\]])"),
     "m2": Unit("m²", 1, r"m\^?2|sq\.? ?m"),
     "ft2": Unit("m²", _FOOT**2, r"ft\^?2|sq\.? ?ft"),
     "ha": Unit("m²", 1e4, "ha"),

@@ -6,13 +6,21 @@ import numpy as np
 
 from headrace.results import Floats
 
+_RIPPLE = 10.0  # a swing this many times the one before has not grown from it
+
 
 def swing_heights(levels: Floats) -> Floats:
-    """From each turn of a level to the next, until they fade."""
+    """From each turn of a level to the next, until they fade.
+
+    While a wide chamber holds the level, it ripples. The count starts after the last such ripple.
+    """
     changes = np.diff(levels)
     moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
     turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
     swings = np.abs(np.diff(turns))
+    ripples = np.flatnonzero(swings[1:] > _RIPPLE * swings[:-1])
+    if len(ripples := ripples[swings[ripples + 1] > 0.05 * np.ptp(levels)]):
+        swings = swings[ripples[-1] + 1 :]
     faded = int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))
     return np.asarray(swings[:faded])
 

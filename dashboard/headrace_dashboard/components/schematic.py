@@ -181,6 +181,6 @@ def schematic(waterway: Waterway, picked: str | None) -> h.Element:
         viewBox=f"0 0 {width} {height}",
         role="group",
         aria_label="Schematic",
-        style=f"min-width:{0.7 * width:.0f}px",
+        style=f"--least-width:{0.7 * width:.0f}px",
     )
-    return h.div(".scroll")[drawing[parts]]
+    return h.div(".scroll", tabindex="0" if picked is None else None)[drawing[parts]]

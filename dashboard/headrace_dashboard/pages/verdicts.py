@@ -75,7 +75,9 @@ def surge_sentence(
 
     above, below = _bounds(scene, surge)
     title = scene.plant.brief(surge.tank).title
-    whose = "tank" if len(scene.project.tanks) == 1 else title[0].lower() + title[1:]
+    whose = (
+        "tank" if title == "Surge tank" and len(scene.project.tanks) == 1 else title[0].lower() + title[1:]
+    )
     failures = [(name, case) for name, case in surge.cases.items() if case.outcome != "ok"]
     sentence: list[h.Node] = [
         [f"The {whose} is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
