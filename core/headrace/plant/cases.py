@@ -4,16 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from headrace.errors import Fault, InputError
+from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
 from headrace.plant.parts import Node, Stage
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
-from headrace.project.open_water import Run
+from headrace.project.open_water import LoadClass, Run
 from headrace.project.station import Control, LoadCase, Station
 from headrace.project.transients import EVERY_NODE, Event
+
+_RARER_CASES: dict[str, LoadClass] = {
+    "rejection-flood": "emergency",
+    "accept-then-reject": "emergency",
+    "reject-then-accept": "exceptional",
+}
 
 
 def _generated(
@@ -34,7 +40,15 @@ def _generated(
         for index, flow in enumerate(flows[1:])
     ]
     surroundings = tuple(waterway.surroundings(stage, tailwater) for tailwater in waterway.tailwater_stages)
-    return Case(name, surroundings, flows[0], tuple(changes), control)
+    return Case(
+        name,
+        surroundings,
+        flows[0],
+        tuple(changes),
+        control,
+        full_gate=peak_flow(station),
+        load_class=_RARER_CASES.get(name, "normal"),
+    )
 
 
 def load_rise(
@@ -114,8 +128,18 @@ def listed_case(waterway: Waterway, station: Station | None, case: LoadCase, key
     if faults := list(case.timing_faults([change.over for change in changes])):
         raise InputError(Fault(f"{key}.{fault.key}", fault.reason) for fault in faults)
     surroundings = dict.fromkeys(_surroundings(waterway, case, stage) for stage in waterway.tailwater_stages)
+    if case.control == "limited-power" and station is None:
+        raise refuse(f"{key}.control", '"limited-power" needs a [station], which gives the flow at full gate')
     return Case(
-        case.name, tuple(surroundings), initial_flow, tuple(changes), case.control, case.duration_s, key
+        name=case.name,
+        surroundings=tuple(surroundings),
+        initial_flow=initial_flow,
+        changes=tuple(changes),
+        control=case.control,
+        duration=case.duration_s,
+        key=key,
+        full_gate=peak_flow(station) if station else None,
+        load_class=case.load_class,
     )
 
 
@@ -144,4 +168,6 @@ def listed_event(waterway: Waterway, station: Station | None, event: Event, key:
         time_step=event.time_step_s,
         full_grid=event.full_grid,
         rigid_tunnel=event.rigid_tunnel,
+        load_class=event.load_class,
+        follows_station=bool(event.stroke) and not event.openings,
     )

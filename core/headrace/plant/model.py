@@ -11,7 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.economics import Economics
 from headrace.project.faults import nearest
 from headrace.project.station import Station
-from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
+from headrace.project.studies import LevelLimits, Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon
 from headrace.project.water import River, WaterLoad
 
@@ -26,6 +26,7 @@ class TankBrief:
     highest_level: float | None  # m; the lower, if both the tank and `[limits]` give one
     lowest_level: float | None
     limits_path: tuple[str, ...]
+    own_limits: LevelLimits | None
     taper: Taper | None
     taper_path: tuple[str, ...]
 
@@ -43,6 +44,7 @@ class Plant:
     events: tuple[Transient, ...]
     briefs: Mapping[str, TankBrief]  # the main tank's first; with no tank, for the node where one would stand
     limits: Limits
+    pressure_ratings: Mapping[str, float]  # m, by pipe
     sizing: Sizing
     uncertainty: Uncertainty
     siphon: Siphon | None

@@ -66,7 +66,7 @@ class Pipe:
     point_losses: tuple[PointLoss, ...]
     wave_speed: float | None  # m/s
     profile: Pairs  # distance and elevation of the centre line from end to end; empty if unknown
-    design: written.Pipe
+    design: written.Pipe  # without its pressure rating, which moves no water
 
     @property
     def resistance(self) -> float:

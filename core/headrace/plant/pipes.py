@@ -114,5 +114,5 @@ def resolve_pipe(
         point_losses=tuple(point_losses),
         wave_speed=_wave_speed(pipe, widening),
         profile=_profile(pipe, elevations),
-        design=pipe,
+        design=pipe.model_copy(update={"pressure_rating_m": None}) if pipe.pressure_rating_m else pipe,
     )

@@ -53,6 +53,7 @@ def resolve(project: Project) -> Plant:
         ),
         briefs=_briefs(project, waterway),
         limits=project.limits or _NO_LIMITS,
+        pressure_ratings={p.name: p.pressure_rating_m for p in project.pipes if p.pressure_rating_m},
         sizing=project.sizing or _USUAL_SIZING,
         uncertainty=project.uncertainty or _USUAL_UNCERTAINTY,
         siphon=project.siphon,
@@ -188,6 +189,7 @@ def _briefs(project: Project, waterway: Waterway) -> dict[str, TankBrief]:
             highest_level=min(highest, default=None),
             lowest_level=max(lowest, default=None),
             limits_path=("limits",) if is_main and not own_limits else (*path, "limits"),
+            own_limits=own_limits,
             taper=own_taper or (project.taper if is_main else None),
             taper_path=("taper",) if is_main and not own_taper else (*path, "taper"),
         )

@@ -1,10 +1,12 @@
 """Load cases and events, with every blank filled in."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from headrace.plant.circuit import Surroundings
 from headrace.project.fields import Pairs
+from headrace.project.open_water import LoadClass
 from headrace.project.station import Control
 from headrace.project.transients import EVERY_NODE
 
@@ -30,6 +32,12 @@ class Case:
     control: Control = "flow"
     duration: float | None = None  # s; None for as long as the extremes need
     key: str | None = None  # None if it was generated
+    full_gate: float | None = None  # m³/s at the starting head; None if the project does not say
+    load_class: LoadClass = "normal"
+
+    @property
+    def governed(self) -> bool:
+        return self.control in ("power", "limited-power")
 
     @property
     def worst_timed(self) -> bool:
@@ -62,6 +70,21 @@ class Transient:
     full_grid: bool = False
     rigid_tunnel: bool = False
     friction: float = 1.0  # the factor on the pipes' losses
+    load_class: LoadClass = "normal"
+    cavities: bool = True  # whether the column may part, where the pressure falls to vapour
+    generated: bool = False
+    follows_station: bool = False  # whether its strokes take the station's times
+
+    @property
+    def strokes_end(self) -> float:
+        """When the last law, trip or start has ended [s]."""
+        laws = [law for _, law in (*self.openings, *self.flows)] + [self.surroundings.schedule]
+        ends = [end[0] for law in laws for start, end in pairwise(law) if end[1] != start[1]]
+        return max([self.motor_start or 0.0, *ends, *(time for _, time in self.trips)])
+
+    def key_of(self, field: str) -> str:
+        """The key to blame for a fault: the event's own, or the switch that generated it."""
+        return self.key if self.generated else f"{self.key}.{field}"
 
     def opening_of(self, name: str) -> Pairs:
         """A device's opening against time."""

@@ -1,6 +1,7 @@
 """Reservoirs and the tailwater, and what a run may change of them."""
 
 from collections.abc import Iterator
+from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
 from headrace.project.fields import (
@@ -21,6 +22,8 @@ from headrace.project.fields import (
     table,
 )
 from headrace.records.table import Column
+
+LoadClass: TypeAlias = Literal["normal", "emergency", "exceptional"]
 
 
 class Reservoir(Section):
@@ -48,7 +51,7 @@ class Tailwater(Section):
     low_level_m: float | None = level("Lowest tailwater", "Load cases run at both ends of the range.", None)
     high_level_m: float | None = level("Highest tailwater", "Blank: the usual level.", None)
     rating: Pairs | None = table(
-        "Rating curve",
+        "Tailwater rating",
         "Level against the plant's outflow: linear between rows, constant beyond them.",
         [Column("flow_m3s", "Outflow", "m³/s"), Column("level_m", "Level", "m")],
         None,
@@ -90,6 +93,7 @@ class Run(Section):
     alternative_required = False
 
     name: Name = about("Name", "What results call this run.")
+    load_class: LoadClass = about("Class", "Rarer runs may have limits of their own.", "normal")
     reservoir_level_m: float | None = level("Reservoir", "Reservoir level. Blank: full.", None)
     tailwater_level_m: float | None = level("Tailwater", "Blank: the plant's.", None)
     tailwater_schedule: Pairs | None = table(

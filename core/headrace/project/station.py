@@ -21,12 +21,15 @@ from headrace.project.fields import (
 from headrace.project.open_water import Run
 from headrace.records.table import Column
 
-Control: TypeAlias = Literal["flow", "gate", "power"]
+Control: TypeAlias = Literal["flow", "gate", "power", "limited-power"]
 TurbineType: TypeAlias = Literal["pelton", "francis-slow", "francis-medium", "francis-fast", "propeller"]
 StationFlow: TypeAlias = Literal["rated", "peak"]
 
 _STATION_FLOW_HELP = '"rated" and "peak" follow the station.'
-_CONTROL_HELP = "flow: as scheduled. gate: a fixed opening. power: an ideal governor."
+_CONTROL_HELP = (
+    "flow: as scheduled. gate: a fixed opening. power: an ideal governor. "
+    "limited-power: the same, up to full gate."
+)
 
 
 class Station(Section):
@@ -61,6 +64,18 @@ class Station(Section):
         "Add two cases whose second load change comes at the worst moment.",
         False,
         strict=True,
+    )
+    design_events: bool = about(
+        "Design events",
+        "Generate the standard trips and loadings, and run them with waves.",
+        False,
+        strict=True,
+    )
+    overload: float = number(
+        "Overload", "%", "The design events' top flow, over the rated flow.", 0.5, 2, 1.1
+    )
+    no_load_flow: float = number(
+        "No-load flow", "%", "Of a unit that idles, over its rated flow.", 0, 0.45, 0.1
     )
     head_sensitivity: float | None = number(
         "Head sensitivity σ1", "", "Efficiency lost off the rated head. Blank: by turbine type.", 0, 10, None

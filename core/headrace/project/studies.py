@@ -52,6 +52,18 @@ class LevelLimits(Section):
             yield Fault("lowest_level_m", f"must be under the highest allowed level, {highest:g} m")
 
 
+class ClassLimits(LevelLimits):
+    """Limits for a rarer class of run. A blank one is that of the class before."""
+
+    freeboard_m: float | None = number("Freeboard", "m", "Under the top of a shaft or chamber.", 0, 100, None)
+    cover_m: float | None = number("Water cover", "m", "Over the tunnel's crown at the tank.", 0, 100, None)
+    crown_pressure_m: float | None = number(
+        "Pressure at the crown", "m", "Over the atmosphere, passing waves aside.", -10, 1000, None
+    )
+    pressure_rise: float | None = number("Pressure rise", "%", "Against the gross head.", 0.001, 5, None)
+    overspeed: float | None = number("Overspeed", "%", "Over a machine's rated speed.", 0.001, 3, None)
+
+
 class Limits(LevelLimits):
     """What the design must keep. The two levels are those of the main tank."""
 
@@ -81,6 +93,27 @@ class Limits(LevelLimits):
     overspeed: float | None = number(
         "Overspeed", "%", "Highest speed over a machine's rated speed.", 0.001, 3, None
     )
+    crown_pressure_m: float = number(
+        "Pressure at the crown",
+        "m",
+        "The least over the atmosphere in any pipe, passing waves aside.",
+        -10,
+        1000,
+        0.0,
+    )
+    draft_tube_pressure_m: float | None = number(
+        "Draft tube pressure",
+        "m",
+        "The least at its crown, in any run; negative for suction. Blank: as for any pipe.",
+        -10,
+        1000,
+        None,
+    )
+    intake_approach: Literal["head-on", "side"] = about(
+        "Flow to the intake", "From the side, it needs more depth against vortices.", "head-on"
+    )
+    emergency: ClassLimits | None = about("Emergency limits", "For emergency runs, and rarer ones.", None)
+    exceptional: ClassLimits | None = about("Exceptional limits", "For exceptional runs.", None)
 
 
 class Sizing(Section):
@@ -109,7 +142,7 @@ class Sizing(Section):
         "Least chamber height", "m", "Of a roofed lower chamber.", 0.1, 50, 3.0
     )
     cases: tuple[Name, ...] | None = about(
-        "Cases to size for", "None chosen: all load cases.", None, min_length=1
+        "Cases to size for", "None chosen: all load cases and events.", None, min_length=1
     )
 
 

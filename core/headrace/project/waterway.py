@@ -98,6 +98,9 @@ class Pipe(Conduit):
         "Wave speed", "m/s", "Speed of pressure waves, for water hammer.", 10, 2000, None
     )
     wall: Wall | None = about("Wall", "Gives the wave speed where that is left blank.", None)
+    pressure_rating_m: float | None = number(
+        "Pressure rating", "m", "The most that it may bear, as head over its centre line.", 0.1, 1e4, None
+    )
     reverse_minor_loss: float | None = number(
         "Minor loss, reversed", "", "For flow from its end to its start. Blank: the same.", 0, 1e6, None
     )

@@ -144,7 +144,7 @@ class TankReader:
     def _is_growing(self, run: int) -> bool:
         """Whether the swings after the last change grow under the governor."""
         case = self.runner.variants[run].case
-        if case.control != "power" or not case.changes:
+        if not case.governed or not case.changes:
             return False
         if len(case.changes) == len(self.runner.packed.tanks) == 1:
             found = self.extremes[run][self.shaft]
@@ -194,6 +194,15 @@ class TankReader:
             columns[chamber_column(chamber.name)] = readings[basin]
         return columns
 
+    def _past_full_gate(self, runs: Sequence[int]) -> Iterator[str]:
+        case = self.runner.variants[runs[0]].case
+        drawn = max(self.extremes[run][-1][HIGHEST] for run in runs)
+        if case.control == "power" and case.full_gate and drawn > 1.005 * case.full_gate:
+            yield (
+                f'In "{case.name}" the ideal governor draws {drawn:.3g} m³/s, and the full gate passes '
+                f'{case.full_gate:.3g} m³/s. The control "limited-power" stops at full gate.'
+            )
+
     def _notes(self, name: str, case: CaseResult, runs: Sequence[int]) -> Iterator[str]:
         tank = "the tank" if len(self.runner.waterway.tanks) == 1 else f'the tank "{self.tank.node}"'
         times, levels = case.highest_run["time_s"], case.highest_run["level_m"]
@@ -207,6 +216,8 @@ class TankReader:
             yield f'In "{name}" the level in {tank} is still moving outward when the run ends; lengthen its duration.'
         if case.outcome in ("overtopped", "drained"):
             yield f'In "{name}" {tank} is {case.outcome}; the run goes on as if it were tall enough, to show by how much.'
+        if case.completed:
+            yield from self._past_full_gate(runs)
         tailwater = min(self.runner.variants[run].surroundings.tailwater_level for run in runs)
         if self.tank.upstream and case.completed and case.lowest_foot_head_m < tailwater:
             yield f'In "{name}" the head at {tank} falls under the tailwater: the turbines could not draw this flow.'

@@ -22,7 +22,7 @@ from headrace.surge.worst_moment import Search, set_worst_moments
 
 TOLERANCE = 1e-6  # of each step, as a share of the swing
 PATIENCE_PERIODS = 3.0
-_CONTROLS = {"flow": layout.FLOW, "gate": layout.GATE, "power": layout.POWER}
+_CONTROLS = {"flow": layout.FLOW, "gate": layout.GATE, "power": layout.POWER, "limited-power": layout.POWER}
 
 
 class Variant(NamedTuple):
@@ -83,6 +83,9 @@ class Runner:
         return layout.Run(
             boundary=index,
             control=_CONTROLS[case.control],
+            full_gate=max(case.full_gate or 0.0, case.initial_flow)
+            if case.control == "limited-power"
+            else 0.0,
             changes=len(case.changes),
             initial_flow=case.initial_flow,
             friction=friction,

@@ -7,7 +7,7 @@ A(z) dz/dt = flow into the tank + brook - flow to chambers - spill
 
 import math
 
-from numba import uint64
+from numba import int64, uint64
 
 from headrace.compiled import inlined, kernel
 from headrace.hydraulics.kernels.laws import (
@@ -90,7 +90,7 @@ def _head_from_losses(system: System, time: float, draw: float) -> tuple[float, 
 
 
 @kernel
-def _governed_flow(system: System, time: float, state: Floats, scheduled: float) -> float:
+def _governed_flow(system: System, time: float, state: Floats, control: int, scheduled: float) -> float:
     """The flow Q for a scheduled flow q, by Newton's method from the root at the surfaces' head.
 
     With N the head across the turbines and their penstock, N0 its starting value and c the penstock's resistance:
@@ -107,7 +107,7 @@ def _governed_flow(system: System, time: float, state: Floats, scheduled: float)
     penstock = run.penstock_resistance * run.friction
     power = scheduled * (run.start_head - penstock * scheduled**2)
     gate = scheduled**2 / run.start_head
-    if run.control == GATE:
+    if control == GATE:
         flow = math.sqrt(gate * max(guess_head, 0.0))
     elif guess_head > 0 and power > 0:
         flow = power / guess_head
@@ -117,7 +117,7 @@ def _governed_flow(system: System, time: float, state: Floats, scheduled: float)
     low, high = 0.0, math.inf
     for _ in range(100):
         extra, extra_slope = _head_from_losses(system, time, flow)
-        if run.control == GATE:
+        if control == GATE:
             misfit = flow * flow - gate * max(between + extra, 0.0)
             slope = 2 * flow - gate * extra_slope
         else:
@@ -136,6 +136,18 @@ def _governed_flow(system: System, time: float, state: Floats, scheduled: float)
     return scheduled
 
 
+@kernel
+def _flow_within_full_gate(system: System, time: float, state: Floats, scheduled: float) -> float:
+    """The flow that gives the power, or what the full gate passes if that is less."""
+    run = system.run
+    failed_before, run.failed = run.failed, False
+    for_the_power = _governed_flow(system, time, state, run.control, scheduled)
+    if run.failed:
+        for_the_power = math.inf
+    run.failed = failed_before
+    return min(for_the_power, _governed_flow(system, time, state, int64(GATE), run.full_gate))
+
+
 @inlined
 def turbine_flow(system: System, time: float, state: Floats) -> float:
     """What the turbines draw. Where no flow gives the power, the run is marked as failed."""
@@ -143,7 +155,9 @@ def turbine_flow(system: System, time: float, state: Floats) -> float:
     scheduled = float(run.piece_flow + run.piece_slope * (time - run.piece_time))
     if run.control == FLOW or scheduled <= 1e-9 * run.flow_scale:
         return scheduled
-    return _governed_flow(system, time, state, scheduled)
+    if run.full_gate > 0:
+        return _flow_within_full_gate(system, time, state, scheduled)
+    return _governed_flow(system, time, state, run.control, scheduled)
 
 
 @inlined

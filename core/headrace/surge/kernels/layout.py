@@ -48,6 +48,7 @@ class Run:
     design: int = 0  # its row of tanks and basins
     boundary: int = 0  # its row of levels and inflows
     control: int = FLOW
+    full_gate: float = 0.0  # m³/s at the starting head, past which a governor cannot open; zero for no bound
     changes: int = 0  # how many rows of its schedule count
     initial_flow: float = 0.0  # m³/s
     friction: float = 1.0  # the factor on the pipes' losses

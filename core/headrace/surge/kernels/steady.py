@@ -2,6 +2,8 @@
 
 import math
 
+from numba import int64
+
 from headrace.compiled import inlined, kernel
 from headrace.results import Floats
 from headrace.surge.kernels.equations import branch_flow, branch_loss
@@ -85,29 +87,26 @@ def steady_state(
 
 
 @inlined
-def _shortfall(system: System, scheduled: float, flow: float, head: float) -> float:
+def _shortfall(system: System, control: int, scheduled: float, flow: float, head: float) -> float:
     """What the control still asks for at this steady flow and head. It falls to zero at the settled flow."""
     run = system.run
-    if run.control == GATE:
+    if control == GATE:
         return scheduled * math.sqrt(max(head, 0.0) / run.start_head) - flow
     penstock = run.friction * run.penstock_resistance
     return scheduled * (run.start_head - penstock * scheduled**2) - flow * (head - penstock * flow**2)
 
 
 @kernel
-def settled_flow(system: System, masses: Masses, scheduled: float, state: Floats, work: Floats) -> float:
-    """What the turbines draw once the swings have died out; NaN if no steady flow gives the power.
-
-    The secant method, from no flow, meets the smaller of the two flows that give a power.
-    """
-    if system.run.control == FLOW or scheduled == 0:
-        return scheduled
+def _balanced_flow(
+    system: System, masses: Masses, control: int, scheduled: float, state: Floats, work: Floats
+) -> float:
+    """The secant method, from no flow, meets the smaller of the two flows that give a power. NaN if none does."""
     before, flow = 0.0, 1e-3 * scheduled
-    lacked = _shortfall(
-        system, scheduled, before, steady_state(system, masses, math.inf, before, state, work)
-    )
+    head = steady_state(system, masses, math.inf, before, state, work)
+    lacked = _shortfall(system, control, scheduled, before, head)
     for _ in range(100):
-        lacks = _shortfall(system, scheduled, flow, steady_state(system, masses, math.inf, flow, state, work))
+        head = steady_state(system, masses, math.inf, flow, state, work)
+        lacks = _shortfall(system, control, scheduled, flow, head)
         slope = (lacks - lacked) / (flow - before)
         if not slope < 0:
             return math.nan
@@ -116,3 +115,16 @@ def settled_flow(system: System, masses: Masses, scheduled: float, state: Floats
         if abs(flow - before) < 1e-9 * scheduled:
             break
     return flow
+
+
+@kernel
+def settled_flow(system: System, masses: Masses, scheduled: float, state: Floats, work: Floats) -> float:
+    """What the turbines draw once the swings have died out; NaN if no steady flow gives the power."""
+    run = system.run
+    if run.control == FLOW or scheduled == 0:
+        return scheduled
+    flow = _balanced_flow(system, masses, run.control, scheduled, state, work)
+    if run.full_gate == 0:
+        return flow
+    at_full_gate = _balanced_flow(system, masses, int64(GATE), run.full_gate, state, work)
+    return flow if flow < at_full_gate else at_full_gate
