@@ -73,7 +73,7 @@ def overspeed(result: EventResult) -> float | None:
 def _trial(waterway: Waterway, event: Transient, cavities: bool = True) -> EventResult | None:
     """A coarse run; None if a machine leaves its curves."""
     with contextlib.suppress(InputError):
-        return simulate_event(waterway, replace(event, full_grid=False), 2, cavities)
+        return simulate_event(waterway, replace(event, full_grid=False, cavities=cavities), 2)
     return None
 
 

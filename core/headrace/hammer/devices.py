@@ -31,7 +31,7 @@ def event_devices(waterway: Waterway, event: Transient) -> list[Device]:
     sink = (waterway.reservoir if supplied else waterway.tailwater).node
     for node, law in imposed.items():
         largest = max(abs(flow) for _, flow in law)
-        draw = Device(node, f"{event.key}.flows_m3s.{node}", "draw", node, sink, largest, is_unit=False)
+        draw = Device(node, event.key_of(f"flows_m3s.{node}"), "draw", node, sink, largest, is_unit=False)
         devices.append(replace(draw, inlet=sink, outlet=node) if node in supplied else draw)
     return devices
 

@@ -60,10 +60,10 @@ class HammerModel:
         if work > MOST_WORK or sum(line.reaches for line in self.lines) > MOST_REACHES:
             reason = f'"{event.name}" would take {layout.steps:,} steps of {layout.time_step:.3g} s, past the limit of '
             reason += f"{MOST_WORK:.0e} point-steps or {MOST_REACHES:,} reaches; shorten it or lengthen its time step"
-            raise refuse(f"{event.key}.duration_s", reason)
+            raise refuse(event.key_of("duration_s"), reason)
         if event.trips and layout.time_step > (run_up := run_up_time(layout.packed_devices)) / 5:
             reason = f"is too long for a machine that runs up in {run_up:.3g} s; check its inertia"
-            raise refuse(f"{event.key}.time_step_s", reason)
+            raise refuse(event.key_of("time_step_s"), reason)
 
     def _pack_joints(self) -> kernel.Joints:
         layout, columns = self.layout, []
@@ -213,6 +213,6 @@ class HammerModel:
             raise refuse(device.key, f'"{device.name}" leaves its curves {when}; extend them')
         if not np.isfinite(series[-1]).all():
             raise refuse(
-                f"{event.key}.time_step_s", "is too long for this tank or tunnel; give a shorter one"
+                event.key_of("time_step_s"), "is too long for this tank or tunnel; give a shorter one"
             )
         return Sampled(np.minimum(stride * np.arange(len(series)), layout.steps) * layout.time_step, series)

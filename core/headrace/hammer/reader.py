@@ -9,6 +9,7 @@ from headrace.hammer.curves import RPM, table_coordinates
 from headrace.hammer.devices import drawn_sign
 from headrace.hammer.kernels import layout as kernel
 from headrace.hammer.model import HammerModel, Sampled
+from headrace.hammer.peak import peak_of
 from headrace.hammer.result import EventResult, MachineResult, NodeResult, PipeFit, TankResult, Vapour
 from headrace.plant.parts import Node, Outlet, node_name
 from headrace.results import Columns, Floats
@@ -24,6 +25,7 @@ def read_event(model: HammerModel, sampled: Sampled, envelopes: dict[str, Column
     vapour, tanks, fits = vapour_of(model, envelopes), _tanks(model), _fits(model)
     upstream = [tanks[tank.node] for tank in waterway.tanks if tank.upstream]
     downstream = [tanks[tank.node] for tank in waterway.tanks if not tank.upstream]
+    samples, cut_short = _samples(model, sampled), _is_cut_short(model)
     return EventResult(
         pressure_rise=(highest_head - surroundings.reservoir_level)
         / max(waterway.gross_head_in(surroundings), 1e-3),
@@ -38,9 +40,11 @@ def read_event(model: HammerModel, sampled: Sampled, envelopes: dict[str, Column
         machines=_machines(model, sampled.series),
         pipes=fits,
         vapour=vapour,
-        notes=tuple(_notes(model, vapour, tanks, fits)),
-        samples=_samples(model, sampled),
+        notes=tuple(_notes(model, vapour, tanks, fits, cut_short)),
+        peak=peak_of(waterway, model.layout.event, nodes, samples),
+        samples=samples,
         envelopes=envelopes,
+        cut_short=cut_short,
     )
 
 
@@ -169,7 +173,7 @@ def _samples(model: HammerModel, sampled: Sampled) -> Columns:
     return columns
 
 
-def is_cut_short(model: HammerModel) -> bool:
+def _is_cut_short(model: HammerModel) -> bool:
     """Whether the highest head or a tank's extreme comes at the very end, or a machine is still gaining speed there."""
     layout = model.layout
     for record in layout.packed_devices.records if len(layout.packed_devices.curves) else ():
@@ -186,12 +190,18 @@ def is_cut_short(model: HammerModel) -> bool:
 
 
 def _notes(
-    model: HammerModel, vapour: Vapour, tanks: Mapping[str, TankResult], fits: Mapping[str, PipeFit]
+    model: HammerModel,
+    vapour: Vapour,
+    tanks: Mapping[str, TankResult],
+    fits: Mapping[str, PipeFit],
+    cut_short: bool,
 ) -> Iterator[str]:
     name = model.layout.event.name
     if vapour.reached:
         if model.cavities:
             caveat = "Later peaks come from collapsing cavities, and are uncertain."
+        elif not model.layout.event.cavities:
+            caveat = "No cavity is modelled in this run, so later heads are not to be trusted."
         else:
             caveat = "With no elevations for its pipes no cavity forms, so later heads are not to be trusted."
         yield f'In "{name}" the pressure falls to vapour at {vapour.place}, at {vapour.at_s:.3g} s. {caveat}'
@@ -201,9 +211,13 @@ def _notes(
         if tank.outcome != "ok":
             which = "the tank" if len(tanks) == 1 else f'the tank "{node}"'
             yield f'In "{name}" {which} is {tank.outcome}.'
-    if is_cut_short(model):
+    if cut_short and not model.layout.event.generated:
         yield f'In "{name}" a head, level or speed is still moving outward when the run ends; lengthen its duration.'
-    fitting = f'To fit the time step of "{name}",'
+    fitting = (
+        "To fit the design events' time step,"
+        if model.layout.event.generated
+        else f'To fit the time step of "{name}",'
+    )
     bends = {pipe: fit.used_wave_speed_m_s / fit.wave_speed_m_s - 1 for pipe, fit in fits.items()}
     if bent := [pipe for pipe, bend in bends.items() if abs(bend) > _NOTED_BEND]:
         most = max(bent, key=lambda pipe: abs(bends[pipe]))

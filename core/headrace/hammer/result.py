@@ -61,6 +61,23 @@ class Vapour:
 
 
 @dataclass(frozen=True)
+class Peak:
+    """The highest head at a node, as the level of the nearest free surface then and the wave that rides on it.
+
+    `stroke_head_m` is the most that it reaches while the strokes last, and until their waves are back.
+    """
+
+    node: str
+    head_m: float
+    at_s: float
+    stroke_head_m: float
+    surface: str
+    surface_head_m: float
+    wave_m: float
+    governs: Literal["stroke", "ringing"]
+
+
+@dataclass(frozen=True)
 class EventResult:
     """`nodes` holds the inlet side of a valve or machine, and `outlets` its other side.
 
@@ -81,8 +98,10 @@ class EventResult:
     pipes: Mapping[str, PipeFit]
     vapour: Vapour
     notes: tuple[str, ...]
+    peak: Peak | None
     samples: Columns = bulk()
     envelopes: Mapping[str, Columns] = bulk()
+    cut_short: bool = bulk()  # whether it ends with something still moving outward
 
     @property
     def series(self) -> "pd.DataFrame":

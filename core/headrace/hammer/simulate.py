@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from headrace.errors import missing
 from headrace.hammer.along import falls_under_vapour, pipe_envelopes, refuse_boiling_at_rest
+from headrace.hammer.design_events import design_events
 from headrace.hammer.layout import lay_out
 from headrace.hammer.model import MOST_SAMPLES, HammerModel
 from headrace.hammer.reader import read_event
@@ -20,7 +21,7 @@ def simulate_hammer(project: Project) -> HammerResult:
     Parameters
     ----------
     project : Project
-        Needs events, and a wave speed or a wall for each pipe.
+        Needs events, listed or generated, and a wave speed or a wall for each pipe.
 
     Returns
     -------
@@ -34,25 +35,24 @@ def simulate_hammer(project: Project) -> HammerResult:
     142
     """
     plant = resolve(project)
-    if not plant.events:
+    listed_and_generated = (*plant.events, *design_events(plant))
+    if not listed_and_generated:
         advice = "add [[events]] with a name, duration_s and openings, such as { station = [[0, 1], [6, 0]] }"
         raise missing("events", advice)
-    events = {event.name: simulate_event(plant.waterway, event) for event in plant.events}
+    events = {event.name: simulate_event(plant.waterway, event) for event in listed_and_generated}
     return HammerResult(
         events, tuple(dict.fromkeys(note for event in events.values() for note in event.notes))
     )
 
 
-def simulate_event(
-    waterway: Waterway, event: Transient, most_samples: int = MOST_SAMPLES, cavities: bool = True
-) -> EventResult:
+def simulate_event(waterway: Waterway, event: Transient, most_samples: int = MOST_SAMPLES) -> EventResult:
     """One event. It is run again with cavities only if the pressure falls to vapour."""
     layout = lay_out(waterway, event)
     refuse_boiling_at_rest(layout)
     model = HammerModel(layout)
     sampled = model.run(most_samples)
     envelopes = pipe_envelopes(model)
-    if cavities and falls_under_vapour(envelopes):
+    if event.cavities and falls_under_vapour(envelopes):
         model = HammerModel(lay_out(waterway, event), cavities=True)
         sampled = model.run(most_samples)
         envelopes = pipe_envelopes(model)
