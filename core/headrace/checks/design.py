@@ -1,39 +1,116 @@
-"""All the checks of a design."""
+"""All the checks of a design, and its verdict."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from headrace.checks.check import Check
+from headrace.checks.coverage import coverage_checks, warning_checks
 from headrace.checks.hammer import hammer_checks
-from headrace.checks.surge import surge_checks
-from headrace.errors import missing
-from headrace.hammer.simulate import remembered_event
-from headrace.plant.agreement import disagreements
+from headrace.checks.line import line_checks
+from headrace.checks.siphon import siphon_checks
+from headrace.checks.stability import stability_checks
+from headrace.checks.tanks import tank_checks
+from headrace.envelope.gather import plant_envelope
+from headrace.envelope.model import Envelope
+from headrace.envelope.table import Reaches, RunReaches, reaches, reaches_by_run
+from headrace.hammer.along import BoilsAtRestError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 
+DesignVerdict: TypeAlias = Literal["pass", "fail", "incomplete"]
+
 
 @dataclass(frozen=True)
-class ChecksResult:
-    """`passed` is False if any check fails."""
+class Judgement:
+    """`passed` is true only for the verdict "pass". `not_asked` counts the checks that lack their inputs."""
 
     passed: bool
     checks: tuple[Check, ...]
+    verdict: DesignVerdict
+    not_asked: int
+
+    @property
+    def obstacles(self) -> list[Check]:
+        """What stands in the way of a pass: the failures first."""
+        failed = [check for check in self.checks if check.verdict == "fail"]
+        return failed + [check for check in self.checks if check.verdict == "not run" and check.asked]
+
+    @property
+    def tally(self) -> str:
+        """The checks, counted in a sentence."""
+        verdicts = [check.verdict for check in self.checks]
+        unchecked = verdicts.count("not run") - self.not_asked
+        parts = [f"{verdicts.count('pass')} passed", f"{verdicts.count('fail')} failed"]
+        parts += [f"{unchecked} could not be run"] if unchecked else []
+        parts += [f"{verdicts.count('caution')} with a caution", f"{self.not_asked} not asked for"]
+        return f"Checks: {', '.join(parts)}."
+
+
+@dataclass(frozen=True)
+class ChecksResult(Judgement):
+    """With the envelope that the checks read, and the same for each run."""
+
+    envelope: Reaches
+    runs: Mapping[str, RunReaches]
 
 
 def check_design(project: Project) -> ChecksResult:
-    """Check the design against `[limits]` and the tanks' own extents."""
+    """Check the design against `[limits]`, the tanks' extents and the pipes' elevations.
+
+    Every check reads one envelope over the steady states, the load cases and the events,
+    each run on until its extremes have come.
+
+    Parameters
+    ----------
+    project : Project
+
+    Returns
+    -------
+    ChecksResult
+        The verdict is "fail" if a check fails; else "incomplete" if a limit that is set could not be
+        checked, or nothing could; else "pass".
+
+    Examples
+    --------
+    >>> from headrace import example
+    >>> check_design(example("enomoto")).verdict
+    'pass'
+    """
+    envelope = plant_envelope(resolve(project))
+    for refusal in envelope.refusals:
+        if refusal.given and not isinstance(refusal.error, BoilsAtRestError):
+            raise refusal.error
+    found = judge(project, envelope)
+    return ChecksResult(**vars(found), envelope=reaches(envelope), runs=reaches_by_run(envelope))
+
+
+def judge(project: Project, envelope: Envelope) -> Judgement:
+    """The checks on an envelope. A run that the project gives and the solvers refuse fails a check."""
     plant = resolve(project)
-    events = {event.name: remembered_event(plant.waterway, event) for event in plant.events}
-    return gathered([*surge_checks(plant), *hammer_checks(plant, events), *agreement_checks(project)])
+    checks = [
+        *tank_checks(plant, envelope),
+        *line_checks(plant, envelope),
+        *hammer_checks(plant, envelope),
+        *stability_checks(plant),
+        *siphon_checks(plant),
+        *coverage_checks(project, plant, envelope),
+        *warning_checks(project, plant, with_events=bool(envelope.of_kind("event").any())),
+    ]
+    if not _tests_a_surge(checks):
+        why = "No check has what it needs to judge a surge or a wave."
+        mend = "Set limits, or give the tanks' extents or the pipes' elevations."
+        checks.append(Check("Something is checked", "not run", note=why, mend=mend, key="limits"))
+    verdicts = [check.verdict for check in checks]
+    not_asked = sum(check.verdict == "not run" and not check.asked for check in checks)
+    verdict: DesignVerdict = "pass"
+    if "fail" in verdicts:
+        verdict = "fail"
+    elif verdicts.count("not run") > not_asked:
+        verdict = "incomplete"
+    return Judgement(verdict == "pass", tuple(checks), verdict, not_asked)
 
 
-def agreement_checks(project: Project) -> Iterator[Check]:
-    for found in disagreements(project, resolve(project)):
-        yield Check(f"One {found.subject}", "fail" if found.understated else "caution", note=found.message)
-
-
-def gathered(checks: Sequence[Check]) -> ChecksResult:
-    if not checks:
-        raise missing("tank", "there is nothing to check without a [tank] or [[events]]")
-    return ChecksResult(all(check.verdict != "fail" for check in checks), tuple(checks))
+def _tests_a_surge(checks: Sequence[Check]) -> bool:
+    """An intake under water is not enough for a pass."""
+    return any(check.verdict in ("pass", "fail") and not check.name.startswith("Intake") for check in checks)

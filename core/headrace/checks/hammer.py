@@ -1,41 +1,76 @@
-"""Checks of pressure, speed and vapour."""
+"""Checks of the pressure rise and the machines' speed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from itertools import compress
 
-from headrace.checks.check import Check, Verdict, at_most
-from headrace.hammer.closing import overspeed
-from headrace.hammer.result import EventResult
+import numpy as np
+
+from headrace.checks.bounds import Bound, bounds, unless_untested
+from headrace.checks.check import Check, at_most, not_run
+from headrace.checks.line import unlimited
+from headrace.envelope.model import Envelope
 from headrace.plant.model import Plant
 
 
-def hammer_checks(plant: Plant, events: Mapping[str, EventResult]) -> Iterator[Check]:
-    """The checks of water hammer, over all events."""
-    limits = plant.limits
-    if not events:
-        if limits.pressure_rise or limits.overspeed:
-            yield Check("Water hammer", "not run", note="The project has no events.")
+def hammer_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
+    yield from _pressure_rise_checks(plant, envelope)
+    yield from _overspeed_checks(plant, envelope)
+
+
+def _no_bound(name: str, field: str, envelope: Envelope) -> Bound:
+    return Bound(name, np.inf, f"limits.{field}", np.full(len(envelope.runs), True))
+
+
+def _pressure_rise(bound: Bound, envelope: Envelope) -> Check:
+    found = envelope.pressure_rise(bound.runs)
+    assert found is not None
+    check = at_most(bound.name, found.value, bound.limit, "%").governed_by(found, envelope.place_of(found))
+    if found.run.kind == "steady":
+        return check.mended_by("The steady head is past this limit.", bound.key)
+    return check.mended_by("Close more slowly, or widen the penstock or the tank.", found.run.stroke_key)
+
+
+def _pressure_rise_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
+    name = "Pressure rise"
+    given = list(bounds(name, "pressure_rise", plant.limits, envelope))
+    for bound in given:
+        yield unless_untested(_pressure_rise(bound, envelope), bound, envelope, "event")
+    if given:
         return
-    rises = {name: event.pressure_rise for name, event in events.items()}
-    speeds = {name: speed for name, event in events.items() if (speed := overspeed(event)) is not None}
-    for label, values, limit in (
-        ("Pressure rise", rises, limits.pressure_rise),
-        ("Overspeed", speeds, limits.overspeed),
-    ):
-        if (worst := max(values, key=values.__getitem__, default=None)) is not None:
-            unlimited = Check(label, "not run", values[worst], unit="%", case=worst, note="No limit is set.")
-            yield at_most(label, values[worst], limit, "%", worst) if limit else unlimited
-    pressures = {
-        name: p for name, event in events.items() if (p := event.vapour.least_pressure_head_m) is not None
-    }
-    worst, label = min(pressures, key=pressures.__getitem__, default=None), "Clear of vapour pressure"
-    if worst is not None and (events[worst].vapour.reached or events[worst].vapour.checked):
-        verdict: Verdict = "fail" if any(event.vapour.reached for event in events.values()) else "pass"
-        yield Check(
-            label, verdict, pressures[worst], unit="m", case=worst, note="Least pressure head in the pipes."
-        )
+    if envelope.of_kind("event").any():
+        bound = _no_bound(name, "pressure_rise", envelope)
+        yield unlimited(_pressure_rise(bound, envelope), bound.key)
     else:
-        yield Check(label, "not run", note="Some nodes have no elevation.")
-    for name, event in events.items():
-        for tank in event.tanks.values():
-            if tank.outcome != "ok":
-                yield Check("Tank holds in water hammer", "fail", case=name, note=f"It is {tank.outcome}.")
+        mend = "Add one, or turn on the design events."
+        yield not_run("Water hammer", "There is no event.", mend, "station.design_events", asked=False)
+
+
+def _overspeed(bound: Bound, envelope: Envelope) -> Check:
+    """It passes only if every machine leaves the grid in some run."""
+    machines = {device.name: device.key for device in envelope.waterway.devices if device.machine}
+    asked = bound.limit < np.inf
+    if not machines:
+        mend = "Give the units curves under Layout, or clear this limit."
+        return not_run(bound.name, "No unit has curves.", mend, bound.key, asked)
+    runs = compress(envelope.runs, bound.runs)
+    speeds = [(speed, name, run) for run in runs for name, speed in run.overspeeds.items()]
+    untried = [name for name in machines if all(name != tried for _, tried, _ in speeds)]
+    if speeds:
+        speed, name, run = max(speeds, key=lambda each: each[0])
+        check = at_most(bound.name, speed, bound.limit, "%", run.name, f"Of “{name}”.")
+        if check.verdict == "fail" or not untried:
+            return check.mended_by("Add inertia, or close more quickly.", machines[name])
+    mend = "Trip it in an event, or turn on the design events."
+    return not_run(bound.name, f"No event trips “{untried[0]}”.", mend, "events", asked)
+
+
+def _overspeed_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
+    name = "Overspeed"
+    given = list(bounds(name, "overspeed", plant.limits, envelope))
+    for bound in given:
+        check = _overspeed(bound, envelope)
+        yield unless_untested(check, bound, envelope, "event") if check.verdict == "pass" else check
+    if not given and any(device.machine for device in plant.waterway.devices):
+        bound = _no_bound(name, "overspeed", envelope)
+        check = _overspeed(bound, envelope)
+        yield unlimited(check, bound.key) if check.verdict == "pass" else check

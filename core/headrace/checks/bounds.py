@@ -1,0 +1,68 @@
+"""Which limit holds in which runs."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from headrace.checks.check import Check, not_run
+from headrace.envelope.model import Envelope
+from headrace.project.open_water import LoadClass
+from headrace.project.studies import Limits
+
+CLASSES: tuple[LoadClass, ...] = get_args(LoadClass)
+
+
+class Bound(NamedTuple):
+    """A limit, and the runs that must keep it."""
+
+    name: str  # of its check
+    limit: float
+    key: str
+    runs: np.ndarray
+    load_class: LoadClass = "normal"
+
+    @property
+    def asked(self) -> bool:
+        """False for a margin that is zero by default."""
+        return self.limit != 0 or self.load_class != "normal" or "level" in self.key
+
+
+def bounds(name: str, field: str, limits: Limits, envelope: Envelope) -> Iterator[Bound]:
+    """One for each class that sets this limit. It holds up to the next class that does, and for all milder runs."""
+    sections = (limits, limits.emergency, limits.exceptional)
+    each_class = [getattr(section, field, None) for section in sections]
+    given = [(rank, float(limit)) for rank, limit in enumerate(each_class) if limit is not None]
+    ranks = np.array([CLASSES.index(run.load_class) for run in envelope.runs])
+    for (rank, limit), (next_rank, _) in zip(given, [*given[1:], (len(CLASSES), None)], strict=False):
+        load_class = CLASSES[rank]
+        if rank:
+            yield Bound(
+                f"{name} ({load_class})", limit, f"limits.{load_class}.{field}", ranks < next_rank, load_class
+            )
+        else:
+            yield Bound(name, limit, f"limits.{field}", ranks < next_rank)
+
+
+def limit_in(load_class: LoadClass, field: str, limits: Limits) -> float | None:
+    """The limit that a run of this class must keep."""
+    sections = (limits, limits.emergency, limits.exceptional)
+    own_and_milder = [getattr(section, field, None) for section in sections[: CLASSES.index(load_class) + 1]]
+    rarer = [getattr(section, field, None) for section in sections]
+    return next((limit for limit in (*reversed(own_and_milder), *rarer) if limit is not None), None)
+
+
+def lacking_runs(bound: Bound, envelope: Envelope, *kinds: str) -> Check | None:
+    """The row for a limit that no run of these kinds, and of its own class or rarer, puts to the test."""
+    rare_enough = [CLASSES.index(run.load_class) >= CLASSES.index(bound.load_class) for run in envelope.runs]
+    if (bound.runs & rare_enough & envelope.of_kind(*kinds)).any():
+        return None
+    every_class = bound.runs.all() and bound.load_class == "normal"
+    wanted = " or ".join(kinds) if every_class else f"{bound.load_class} {' or '.join(kinds)}"
+    mend = "Add one, or turn on the design events."
+    return not_run(bound.name, f"There is no {wanted}.", mend, "station.design_events", asked=True)
+
+
+def unless_untested(check: Check, bound: Bound, envelope: Envelope, *kinds: str) -> Check:
+    """A failure stands whatever is missing. A pass needs a run of these kinds."""
+    return check if check.verdict == "fail" else lacking_runs(bound, envelope, *kinds) or check

@@ -1,0 +1,61 @@
+"""Making every run of a plant."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from headrace.envelope.model import Envelope, Refusal
+from headrace.envelope.rigid import case_runs
+from headrace.envelope.runs import Run
+from headrace.envelope.steady import steady_runs
+from headrace.envelope.waves import full_run, plotted_run
+from headrace.errors import InputError
+from headrace.hammer.design_events import design_events
+from headrace.plant.model import Plant
+from headrace.plant.runs import Case
+
+
+def run_on_cases(plant: Plant) -> tuple[Case, ...]:
+    """The load cases that are given a duration, without it."""
+    return tuple(replace(case, duration=None) for case in plant.cases() if case.duration)
+
+
+def steady_flow(plant: Plant) -> float:
+    """The most that the plant generates with. Its own runs alone say what a plant that only pumps does."""
+    units = plant.waterway.units
+    only_pumps = all(unit.machine and unit.machine.suter is not None for unit in units)
+    flows = [flow for case in plant.listed_cases for flow in case.flows]
+    flows += [flow for event in plant.events for _, law in event.flows for _, flow in law]
+    only_pumps |= plant.station is None and min(flows, default=0) < 0 >= max(flows, default=0)
+    return 0.0 if only_pumps else plant.peak_flow
+
+
+def plant_envelope(plant: Plant, with_events: bool = True) -> Envelope:
+    """The envelope over the steady states, the load cases and the events. A run that is refused hides no other."""
+    waterway = plant.waterway
+    runs: list[Run] = [*steady_runs(waterway, steady_flow(plant))]
+    refusals: list[Refusal] = []
+
+    @contextmanager
+    def trying(subject: str, given: bool) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            refusals.append(Refusal(subject, error, given))
+
+    if waterway.tanks and plant.has_cases:
+        with trying("The load cases", given=True):
+            runs += case_runs(waterway, plant.cases())
+            with trying("The load cases, run on", given=False):
+                runs += case_runs(waterway, longer) if (longer := run_on_cases(plant)) else ()
+    for event in plant.events if with_events else ():
+        with trying(f"The event “{event.name}”", given=True):
+            runs.append(plotted_run(waterway, event))
+            with trying(f"The event “{event.name}”, run on", given=False):
+                runs += filter(None, [full_run(waterway, event)])
+    with trying("The design events", given=False):
+        for event in design_events(plant) if with_events else ():
+            with trying("The design events", given=False):
+                runs += filter(None, [full_run(waterway, event)])
+    distinct = {(each.subject, each.error.faults[0].key): each for each in refusals}
+    return Envelope(waterway, runs, list(distinct.values()))
