@@ -4,7 +4,19 @@ import subprocess
 import sys
 from importlib import import_module
 
-NAMES = ("surge", "network", "hammer", "records", "sizing", "storage", "pages", "browser", "load", "start")
+NAMES = (
+    "surge",
+    "network",
+    "hammer",
+    "verdict",
+    "records",
+    "sizing",
+    "storage",
+    "pages",
+    "browser",
+    "load",
+    "start",
+)
 
 if len(sys.argv) == 2:
     import_module(f"benchmarks.{sys.argv[1]}").main()

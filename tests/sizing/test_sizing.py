@@ -10,8 +10,9 @@ from headrace.plant.resolve import resolve
 from headrace.plant.tanks import pack_tanks
 from headrace.sizing import uncertainty
 from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem, SizingTask, lined_area
+from headrace.sizing.problem import Problem, lined_area
 from headrace.sizing.search import smallest
+from headrace.sizing.task import SizingTask
 from headrace.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
 from headrace.taper.map import taper_map
 from headrace.taper.study import TaperStudy, TaperTask

@@ -1,23 +1,25 @@
-"""What a tank must do, and how well a trial design does it."""
+"""How well a trial design does what a tank must do."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from headrace.conditions.stability import Band
-from headrace.conditions.thoma import PLAIN_TANK, with_tank_at
-from headrace.errors import Fault, InputError, missing
-from headrace.plant.columns import tunnel_area
-from headrace.plant.model import Plant
+from headrace.envelope.gather import steady_flow
+from headrace.envelope.model import Envelope
+from headrace.envelope.steady import steady_runs
+from headrace.hammer.design_events import events_as_load_cases
+from headrace.plant.columns import tunnel_area, tunnel_inertia
 from headrace.plant.runs import Case
 from headrace.plant.tanks import PackedTanks, pack_tanks, shaft_stretch
 from headrace.plant.waterway import Waterway
 from headrace.project.faults import validated
-from headrace.project.studies import Sizing
 from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.sizing.families import Site
+from headrace.sizing.task import SizingTask
 from headrace.starters.tanks import Table, kept_parts
 from headrace.surge.kernels.layout import FOOT_HEAD, HIGHEST, LOWEST, PER_TANK
 from headrace.surge.runner import Runner, Solved
@@ -35,67 +37,6 @@ LIMITS = (
 
 
 @dataclass(frozen=True)
-class SizingTask:
-    """All that a search depends on. Of the tank's own design, only its neck and its slope are part of it."""
-
-    waterway: Waterway
-    node: str
-    cases: tuple[Case, ...]
-    peak_flow: float
-    highest: float
-    lowest: float
-    margin: float
-    other_limits: tuple[tuple[str, float, float], ...]  # each other tank's node, highest level and lowest
-    settings: Sizing
-
-    @classmethod
-    def of(cls, plant: Plant, node: str | None = None) -> "SizingTask":
-        brief = plant.brief(node)
-        if brief.highest_level is None and brief.lowest_level is None and not plant.limits.model_fields_set:
-            raise missing(
-                brief.limits_path,
-                f"add [{'.'.join(brief.limits_path)}] with highest_level_m and lowest_level_m",
-            )
-        if brief.highest_level is None or brief.lowest_level is None:
-            given = {"highest_level_m": brief.highest_level, "lowest_level_m": brief.lowest_level}
-            raise InputError(
-                Fault(
-                    ".".join([*brief.limits_path, key]),
-                    "is missing; the smallest tank is sought between two levels",
-                )
-                for key, level in given.items()
-                if level is None
-            )
-        waterway = with_tank_at(plant.waterway, brief.node)
-        plain = PLAIN_TANK.model_copy(update=kept_parts(waterway.tank(brief.node).design))
-        return cls(
-            waterway=waterway.with_tank(brief.node, plain),
-            node=brief.node,
-            cases=plant.cases(plant.sizing.cases, "sizing.cases"),
-            peak_flow=plant.peak_flow,
-            highest=brief.highest_level,
-            lowest=brief.lowest_level,
-            margin=plant.needed_margin,
-            other_limits=tuple(_allowed(plant, other) for other in plant.briefs if other != brief.node),
-            settings=plant.sizing,
-        )
-
-
-def _allowed(plant: Plant, node: str) -> tuple[str, float, float]:
-    """A tank's node, and the levels that its limits, its top and its floor allow."""
-    brief, design = plant.brief(node), plant.waterway.tank(node).design
-    under_the_top = None if design.top_level_m is None else design.top_level_m - plant.limits.freeboard_m
-    highest = min(
-        (level for level in (brief.highest_level, under_the_top) if level is not None), default=math.inf
-    )
-    lowest = max(
-        (level for level in (brief.lowest_level, design.floor_level_m) if level is not None),
-        default=-math.inf,
-    )
-    return node, highest, lowest
-
-
-@dataclass(frozen=True)
 class Trial:
     """`room` has an array for each of LIMITS: positive where the limit is kept."""
 
@@ -109,6 +50,37 @@ class Trial:
         return np.array([np.min(values, initial=np.inf) for values in self.room])
 
 
+class Excess(NamedTuple):
+    """By how much [m] the events with waves pass the rigid runs of the search."""
+
+    above: float = 0.0
+    below: float = 0.0
+    elsewhere: float = 0.0  # in the other tanks
+
+    def plus(self, more: "Excess") -> "Excess":
+        return Excess(*(own + added for own, added in zip(self, more, strict=True)))
+
+
+def _governing_events(task: SizingTask) -> list[Case]:
+    """As load cases, the events that take some tank further than the task's own cases do.
+
+    They are picked on a simple tank whose swing about fills the room, since all of them would slow the search.
+    """
+    if not (task.events or task.generating):
+        return []
+    inertia = tunnel_inertia(task.waterway, task.node)
+    area = max(inertia * (2 * task.peak_flow / (task.highest - task.lowest)) ** 2, 1e-3)
+    waterway = task.waterway.with_tank(
+        task.node, validated(Tank, {"shape": {"kind": "uniform", "area_m2": min(area, 1e7)}})
+    )
+    nearest = events_as_load_cases(replace(task.plant, waterway=waterway))
+    runner = Runner(waterway, [*task.cases, *nearest])
+    extremes = runner.run(strict=False).extremes[:, runner.packed.tanks["shaft"]]
+    governing = [*extremes[:, :, HIGHEST].argmax(axis=0), *extremes[:, :, LOWEST].argmin(axis=0)]
+    cases = dict.fromkeys(runner.variants[run].case for run in governing)
+    return [case for case in cases if case not in task.cases]
+
+
 class Problem:
     """One tank is sized. Its neck and slope, and the other tanks, stay as they are."""
 
@@ -117,7 +89,9 @@ class Problem:
         self.task = task
         self.node = task.node
         self.kept = kept_parts(waterway.tank(self.node).design)
-        self.runner = Runner(waterway, task.cases)
+        self.cases = (*task.cases, *_governing_events(task))
+        self.runner = Runner(waterway, self.cases)
+        self.excess = Excess()
         self.band = Band(waterway, task.peak_flow)
         final_flows = self.runner.run().runs["final_flow"]
         self.settles = not np.isnan(final_flows).any()
@@ -147,14 +121,16 @@ class Problem:
         site = self.site
         if not self.settles:
             return "In some load case no steady flow gives the power: the pipes lose too much."
-        if site.highest <= site.top_steady + 0.01:
-            return (
-                f"The highest allowed level is not above the highest steady level, {site.top_steady:.2f} m."
-            )
-        if site.lowest >= site.bottom_steady - 0.01:
-            return (
-                f"The lowest allowed level is not under the lowest steady level, {site.bottom_steady:.2f} m."
-            )
+        top, bottom = site.top_steady, site.bottom_steady
+        if self.task.settings.cases is None:
+            waterway = self.task.waterway
+            steady = Envelope(waterway, steady_runs(waterway, steady_flow(self.task.plant)))
+            top = max(top, steady.tank_level("highest", self.node).value)
+            bottom = min(bottom, steady.tank_level("lowest", self.node).value)
+        if site.highest <= top + 0.01:
+            return f"The highest allowed level is not above the highest steady level, {top:.2f} m."
+        if site.lowest >= bottom - 0.01:
+            return f"The lowest allowed level is not under the lowest steady level, {bottom:.2f} m."
         vast_tanks = np.full_like(self.band.foot_heads, 1e3 * site.largest_area)
         if self.task.margin > 0 and not self.band.swings(self.runner.packed).margins(vast_tanks).all():
             return "The stability margin cannot be held by any area: the tunnel has no friction, or too much."
@@ -176,8 +152,8 @@ class Problem:
         span, shaft, runs = site.highest - site.lowest, packed.shaft(self.node), solved.runs
         # A collapse counts as a deep fall, and the deeper the sooner it comes.
         fallen = runs["stopped"] * span * (1 + runs["period"] / (runs["period"] + runs["time"]))
-        highs = np.minimum(solved.extremes[:, shaft, HIGHEST], site.highest + 3 * span)
-        lows = np.maximum(solved.extremes[:, shaft, LOWEST], site.lowest - span) - fallen
+        highs = np.minimum(solved.extremes[:, shaft, HIGHEST] + self.excess.above, site.highest + 3 * span)
+        lows = np.maximum(solved.extremes[:, shaft, LOWEST] - self.excess.below, site.lowest - span) - fallen
         foot = 2 * len(packed.basins) + PER_TANK * packed.nodes.index(self.node) + FOOT_HEAD
         feet = solved.extremes[:, foot] if tank.throttle else np.empty((0, 4))
         feet = np.clip(feet, site.lowest - 3 * span, site.highest + 3 * span)
@@ -200,7 +176,21 @@ class Problem:
         for node, highest, lowest in self.task.other_limits:
             extremes = solved.extremes[:, packed.shaft(node)]
             room += [highest - extremes[:, HIGHEST].max(), extremes[:, LOWEST].min() - lowest]
-        return np.array([value for value in room if math.isfinite(value)])
+        return np.array([value - self.excess.elsewhere for value in room if math.isfinite(value)])
+
+    def overshoot(self, envelope: Envelope) -> Excess:
+        """How far the tanks pass their limits in an envelope."""
+        moving = envelope.of_kind("load case", "event")
+
+        def past(node: str, highest: float, lowest: float) -> tuple[float, float]:
+            shaft = envelope.basins(node)[0]
+            high, low = envelope.level("highest", shaft, moving), envelope.level("lowest", shaft, moving)
+            return (
+                (max(high.value - highest, 0.0), max(lowest - low.value, 0.0)) if high and low else (0.0, 0.0)
+            )
+
+        others = [max(past(*limits)) for limits in self.task.other_limits]
+        return Excess(*past(self.node, self.task.highest, self.task.lowest), max(others, default=0.0))
 
 
 def section_areas(packed: PackedTanks, node: str, levels: list[float]) -> Floats:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,19 +11,21 @@ from scipy.optimize import differential_evolution, minimize
 from scipy.stats import qmc
 
 from headrace.conditions.stability import stability
+from headrace.envelope.model import Envelope
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.sizing.families import FAMILIES, Family, SizedType
-from headrace.sizing.problem import LIMITS, Problem, SizingTask, Trial, lined_area, section_areas
+from headrace.sizing.problem import LIMITS, Excess, Problem, Trial, lined_area, section_areas
+from headrace.sizing.task import SizingTask
 from headrace.starters.tanks import Table
-from headrace.surge.simulate import simulate_cases
 
 _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
 _SAFETY = 2e-4  # room kept in the search, so that rounding does not break a limit
 _SIMPLEX_STRIDES = (0.05, 0.02)
+_MOST_CORRECTIONS = 5
 _BINDING = 0.01
 # A mild penalty lets the search cut across a limit; a strict one then brings it back inside.
 _MILD, _STRICT = 5.0, 300.0
@@ -49,12 +52,12 @@ class SizingResult:
 
 
 def size_tank(project: Project, *, tank: str | None = None) -> SizingResult:
-    """Find the least volume of each type of tank that keeps its limits in the chosen load cases.
+    """Find the least volume of each type of tank that keeps its limits in every load case and event, or in the chosen cases.
 
     Parameters
     ----------
     project : Project
-        Needs load cases, and a highest and a lowest allowed level for the tank.
+        Needs load cases or events, and a highest and a lowest allowed level for the tank.
     tank : str, optional
         The tank's node. By default, the main tank. The others stay as they are, and keep their own limits.
 
@@ -200,7 +203,11 @@ def _simple_share(problem: Problem) -> float:
 
 
 def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
-    """Descend from a likely design and from the best of a Sobol sample, then check the best afresh."""
+    """Descend from a likely design and from the best of a Sobol sample, then check the best on the envelope.
+
+    The search runs rigid columns. Where the events' waves go further, it goes on with that much less room.
+    """
+    problem = copy(problem)  # whose excess is this search's own
     if reason := problem.obstacle():
         return SizedTank(reason=reason)
     search = _Search(problem, FAMILIES[kind])
@@ -215,24 +222,46 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
             )[: starts - 1]
         best = min((search.descend(point, 4) for point in points), key=lambda found: found[0])[1]
         best = search.polished(best)
+    for _ in range(_MOST_CORRECTIONS):
+        table, trial, best = _within_limits(search, best, likely)
+        if trial.least_room.min() < 0:
+            broken = LIMITS[int(trial.least_room.argmin())]
+            return SizedTank(reason=f"None was found within the bounds: the nearest breaks the {broken}.")
+        tank = problem.tank(table)
+        envelope = problem.task.envelope(problem.waterway_with(tank))
+        for refusal in envelope.refusals:
+            return SizedTank(
+                reason=f"{refusal.subject} could not be simulated with it: {refusal.error.faults[0]}"
+            )
+        overshoot = problem.overshoot(envelope)
+        if max(overshoot) <= 1e-6:
+            return _described(problem, tank, trial, envelope)
+        # A little more than was lacking, since the next design's waves differ again.
+        problem.excess = problem.excess.plus(Excess(*(1.1 * each + 0.002 * (each > 0) for each in overshoot)))
+        best = best if kind == "simple" else search.descend(best, 6, radius=0.06)[1]
+    return SizedTank(reason="The design that was found did not keep its limits in a fresh simulation.")
+
+
+def _within_limits(search: _Search, best: Floats, likely: Floats) -> tuple[Table, Trial, Floats]:
+    """The rounded design nearest to a point that keeps the limits, its trial, and the point to go on from."""
+    if len(best) == 1:
+        best = np.array(search.family.first(_simple_share(search.problem)))
     wider = np.isin(np.arange(len(best)), search.family.widths).astype(float)
     repairs = (search.repaired(best, direction) for direction in (wider, likely - best))
     table, trial = min(repairs, key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1])))
-    if trial.least_room.min() < 0 and kind != "simple":
-        table, trial = search.repaired(search.descend(search.explore(best), 12)[1], wider)
-    if trial.least_room.min() < 0:
-        return SizedTank(
-            reason=f"None was found within the bounds: the nearest breaks the {LIMITS[int(trial.least_room.argmin())]}."
-        )
-    return _checked(problem, problem.tank(table), trial)
+    if trial.least_room.min() < 0 and len(best) > 1:
+        best = search.descend(search.explore(best), 12)[1]
+        table, trial = search.repaired(best, wider)
+    return table, trial, best
 
 
-def _checked(problem: Problem, tank: Tank, trial: Trial) -> SizedTank:
-    waterway, node, site, packed = problem.waterway_with(tank), problem.node, problem.site, trial.packed
-    surge = simulate_cases(waterway, problem.task.cases).tanks[node]
-    low, high = surge.lowest_level_m, surge.highest_level_m
-    if high > site.highest + 1e-6 or low < site.lowest - 1e-6 or surge.outcome != "ok":
-        return SizedTank(reason="The design that was found did not keep its limits in a fresh simulation.")
+def _described(problem: Problem, tank: Tank, trial: Trial, envelope: Envelope) -> SizedTank:
+    waterway, node, site, packed = envelope.waterway, problem.node, problem.site, trial.packed
+    moving, shaft = envelope.of_kind("load case", "event"), envelope.basins(node)[0]
+    lowest, highest = envelope.level("lowest", shaft, moving), envelope.level("highest", shaft, moving)
+    assert lowest is not None
+    assert highest is not None
+    low, high = lowest.value, highest.value
     volume = packed.total_volume(node, low, high)
     lined = lined_area(packed, node, low, high)
     rates = site.settings

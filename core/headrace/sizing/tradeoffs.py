@@ -13,8 +13,9 @@ from headrace.errors import InputError, refuse
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.sizing.families import SizedType
-from headrace.sizing.problem import Problem, SizingTask
+from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
+from headrace.sizing.task import SizingTask
 from headrace.starters.layouts import resized
 
 HEIGHT_SHARES = (0.4, 0.6, 0.8, 1.0, 1.3)  # of the rise that the limit now allows

@@ -1,8 +1,10 @@
 """A whole first design from a handful of numbers."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 from headrace.errors import Fault
+from headrace.project.connections import HEADRACE_TANK, TAILRACE_TANK
 from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
@@ -60,12 +62,23 @@ def new_plant(outline: Outline) -> Project:
             "reservoir": {"full_level_m": outline.full_level_m, "low_level_m": outline.low_level_m},
             "tailwater": {"level_m": outline.tailwater_level_m},
             "pipes": pipes,
+            "friction_range": {"smooth_factor": 0.8, "rough_factor": 1.2},
         }
     )
     project = project.changed(station=starting_station(project, flow, outline.turbine))
-    for node in ("tank", "tailrace_tank"):
-        project = with_tank(project, node) if node in project.nodes else project
-    assert project.station is not None
-    closing_time = max(project.station.rejection_time_s, gentle_closing_time(project))
-    project = project.changed(station=project.station.changed(rejection_time_s=closing_time))
+    nodes = [node for node in (HEADRACE_TANK, TAILRACE_TANK) if node in project.nodes]
+    # The tanks give the closing time, and that gives their tops and floors.
+    project = reduce(with_tank, nodes, project)
+    project = reduce(with_tank, nodes, _with_design_events(project))
     return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])
+
+
+def _with_design_events(project: Project) -> Project:
+    """Switched on, with strokes that are gentle enough for the penstock."""
+    station = project.station
+    assert station is not None
+    closing = max(station.rejection_time_s, gentle_closing_time(project))
+    opening = max(station.acceptance_time_s, min(2 * closing, 3600))
+    return project.changed(
+        station=station.changed(rejection_time_s=closing, acceptance_time_s=opening, design_events=True)
+    )

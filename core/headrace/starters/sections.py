@@ -68,6 +68,7 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
         "load_factor_dry": 0.5,
         "rejection_time_s": 8.0,
         "acceptance_time_s": 15.0,
+        "control": "limited-power",
     }
     station, head = (
         validated(Station, table),

@@ -2,17 +2,18 @@
 
 import contextlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from headrace.conditions.thoma import thoma_area, with_tank_at
+from headrace.envelope.gather import plant_envelope
 from headrace.errors import InputError, refuse
 from headrace.plant.columns import tunnel_area, tunnel_inertia
 from headrace.plant.model import Plant
 from headrace.plant.tanks import shaft_stretch
 from headrace.project.faults import validated
 from headrace.project.tank import Tank, TaperedShape
-from headrace.surge.simulate import simulate_cases
+from headrace.surge.simulate import remembered_surge
 
 TankType: TypeAlias = Literal[
     "simple", "tapered", "throttled", "chamber", "differential", "split", "spillway", "air cushion"
@@ -193,17 +194,17 @@ def starting_tank(plant: Plant, node: str, kind: TankType) -> Tank:
 
 
 def walled(plant: Plant, node: str, tank: Tank) -> Tank:
-    """The tank with its top and floor a metre and the freeboard clear of its surge, if that can be run."""
+    """The tank with its top and floor a metre and the freeboard clear of its envelope, if that can be run."""
     with contextlib.suppress(InputError):
-        surge = simulate_cases(plant.waterway.with_tank(node, tank), plant.cases()).tanks[node]
-        if not all(case.completed for case in surge.cases.values()):
+        waterway = plant.waterway.with_tank(node, tank)
+        envelope = plant_envelope(replace(plant, waterway=waterway))
+        cases = remembered_surge(waterway, plant.cases()).cases.values() if plant.has_cases else ()
+        if not envelope.of_kind("load case", "event").any() or not all(case.completed for case in cases):
             return tank
         crests = [chamber.weir.crest_level_m - 1 for chamber in tank.chambers if chamber.weir]
-        room = 1 + plant.limits.freeboard_m
-        top, floor = (
-            math.ceil(max([surge.highest_level_m, *crests]) + room),
-            math.floor(surge.lowest_level_m - 1),
-        )
+        highest, lowest = envelope.tank_level("highest", node), envelope.tank_level("lowest", node)
+        top = math.ceil(max([highest.value, *crests]) + 1 + plant.limits.freeboard_m)
+        floor = math.floor(lowest.value - 1)
         chambers = [
             chamber.changed(
                 floor_level_m=max(chamber.floor_level_m, floor),
