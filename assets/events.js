@@ -22,6 +22,7 @@
     headrace.change(() => {
       if (path[0] === "design") headrace.remember(input.dataset.path);
       headrace.put(path, value);
+      headrace.edited = true;
     });
   });
   let nameBefore = "";
@@ -53,7 +54,10 @@
   });
 
   const actionOf = (element) => JSON.parse(element.dataset.action);
-  on("click", "button[data-action]", (button) => headrace.act(actionOf(button)));
+  on("click", "button[data-action]", (button) => {
+    wantedField = button.dataset.focus;
+    headrace.act(actionOf(button));
+  });
   on("change", "select[data-action]", (select) => headrace.act({ ...actionOf(select), value: select.value }));
   on("change", "input[data-action]:not([type=file])", (input) => headrace.act({ ...actionOf(input), value: input.value }));
 
@@ -127,7 +131,10 @@
   window.addEventListener("popstate", () => headrace.change(() => {}));
 
   headrace.focusWanted = function () {
-    if (wantedField) document.querySelector(`[name^="${CSS.escape(wantedField)}"]`)?.focus();
+    const named = (how) => document.querySelector(`[name${how}="${CSS.escape(wantedField)}"]`);
+    const field = wantedField ? (named("") ?? named("^")) : null;
+    for (let fold = field?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    field?.focus();
     wantedField = null;
   };
 

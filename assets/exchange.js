@@ -2,11 +2,16 @@
 // next, so a dragged slider is followed as fast as answers come and no answer is thrown away.
 (function (headrace) {
   const RETRY_MS = 3000;
+  const SLOW_MS = 200, PAUSE_MS = 250;
   const waiting = []; // changes and actions that must follow an action not yet answered
   let flight = null;
   let changed = false;
   let serial = 0;
   let hideMessage;
+  // While whole answers are slow, an edit is answered without the events. They follow after a pause.
+  let slow = false;
+  let finishing = null;
+  let sentAt = null; // of a request that may have had to run the solvers
 
   headrace.say = function (text, failed) {
     const box = document.getElementById("message");
@@ -49,12 +54,16 @@
     }
     headrace.keep();
     document.documentElement.dataset.theme = headrace.session.theme;
-    document.body.toggleAttribute("data-busy", Boolean(flight || changed));
+    document.body.toggleAttribute("data-busy", Boolean(flight || changed || finishing));
     if (flight || !changed) return;
-    changed = false;
+    const [hurried, timed] = [Boolean(slow && headrace.edited && !action), headrace.edited || finishing];
+    clearTimeout(finishing);
+    changed = headrace.edited = false;
+    finishing = null;
     const needsFile = action?.withFile || headrace.session.dialog === "import";
-    const session = { ...structuredClone(headrace.session), path: location.pathname };
+    const session = { ...structuredClone(headrace.session), path: location.pathname, hurried };
     flight = { serial: ++serial, action, session: { ...session, upload: needsFile ? headrace.upload : null } };
+    sentAt = timed || action ? performance.now() : null;
     forgetRanges();
     dash_clientside.set_props("request", { data: flight });
   }
@@ -116,6 +125,8 @@
   function onReply(reply) {
     if (!reply) return void setTimeout(headrace.arrive);
     if (reply.serial !== flight?.serial) return;
+    if (reply.unfinished) finishing = setTimeout(() => headrace.change(() => {}), PAUSE_MS);
+    else if (sentAt) slow = performance.now() - sentAt > SLOW_MS;
     take(reply);
     paint(reply);
     flight = null;

@@ -22,8 +22,9 @@ from headrace.results import plain
 from headrace.siphon.design import design_siphon
 from headrace.sizing import uncertainty
 from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem, SizingTask
+from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
+from headrace.sizing.task import SizingTask
 from headrace.starters.hammer import ready_for_hammer, with_units
 from headrace.starters.layouts import with_tank
 from headrace.starters.sections import starting_station, starting_table

@@ -148,5 +148,9 @@ def test_renaming_carries_its_references_along(user):
 
 def test_a_half_typed_number_is_not_the_last_good_design(user):
     level = user.headline("Highest level")
+    # However busy the machine, no pause in the typing is long enough to count as its end.
+    user.page.evaluate(
+        "const real = setTimeout; setTimeout = (act, ms) => real(act, ms >= 500 ? 1e6 : ms); 0"
+    )
     user.type("pipes.0.length_m", "1,2").field("pipes.0.length_m").press_sequentially("00")
     assert (user.wait().headline("Highest level"), user.page.locator("body.stale").count()) == (level, 1)

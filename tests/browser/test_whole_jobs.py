@@ -44,7 +44,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     picture(user.go("Tank geometry"), "tank")
     picture(new_plant(user, "High valley (made up)", 1850, 1820, 1000, 12, 8000, 1500, 0), "tutorial-new")
     assert user.press("Create").go("Surge conditions").field("station.turbine").input_value() == "pelton"
-    user.type("station.load_factor_dry", "0.35").field("station.combined_cases").check()
+    user.type("station.load_factor_dry", "0.35")
     user.wait().go("Conduit economics").type("economics.excavation_per_m3", "220").press("Use this size")
     user.go("Overview").press("+ Limits").type("limits.highest_level_m", "1858").type(
         "limits.lowest_level_m", "1760"
@@ -63,7 +63,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     picture(user, "tutorial-hammer")
     text = report(user)
     assert " 0 failed" in text
-    assert "accept-then-reject" in text
+    assert "loading, then a trip" in text
 
 
 def test_a_low_head_francis_plant_with_a_tailrace_tank_in_us_units(user):

@@ -43,6 +43,6 @@ def test_the_workbook_holds_numbers_in_the_chosen_units_and_names_as_text():
         pytest.approx(123.2 / 0.3048),
     )
     assert results["Highest level"] == [pytest.approx(141.8025 / 0.3048, abs=0.02), "ft"]
-    assert book.get_sheet_by_name("Series 2").to_python()[0] == ["Series", "Time (s)", "Level (ft)"]
+    assert book.get_sheet_by_name("Series 3").to_python()[0] == ["Series", "Time (s)", "Level (ft)"]
     archive = zipfile.ZipFile(io.BytesIO(content))
     assert not any(b"<f" in archive.read(name) for name in archive.namelist() if "worksheets/" in name)

@@ -5,8 +5,9 @@ import pytest
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.sizing.problem import Problem, SizingTask
+from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
+from headrace.sizing.task import SizingTask
 from headrace.sizing.uncertainty import level_tornado
 from support import edited, faults_of, variant
 

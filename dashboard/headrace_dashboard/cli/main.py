@@ -68,7 +68,9 @@ _add_tank_study("taper", "choose_taper", "K1 and K2 of a tapered tank, and the v
 _add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
 _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
 _add_tank_study("size", "size_tank", "The smallest tank of each type that keeps the limits.")
-_add_analysis("check", "check_design", "Every limit with its verdict. Exits with 1 if one fails.")
+_add_analysis(
+    "check", "check_design", "Every limit with its verdict. Exits with 0 only if the design passes."
+)
 
 
 @app.command()

@@ -11,6 +11,7 @@ from rich.text import Text
 from headrace_dashboard.units import Units
 
 if TYPE_CHECKING:
+    from headrace.checks.check import Check
     from headrace.checks.design import ChecksResult
     from headrace.conditions.design import ConditionsResult
     from headrace.economics.optimum import EconomicsResult
@@ -138,6 +139,15 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
             ("Pressure rise", show(event.pressure_rise, "%")),
             ("Time step", show(event.time_step_s, "s")),
         ]
+        if peak := event.peak:
+            wave, surface = show(peak.wave_m, "m"), show(peak.surface_head_m, "m")
+            totals.append(
+                (
+                    f"Peak at {peak.node}",
+                    f"{wave} of wave on a level of {surface}; the {peak.governs} governs",
+                )
+            )
+            totals.append(("During the stroke", show(peak.stroke_head_m, "m")))
         totals += [
             (f"Highest speed of {node}", show(m.highest_speed_rpm, "rpm"))
             for node, m in event.machines.items()
@@ -173,9 +183,35 @@ def record(result: "Record") -> list[RenderableType]:
     return [table(rows), *(Text(f"Assumed: {note}") for note in result.assumed)]
 
 
+def _check_row(check: "Check") -> tuple[str, ...]:
+    verdict = "not asked" if check.verdict == "not run" and not check.asked else check.verdict
+    when = None if check.at_s is None else f"{check.at_s:.4g} s"
+    where = ", ".join(filter(None, (check.case, check.place, when)))
+    note = check.note if check.verdict != "pass" else ""
+    return (
+        verdict,
+        check.name,
+        show(check.margin, check.unit, signed=True),
+        "\n".join(filter(None, (where, note))),
+    )
+
+
 def check(result: "ChecksResult") -> list[RenderableType]:
-    rows = [(c.verdict, c.name, show(c.margin, c.unit, signed=True), c.case or c.note) for c in result.checks]
+    places = [(f"Level in {node}", reach) for node, reach in result.envelope.tanks.items()]
+    places += [(f"Head at {node}", reach) for node, reach in result.envelope.nodes.items()]
+    envelope = [
+        (place, show(reach.highest_m, "m"), reach.highest_run, show(reach.lowest_m, "m"), reach.lowest_run)
+        for place, reach in places
+    ]
+    mends = [Text(f"{check.name}: {check.mend} ({check.key})") for check in result.obstacles if check.mend]
+    word = {"pass": "Passed", "fail": "Failed", "incomplete": "Incomplete"}[result.verdict]
     return [
-        table(rows, ("Verdict", "Check", "Margin", "Case or note")),
-        Text("Passed." if result.passed else "Failed."),
+        table(envelope, ("Place", "Highest", "In", "Lowest", "In")),
+        table(
+            [_check_row(check) for check in result.checks],
+            ("Verdict", "Check", "Margin", "Run, place and note"),
+        ),
+        *mends,
+        Text(result.tally),
+        Text(f"{word}."),
     ]

@@ -1,13 +1,12 @@
-"""A page's answer: its sentence, its headline numbers, and the table of checks."""
+"""A page's answer: its headline numbers and its notes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import htpy as h
 
-from headrace.checks.check import Check
 from headrace_dashboard.components.view import Answer, Headline
-from headrace_dashboard.components.widgets import fold, table, verdict
+from headrace_dashboard.components.widgets import fold
 from headrace_dashboard.units import Units
 
 
@@ -35,10 +34,6 @@ def headlines(answer: Answer, units: Units, baseline: Answer | None = None) -> h
     return bool(cards) and h.div(".headlines")[cards]
 
 
-def sentence(answer: Answer) -> h.Element:
-    return h.p(".sentence")[answer.tone and verdict(answer.tone), " ", answer.sentence]
-
-
 def notes(texts: Sequence[str]) -> h.Node:
     """The first note in full view, and the others a click away."""
     if len(texts) < 2:
@@ -46,17 +41,3 @@ def notes(texts: Sequence[str]) -> h.Node:
     return h.div(".notes")[
         fold(f"{texts[0]} (and {len(texts) - 1} more)", [h.p[text] for text in texts[1:]], key="notes")
     ]
-
-
-def checks_table(checks: Iterable[Check], units: Units) -> h.Element:
-    rows: list[list[h.Node]] = [
-        [
-            verdict(check.verdict),
-            [check.name, check.note and h.span(".aside")[check.note]],
-            *(units.show(value, check.unit) for value in (check.value, check.limit)),
-            units.show(check.margin, check.unit, signed=True),
-            check.case or "",
-        ]
-        for check in checks
-    ]
-    return table(["Verdict", "Check", "Value", "Limit", "Margin", "Governing case"], rows, numeric=(2, 3, 4))

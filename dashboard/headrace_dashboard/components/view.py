@@ -14,7 +14,7 @@ from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.chart import Chart
 from headrace_dashboard.units import Units
 
-Tone: TypeAlias = Literal["pass", "fail", "caution", ""]
+Tone: TypeAlias = Literal["fail", ""]
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,9 @@ class Headline:
 
 @dataclass(frozen=True)
 class Answer:
-    """What a page says first."""
+    """What a page says first. The verdict beside it is always the whole design's."""
 
     sentence: h.Node
-    tone: Tone = ""
     headlines: Sequence[Headline] = ()
     notes: Sequence[str] = ()
 

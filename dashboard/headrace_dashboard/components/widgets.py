@@ -8,7 +8,15 @@ import htpy as h
 import orjson
 from markupsafe import Markup
 
-VERDICT_WORDS = {"pass": "✓ Pass", "fail": "✕ Fail", "caution": "! Caution", "not run": "Not run"}
+VERDICT_WORDS = {
+    "pass": "✓ Pass",
+    "fail": "✕ Fail",
+    "caution": "! Caution",
+    "not run": "Not run",
+    "not asked": "Not asked",
+    "incomplete": "? Incomplete",
+    "checking": "Checking…",
+}
 
 
 def as_json(value: Any) -> str:

@@ -39,6 +39,7 @@ class Session(BaseModel):
     jobs: dict[str, dict[str, Any]] = {}
     revision: str | None = None  # the saved revision that the design came from
     upload: Upload | None = Field(default=None, exclude=True)
+    hurried: bool = Field(default=False, exclude=True)  # the browser will ask again for what is slow
     printing: bool = Field(default=False, exclude=True)  # for a report, which has nothing to click
     signed_in_as: str = Field(default="", exclude=True)  # set by the server alone
     # For the user, once.

@@ -1,19 +1,22 @@
 """The waterway in long section."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from headrace.envelope.model import Envelope
 from headrace.plant.parts import OpenWater, SurgeTank, node_name
 from headrace.plant.places import places
 from headrace.plant.waterway import Waterway
-from headrace.surge.result import SurgeResult, TankSurge
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
 
 CHAINAGE = Axis("Distance along the waterway", "m")
 ELEVATION = Axis("Elevation", "m")
 _POINTS_ON_A_PIPE = 25  # so that a click anywhere along it finds one
 _MOST_NAMES = 9
+
+Spans = Mapping[str, tuple[float, float]]  # each tank's lowest level and its highest, the main one's first
 
 
 def box(
@@ -37,9 +40,9 @@ def node_marks(waterway: Waterway, along: dict[str, float]) -> list[Mark]:
 class LongSection:
     """Where the parts stand. A node with no elevation is given a likely one, for the drawing only."""
 
-    def __init__(self, waterway: Waterway, surge: SurgeResult | None = None) -> None:
+    def __init__(self, waterway: Waterway, spans: Spans) -> None:
         self.waterway = waterway
-        self.surges: dict[str, TankSurge] = dict(surge.tanks) if surge else {}
+        self.spans = spans
         self.along = places(waterway)
         self.length = max(self.along.values())
         self.room = 0.05 * waterway.gross_head
@@ -50,7 +53,7 @@ class LongSection:
         waterway = self.waterway
         levels = [water.low_level for water in waterway.waters if water.upstream == upstream]
         tanks = [tank for tank in waterway.tanks if tank.upstream == upstream]
-        levels += [self.surges[tank.node].lowest_level_m for tank in tanks if tank.node in self.surges]
+        levels += [self.spans[tank.node][0] for tank in tanks if tank.node in self.spans]
         return min(
             levels + [tank.design.floor_level_m for tank in tanks if tank.design.floor_level_m is not None]
         )
@@ -103,7 +106,7 @@ class LongSection:
 
     def tank_top(self, tank: SurgeTank) -> float:
         design = tank.design
-        reach = self.surges[tank.node].highest_level_m if tank.node in self.surges else tank.rated_head
+        reach = self.spans[tank.node][1] if tank.node in self.spans else tank.rated_head
         top = design.air_cushion.roof_level_m if design.air_cushion else design.top_level_m
         return reach + self.room / 2 if top is None else top
 
@@ -121,10 +124,8 @@ class LongSection:
             ], levels
 
         lines = [Line(tank.node, *outline(foot, self.tank_top(tank)), INK, "thin", legend=False)]
-        if found := self.surges.get(tank.node):
-            lines.append(
-                Line("Surge", *outline(found.lowest_level_m, found.highest_level_m), OTHER, "area", legend)
-            )
+        if span := self.spans.get(tank.node):
+            lines.append(Line("Surge", *outline(*span), OTHER, "area", legend))
         return lines
 
     def nodes(self) -> Line:
@@ -174,12 +175,19 @@ class LongSection:
         return [Mark("y", level, name, MUTED, quoted=True) for level, name in levels.items()]
 
 
-def long_section(waterway: Waterway, surge: SurgeResult | None) -> Chart:
+def tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:
+    return {
+        node: (envelope.tank_level("lowest", node).value, envelope.tank_level("highest", node).value)
+        for node in envelope.waterway.tank_nodes
+    }
+
+
+def long_section(waterway: Waterway, spans: Spans) -> Chart:
     """Reservoirs, pipes, shafts and tailwater, with the steady head and the surge's reach."""
-    section = LongSection(waterway, surge)
+    section = LongSection(waterway, spans)
     marks = section.level_marks() + node_marks(waterway, section.along)
-    if surge:
-        marks.append(Mark("y", surge.highest_level_m, "Highest", OTHER, quoted=True))
-        marks.append(Mark("y", surge.lowest_level_m, "Lowest", OTHER, quoted=True))
+    for lowest, highest in list(spans.values())[:1]:
+        marks.append(Mark("y", highest, "Highest", OTHER, quoted=True))
+        marks.append(Mark("y", lowest, "Lowest", OTHER, quoted=True))
     lines = [*section.parts(), section.rated_head(), section.nodes()]
     return Chart(CHAINAGE, ELEVATION, lines, marks, click={"do": "pick_part"})

@@ -1,19 +1,16 @@
 """The library's analyses, remembered by what each depends on, since tabs and headlines share them."""
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import ParamSpec, TypeVar
 
-from headrace.checks.check import Check, Verdict
-from headrace.checks.design import ChecksResult, agreement_checks, gathered
-from headrace.checks.hammer import hammer_checks
-from headrace.checks.surge import surge_checks
+from headrace.checks.design import Judgement, judge
 from headrace.conditions.design import design_conditions
 from headrace.economics.optimum import size_conduit
-from headrace.errors import InputError, MissingSectionError
-from headrace.hammer.result import EventResult
-from headrace.hammer.simulate import remembered_event
+from headrace.envelope.gather import plant_envelope
+from headrace.envelope.model import Envelope
+from headrace.errors import InputError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
@@ -21,6 +18,7 @@ from headrace.surge.result import SurgeResult
 from headrace.surge.simulate import remembered_surge
 from headrace.taper.choose import TaperResult, taper_by_rule
 from headrace.taper.study import TaperStudy, TaperTask
+from headrace_dashboard.components.view import Scene
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
@@ -38,31 +36,28 @@ def surge(project: Project) -> SurgeResult:
     return remembered_surge(plant.waterway, plant.cases())
 
 
-def hammer(project: Project) -> dict[str, EventResult]:
-    plant = resolve(project)
-    return {event.name: remembered_event(plant.waterway, event) for event in plant.events}
+@_recent
+def _envelope(project: Project, with_events: bool) -> Envelope:
+    return plant_envelope(resolve(project), with_events)
+
+
+def envelope(project: Project) -> Envelope:
+    return _envelope(project, True)
+
+
+def events_can_wait(scene: Scene) -> bool:
+    """While an input is being changed, slow events are left for when it stops."""
+    station = scene.project.station
+    return scene.session.hurried and bool(scene.project.events or (station and station.design_events))
+
+
+def envelope_so_far(scene: Scene) -> Envelope:
+    return _envelope(scene.project, not events_can_wait(scene))
 
 
 @_recent
-def tank_checks(project: Project) -> tuple[Check, ...]:
-    return tuple(surge_checks(resolve(project)))
-
-
-def checks(project: Project) -> ChecksResult:
-    """As `check_design`, but an analysis that is refused fails a check, and hides none of the others."""
-    parts: dict[str, Callable[[], Iterable[Check]]] = {
-        "The surge can be simulated": lambda: tank_checks(project),
-        "Water hammer can be simulated": lambda: hammer_checks(resolve(project), hammer(project)),
-        "The plant has a steady state": lambda: agreement_checks(project),
-    }
-    found: list[Check] = []
-    for name, part in parts.items():
-        try:
-            found += part()
-        except InputError as error:
-            verdict: Verdict = "not run" if isinstance(error, MissingSectionError) else "fail"
-            found.append(Check(name, verdict, note=str(error.faults[0])))
-    return gathered(found)
+def checks(project: Project) -> Judgement:
+    return judge(project, envelope(project))
 
 
 def taper_study(project: Project, node: str | None) -> TaperStudy:

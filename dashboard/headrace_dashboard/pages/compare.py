@@ -12,6 +12,7 @@ from headrace.plant.resolve import resolve
 from headrace.project.file import loads
 from headrace.project.model import Project
 from headrace.results import plain
+from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene
@@ -95,9 +96,9 @@ def answer(scene: Scene) -> Answer:
         entry for entry in designs if (checks := attempt(analyses.checks, entry.project)) and checks.passed
     ]
     volumes = {
-        entry.letter: surge.volume_m3
+        entry.letter: analyses.envelope(entry.project).tank_volume(resolve(entry.project).brief().node)
         for entry in passing
-        if (surge := attempt(analyses.surge, entry.project))
+        if entry.project.tanks
     }
     sentence = f"{len(passing)} of {len(designs)} designs pass their checks."
     if len({entry.project.limits for entry in designs}) > 1:
@@ -180,7 +181,8 @@ def _results(scene: Scene, designs: list[Entry]) -> h.Element:
 def _checks(scene: Scene, designs: list[Entry]) -> h.Element:
     results = [attempt(analyses.checks, entry.project) for entry in designs]
     each = [{check.name: check for check in result.checks} if result else {} for result in results]
-    rows: list[list[h.Node]] = []
+    verdicts = [verdict(result.verdict if result else "incomplete") for result in results]
+    rows: list[list[h.Node]] = [[h.strong["The whole design"], *verdicts]]
     for name in dict.fromkeys(name for checks in each for name in checks):
         found = [checks.get(name) for checks in each]
         rows.append(
@@ -188,7 +190,7 @@ def _checks(scene: Scene, designs: list[Entry]) -> h.Element:
                 name,
                 *(
                     [
-                        verdict(c.verdict),
+                        verdict(standing(c)),
                         " ",
                         c.margin is not None and scene.show(c.margin, c.unit, signed=True),
                     ]

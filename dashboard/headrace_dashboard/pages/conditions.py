@@ -45,7 +45,7 @@ def answer(scene: Scene) -> Answer:
         ]
         notes = list(found.notes)
     return Answer(
-        *surge_sentence(scene, surge), level_headlines(scene, surge) + lines, [*surge.notes, *notes]
+        surge_sentence(scene, surge.tank), level_headlines(scene, surge.tank) + lines, [*surge.notes, *notes]
     )
 
 
@@ -159,6 +159,7 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         "turbine",
         "control",
         "combined_cases",
+        "design_events",
     ]
     uploads = {"wet_load": "Wet season…", "dry_load": "Dry season…"}
     return [
@@ -174,7 +175,7 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
 
 
 def cases_editor(form: Form, scene: Scene) -> h.Node:
-    keys = ["name", "reservoir_level_m", "initial_flow_m3s", "control", "duration_s", "steps"]
+    keys = ["name", "load_class", "reservoir_level_m", "initial_flow_m3s", "control", "duration_s", "steps"]
     return [
         h.h2["Your own load cases"],
         h.div(".scroll")[form.grid(["load_cases"], keys)],

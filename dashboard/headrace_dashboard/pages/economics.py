@@ -51,7 +51,7 @@ def answer(scene: Scene) -> Answer:
             "most profit at your price" if found.kelvin_area_m2 else "needs a price",
         ),
     ]
-    return Answer(sentence, "caution" if found.notes else "", lines, found.notes)
+    return Answer(sentence, lines, found.notes)
 
 
 def adopt_size(session: Session, args: dict[str, Any]) -> None:

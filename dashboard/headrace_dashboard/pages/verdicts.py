@@ -1,13 +1,15 @@
 """Sentences and headline numbers that several pages say."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
+from dataclasses import replace
 
 import htpy as h
 
-from headrace.checks.check import Check
+from headrace.checks.bounds import limit_in
+from headrace.envelope.model import Extreme, Side
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.surge.result import TankSurge
+from headrace.surge.result import CaseResult, TankSurge
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
 from headrace_dashboard.editing.session import Session
@@ -35,85 +37,72 @@ def tank_picker(scene: Scene) -> h.Node:
     return len(tanks) > 1 and picker("Tank", "tank", tanks, shown_node(scene))
 
 
-def _bounds(scene: Scene, surge: TankSurge) -> tuple[list[tuple[float, str]], list[tuple[float, str]]]:
-    """The room left above and below the surge, to each bound that there is."""
-    tank, brief = scene.project.tanks[surge.tank], scene.plant.brief(surge.tank)
-    upper = {"the top": tank.top_level_m, "the limit": brief.highest_level}
-    lower = {"the floor": tank.floor_level_m, "the limit": brief.lowest_level}
-    return (
-        [(level - surge.highest_level_m, name) for name, level in upper.items() if isinstance(level, float)],
-        [(surge.lowest_level_m - level, name) for name, level in lower.items() if isinstance(level, float)],
-    )
+def _rooms(scene: Scene, node: str, side: Side, found: Extreme) -> list[tuple[float, str]]:
+    """The room left to each bound on one side, in the class of the run that governs."""
+    tank, field = scene.project.tanks[node], f"{side}_level_m"
+    limits = [getattr(tank.limits, field, None)]
+    if node == scene.plant.brief().node:
+        limits.append(limit_in(found.run.load_class, field, scene.plant.limits))
+    extent = (tank.top_level_m, "the top") if side == "highest" else (tank.floor_level_m, "the floor")
+    sign = 1 if side == "highest" else -1
+    bounds = [extent, *((limit, "the limit") for limit in limits)]
+    return [(sign * (level - found.value), name) for level, name in bounds if level is not None]
 
 
-def unmet(checks: Iterable[Check]) -> str:
-    """The checks that fail, to follow a sentence."""
-    failed = [
-        check.name + (f" in “{check.case}”" if check.case else "")
-        for check in checks
-        if check.verdict == "fail"
-    ]
-    return f" Not met: {'; '.join(failed)}." if failed else ""
+def _load_cases(scene: Scene, node: str) -> Mapping[str, CaseResult]:
+    return analyses.surge(scene.project).tanks[node].cases if scene.plant.has_cases else {}
 
 
-def surge_sentence(
-    scene: Scene, surge: TankSurge, checks: Iterable[Check] | None = None
-) -> tuple[h.Node, Tone]:
-    """How high and low the level goes, and whether that and the checks (by default the tanks') allow it."""
-    for name, case in surge.cases.items():
+def surge_sentence(scene: Scene, node: str) -> h.Node:
+    """How high and low a tank's level goes, over all runs."""
+    cases, envelope = _load_cases(scene, node), analyses.envelope_so_far(scene)
+    for name, case in cases.items():
         if not case.completed:
             when = scene.show(round(float(case.lowest_run["time_s"][-1])), "s")
-            return [
-                "The plant cannot hold its load in ",
-                h.code[name],
-                f": it collapses after {when}.",
-            ], "fail"
+            return ["The plant cannot hold its load in ", h.code[name], f": it collapses after {when}."]
 
-    def room(bounds: list[tuple[float, str]], words: tuple[str, str]) -> str:
-        margin, name = min(bounds, default=(0.0, ""))
-        return name and f", {scene.show(abs(margin), 'm')} {words[margin < 0]} {name}"
+    def extreme(side: Side, within: str, past: str) -> h.Node:
+        found = envelope.tank_level(side, node)
+        margin, bound = min(_rooms(scene, node, side, found), default=(0.0, ""))
+        room = bound and f", {scene.show(abs(margin), 'm')} {past if margin < 0 else within} {bound}"
+        return [f"{scene.show(found.value, 'm')} in ", h.code[found.run.name], room]
 
-    above, below = _bounds(scene, surge)
-    title = scene.plant.brief(surge.tank).title
+    title = scene.plant.brief(node).title
     whose = (
         "tank" if title == "Surge tank" and len(scene.project.tanks) == 1 else title[0].lower() + title[1:]
     )
-    failures = [(name, case) for name, case in surge.cases.items() if case.outcome != "ok"]
-    sentence: list[h.Node] = [
+    failures = [
         [f"The {whose} is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
-        for name, case in failures[:1]
-    ]
-    subject = "The level" if whose == "tank" else f"The {whose}"
-    sentence += [
-        f"{subject} peaks at {scene.show(surge.highest_level_m, 'm')} in ",
-        h.code[surge.highest_case],
-    ]
-    sentence += [
-        room(above, ("under", "too high for")),
-        f", and falls to {scene.show(surge.lowest_level_m, 'm')} in ",
-    ]
-    sentence += [h.code[surge.lowest_case], room(below, ("clear of", "too low for")), "."]
-    if failures or any(margin < 0 for margin, _ in above + below):
-        return sentence, "fail"
-    if failed := unmet(analyses.tank_checks(scene.project) if checks is None else checks):
-        return [*sentence, failed], "fail"
-    return sentence, "pass" if above or below else ""
-
-
-def level_headlines(scene: Scene, surge: TankSurge, link: str = "") -> list[Headline]:
-    above, below = _bounds(scene, surge)
-    held = all(case.completed for case in surge.cases.values())
-    tones: list[Tone] = [
-        "fail" if any(margin < 0 for margin, _ in bounds) else "" for bounds in (above, below)
+        for name, case in cases.items()
+        if case.outcome != "ok"
     ]
     return [
-        Headline("Highest level", surge.highest_level_m, "m", surge.highest_case, tones[0], link),
-        Headline(
-            "Lowest level",
-            surge.lowest_level_m if held else None,
-            "m",
-            surge.lowest_case if held else "collapses",
-            tones[1],
-            link,
-        ),
+        failures[:1],
+        "The level peaks at " if whose == "tank" else f"The {whose} peaks at ",
+        extreme("highest", "under", "too high for"),
+        ", and falls to ",
+        extreme("lowest", "clear of", "too low for"),
+        ".",
     ]
+
+
+def run_detail(scene: Scene, found: Extreme) -> str:
+    return f"{found.run.name}, so far" if analyses.events_can_wait(scene) else found.run.name
+
+
+def level_headlines(scene: Scene, node: str, link: str = "") -> list[Headline]:
+    envelope = analyses.envelope_so_far(scene)
+
+    def headline(side: Side) -> Headline:
+        found = envelope.tank_level(side, node)
+        tone: Tone = "fail" if any(margin < 0 for margin, _ in _rooms(scene, node, side, found)) else ""
+        return Headline(f"{side.capitalize()} level", found.value, "m", run_detail(scene, found), tone, link)
+
+    highest, lowest = headline("highest"), headline("lowest")
+    held = all(case.completed for case in _load_cases(scene, node).values())
+    return [highest, lowest if held else replace(lowest, value=None, detail="collapses")]
+
+
+def volume_headline(scene: Scene, node: str, label: str, link: str = "") -> Headline:
+    volume = analyses.envelope_so_far(scene).tank_volume(node)
+    return Headline(label, volume, "m³", "lowest to highest level", link=link)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from headrace.checks.design import ChecksResult
+from headrace.checks.design import Judgement
 from headrace.errors import InputError, MissingSectionError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
@@ -25,14 +25,14 @@ class Chapter:
 class Report:
     project: Project
     units: Units
-    checks: ChecksResult | None = None
+    checks: Judgement | None = None
     chapters: list[Chapter] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
 def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[str]]]:
     """Each chapter: its title, its page, that page's options, and its tabs."""
-    yield "Waterway", PAGES["/"], {}, ["Waterway"]
+    yield "Waterway", PAGES["/"], {}, ["Waterway", "Envelope"]
     plant = analyses.attempt(resolve, project)
     for index, (node, brief) in enumerate(plant.briefs.items() if plant and project.tanks else ()):
         suffix = f": {brief.title[0].lower()}{brief.title[1:]}" if len(project.tanks) > 1 else ""
@@ -55,11 +55,14 @@ def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[st
         {},
         ["Best size", "Kelvin's rule", "Free flow or pressure", "River"],
     )
-    for event in project.events:
+    names = [event.name for event in project.events]
+    # Of the design events, the one with the highest head is shown; the envelope has the others.
+    rise = plant and analyses.envelope(project).pressure_rise()
+    for name in dict.fromkeys([*names, rise.run.name] if rise and rise.run.kind == "event" else names):
         yield (
-            f"Water hammer: {event.name}",
+            f"Water hammer: {name}",
             PAGES["/hammer"],
-            {"event": event.name},
+            {"event": name},
             ["In time", "Along the line", "Machine"],
         )
 

@@ -13,6 +13,7 @@ from plotly.offline import get_plotlyjs
 import headrace
 from headrace.project.file import dumps
 from headrace_dashboard.components import summary
+from headrace_dashboard.components.checks import checks_table, obstacles
 from headrace_dashboard.components.described import inputs_of
 from headrace_dashboard.components.view import Panel
 from headrace_dashboard.components.widgets import remark, verdict
@@ -42,23 +43,17 @@ def _panel(panel: Panel, report: Report) -> h.Element:
 
 def _verdicts(report: Report) -> h.Node:
     if report.checks is None:
-        lead: h.Node = remark("No checks were run.")
+        lead: h.Node = h.p(".sentence")[
+            verdict("incomplete"), " The plant has no steady state, so no check could be run."
+        ]
     else:
-        counts = {
-            word: sum(check.verdict == word for check in report.checks.checks)
-            for word in ("pass", "fail", "caution", "not run")
-        }
-        words = (
-            " Checks: {pass} passed, {fail} failed, {caution} with a caution, {not run} not run.".format_map(
-                counts
-            )
-        )
+        found = report.checks
         lead = [
-            h.p(".sentence")[verdict("pass" if report.checks.passed else "fail"), words],
-            summary.checks_table(report.checks.checks, report.units),
+            h.p(".sentence")[verdict(found.verdict), f" {found.tally} {obstacles(found)}"],
+            checks_table(found.checks, report.units, linked=False),
         ]
     answers = [
-        [h.h3[chapter.title], summary.sentence(chapter.answer)]
+        [h.h3[chapter.title], h.p(".sentence")[chapter.answer.sentence]]
         for chapter in report.chapters
         if not chapter.title.startswith(("Waterway", "Surge conditions"))
     ]

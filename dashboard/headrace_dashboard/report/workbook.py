@@ -8,8 +8,11 @@ from typing import Any
 import xlsxwriter
 
 import headrace
+from headrace.envelope.table import reaches_by_run
+from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import inputs_of
 from headrace_dashboard.figures.export import chart_rows
+from headrace_dashboard.pages import analyses
 from headrace_dashboard.report.content import Report
 
 Rows = Iterable[Sequence[Any]]
@@ -52,14 +55,42 @@ def _results(report: Report) -> Iterator[Sequence[Any]]:
 
 
 def _checks(report: Report) -> Iterator[Sequence[Any]]:
-    yield "Verdict", "Check", "Value", "Limit", "Margin", "Unit", "Governing case", "Note"
-    for check in report.checks.checks if report.checks else ():
-        values = (_shown(report, value, check.unit) for value in (check.value, check.limit, check.margin))
-        yield check.verdict, check.name, *values, report.units.name(check.unit), check.case, check.note
+    reword = report.units.reword
+    yield (
+        "Verdict",
+        "Check",
+        "Value",
+        "Limit",
+        "Margin",
+        "Unit",
+        "Governing case",
+        "Note",
+        "Place",
+        "At (s)",
+        "Mend",
+    )
+    if report.checks is None:
+        return
+    yield report.checks.verdict, "The whole design", *[None] * 5, report.checks.tally
+    for check in report.checks.checks:
+        values = [_shown(report, value, check.unit) for value in (check.value, check.limit, check.margin)]
+        where = (check.case, reword(check.note), check.place and reword(check.place), check.at_s)
+        yield standing(check), check.name, *values, report.units.name(check.unit), *where, reword(check.mend)
+
+
+def _envelope(report: Report) -> Iterator[Sequence[Any]]:
+    highest, lowest = (report.units.title(side, "m") for side in ("Highest", "Lowest"))
+    yield "Run", "Class", "Place", "Quantity", highest, "At (s)", lowest, "At (s)"
+    envelope = analyses.attempt(analyses.envelope, report.project)
+    for name, run in reaches_by_run(envelope).items() if envelope else ():
+        for quantity, places in (("level", run.tanks), ("head", run.nodes)):
+            for place, reach in places.items():
+                high, low = (_shown(report, value, "m") for value in (reach.highest_m, reach.lowest_m))
+                yield name, run.load_class, place, quantity, high, reach.highest_at_s, low, reach.lowest_at_s
 
 
 def excel_report(report: Report) -> bytes:
-    """A sheet each for inputs, results and checks, then one for every chart's series."""
+    """A sheet each for inputs, results, checks and the envelope, then one for every chart's series."""
     charts = [
         (chapter.title, panel) for chapter in report.chapters for panel in chapter.panels if panel.chart
     ]
@@ -67,6 +98,7 @@ def excel_report(report: Report) -> bytes:
         "Inputs": _inputs(report),
         "Results": _results(report),
         "Checks": _checks(report),
+        "Envelope": _envelope(report),
     }
     sheets["Series"] = [
         ("Sheet", "Analysis", "Chart"),

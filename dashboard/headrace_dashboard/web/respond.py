@@ -15,6 +15,7 @@ from headrace_dashboard.pages import designs
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.units import Units
 from headrace_dashboard.web import files, importing, shell
+from headrace_dashboard.web.going import go_to
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 
 log = logging.getLogger("headrace")
@@ -36,6 +37,7 @@ ACTIONS: dict[str, Action] = (
     | references.ACTIONS
     | files.ACTIONS
     | importing.ACTIONS
+    | {"go_to": go_to}
     | {"download_csv": download_csv}
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
@@ -94,7 +96,9 @@ def respond(
     if action:
         session, done = _act(session, action)
     screen = _screen(session)
-    reply = {name: getattr(screen, name) for name in ("regions", "slots", "title", "stale", "good")}
+    reply = {
+        name: getattr(screen, name) for name in ("regions", "slots", "title", "stale", "unfinished", "good")
+    }
     reply |= {
         "serial": request.get("serial"),
         "message": session.message,

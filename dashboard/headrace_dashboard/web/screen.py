@@ -13,12 +13,14 @@ from headrace.examples import example
 from headrace.plant.agreement import derived_values, disagreements
 from headrace.project.model import Project
 from headrace_dashboard.components import summary
+from headrace_dashboard.components.checks import judged_sentence
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene, scene_of
 from headrace_dashboard.editing.draft import Draft, project_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.chart import MUTED, Chart
 from headrace_dashboard.figures.plot import figure
+from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web import shell
 
@@ -48,6 +50,7 @@ class Screen:
     figures: list[dict[str, Any] | None] = field(default_factory=list)
     title: str = ""
     stale: bool = False
+    unfinished: bool = False  # whether the events were left for later
     good: bool = False  # whether the design as typed gave these results
 
 
@@ -109,11 +112,20 @@ def markup(node: h.Node) -> str:
     return str(h.fragment[node])
 
 
+def _sentence(answer: Answer, scene: Scene) -> h.Element:
+    if not page_and_tab(scene.session)[0].sections:  # it is not about this one design
+        return h.p(".sentence")[answer.sentence]
+    found = None if analyses.events_can_wait(scene) else analyses.checks(scene.project)
+    return judged_sentence(answer.sentence, found)
+
+
 def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: Results | None) -> h.Node:
     if (answer := results.answer) is None:
         assert results.error is not None
         return shell.explain(results.error, results.scene.session)
-    first = shell.fault_list(faults, results.scene.session, stale) if stale else summary.sentence(answer)
+    first = (
+        shell.fault_list(faults, results.scene.session, stale) if stale else _sentence(answer, results.scene)
+    )
     return [
         first,
         summary.headlines(answer, results.scene.units, baseline.answer if baseline else None),
@@ -149,6 +161,7 @@ def draw(session: Session) -> Screen:
     screen = Screen(
         title=f"{page.title} · {scene.project.name}",
         stale=stale,
+        unfinished=analyses.events_can_wait(scene),
         good=not stale and results.answer is not None,
     )
     for index, panel in enumerate(panels):

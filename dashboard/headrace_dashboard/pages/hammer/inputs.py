@@ -6,6 +6,7 @@ from typing import Any
 import htpy as h
 
 from headrace.errors import refuse
+from headrace.hammer.design_events import design_events
 from headrace.plant.resolve import resolve
 from headrace.project.connections import STATION
 from headrace.project.transients import EVERY_NODE
@@ -18,6 +19,7 @@ from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled, options, picker
 from headrace_dashboard.editing.draft import Path
 from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.pages import analyses
 
 _UNIT_TYPES = {"nozzles": "Nozzles", "francis": "Francis (made up)", "pump-turbine": "Pump-turbine (made up)"}
 
@@ -207,25 +209,49 @@ def _layouts(scene: Scene) -> h.Node:
     ]
 
 
-def sidebar(form: Form, scene: Scene) -> h.Node:
-    names = [
-        str(form.value(["events", index, "name"]) or "") for index in range(len(form.raw(["events"]) or []))
+def _generated_names(scene: Scene, listed: list[str]) -> list[str]:
+    if analyses.events_can_wait(scene) and scene.session.options.get("event", "") in ("", *listed) and listed:
+        return []
+    return [event.name for event in analyses.attempt(lambda: design_events(scene.plant)) or ()]
+
+
+def _station_times(form: Form) -> h.Node:
+    """What a design event follows."""
+    times: list[Path] = [["station", "rejection_time_s"], ["station", "acceptance_time_s"]]
+    return [
+        [form.slider(time, 0, _slider_end(form.value(time))) for time in times],
+        form.fields(["station"], ["overload", "no_load_flow"]),
+        h.div(".field")[buttons(button("+ Event", "add_event", "quiet"))],
     ]
-    if names:
-        faulty = [index for index in range(len(names)) if form.faulty_under([["events", index]])]
-        index = faulty[0] if faulty else names.index(scene.chosen("event", names))
-        event = [len(names) > 1 and picker("Event", "event", names, names[index]), _event(form, scene, index)]
-    else:
-        event = [
-            h.div(".field")[
-                button("Keep this event", "add_event", "primary"),
-                h.p(".help")["Adds it to the design, so that you can tune it."],
-            ]
+
+
+def _chosen_event(form: Form, scene: Scene) -> h.Node:
+    count = len(form.raw(["events"]) or [])
+    listed = [str(form.value(["events", index, "name"]) or "") for index in range(count)]
+    names = [*listed, *_generated_names(scene, listed)]
+    if not names:
+        return h.div(".field")[
+            button("Keep this event", "add_event", "primary"),
+            h.p(".help")["Adds it to the design, so that you can tune it."],
         ]
+    faulty = [index for index in range(count) if form.faulty_under([["events", index]])]
+    index = faulty[0] if faulty else names.index(scene.chosen("event", names))
+    several = len(names) > 1 or (
+        analyses.events_can_wait(scene) and bool(form.value(["station", "design_events"]))
+    )
+    return [
+        several and picker("Event", "event", names, names[index]),
+        _event(form, scene, index) if index < count else _station_times(form),
+    ]
+
+
+def sidebar(form: Form, scene: Scene) -> h.Node:
+    switch = form.raw(["station"]) is not None and form.item(["station", "design_events"])
     machines = ["machines"]
     limits: list[Path] = [["limits", "pressure_rise"], ["limits", "overspeed"]]
     return [
-        event,
+        _chosen_event(form, scene),
+        switch,
         form.group("Limits", limits, [form.field(path) for path in limits], start_open=True),
         form.group("Layout", [], _layouts(scene)),
         bool(form.raw(machines)) and form.group("Machines", [machines], form.cards(machines, addable=False)),

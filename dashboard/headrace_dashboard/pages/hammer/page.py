@@ -2,11 +2,12 @@
 
 from headrace_dashboard.components.view import Page
 from headrace_dashboard.pages.hammer import inputs, results
+from headrace_dashboard.pages.hammer.answer import answer
 
 PAGE = Page(
     "/hammer",
     "Water hammer",
-    results.answer,
+    answer,
     {
         "In time": results.in_time,
         "Along the line": results.along,

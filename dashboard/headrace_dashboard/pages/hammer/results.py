@@ -1,140 +1,21 @@
-"""The water hammer page's answer and tabs."""
+"""The water hammer page's tabs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import htpy as h
 
-from headrace.checks.hammer import hammer_checks
 from headrace.hammer import closing
-from headrace.hammer.devices import event_devices
-from headrace.hammer.result import EventResult
-from headrace.hammer.simulate import remembered_event
-from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
-from headrace.plant.runs import Transient
 from headrace.project.model import Project
 from headrace.starters.hammer import ready_for_hammer
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.schematic import schematic
-from headrace_dashboard.components.view import Answer, Headline, Job, Panel, Scene, Tone
+from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
 from headrace_dashboard.figures import hammer as charts
 from headrace_dashboard.figures.chart import Axis
-from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.verdicts import unmet
-
-_ready = lru_cache(maxsize=4)(ready_for_hammer)
-
-
-@dataclass(frozen=True)
-class Shown:
-    """The event that the reader has picked. A plant with none is shown with a proposed one."""
-
-    plant: Plant
-    event: Transient
-    found: EventResult
-
-    @classmethod
-    def of(cls, scene: Scene) -> "Shown":
-        plant = resolve(scene.project if scene.project.events else _ready(scene.project))
-        events = {event.name: event for event in plant.events}
-        event = events[scene.chosen("event", events)]
-        return cls(plant, event, remembered_event(plant.waterway, event))
-
-    def device(self) -> str:
-        """The device, or the node of an imposed flow, with the highest head before it."""
-        names = [
-            device.name
-            for device in event_devices(self.plant.waterway, self.event)
-            if device.name in self.found.nodes
-        ]
-        return max(names, key=lambda name: self.found.nodes[name].highest_head_m, default="")
-
-    def hand_check(self, node: str) -> closing.HandCheck | None:
-        if f"{node}.opening" not in self.found.samples and node not in dict(self.event.flows):
-            return None
-        return closing.hand_check(
-            self.plant.waterway, node, float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
-        )
-
-    def limits(self) -> dict[str, float | None]:
-        return {key: getattr(self.plant.limits, key) for key in ("pressure_rise", "overspeed")}
-
-
-def answer(scene: Scene) -> Answer:
-    shown, show = Shown.of(scene), scene.show
-    found, limits, speed = shown.found, shown.limits(), closing.overspeed(shown.found)
-    values = {"pressure_rise": found.pressure_rise, "overspeed": speed}
-    broken = {
-        key for key, value in values.items() if value is not None and value > (limits[key] or float("inf"))
-    }
-    tones: dict[str, Tone] = {key: "fail" if key in broken else "" for key in values}
-    details = {key: f"limit {show(limit, '%')}" if limit else "no limit set" for key, limit in limits.items()}
-    at_node = any(
-        node.highest_head_m > found.highest_head_m - 0.01
-        for node in (*found.nodes.values(), *found.outlets.values())
-    )
-    sentence: list[h.Node] = [
-        "In ",
-        h.code[shown.event.name],
-        f" the head peaks at {show(found.highest_head_m, 'm')} {'at' if at_node else 'near'} ",
-    ]
-    sentence += [
-        h.code[found.highest_node],
-        f", a rise of {show(found.pressure_rise, '%')}",
-        " that is over the limit" * ("pressure_rise" in broken),
-    ]
-    sentence += [
-        (speed or 0) > 1e-3 and f", and the speed rises by {show(speed, '%')}",
-        ", over the limit" * ("overspeed" in broken),
-        ".",
-    ]
-    if (
-        own := found.nodes.get(shown.device())
-    ) and 2 * own.initial_head_m > own.highest_head_m + own.lowest_head_m:
-        sentence.append(f" It falls further than it rises, to {show(own.lowest_head_m, 'm')}.")
-    others = {name: each for name, each in analyses.hammer(scene.project).items() if name != shown.event.name}
-    elsewhere = unmet(hammer_checks(shown.plant, others))
-    sentence += [found.vapour.reached and " The water column parts.", elsewhere]
-    vapour = (
-        "parts at vapour"
-        if found.vapour.reached
-        else "clear of vapour"
-        if found.vapour.checked
-        else "needs elevations"
-    )
-    lines = [
-        Headline("Highest head", found.highest_head_m, "m", found.highest_node),
-        Headline("Pressure rise", found.pressure_rise, "%", details["pressure_rise"], tones["pressure_rise"]),
-        Headline(
-            "Least pressure",
-            found.vapour.least_pressure_head_m if found.vapour.checked or found.vapour.reached else None,
-            "m",
-            vapour,
-            "fail" if found.vapour.reached else "",
-        ),
-    ]
-    lines += [Headline("Overspeed", speed, "%", details["overspeed"], tones["overspeed"])] * (
-        speed is not None
-    )
-    if check := shown.hand_check(shown.device()):
-        lines.append(
-            Headline(
-                "Joukowsky's rise",
-                check.joukowsky_rise_m,
-                "m",
-                f"if shut within 2L/a, {check.return_time_s:.3g} s",
-            )
-        )
-    proposed = [
-        "This event is a proposal, with 1000 m/s for any wave speed not given. Keep it, on the left, to edit it."
-    ]
-    failed = broken or found.vapour.reached or any(tank.outcome != "ok" for tank in found.tanks.values())
-    tone: Tone = "fail" if failed or elsewhere else "pass" if any(limits.values()) else ""
-    return Answer(sentence, tone, lines, [*proposed * (not scene.project.events), *found.notes])
+from headrace_dashboard.pages.hammer.shown import Shown
 
 
 def in_time(scene: Scene) -> list[Panel]:
@@ -278,6 +159,9 @@ def _search(scene: Scene, shown: Shown) -> h.Node:
 
 def closing_time(scene: Scene) -> list[Panel]:
     shown = Shown.of(scene)
+    if shown.event.generated:
+        advice = "A design event follows the station's times. Pick an event of your own to tune its law."
+        return [Panel("Closing time", body=remark(advice))]
     if not any(law[-1][1] < law[0][1] for _, law in shown.event.openings):
         return [Panel("Closing time", body=remark("Nothing closes in this event."))]
     sweep = closing.against_closing_time(shown.plant.waterway, shown.event)

@@ -4,18 +4,20 @@ import htpy as h
 
 from headrace.economics.conduit import ConduitModel
 from headrace.economics.optimum import best_size
+from headrace.envelope.model import Envelope
+from headrace_dashboard.components.checks import checks_table
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.schematic import schematic
-from headrace_dashboard.components.summary import checks_table
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.editing.draft import Path
 from headrace_dashboard.editing.references import draft_nodes
-from headrace_dashboard.figures.waterway import long_section
+from headrace_dashboard.figures.waterway import long_section, tank_spans
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview import parts
-from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence, unmet
+from headrace_dashboard.pages.overview.envelope import envelope_tab
+from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence, volume_headline
 
 
 def plant_headlines(scene: Scene) -> list[Headline]:
@@ -25,35 +27,45 @@ def plant_headlines(scene: Scene) -> list[Headline]:
         lines.append(
             Headline("Usable drawdown", conditions.usable_drawdown_m, "m", detail, link="/conditions")
         )
-    if surge := attempt(analyses.surge, project):
-        lines += level_headlines(scene, surge, "/conditions")
-        lines.append(Headline("Tank volume", surge.volume_m3, "m³", "lowest to highest level", link="/tank"))
+    envelope = attempt(analyses.envelope_so_far, scene)
+    if envelope and _has_surge(envelope):
+        node = scene.plant.brief().node
+        lines += attempt(level_headlines, scene, node, "/conditions") or []
+        lines.append(volume_headline(scene, node, "Tank volume", "/tank"))
     if economics := attempt(lambda: best_size(ConduitModel.of(scene.plant))):
         detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
         area = economics.area_m2 if economics.annual_energy_kwh else None
         lines.append(Headline("Cheapest conduit", area, "m²", detail, link="/economics"))
-    if hammer := attempt(analyses.hammer, project):
-        name = max(hammer, key=lambda name: hammer[name].pressure_rise)
-        lines.append(Headline("Pressure rise", hammer[name].pressure_rise, "%", name, link="/hammer"))
+    if analyses.events_can_wait(scene):
+        lines.append(Headline("Pressure rise", None, "%", "checking…", link="/hammer"))
+    elif envelope and envelope.of_kind("event").any() and (rise := envelope.pressure_rise()):
+        lines.append(Headline("Pressure rise", rise.value, "%", rise.run.name, link="/hammer"))
     return lines
+
+
+def _has_surge(envelope: Envelope) -> bool:
+    return bool(envelope.waterway.tanks and envelope.of_kind("load case", "event").any())
 
 
 def answer(scene: Scene) -> Answer:
     project, conditions = scene.project, attempt(analyses.conditions, scene.project)
-    result, notes = attempt(analyses.checks, project), conditions.notes if conditions else ()
-    checked = result.checks if result else ()
+    notes = conditions.notes if conditions else ()
     if project.tanks and scene.plant.has_cases:
-        surge = analyses.surge(project)
-        return Answer(*surge_sentence(scene, surge, checked), plant_headlines(scene), [*surge.notes, *notes])
+        notes = (*analyses.surge(project).notes, *notes)
+    if _has_surge(analyses.envelope_so_far(scene)):
+        return Answer(surge_sentence(scene, scene.plant.brief().node), plant_headlines(scene), notes)
     gross = scene.show(scene.plant.waterway.gross_head, "m")
     length = scene.show(sum(pipe.length_m for pipe in project.pipes), "m")
-    sentence = f"A gross head of {gross} through {length} of pipe, with no surge to simulate.{unmet(checked)}"
-    return Answer(sentence, "fail" if unmet(checked) else "", plant_headlines(scene), notes)
+    return Answer(f"A gross head of {gross} through {length} of pipe.", plant_headlines(scene), notes)
+
+
+def _tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:
+    return tank_spans(envelope) if _has_surge(envelope) else {}
 
 
 def section(scene: Scene) -> list[Panel]:
     waterway, picked = scene.plant.waterway, scene.session.options.get("part", "")
-    chart = long_section(waterway, attempt(analyses.surge, scene.project))
+    chart = long_section(waterway, _tank_spans(analyses.envelope_so_far(scene)))
     on_screen = not scene.session.printing
     return [
         Panel("Long section, with heights exaggerated", chart, short=True),
@@ -65,7 +77,8 @@ def section(scene: Scene) -> list[Panel]:
 
 
 def checks(scene: Scene) -> list[Panel]:
-    return [Panel("Checks", body=checks_table(analyses.checks(scene.project).checks, scene.units))]
+    found = analyses.checks(scene.project)
+    return [Panel(found.tally, body=checks_table(found.checks, scene.units))]
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
@@ -113,7 +126,7 @@ PAGE = Page(
     "/",
     "Overview",
     answer,
-    {"Waterway": section, "Checks": checks},
+    {"Waterway": section, "Envelope": envelope_tab, "Checks": checks},
     sidebar,
     lambda form, scene: pipes_grid(form, ["friction"]),
     sections=(

@@ -14,7 +14,7 @@ from headrace_dashboard.figures.surge import surfaces_chart
 from headrace_dashboard.figures.tank import tank_chart
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
-from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence
+from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, volume_headline
 
 _SLIDER_STEPS = 500
 
@@ -49,8 +49,8 @@ def answer(scene: Scene) -> Answer:
     margin, needed = stability(scene.plant.waterway, scene.plant.peak_flow).margin, scene.plant.needed_margin
     whose = ", of all tanks" if len(scene.project.tanks) > 1 else ""
     lines = [
-        *level_headlines(scene, surge),
-        Headline("Volume", surge.volume_m3, "m³", "lowest to highest level"),
+        *level_headlines(scene, surge.tank),
+        volume_headline(scene, surge.tank, "Volume"),
     ]
     if study := compared_study(scene, surge):
         lines += _saving_headlines(scene, study, surge)
@@ -60,7 +60,7 @@ def answer(scene: Scene) -> Answer:
         )
     )
     return Answer(
-        *surge_sentence(scene, surge),
+        surge_sentence(scene, surge.tank),
         lines,
         surge.notes,
     )

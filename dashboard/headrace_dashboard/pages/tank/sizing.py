@@ -15,8 +15,9 @@ from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import plain
 from headrace.sizing.families import FAMILIES, SizedType
-from headrace.sizing.problem import Problem, SizingTask
+from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
+from headrace.sizing.task import SizingTask
 from headrace.sizing.tradeoffs import (
     HEIGHT_SHARES,
     TUNNEL_SHARES,
@@ -108,7 +109,7 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
             continue
         waterway = problem.waterway_with(validated(Tank, part["tank"]))
         surge = replace(
-            remembered_surge(waterway, problem.task.cases).tanks[problem.node],
+            remembered_surge(waterway, problem.cases).tanks[problem.node],
             highest_level_m=part["highest_level_m"],
             lowest_level_m=part["lowest_level_m"],
         )
@@ -154,7 +155,8 @@ def smallest_tab(scene: Scene) -> list[Panel]:
     site = problem.site
     aim = remark(
         f"The least volume dug between {show(site.lowest, 'm')} and {show(site.highest, 'm')}, ",
-        f"over {len(problem.task.cases)} load cases, ",
+        f"over {len(problem.task.cases)} load cases",
+        " and the events, " if problem.task.events or problem.task.generating else ", ",
         f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
     )
     send = work.done and any(part["tank"] for part in work.parts) and button("Compare all", "compare_sized")

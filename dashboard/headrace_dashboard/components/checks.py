@@ -1,0 +1,69 @@
+"""The design's verdict, and the table of its checks."""
+
+from collections.abc import Iterable
+
+import htpy as h
+
+from headrace.checks.check import Check
+from headrace.checks.design import Judgement
+from headrace_dashboard.components.widgets import as_json, table, verdict
+from headrace_dashboard.units import Units
+
+_ORDER = ("fail", "not run", "caution", "pass", "not asked")
+_MOST_NAMED = 3
+
+
+def standing(check: Check) -> str:
+    return "not asked" if check.verdict == "not run" and not check.asked else check.verdict
+
+
+def _link(words: str, key: str) -> h.Element:
+    """It leads to the input at a key; with no key, to the checks."""
+    action = as_json({"do": "go_to", "key": key})
+    return h.button(".link", type="button", role="link", data_action=action, data_focus=key or None)[words]
+
+
+def obstacles(found: Judgement) -> str:
+    """What keeps the design from passing, in a sentence."""
+    word = "fail" if found.verdict == "fail" else "not run"
+    names = [check.name for check in found.obstacles if check.verdict == word]
+    more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    lead = "Not met" if word == "fail" else "Not checked"
+    return f"{lead}: {'; '.join(names[:_MOST_NAMED])}{more}." if names else ""
+
+
+def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
+    """A page's sentence, between the design's verdict and what stands in its way. None while that is worked out."""
+    if found is None:
+        return h.p(".sentence")[verdict("checking"), " ", sentence]
+    skipped = f", {found.not_asked} not asked for" if found.not_asked else ""
+    tail = h.span(".judgement")[
+        h.span(class_=found.verdict)[obstacles(found)], " ", _link(f"See the checks{skipped}", "")
+    ]
+    return h.p(".sentence")[verdict(found.verdict), " ", sentence, " ", tail]
+
+
+def _where(check: Check, units: Units) -> h.Node:
+    when = None if check.at_s is None else f"{check.at_s:.{0 if check.at_s >= 20 else 2}f} s"
+    details = ", ".join(filter(None, [check.place and units.reword(check.place), when]))
+    return [check.case, details and h.span(".aside")[f"at {details}"]]
+
+
+def checks_table(checks: Iterable[Check], units: Units, linked: bool = True) -> h.Element:
+    """Those that need attention come first."""
+
+    def mend(check: Check) -> h.Node:
+        words = units.reword(check.mend)
+        return words and h.span(".mend")[_link(words, check.key) if linked and check.key else words]
+
+    rows: list[list[h.Node]] = [
+        [
+            verdict(standing(check)),
+            [check.name, check.note and h.span(".aside")[units.reword(check.note)], mend(check)],
+            *(units.show(value, check.unit) for value in (check.value, check.limit)),
+            units.show(check.margin, check.unit, signed=True),
+            _where(check, units),
+        ]
+        for check in sorted(checks, key=lambda check: _ORDER.index(standing(check)))
+    ]
+    return table(["Verdict", "Check", "Value", "Limit", "Margin", "Governing run"], rows, numeric=(2, 3, 4))
