@@ -13,11 +13,17 @@ from headrace.errors import InputError
 from headrace.hammer.design_events import design_events
 from headrace.plant.model import Plant
 from headrace.plant.runs import Case
+from headrace.progress import report
 
 
 def run_on_cases(plant: Plant) -> tuple[Case, ...]:
-    """The load cases that are given a duration, without it."""
-    return tuple(replace(case, duration=None) for case in plant.cases() if case.duration)
+    """The load cases that may end before their extremes, made to wait for them."""
+    several_tanks = len(plant.waterway.tanks) > 1
+    return tuple(
+        replace(case, duration=None, patient=True)
+        for case in plant.cases()
+        if case.duration or (several_tanks and case.control != "flow")
+    )
 
 
 def steady_flow(plant: Plant) -> float:
@@ -54,7 +60,9 @@ def plant_envelope(plant: Plant, with_events: bool = True) -> Envelope:
             with trying(f"The event “{event.name}”, run on", given=False):
                 runs += filter(None, [full_run(waterway, event)])
     with trying("The design events", given=False):
-        for event in design_events(plant) if with_events else ():
+        generated = design_events(plant) if with_events else ()
+        for done, event in enumerate(generated):
+            report("Running the design events", done, len(generated))
             with trying("The design events", given=False):
                 runs += filter(None, [full_run(waterway, event)])
     distinct = {(each.subject, each.error.faults[0].key): each for each in refusals}

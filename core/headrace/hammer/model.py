@@ -13,6 +13,7 @@ from headrace.hammer.kernels.loop import run
 from headrace.hammer.layout import EventLayout, joined_nodes, run_up_time
 from headrace.hammer.waves import count_points, pack_waves
 from headrace.hydraulics.kernels.laws import settle
+from headrace.progress import checkpoint
 from headrace.results import Floats
 
 MOST_WORK = 5e9  # steps times points
@@ -182,6 +183,7 @@ class HammerModel:
 
     def run(self, most_samples: int = MOST_SAMPLES) -> Sampled:
         """Run the event once. The extremes stay in the records."""
+        checkpoint()
         layout, event = self.layout, self.layout.event
         width = self.first_level_column + len(layout.tanks.basins)
         stride = math.ceil(layout.steps / min(most_samples, MOST_SAMPLED_VALUES // width))

@@ -34,6 +34,7 @@ class Case:
     key: str | None = None  # None if it was generated
     full_gate: float | None = None  # m³/s at the starting head; None if the project does not say
     load_class: LoadClass = "normal"
+    patient: bool = False  # whether to wait for beats between tanks that only the turbines couple
 
     @property
     def governed(self) -> bool:

@@ -125,6 +125,10 @@ class Waterway:
         units = self.units
         return any(unit.inlet in joined for unit in units) or not any(unit.outlet in joined for unit in units)
 
+    def one_side(self, upstream: bool) -> "Waterway":
+        """With the tanks on one side of the turbines. While the flow is imposed, the others cannot move them."""
+        return replace(self, tanks=tuple(tank for tank in self.tanks if tank.upstream == upstream))
+
     def with_tank(self, node: str, design: Tank, key: str | None = None) -> "Waterway":
         """The waterway with this tank in place of the one at a node, or as a further one."""
         if design.limits or design.taper:

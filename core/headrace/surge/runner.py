@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from headrace.results import Floats
 from headrace.surge.kernels import layout
 from headrace.surge.kernels.loop import MOST_ATTEMPTS
 from headrace.surge.solver import Batch, Designs, Solver
-from headrace.surge.worst_moment import Search, set_worst_moments
+from headrace.surge.worst_moment import Search, Side
 
 TOLERANCE = 1e-6  # of each step, as a share of the swing
 PATIENCE_PERIODS = 3.0
@@ -50,20 +51,28 @@ class Runner:
     """A set of load cases, ready to run.
 
     A case makes one run for each end of the ranges of friction and tailwater. A case with a
-    worst-timed change makes those for each tank, since each tank has its own worst moment.
+    worst-timed change makes those for each tank, since each tank has its own worst moment; or
+    for the one tank that they are `timed_for`.
     """
 
-    def __init__(self, waterway: Waterway, cases: Sequence[Case], tolerance: float = TOLERANCE) -> None:
+    def __init__(
+        self,
+        waterway: Waterway,
+        cases: Sequence[Case],
+        tolerance: float = TOLERANCE,
+        timed_for: str | None = None,
+    ) -> None:
         if not waterway.tanks:
             raise no_tank()
         self.waterway = waterway
         self.packed = pack_tanks(waterway)
+        self.timed_nodes = [timed_for] if timed_for else waterway.tank_nodes
         self.variants = [
             Variant(case, surroundings, friction, node)
             for case in cases
             for surroundings in case.surroundings
             for friction in waterway.friction_ends
-            for node in (waterway.tank_nodes if case.worst_timed else [None])
+            for node in (self.timed_nodes if case.worst_timed else [None])
         ]
         self.solver = Solver(waterway, [variant.surroundings for variant in self.variants])
         self._runs = pack(layout.Run, (self._run(index, tolerance) for index in range(len(self.variants))))
@@ -74,7 +83,7 @@ class Runner:
         case, surroundings, friction, _ = self.variants[index]
         tanks = self.waterway.tanks
         shares_a_side = len({tank.upstream for tank in tanks}) < len(tanks)
-        coupled = shares_a_side or (len(tanks) > 1 and case.control != "flow")
+        coupled = shares_a_side or (len(tanks) > 1 and case.control != "flow" and case.patient)
         # Water may move though the turbines stand still.
         driven = (
             surroundings.schedule or any(surroundings.inflows) or len(self.waterway.circuit.network.loops)
@@ -122,11 +131,7 @@ class Runner:
         """
         designs = designs or Designs.of(self.packed)
         batch = batch or self.batch(len(designs.tanks))
-        searches = {}
-        if any(variant.timed_for for variant in self.variants):
-            timed = np.flatnonzero(np.isnan(batch.schedules[:, :, layout.AT]).any(1))
-            upstream = [tank.upstream for tank in self.waterway.tanks]
-            searches = set_worst_moments(self.solver, designs, batch, timed, upstream) if len(timed) else {}
+        searches = self._time(designs, batch) if any(variant.timed_for for variant in self.variants) else {}
         batch.runs["detailed"] = detailed
         extremes, series = self.solver.solve(designs, batch, samples)
         if strict and any(faults := batch.runs["fault"].tolist()):
@@ -134,6 +139,30 @@ class Runner:
         if samples and (needed := max(batch.runs["samples"].tolist())) > samples:
             extremes, series = self.solver.solve(designs, batch, min(needed, 3 * MOST_ATTEMPTS))
         return Solved(batch.runs, batch.schedules, extremes, series, searches, designs.tanks["swing_area"][0])
+
+    def _time(self, designs: Designs, batch: Batch) -> dict[int, Search]:
+        """Seek the worst moments. Where the flow is imposed, each side of the turbines is run alone."""
+        untimed = np.flatnonzero(np.isnan(batch.schedules[:, :, layout.AT]).any(1))
+        timed_for = np.array([self.variants[run % len(self.variants)].timed_for for run in untimed.tolist()])
+        imposed = batch.runs["control"][untimed] == layout.FLOW
+        searches: dict[int, Search] = {}
+        for side, runs in [(self._whole, ~imposed), *((side, imposed) for side in self._sides)]:
+            nodes = [node for node in self.timed_nodes if node in side.waterway.tank_nodes]
+            if len(timed := untimed[runs & np.isin(timed_for, nodes)]):
+                searches |= side.set_worst_moments(designs, batch, timed, nodes)
+        return searches
+
+    @cached_property
+    def _whole(self) -> Side:
+        return Side(self.waterway, self.waterway, self.solver)
+
+    @cached_property
+    def _sides(self) -> list[Side]:
+        if len({tank.upstream for tank in self.waterway.tanks}) == 1:
+            return [self._whole]
+        surroundings = [variant.surroundings for variant in self.variants]
+        alone = [self.waterway.one_side(upstream) for upstream in (True, False)]
+        return [Side(self.waterway, each, Solver(each, surroundings)) for each in alone]
 
     def _refusal(self, runs: Records, run: int) -> InputError:
         case, surroundings, _, _ = self.variants[run % len(self.variants)]

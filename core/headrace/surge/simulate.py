@@ -11,7 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.surge.kernels import layout
 from headrace.surge.reader import TankReader
-from headrace.surge.result import SurgeResult
+from headrace.surge.result import SurgeResult, TankSurge
 from headrace.surge.runner import Runner, Solved
 
 # Room for a run's samples at the first try; one that needs more is made again.
@@ -43,9 +43,11 @@ def simulate_surge(project: Project) -> SurgeResult:
     return simulate_cases(plant.waterway, plant.cases())
 
 
-def solve_cases(waterway: Waterway, cases: Sequence[Case]) -> tuple[Runner, Solved]:
+def solve_cases(
+    waterway: Waterway, cases: Sequence[Case], timed_for: str | None = None
+) -> tuple[Runner, Solved]:
     """Every run of these cases, with its series."""
-    runner = Runner(waterway, cases)
+    runner = Runner(waterway, cases, timed_for=timed_for)
     samples = _SAMPLES_FOR_ONE_TANK if len(waterway.tanks) == 1 else _SAMPLES_FOR_SEVERAL
     solved = runner.run(detailed=True, samples=samples)
     for variant, outcome in zip(runner.variants, solved.runs["outcome"].tolist(), strict=True):
@@ -73,6 +75,11 @@ def read_tanks(runner: Runner, solved: Solved) -> SurgeResult:
 def simulate_cases(waterway: Waterway, cases: Sequence[Case]) -> SurgeResult:
     """The surge in these cases alone."""
     return read_tanks(*solve_cases(waterway, cases))
+
+
+def simulate_tank(waterway: Waterway, cases: Sequence[Case], node: str) -> TankSurge:
+    """One tank's surge, with the worst moments sought for it alone."""
+    return TankReader(*solve_cases(waterway, cases, node), waterway.tank(node), {}).result()
 
 
 remembered_runs = lru_cache(maxsize=16)(solve_cases)

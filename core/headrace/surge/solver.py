@@ -11,6 +11,7 @@ from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
 from headrace.plant.columns import rigid_columns
 from headrace.plant.tanks import PackedTanks
 from headrace.plant.waterway import Waterway
+from headrace.progress import checkpoint
 from headrace.results import Floats
 from headrace.surge.kernels import layout
 from headrace.surge.kernels.loop import run_all
@@ -28,6 +29,15 @@ class Designs:
     def of(cls, packed: PackedTanks, count: int = 1) -> "Designs":
         """So many copies of one design."""
         return cls(repeated(packed.tanks, count), repeated(packed.basins, count), packed.rows)
+
+    def only(self, tanks: list[int]) -> "Designs":
+        """A copy with some of the tanks."""
+        own = self.tanks.take(tanks, axis=1)
+        first, end = own["shaft"][0], own["end"][0]
+        basins = [basin for place in range(len(tanks)) for basin in range(first[place], end[place])]
+        sizes = end - first
+        own["shaft"], own["end"] = np.cumsum(sizes) - sizes, np.cumsum(sizes)
+        return Designs(own, self.basins.take(basins, axis=1), self.rows)
 
 
 @dataclass(frozen=True)
@@ -89,6 +99,7 @@ class Solver:
 
     def solve(self, designs: Designs, batch: Batch, samples: int = 0) -> tuple[Floats, Floats]:
         """Make the runs, and give their extremes and series. Each run's record gets its outcome."""
+        checkpoint()
         tanks, basins, loops = designs.tanks.shape[1], designs.basins.shape[1], len(self.columns.draw_momenta)
         watched = layout.watched_size(tanks, basins)
         work = np.zeros((layout.MATRIX + basins + loops + tanks, watched + loops))

@@ -5,14 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from headrace.compiled_records import selected
+from headrace.plant.waterway import Waterway
 from headrace.results import Floats
-from headrace.surge.kernels.layout import AT, HIGHEST, LOWEST, OVER, TO_FLOW
+from headrace.surge.kernels.layout import AT, FLOW, HIGHEST, LOWEST, OVER, TO_FLOW
 from headrace.surge.solver import Batch, Designs, Solver
 
 SEARCH_PERIODS = 1.5  # twice as many where several swings beat
 LEAST_MOMENTS, MOST_MOMENTS = 37, 200
 _MOMENTS_PER_SHORTEST_PERIOD = 8
-_TRIAL_TOLERANCE = 1e-5
+# A scan need only find the peaks; the closer trials then place the higher.
+_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 1e-3, 1e-5
+_TRIAL_PERIODS = 1.0  # after the last change, by which one tank has had its extreme
 
 
 class Search(NamedTuple):
@@ -23,14 +26,15 @@ class Search(NamedTuple):
 
 
 def _trials(
-    solver: Solver, designs: Designs, batch: Batch, runs: np.ndarray, moments: Floats
+    solver: Solver, designs: Designs, batch: Batch, runs: np.ndarray, moments: Floats, tolerance: float
 ) -> tuple[Floats, Batch]:
     """Each of these runs with its last change at each moment of its row: every shaft's extremes, and the trials."""
     owners = np.repeat(runs, moments.shape[1])
     trials = Batch(selected(batch.runs, owners), batch.schedules[owners], batch.boundaries)
     trials.schedules[np.arange(len(owners)), trials.runs["changes"] - 1, AT] = moments.ravel()
     trials.runs["watch_from"] = moments.ravel()
-    trials.runs["tolerance"] = np.maximum(trials.runs["tolerance"], _TRIAL_TOLERANCE)
+    trials.runs["tolerance"] = np.maximum(trials.runs["tolerance"], tolerance)
+    trials.runs["periods"] = np.where(trials.runs["control"] == FLOW, _TRIAL_PERIODS, trials.runs["periods"])
     trials.runs["detailed"] = False
     extremes = solver.solve(designs, trials)[0][:, designs.tanks["shaft"][0]]
     return extremes.reshape(*moments.shape, -1, 4), trials
@@ -40,7 +44,7 @@ def _moments_to_scan(solver: Solver, designs: Designs, batch: Batch, runs: np.nd
     """From the end of the change before, over the slowest swings, finely enough for the quickest."""
     before = batch.schedules[runs, batch.runs["changes"][runs] - 2]
     earliest = before[:, AT] + before[:, OVER]
-    first = _trials(solver, designs, batch, runs, earliest[:, None])[1].runs
+    first = _trials(solver, designs, batch, runs, earliest[:, None], _SCAN_TOLERANCE)[1].runs
     periods = SEARCH_PERIODS * np.where(first["patience"] > 0, 2, 1)
     durations = np.where(first["duration"] > 0, first["duration"] * (1 - 1e-9), np.inf)
     latest = np.minimum(earliest + np.nan_to_num(periods * first["period"]), durations)
@@ -50,16 +54,16 @@ def _moments_to_scan(solver: Solver, designs: Designs, batch: Batch, runs: np.nd
     return np.linspace(earliest, latest, int(np.clip(needed, LEAST_MOMENTS, MOST_MOMENTS)), axis=1)
 
 
-def set_worst_moments(
-    solver: Solver, designs: Designs, batch: Batch, timed: np.ndarray, upstream: list[bool]
+def _set_worst_moments(
+    solver: Solver, designs: Designs, batch: Batch, timed: np.ndarray, places: list[int], upstream: list[bool]
 ) -> dict[int, Search]:
     """Time the last change of each `timed` run: scan, then close in on the two best peaks.
 
-    Those runs come in groups, with one run for each tank, and a group shares its scan. A fall in flow is
+    Those runs come in groups, with one run for each of the tanks at `places`, and a group shares its scan. A fall in flow is
     timed for the highest level upstream of the turbines and the lowest below them; a rise, the reverse.
     """
-    tank_count, each = len(upstream), np.arange(len(timed))
-    tanks = each % tank_count
+    tank_count, each = len(places), np.arange(len(timed))
+    tanks = np.array(places)[each % tank_count]
     last = batch.runs["changes"][timed] - 1
     flow_falls = batch.schedules[timed, last, TO_FLOW] < batch.schedules[timed, last - 1, TO_FLOW]
     upward = (flow_falls == np.array(upstream)[tanks])[:, None]
@@ -70,19 +74,43 @@ def set_worst_moments(
         return np.where(upward, own[..., HIGHEST], -own[..., LOWEST])
 
     shared_scan = _moments_to_scan(solver, designs, batch, timed[::tank_count])
-    shared_extremes = _trials(solver, designs, batch, timed[::tank_count], shared_scan)[0]
+    shared_extremes = _trials(solver, designs, batch, timed[::tank_count], shared_scan, _SCAN_TOLERANCE)[0]
     scan = shared_scan.repeat(tank_count, axis=0)
     scanned = severity(shared_extremes.repeat(tank_count, axis=0))
     padded = np.pad(scanned, ((0, 0), (1, 1)), constant_values=-np.inf)
     peaks = np.where((scanned >= padded[:, :-2]) & (scanned >= padded[:, 2:]), scanned, -np.inf)
     centres = np.take_along_axis(scan, np.argsort(-peaks, axis=1, kind="stable")[:, :2], axis=1)
     spacing = scan[:, 1] - scan[:, 0]
-    for _ in range(2):
+    for tolerance in (10 * _TRIAL_TOLERANCE, _TRIAL_TOLERANCE):
         spacing = spacing / 4
         near = (centres[:, :, None] + spacing[:, None, None] * np.arange(-3, 4)).reshape(len(timed), -1)
         near = np.clip(near, scan[:, :1], scan[:, -1:])
-        worst = severity(_trials(solver, designs, batch, timed, near)[0]).argmax(axis=1)
+        worst = severity(_trials(solver, designs, batch, timed, near, tolerance)[0]).argmax(axis=1)
         centres = near[each, worst][:, None]
     batch.schedules[timed, last, AT] = centres[:, 0]
     levels = np.where(upward, scanned, -scanned)
     return {int(run): Search(scan[i], levels[i]) for i, run in enumerate(timed)}
+
+
+class Side(NamedTuple):
+    """The tanks of a whole waterway that swing together."""
+
+    whole: Waterway
+    waterway: Waterway
+    solver: Solver
+
+    def set_worst_moments(
+        self, designs: Designs, batch: Batch, timed: np.ndarray, nodes: list[str]
+    ) -> dict[int, Search]:
+        """Time runs of the whole waterway's batch, which come in groups with one for each of these tanks."""
+        solver, own_nodes = self.solver, self.waterway.tank_nodes
+        if self.waterway is not self.whole:
+            designs = designs.only([self.whole.tank_nodes.index(node) for node in own_nodes])
+            runs = selected(batch.runs, np.arange(len(batch.runs)))
+            runs["patience"] *= len(own_nodes) > 1
+            batch = Batch(runs, batch.schedules, solver.boundaries(solver.levels, solver.inflows))
+        places, upstream = (
+            [own_nodes.index(node) for node in nodes],
+            [tank.upstream for tank in self.waterway.tanks],
+        )
+        return _set_worst_moments(solver, designs, batch, timed, places, upstream)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,8 +20,10 @@ from headrace.results import Floats, Numbers
 from headrace.surge.kernels.layout import HIGHEST, LOWEST
 from headrace.surge.result import TankSurge
 from headrace.surge.runner import Runner
-from headrace.surge.simulate import simulate_cases
+from headrace.surge.simulate import simulate_tank
 from headrace.surge.solver import Designs
+
+Timing: TypeAlias = list[Floats]  # each runner's schedules, at their worst moments
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,15 @@ class TaperTask:
         )
 
 
+class _Reached(NamedTuple):
+    """Levels have a row for each design, and a column for the shaft and each chamber."""
+
+    highest: Floats
+    lowest: Floats
+    stopped: np.ndarray  # by design
+    timing: Timing
+
+
 class TaperStudy:
     """Only one shaft's shape differs between the tanks; throttle, chambers and other tanks stay as they are.
 
@@ -108,7 +120,7 @@ class TaperStudy:
 
     def surge_in(self, waterway: Waterway) -> TankSurge:
         """The studied tank's surge in the study's cases."""
-        return simulate_cases(waterway, self.cases).tanks[self.node]
+        return simulate_tank(waterway, self.cases, self.node)
 
     def tapered(self, k1: float, k2: float) -> Waterway:
         """The waterway with the study's waist and these flares."""
@@ -130,47 +142,69 @@ class TaperStudy:
         return self.surge_in(self.uniform_waterway)
 
     @cached_property
-    def _runner(self) -> Runner:
-        return Runner(self.tapered(0.0, 0.0), self.cases)
+    def _unflared(self) -> Waterway:
+        return self.tapered(0.0, 0.0)
 
-    @property
-    def _shaft(self) -> int:
-        return self._runner.packed.shaft(self.node)
+    @cached_property
+    def _packed(self) -> PackedTanks:
+        return pack_tanks(self._unflared)
+
+    @cached_property
+    def _runners(self) -> list[Runner]:
+        """Cases that impose the flow need no tank from the other side of the turbines."""
+        whole = self._unflared
+        own_side = whole.one_side(whole.tank(self.node).upstream)
+        groups: dict[Waterway, list[Case]] = {}
+        for case in self.cases:
+            groups.setdefault(own_side if case.control == "flow" else whole, []).append(case)
+        return [Runner(waterway, cases, timed_for=self.node) for waterway, cases in groups.items()]
 
     @cached_property
     def design_reaches(self) -> tuple[float, float]:
         """How far the uniform shaft reaches above and below the waist; a riser ends at its crest."""
-        crest = float(self._runner.packed.basins["cap"][self._shaft])
+        crest = float(self._packed.basins["cap"][self._packed.shaft(self.node)])
         return min(
             self.uniform.highest_level_m, crest
         ) - self.waist_level, self.waist_level - self.uniform.lowest_level_m
 
-    def _designs(self, k1: Numbers, k2: Numbers) -> Designs:
-        designs = Designs.of(self._runner.packed, max(np.size(k1), np.size(k2)))
-        designs.basins["flare_up"][:, self._shaft] = k1
-        designs.basins["flare_down"][:, self._shaft] = k2
+    def _designs(self, packed: PackedTanks, k1: Numbers, k2: Numbers) -> Designs:
+        designs, shaft = Designs.of(packed, max(np.size(k1), np.size(k2))), packed.shaft(self.node)
+        designs.basins["flare_up"][:, shaft] = k1
+        designs.basins["flare_down"][:, shaft] = k2
         return designs
 
-    def reach(self, k1: float, k2: float, timing: Floats | None = None) -> tuple[float, float, Floats]:
+    def _run(self, k1: Numbers, k2: Numbers, timing: Timing | None = None) -> _Reached:
+        count, extremes, stopped, schedules = max(np.size(k1), np.size(k2)), [], [], []
+        for place, runner in enumerate(self._runners):
+            batch = runner.batch(count, timing[place] if timing else None)
+            solved = runner.run(self._designs(runner.packed, k1, k2), batch)
+            own = solved.extremes[:, runner.packed.parts(self.node)]
+            extremes.append(own.reshape(count, len(runner.variants), -1, 4))
+            stopped.append(solved.runs["stopped"].reshape(count, -1).any(1))
+            schedules.append(solved.schedules)
+        joined = np.concatenate(extremes, axis=1)
+        return _Reached(
+            joined[..., HIGHEST].max(1), joined[..., LOWEST].min(1), np.any(stopped, axis=0), schedules
+        )
+
+    def reach(self, k1: float, k2: float, timing: Timing | None = None) -> tuple[float, float, Timing]:
         """The highest and lowest level, and the schedules. A collapse has no lowest level.
 
         Given the schedules of a tank much like this one, worst moments are not sought again.
         """
-        solved = self._runner.run(self._designs(k1, k2), self._runner.batch(1, timing))
-        extremes = solved.extremes[:, self._shaft]
-        lowest = -math.inf if solved.runs["stopped"].any() else float(extremes[:, LOWEST].min())
-        return float(extremes[:, HIGHEST].max()), lowest, solved.schedules
+        found = self._run(k1, k2, timing)
+        return (
+            float(found.highest[0, 0]),
+            -math.inf if found.stopped[0] else float(found.lowest[0, 0]),
+            found.timing,
+        )
 
     def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
         """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
-        designs, packed = self._designs(k1, k2), self._runner.packed
-        solved, count = self._runner.run(designs), len(designs.tanks)
-        extremes = solved.extremes.reshape(count, len(self._runner.variants), -1, 4)[
-            :, :, packed.parts(self.node)
-        ]
-        highest, lowest = extremes[..., HIGHEST].max(1), extremes[..., LOWEST].min(1)
-        volumes, margins = np.zeros(count), np.full(count, np.nan)
-        band = Band(self._runner.waterway, self.task.peak_flow) if with_stability else None
+        packed = self._packed
+        designs, (highest, lowest, stopped, _) = self._designs(packed, k1, k2), self._run(k1, k2)
+        volumes, margins = np.zeros(len(stopped)), np.full(len(stopped), np.nan)
+        band = Band(self._unflared, self.task.peak_flow) if with_stability else None
         for index, basins in enumerate(designs.basins):
             own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
             spans = enumerate(zip(lowest[index], highest[index], strict=True))
@@ -185,7 +219,6 @@ class TaperStudy:
             "stability_margin": margins,
             "saving": saved / max(self.uniform.volume_m3, 1e-12),
         }
-        stopped = solved.runs["stopped"].reshape(count, -1).any(1)
         return {name: np.where(stopped, np.nan, values) for name, values in found.items()}
 
     def savings(self, waterway: Waterway, surge: TankSurge) -> tuple[Saving, Saving, Saving]:

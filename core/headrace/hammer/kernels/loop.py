@@ -4,7 +4,7 @@ import math
 
 from numba import uint64
 
-from headrace.compiled import inlined, kernel
+from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
 from headrace.hammer.kernels.joints import solve_joints
 from headrace.hammer.kernels.layout import (
@@ -132,7 +132,7 @@ def _send_waves(
             cross_some(line, waves, step)
 
 
-@kernel
+@entry
 def run(
     run_settings: Records,
     nodes: Records,

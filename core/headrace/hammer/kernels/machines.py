@@ -2,7 +2,7 @@
 
 import math
 
-from headrace.compiled import inlined, kernel
+from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
 from headrace.hammer.kernels.layout import FLOW, HEAD, SPEED, TORQUE, Device
 from headrace.results import Floats
@@ -73,7 +73,7 @@ def _bracket(machine: Device, curves: Records) -> tuple[int, int, float]:
     )
 
 
-@kernel
+@entry
 def operate(
     machine: Device, curves: Records, vertices: Floats, speed: float, drive: float, impedance: float
 ) -> None:

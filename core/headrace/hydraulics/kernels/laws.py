@@ -2,7 +2,7 @@
 
 import math
 
-from headrace.compiled import inlined, kernel
+from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
 from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.hydraulics.kernels.shapes import gross_volume
@@ -70,7 +70,7 @@ def surface_head(tank: TankParts, shaft: Basin, rows: Floats, level: float) -> f
     return float(level + tank.air_pressure * squeeze**tank.air_index - tank.atmosphere)
 
 
-@kernel
+@entry
 def settle(tank: TankParts, basins: Records, rows: Floats, head: float, levels: Floats) -> None:
     """Set the tank's levels, and its air's pressure, for a steady head on its surface."""
     levels[tank.shaft] = head

@@ -2,7 +2,7 @@
 
 import math
 
-from headrace.compiled import inlined, kernel
+from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
 from headrace.hydraulics.kernels.layout import ROW_AREA, ROW_LEVEL, ROW_VOLUME, Basin
 from headrace.results import Floats
@@ -64,7 +64,7 @@ def surface_area(basin: Basin, shaft: Basin, rows: Floats, level: float) -> floa
     return area
 
 
-@kernel
+@entry
 def held_volume(basin: Basin, shaft: Basin, rows: Floats, low: float, high: float) -> float:
     """Water that a basin holds between two levels."""
     volume = gross_volume(basin, rows, high) - gross_volume(basin, rows, low)
@@ -73,7 +73,7 @@ def held_volume(basin: Basin, shaft: Basin, rows: Floats, low: float, high: floa
     return volume
 
 
-@kernel
+@entry
 def fill_areas(basins: Records, index: int, rows: Floats, levels: Floats, areas: Floats) -> None:
     """One basin's gross area at many levels."""
     for point in range(len(levels)):

@@ -2,11 +2,11 @@
 
 import math
 
-from headrace.compiled import kernel
+from headrace.compiled import entry
 from headrace.results import Floats
 
 
-@kernel
+@entry
 def route(
     surplus: Floats,
     step: float,

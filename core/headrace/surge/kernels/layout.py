@@ -54,6 +54,7 @@ class Run:
     friction: float = 1.0  # the factor on the pipes' losses
     penstock_resistance: float = 0.0  # s²/m⁵
     duration: float = 0.0  # s; zero for as long as the extremes need
+    periods: float = 2.0  # the least that it then goes on for after the last change
     patience: float = 0.0  # periods that must pass with no new extreme, where several swings beat
     tolerance: float = 0.0  # of each step, as a share of the swing
     least_flow: float = 0.0  # m³/s, for the scale of that tolerance

@@ -2,7 +2,7 @@
 
 import math
 
-from headrace.compiled import inlined, kernel
+from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
 from headrace.results import Floats
 from headrace.surge.kernels.equations import rates
@@ -31,7 +31,6 @@ from headrace.surge.kernels.start import start
 from headrace.surge.kernels.steppers import explicit_step, stiff_step
 from headrace.surge.kernels.watch import begin_piece, watch_details, watch_levels
 
-PERIODS = 2.0  # run after the last load change, by default
 STEPS_PER_PERIOD = 24  # at least, so that a cubic finds the peak between steps
 EXPLICIT_ATTEMPTS_PER_PERIOD = 400  # more than this is a sign of stiffness
 MOST_ATTEMPTS = 300_000
@@ -170,7 +169,7 @@ def _run_out(system: System, flow: float, work: Floats, extremes: Floats, series
     """Go on after the last change, to the duration or until the extremes have come."""
     run = system.run
     changes_end = max(run.time, system.tailwater[run.end_row - 1, 0]) if run.by_time else run.time
-    end = run.duration if run.duration > 0 else changes_end + PERIODS * run.period
+    end = run.duration if run.duration > 0 else changes_end + run.periods * run.period
     going = _follow(system, flow, 0.0, end, work, extremes, series)
     if run.duration > 0:
         return
@@ -209,7 +208,7 @@ def _clear_extremes(system: System, work: Floats, extremes: Floats) -> None:
             extremes[i, HIGHEST] = extremes[i, LOWEST] = work[STATE, i]
 
 
-@kernel
+@entry
 def run_all(
     designs: tuple[Records, Records, Floats],
     columns: tuple[Records, Records, Floats, Floats],
