@@ -171,3 +171,25 @@ def test_every_warning_reaches_the_checks():
     assert all(each)
     cautions = {row.note for row in headrace.check_design(project).checks if row.verdict == "caution"}
     assert {note for notes in each for note in notes} <= cautions
+
+
+@pytest.mark.parametrize(
+    ("name", "check"),
+    [
+        ("gentle-event-only", "Pressure rise"),
+        ("idle-emergency", "Overspeed (emergency)"),
+        ("brook-behind-a-shut-gate", "Freeboard"),
+        ("leak-behind-a-shut-gate", "Water over the floor"),
+        ("pump-runs-away-late", "Overspeed"),
+        ("pump-trip-under-a-ridge", "Pressure at the crown"),
+        ("throttled-intake", "Pressure at the crown"),
+        ("load-case-with-no-tank", "Load cases"),
+        ("long-link", "Link to"),
+        ("late-beat", "Pressure rating"),
+        ("late-stroke", "Pressure rise"),
+    ],
+)
+def test_a_fault_that_its_own_runs_disguise_gets_no_pass(name, check):
+    assert any(
+        row.name.startswith(check) for row in headrace.check_design(case(f"disguised/{name}")).obstacles
+    )

@@ -11,6 +11,7 @@ from headrace.project.open_water import LoadClass
 from headrace.project.studies import Limits
 
 CLASSES: tuple[LoadClass, ...] = get_args(LoadClass)
+_NEARLY_ALL = 0.8  # a gate passes less at low water
 
 
 class Bound(NamedTuple):
@@ -52,17 +53,32 @@ def limit_in(load_class: LoadClass, field: str, limits: Limits) -> float | None:
     return next((limit for limit in (*reversed(own_and_milder), *rarer) if limit is not None), None)
 
 
-def lacking_runs(bound: Bound, envelope: Envelope, *kinds: str) -> Check | None:
-    """The row for a limit that no run of these kinds, and of its own class or rarer, puts to the test."""
-    rare_enough = [CLASSES.index(run.load_class) >= CLASSES.index(bound.load_class) for run in envelope.runs]
-    if (bound.runs & rare_enough & envelope.of_kind(*kinds)).any():
-        return None
-    every_class = bound.runs.all() and bound.load_class == "normal"
-    wanted = " or ".join(kinds) if every_class else f"{bound.load_class} {' or '.join(kinds)}"
+def _untested(bound: Bound, wanted: str) -> Check:
     mend = "Add one, or turn on the design events."
     return not_run(bound.name, f"There is no {wanted}.", mend, "station.design_events", asked=True)
 
 
-def unless_untested(check: Check, bound: Bound, envelope: Envelope, *kinds: str) -> Check:
-    """A failure stands whatever is missing. A pass needs a run of these kinds."""
-    return check if check.verdict == "fail" else lacking_runs(bound, envelope, *kinds) or check
+def unless_untested(check: Check, bound: Bound, envelope: Envelope, tests: np.ndarray, wanted: str) -> Check:
+    """A failure stands whatever is missing. A pass needs one of the runs that `tests`, of its class or rarer."""
+    rare_enough = [CLASSES.index(run.load_class) >= CLASSES.index(bound.load_class) for run in envelope.runs]
+    if check.verdict == "fail" or (bound.runs & rare_enough & tests).any():
+        return check
+    every_class = bound.runs.all() and bound.load_class == "normal"
+    return _untested(bound, wanted if every_class else f"{bound.load_class} {wanted}")
+
+
+def unless_still(check: Check, bound: Bound, envelope: Envelope) -> Check:
+    """For a limit that any surge tests."""
+    moving = np.array([run.moves for run in envelope.runs])
+    return unless_untested(check, bound, envelope, moving, "load case or event that moves the water")
+
+
+def unless_no_waves(check: Check, bound: Bound, envelope: Envelope) -> Check:
+    """For a limit that only waves test. If a load case shuts off the flow, some event must as well."""
+    events = envelope.of_kind("event") & [run.moves for run in envelope.runs]
+    shed = np.array([run.shed for run in envelope.runs])
+    in_load_cases = min(shed[~envelope.of_kind("event")].max(), envelope.waterway.rated_flow)
+    check = unless_untested(check, bound, envelope, events, "event that moves the water")
+    if check.verdict == "pass" and shed[events & bound.runs].max() < _NEARLY_ALL * in_load_cases:
+        return _untested(bound, "event that shuts off the flow, as a load case does")
+    return check

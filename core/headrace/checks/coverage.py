@@ -9,14 +9,16 @@ from headrace.economics.optimum import size_conduit
 from headrace.envelope.model import Envelope
 from headrace.errors import InputError
 from headrace.hammer.along import BoilsAtRestError
-from headrace.hammer.settling import as_load_case
 from headrace.hammer.simulate import remembered_event
 from headrace.plant.agreement import disagreements
+from headrace.plant.columns import tunnel_inertia
 from headrace.plant.model import Plant
+from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.surge.simulate import remembered_surge
 
-_FULL_LOAD = 0.95  # of the rated flow, lost at once
+_FULL_LOAD = 0.8  # of the rated flow
+_SHORT_LINK = 0.25  # of the tunnel's inertia
 _SWITCH = "station.design_events"
 
 
@@ -32,12 +34,30 @@ def coverage_checks(project: Project, plant: Plant, envelope: Envelope) -> Itera
     for found in disagreements(project, plant):
         check = Check(f"One {found.subject}", "fail" if found.understated else "caution", note=found.message)
         yield check.mended_by("Make them agree.", found.keys[0])
+    if plant.listed_cases and not plant.waterway.tanks:
+        why = "With no tank, a load case has no swing to simulate."
+        yield not_run("Load cases", why, "Give them as events, or remove them.", "load_cases", asked=True)
+    yield from _long_links(plant.waterway)
     yield from _missing_runs(plant, envelope)
+
+
+def _long_links(waterway: Waterway) -> Iterator[Check]:
+    """The model gives a chamber's link no inertia, which holds only for a short one."""
+    for tank in waterway.tanks:
+        for index, chamber in enumerate(tank.design.chambers):
+            link = chamber.link
+            inertia = link.length_m / (waterway.gravity * link.section_m2) if link else 0.0
+            if inertia > _SHORT_LINK * tunnel_inertia(waterway, tank.node):
+                why = "It has over a quarter of the tunnel's inertia, and the model gives it none."
+                mend = "Draw it as a pipe, and the chamber as a tank of its own."
+                yield not_run(
+                    f"Link to “{chamber.name}”", why, mend, f"{tank.key}.chambers.{index}.link", asked=True
+                )
 
 
 def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     waterway = plant.waterway
-    if not envelope.of_kind("load case", "event").any():
+    if not any(run.moves for run in envelope.runs):
         if not envelope.refusals:
             mend = "Add load factors, a load case or an event, or turn on the design events."
             yield not_run("Load changes", "Only steady flow was simulated.", mend, _SWITCH, asked=True)
@@ -48,10 +68,7 @@ def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     if waterway.tanks and not any(case.worst_timed for case in cases):
         why = "A second load change at the worst moment goes further."
         yield not_run("Combined load cases", why, "Turn them on.", "station.combined_cases", asked=False)
-    cases += [as_load_case(waterway, event) for event in plant.events]
-    shed = max(max(case.flows) - min(case.flows[case.flows.index(max(case.flows)) :]) for case in cases)
-    pumps = any(min(case.flows) < 0 for case in cases)
-    if shed < _FULL_LOAD * waterway.rated_flow and not pumps:
+    if max(run.shed for run in envelope.runs) < _FULL_LOAD * waterway.rated_flow:
         check = Check("Full load rejection", "caution", note="No run shuts off the rated flow.")
         yield check.mended_by("Add one, or turn on the design events.", _SWITCH)
 

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from headrace.checks.bounds import Bound, bounds, unless_untested
+from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_untested
 from headrace.checks.check import Check, at_most, not_run
 from headrace.checks.line import unlimited
 from headrace.envelope.model import Envelope
@@ -34,7 +34,7 @@ def _pressure_rise_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     name = "Pressure rise"
     given = list(bounds(name, "pressure_rise", plant.limits, envelope))
     for bound in given:
-        yield unless_untested(_pressure_rise(bound, envelope), bound, envelope, "event")
+        yield unless_no_waves(_pressure_rise(bound, envelope), bound, envelope)
     if given:
         return
     if envelope.of_kind("event").any():
@@ -69,7 +69,8 @@ def _overspeed_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     given = list(bounds(name, "overspeed", plant.limits, envelope))
     for bound in given:
         check = _overspeed(bound, envelope)
-        yield unless_untested(check, bound, envelope, "event") if check.verdict == "pass" else check
+        trips = np.array([bool(run.overspeeds) for run in envelope.runs])
+        yield unless_untested(check, bound, envelope, trips, "trip") if check.verdict == "pass" else check
     if not given and any(device.machine for device in plant.waterway.devices):
         bound = _no_bound(name, "overspeed", envelope)
         check = _overspeed(bound, envelope)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from headrace.checks.bounds import Bound, bounds, unless_untested
+from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_still
 from headrace.checks.check import Check, at_least, at_most, metres_up, not_run
 from headrace.envelope.model import Envelope, Extreme, Mask
 from headrace.plant.model import Plant
@@ -78,11 +78,7 @@ def _crown_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         elif lacking := _without_profile(waterway):
             yield _unsurveyed(bound.name, waterway, lacking, bound.asked)
         elif check:
-            yield (
-                check
-                if bound.load_class == "normal"
-                else unless_untested(check, bound, envelope, "load case", "event")
-            )
+            yield (check if bound.load_class == "normal" else unless_still(check, bound, envelope))
         else:
             yield Check(bound.name, "not run", note="Every pipe is a draft tube.", asked=False)
 
@@ -93,8 +89,11 @@ def _vapour_checks(envelope: Envelope) -> Iterator[Check]:
     boiling_heads = np.asarray(waterway.vapour_head(crowns))
     found, lacking = envelope.head("lowest", boiling_heads), _without_profile(waterway)
     if found and (found.value <= 0 or not lacking):
+        note = "Least pressure at the crown" + (
+            "." if envelope.of_kind("event").any() else ", with no wave run."
+        )
         limit = float(boiling_heads[found.point] - crowns[found.point])
-        check = at_least(name, limit + found.value, limit, "m", note="Least pressure at the crown.")
+        check = at_least(name, limit + found.value, limit, "m", note=note)
         check = check.governed_by(found, envelope.place_of(found))
         if found.run.kind == "steady":
             yield check.mended_by("Lower the pipe there.", _elevation_key(envelope, found))
@@ -159,7 +158,7 @@ def _draft_tube_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         yield unlimited(check, key)
     else:
         bound = Bound(name, limit, key, np.full(len(envelope.runs), True))
-        yield unless_untested(check, bound, envelope, "event")
+        yield unless_no_waves(check, bound, envelope)
 
 
 def unlimited(check: Check, key: str) -> Check:
@@ -184,4 +183,4 @@ def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
             check = at_most(name, found.value, rating, "m").governed_by(found, envelope.place_of(found))
             check = check.mended_by(f"Rate the pipe for {metres_up(found.value)}, or close more slowly.", key)
             bound = Bound(name, rating, key, np.full(len(envelope.runs), True))
-            yield unless_untested(check, bound, envelope, "event")
+            yield unless_no_waves(check, bound, envelope)

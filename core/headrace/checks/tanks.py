@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from headrace.checks.bounds import Bound, bounds, unless_untested
+from headrace.checks.bounds import Bound, bounds, unless_still
 from headrace.checks.check import Check, at_least, at_most, metres_down, metres_up, not_run
 from headrace.envelope.model import Envelope, Extreme, Side
 from headrace.plant.model import Plant
 from headrace.plant.parts import node_name
 
-_MOVING = ("load case", "event")
 _FIELDS: dict[Side, str] = {"highest": "highest_level_m", "lowest": "lowest_level_m"}
 _COVER = "Cover over the tunnel's crown"
 _EMPTY_M = 0.005
@@ -54,7 +53,7 @@ class _TankChecks:
         yield from self.chamber_capacities()
 
     def tested(self, bound: Bound, check: Check) -> Check:
-        return unless_untested(check, bound, self.envelope, *_MOVING)
+        return unless_still(check, bound, self.envelope)
 
     def level(self, side: Side, basin: int, runs: np.ndarray) -> Extreme:
         found = self.envelope.level(side, basin, runs)

@@ -58,12 +58,12 @@ def plant_envelope(plant: Plant, with_events: bool = True) -> Envelope:
         with trying(f"The event “{event.name}”", given=True):
             runs.append(plotted_run(waterway, event))
             with trying(f"The event “{event.name}”, run on", given=False):
-                runs += filter(None, [full_run(waterway, event)])
+                runs.append(full_run(waterway, event))
     with trying("The design events", given=False):
         generated = design_events(plant) if with_events else ()
         for done, event in enumerate(generated):
             report("Running the design events", done, len(generated))
             with trying("The design events", given=False):
-                runs += filter(None, [full_run(waterway, event)])
+                runs.append(full_run(waterway, event))
     distinct = {(each.subject, each.error.faults[0].key): each for each in refusals}
     return Envelope(waterway, runs, list(distinct.values()))

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from headrace.envelope.line import PipeLine, pipe_line
-from headrace.envelope.runs import Run, Spans
+from headrace.envelope.runs import STILL_M, Run, Spans
+from headrace.envelope.trends import flow_shed
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
@@ -113,6 +114,8 @@ class _CaseReader:
             points=self.line.points,
             heads=heads,
             sustained=heads.lowest,
+            moves=bool((heads.highest - heads.lowest).max() > STILL_M),
+            shed=flow_shed(np.array(case.flows)),
             levels=self._levels(run),
             stroke_key=f"{case.key}.steps" if case.key else "station.rejection_time_s",
         )

@@ -12,6 +12,7 @@ from headrace.project.open_water import LoadClass
 from headrace.results import Floats
 
 RunKind: TypeAlias = Literal["steady", "load case", "event"]
+STILL_M = 0.01  # a head that moves less stands still
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,8 @@ class Run:
     heads: Spans  # at those points
     sustained: Floats  # m, the lowest head at those points that is no passing wave
     levels: Spans  # in each shaft and chamber
+    moves: bool = False  # whether any head does
+    shed: float = 0.0  # m³/s, the largest fall of the units' flow
     overspeeds: Mapping[str, float] = field(default_factory=dict)  # of the machines that leave the grid
     stroke_key: str = ""  # where the pace of its strokes is set
 

@@ -1,5 +1,6 @@
 """What an event reaches, run on until its extremes have come."""
 
+import contextlib
 from dataclasses import replace
 from functools import lru_cache
 
@@ -7,8 +8,10 @@ import numpy as np
 
 from headrace.envelope.line import pipe_line
 from headrace.envelope.rigid import lowest_swing
-from headrace.envelope.runs import Points, Run, Spans, points_on
+from headrace.envelope.runs import STILL_M, Points, Run, Spans, points_on
+from headrace.envelope.trends import flow_shed, is_drifting, lowest_mean_head, unit_flows
 from headrace.errors import InputError, refuse
+from headrace.hammer.layout import lay_out
 from headrace.hammer.result import EventResult
 from headrace.hammer.settling import as_load_case, settling_time
 from headrace.hammer.simulate import remembered_event, simulate_event
@@ -18,7 +21,8 @@ from headrace.results import Floats
 
 _MOST_DOUBLINGS = 6
 _SETTLED_M, _SETTLED_SPEED = 0.005, 2e-4  # a doubling that gains less has found the extremes
-_COARSE_PAST = 20  # times the needed duration; a longer event is given a longer time step
+_COARSE_PAST_S = 2000.0  # a longer event may be given a longer time step
+_SAMPLES = 1000
 _HEAD_COLUMNS = ("highest_head_m", "highest_at_s", "lowest_head_m", "lowest_at_s")
 
 
@@ -30,20 +34,48 @@ def _stroke_key(event: Transient) -> str:
     return event.key_of("flows_m3s" if event.flows else "openings")
 
 
-def _sustained(
-    waterway: Waterway, event: Transient, points: Points, initial: Floats, lowest: Floats
-) -> Floats:
-    """The lowest heads that the event's flows give as a load case, as far as the event itself goes so low."""
-    if not waterway.elevations:
-        return initial
-    try:
-        swing = lowest_swing(waterway, as_load_case(waterway, event), event.friction)
-    except InputError:
-        return lowest
+def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
+    """False where a machine's curves, a valve in the line or a draw elsewhere has a say."""
+    imposed, units = dict(event.flows), {unit.name for unit in waterway.units}
+    on_curves = any(unit.machine and unit.name not in imposed for unit in waterway.units)
+    valves = [device.name for device in waterway.devices if not device.is_unit]
+    throttled = any(opening != 1 for name in valves for _, opening in event.opening_of(name))
+    return not (on_curves or throttled or imposed.keys() - units)
+
+
+def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:
+    """The lowest heads that the event's flows give as a load case."""
+    swing = lowest_swing(waterway, as_load_case(waterway, event), event.friction)
     # The pipes are laid end to end, each twice as far on as the longest is long.
     line, spacing = pipe_line(waterway).points, 2 * max(pipe.length for pipe in waterway.pipes)
-    swing = np.interp(spacing * points.pipe + points.distance, spacing * line.pipe + line.distance, swing)
-    return np.asarray(np.minimum(initial, np.maximum(swing, lowest)))
+    places, known = (spacing * each.pipe + each.distance for each in (points, line))
+    return np.asarray(np.interp(places, known, swing))
+
+
+def _smoothed(waterway: Waterway, found: EventResult, points: Points) -> Floats:
+    """The lowest heads with the ringing smoothed away, straight along each pipe."""
+    ends = [
+        [lowest_mean_head(waterway, found, node) for node in (pipe.start, pipe.end)]
+        for pipe in waterway.pipes
+    ]
+    at_start, at_end = np.array(ends)[points.pipe].T
+    lengths = np.array([pipe.length for pipe in waterway.pipes])[points.pipe]
+    return np.asarray(at_start + (at_end - at_start) * points.distance / lengths)
+
+
+def _sustained(
+    waterway: Waterway, event: Transient, found: EventResult, points: Points, lowest: Floats
+) -> Floats:
+    """The lowest heads that are no passing wave, as far as the event itself goes so low."""
+    initial = np.concatenate([found.envelopes[pipe.name]["initial_head_m"] for pipe in waterway.pipes])
+    if not waterway.elevations:
+        return initial
+    slow = None
+    if _units_set_the_flow(waterway, event):
+        with contextlib.suppress(InputError):
+            slow = _swing(waterway, event, points)
+    slow = _smoothed(waterway, found, points) if slow is None else slow
+    return np.asarray(np.minimum(initial, np.maximum(slow, lowest)))
 
 
 def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
@@ -52,7 +84,6 @@ def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
     off_the_grid = found.machines if event.motor_start else dict(event.trips)
     points = points_on(waterway, {place: own["distance_m"] for place, own in enumerate(along)})
     heads = Spans(*(np.concatenate([own[column] for own in along]) for column in _HEAD_COLUMNS))
-    initial = np.concatenate([own["initial_head_m"] for own in along])
     return Run(
         name=event.name,
         kind="event",
@@ -62,7 +93,9 @@ def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
         gross_head=waterway.gross_head_in(event.surroundings),
         points=points,
         heads=heads,
-        sustained=_sustained(waterway, event, points, initial, heads.lowest),
+        sustained=_sustained(waterway, event, found, points, heads.lowest),
+        moves=bool(np.ptp([heads.highest, heads.lowest], axis=0).max() > STILL_M),
+        shed=flow_shed(unit_flows(waterway, found)),
         levels=Spans(*basins.T),
         overspeeds={name: found.machines[name].overspeed for name in off_the_grid if name in found.machines},
         stroke_key=_stroke_key(event),
@@ -85,37 +118,36 @@ def _gains_little(before: Run, after: Run) -> bool:
 
 
 def _run_on(waterway: Waterway, event: Transient) -> Run:
-    """Double the duration for as long as something is still moving outward at the end."""
+    """Double the duration for as long as something is drifting, or still moving outward at the end."""
     before = None
     for _ in range(_MOST_DOUBLINGS):
-        found = simulate_event(waterway, event, most_samples=2)
+        found = simulate_event(waterway, event, _SAMPLES)
         run = _as_run(waterway, event, found)
-        if not found.cut_short or (before and _gains_little(before, run)):
+        # A design event only changes the units' flow, so that nothing is left to drift.
+        drifting = not (event.generated and event.flows) and is_drifting(waterway, event, found)
+        has_failed = any(tank.outcome != "ok" for tank in found.tanks.values())
+        reached = not found.cut_short or (before and _gains_little(before, run))
+        if (reached and not drifting) or (before and has_failed):
             return run
         # The same grid, so that the two runs can be compared.
         before, event = run, replace(event, duration=2 * event.duration, time_step=found.time_step_s)
-    reason = (
-        f'in "{event.name}" a head, level or speed is still moving outward after {event.duration / 2:.0f} s'
-    )
+    reason = f'in "{event.name}" a head, level or speed is still on its way after {event.duration / 2:.0f} s'
     raise refuse(event.key_of("duration_s"), reason)
 
 
 @lru_cache(maxsize=256)
-def full_run(waterway: Waterway, event: Transient) -> Run | None:
-    """The event with no short cut: long enough, on the automatic grid, with waves in the tunnel.
-
-    None if it is given so already.
-    """
+def full_run(waterway: Waterway, event: Transient) -> Run:
+    """The event with no short cut: long enough, on a fine grid, and with waves in the tunnel."""
     if event.generated:
         return _run_on(waterway, event)
-    needed = settling_time(waterway, event)
-    rigid = event.rigid_tunnel and not all(pipe.wave_speed for pipe in waterway.pipes)
-    as_given = event.time_step is None and event.rigid_tunnel == rigid
-    if as_given and needed <= event.duration <= _COARSE_PAST * needed:
-        if not remembered_event(waterway, event).cut_short:
-            return None
-        needed = 2 * event.duration
     whole = replace(
-        event, duration=needed, time_step=None, rigid_tunnel=rigid, full_grid=False, cavities=False
+        event,
+        duration=settling_time(waterway, event),
+        time_step=None,
+        rigid_tunnel=event.rigid_tunnel and not all(pipe.wave_speed for pipe in waterway.pipes),
+        full_grid=False,
+        cavities=False,
     )
+    if whole.duration > _COARSE_PAST_S:
+        whole = replace(whole, time_step=lay_out(waterway, replace(whole, duration=_COARSE_PAST_S)).time_step)
     return _run_on(waterway, whole)

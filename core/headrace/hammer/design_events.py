@@ -9,7 +9,13 @@ import numpy as np
 
 from headrace.hammer.layout import lay_out
 from headrace.hammer.model import HammerModel
-from headrace.hammer.settling import as_load_case, last_extreme_time, ringing_time, settling_time
+from headrace.hammer.settling import (
+    as_load_case,
+    last_extreme_time,
+    ringing_period,
+    ringing_time,
+    settling_time,
+)
 from headrace.plant.circuit import Surroundings
 from headrace.plant.model import Plant
 from headrace.plant.runs import Case, FlowChange, Transient
@@ -174,7 +180,7 @@ class Generator:
 
     def without_tanks(self, planned: Sequence[tuple[Manoeuvre, Water]]) -> Iterator[Transient]:
         """The worst moment is then a phase of the ringing, which trial runs find."""
-        period = ringing_time(self.waterway) / 3
+        period = ringing_period(self.waterway)
         for manoeuvre, water in planned:
             for friction in self.waterway.friction_ends:
                 if manoeuvre.second is None:
@@ -186,7 +192,8 @@ class Generator:
 
     def _severity(self, event: Transient) -> float:
         """The range of head, summed over the nodes."""
-        model = HammerModel(lay_out(self.waterway, event))
+        short = replace(event, duration=event.strokes_end + 2 * ringing_period(self.waterway))
+        model = HammerModel(lay_out(self.waterway, short))
         model.run(most_samples=2)
         return float((model.nodes["highest"] - model.nodes["lowest"]).sum())
 

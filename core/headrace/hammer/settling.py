@@ -11,7 +11,8 @@ from headrace.project.fields import Pairs
 from headrace.surge.kernels.layout import HIGHEST_AT, LOWEST_AT
 from headrace.surge.runner import Runner, Solved
 
-_WAVE_CROSSINGS = 12  # of all the pipes end to end: three periods of the slowest ringing
+_RINGING_PERIODS = 3
+_RINGING_PERIODS_WITH_NO_TANK = 24  # its tones may then come into step late
 _AFTER_A_TRIP_S = 60.0
 _PAST_THE_EXTREME = 0.15  # periods, since waves shift the swing a little
 _INSTANT_S = 1e-5
@@ -53,9 +54,14 @@ def last_extreme_time(runner: Runner, solved: Solved, run: int) -> float:
     return float(np.nan_to_num(latest + _PAST_THE_EXTREME * solved.runs["period"][run]))
 
 
+def ringing_period(waterway: Waterway) -> float:
+    """Of the slowest ringing that the pipes could have [s]."""
+    return 4 * sum(pipe.length / pipe.wave_speed for pipe in waterway.pipes if pipe.wave_speed)
+
+
 def ringing_time(waterway: Waterway) -> float:
     """How long [s] the waves need after the last stroke."""
-    return _WAVE_CROSSINGS * sum(pipe.length / pipe.wave_speed for pipe in waterway.pipes if pipe.wave_speed)
+    return ringing_period(waterway) * (_RINGING_PERIODS if waterway.tanks else _RINGING_PERIODS_WITH_NO_TANK)
 
 
 def settling_time(waterway: Waterway, event: Transient) -> float:
@@ -65,7 +71,7 @@ def settling_time(waterway: Waterway, event: Transient) -> float:
         return event.strokes_end + after_the_strokes
     runner = Runner(waterway, [as_load_case(waterway, event)])
     solved = runner.run(strict=False)
-    periods = 1.25 if len(waterway.tanks) == 1 else 3.0
+    periods = 2 if len(waterway.tanks) == 1 else 3
     swinging = periods * float(np.nan_to_num(solved.runs["period"]).max())
     foreseen = max(last_extreme_time(runner, solved, run) for run in range(len(solved.runs)))
     return max(event.strokes_end + max(after_the_strokes, swinging), foreseen)
