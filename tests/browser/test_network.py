@@ -16,11 +16,11 @@ def test_a_scheme_with_a_brook_two_tunnels_and_a_tailrace_tank_is_built_and_ever
     project = headrace.loads(user.download("Download")[1])
     assert set(project.tanks) == {"tank", "brook", "tailrace_tank"}
     assert [(p.end, p.length_m) for p in project.pipes if p.start == "reservoir"] == [("brook", 2500)] * 2
-    surge = headrace.simulate_surge(project)
+    envelope = headrace.check_design(project).envelope
     for page in ("Surge conditions", "Tank geometry"):
-        for node, found in surge.tanks.items():
+        for node, found in envelope.tanks.items():
             user.go(page).choose("Tank", node)
-            assert user.headline("Highest level") == pytest.approx(found.highest_level_m, abs=0.006)
+            assert user.headline("Highest level") == pytest.approx(found.highest_m, abs=0.006)
     assert user.press("Stability").page.locator("#body-3 tbody tr").count() == 3  # a mode for each tank
     assert user.go("Conduit economics").headline("Best area") > 0
     closure = headrace.simulate_hammer(project).events["closure"]

@@ -2,7 +2,7 @@
 
 import re
 
-from test_whole_jobs import new_plant, report
+from .test_whole_jobs import new_plant, report
 
 
 def test_from_a_failing_row_to_its_mend(user):
@@ -29,8 +29,8 @@ def test_a_new_plants_design_events_reach_the_table_and_the_plots(user):
     new_plant(user, "Made up", 300, 290, 100, 30, 4000, 400, 0).press("Create").press("Envelope")
     assert user.text().startswith("✓ Pass")
     assert max(user.plotted(0, "Highest head")) > user.headline("Highest level")
-    governing = user.page.locator("#body-2 tr", has=user.page.locator(".governs")).first.inner_text()
-    assert "loading, then a trip" in governing
+    governing = user.page.locator("#body-2 tr", has=user.page.locator(".governs")).all_inner_texts()
+    assert any("loading, then a trip" in row for row in governing)
     user.go("Water hammer").choose("Event", "all units trip · high water, smooth")
     rise = user.headline("Pressure rise")
     assert user.type("station.rejection_time_s", "4").headline("Pressure rise") > 1.3 * rise

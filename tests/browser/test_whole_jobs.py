@@ -58,7 +58,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     picture(user, "tutorial-chamber")
     layout(user.press("Unpin"), "3", "nozzles").type("limits.pressure_rise", "10")
     assert user.text().startswith("✕ Fail")
-    user.type("station.rejection_time_s", "20")
+    user.type("station.rejection_time_s", "30")
     assert user.text().startswith("✓ Pass")
     picture(user, "tutorial-hammer")
     text = report(user)

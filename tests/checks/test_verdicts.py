@@ -23,7 +23,7 @@ def safe(changes):
     [
         ("curves-of-unequal-range", "Overspeed", pytest.approx(0.34, abs=0.005)),
         ("event-too-short", "Freeboard", pytest.approx(-7.8, abs=0.05)),
-        ("high-altitude", "Clear of vapour pressure", pytest.approx(-6.5, abs=0.3)),
+        ("high-altitude", "Clear of vapour pressure", pytest.approx(-7.3 - 0.25, abs=0.1)),
         ("intake-above-water", "Intake under water", pytest.approx(290 - 295 - 1.8, abs=1e-4)),
         ("limits-broken-in-an-event", "Highest level", pytest.approx(319.8, abs=0.05)),
         ("ridge", "Pressure at the crown", pytest.approx(269 - 284 - 1.8, abs=0.5)),

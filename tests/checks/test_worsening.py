@@ -40,9 +40,7 @@ def sound(seed):
                 "steps": [{"at_s": 0, "to_flow_m3s": 0, "over_s": closing}],
             }
         ],
-        "events": [
-            {"name": "small", "duration_s": 300, "flows_m3s": {"station": [[0, flow], [closing, 0.8 * flow]]}}
-        ],
+        "events": [{"name": "slow", "duration_s": 300, "flows_m3s": {"station": [[0, flow], [200, 0]]}}],
     }
     surge = headrace.simulate_surge(edited(data, {}))
     high, low = surge.highest_level_m, min(surge.lowest_level_m, surge.cases["trip"].lowest_foot_head_m)
