@@ -1,5 +1,8 @@
 import json
+import os
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -70,3 +73,9 @@ def test_examples_are_listed_and_printed(run):
     assert [line.split()[0] for line in run("example")[1].splitlines()] == example_names()
     assert run("example", "akimoto")[1] == example_text("akimoto")
     assert '"akimoto"' in run("example", "akimito")[2]
+
+
+def test_an_encoding_without_our_signs_gets_plain_ones():
+    command = [Path(sys.executable).with_name("headrace"), "conditions", CASES / "enomoto-uniform.toml"]
+    text = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "cp932"}).decode("cp932")
+    assert ("58.82 m3/s" in text, "?" in text) == (True, False)

@@ -1,16 +1,24 @@
+import contextlib
 import io
+import os
+import select
+import socket
 import subprocess
 import sys
+import threading
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 import headrace
+from headrace_dashboard.storage import archive, database
 from headrace_dashboard.storage.archive import export_all, import_all
-from headrace_dashboard.storage.designs import PAGE_SIZE, Store, new_revision
+from headrace_dashboard.storage.designs import PAGE_SIZE, Store, new_revision, repeatable
 from headrace_dashboard.storage.tables import metadata
 from support import faults_of
 
@@ -96,9 +104,9 @@ def test_an_export_moves_everything_once_and_keeps_its_links(store, tmp_path):
 
 def test_an_import_with_a_bad_file_adds_nothing(store):
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("good.toml", headrace.dumps(PLANT))
-        archive.writestr("bad.toml", "format = 9")
+    with zipfile.ZipFile(content, "w") as zipped:
+        zipped.writestr("good.toml", headrace.dumps(PLANT))
+        zipped.writestr("bad.toml", "format = 9")
     assert "bad.toml" in faults_of(lambda: import_all(store, content.getvalue(), "a"))[""]
     assert store.listing() == []
 
@@ -133,3 +141,73 @@ def test_a_database_that_goes_down_is_said_so_and_is_used_again_when_it_returns(
     finally:
         postgres.start()
     assert store.listing() == [saved]
+
+
+def test_the_same_request_stores_one_revision(store):
+    saved = [store.save(PLANT, repeatable(new_revision("design", "a"), "token"))[0] for _ in range(2)]
+    assert store.listing() == saved[:1] == saved[1:]
+    content = headrace.dumps(PLANT).encode()
+    assert [import_all(store, content, "a", token) for token in ("one", "one", "two")] == [1, 0, 1]
+
+
+def test_a_backup_has_no_limit_and_an_export_says_when_to_use_one(store, url, tmp_path, monkeypatch):
+    source = Store(f"sqlite:///{tmp_path / 'source.sqlite3'}")
+    long = new_revision("long", "a").design
+    made = (new_revision(f"design {number}", "a") for number in range(130))
+    source.restore_all(
+        (replace(each, design=long) if number % 2 else each, headrace.dumps(PLANT), False)
+        for number, each in enumerate(made)
+    )
+    monkeypatch.setattr(archive, "LARGEST_UNPACKED_BYTES", 10_000)
+    assert "headrace backup" in faults_of(lambda: export_all(source))[""]
+
+    def command(name, database):
+        program = [Path(sys.executable).with_name("headrace"), name, tmp_path / "backup.zip"]
+        return subprocess.check_output(program, env=os.environ | {"DATABASE_URL": database}, text=True)
+
+    assert "130 revisions" in command("backup", source.database.url)
+    assert [command("restore", url).split()[1] for _ in range(2)] == ["130", "0"]
+    assert list(store.everything()) == list(source.everything())
+    assert store.history(long)[0].number == 65
+
+
+@contextlib.contextmanager
+def relay(port):
+    """Passes connections on to a port of loopback. Those that it has been told to mute stay open, and say nothing."""
+    listener, peers, muted, done = socket.create_server(("127.0.0.1", 0)), {}, set(), threading.Event()
+
+    def serve():
+        while not done.is_set():
+            for line in select.select([listener, *peers.keys() - muted], [], [], 0.02)[0]:
+                if line is listener:
+                    near, far = listener.accept()[0], socket.create_connection(("127.0.0.1", port))
+                    peers.update({near: far, far: near})
+                elif line not in muted:
+                    data = line.recv(65536)
+                    peers[line].sendall(data) if data else muted.update((line, peers[line]))
+
+    thread = threading.Thread(target=serve)
+    thread.start()
+    try:
+        yield listener.getsockname()[1], lambda: muted.update(peers)
+    finally:
+        done.set()
+        thread.join()
+        for line in (listener, *peers):
+            line.close()
+
+
+def test_a_silent_connection_is_cut_off_and_replaced(postgres, monkeypatch):
+    with relay(postgres.port) as (port, mute):
+        store = Store(postgres.new_database().replace(f":{postgres.port}", f":{port}"))
+        saved, _ = store.save(PLANT, new_revision("design", "a"))
+        mute()
+        assert store.listing() == [saved]
+
+        def ask_in_silence():
+            with store.database.transaction() as connection:
+                mute()
+                connection.exec_driver_sql("SELECT 1")
+
+        monkeypatch.setattr(database, "SILENCE_S", 0.5)
+        assert "cannot be reached" in faults_of(ask_in_silence)[""]

@@ -14,7 +14,8 @@ from rich.text import Text
 import headrace
 from headrace.errors import Fault, InputError, refuse
 from headrace.results import plain
-from headrace_dashboard.cli import summaries
+from headrace_dashboard.cli import operating, summaries
+from headrace_dashboard.cli.console import write_plainly_where_needed
 
 app = typer.Typer(
     help="Design the waterway of a hydropower plant.",
@@ -150,9 +151,12 @@ def serve(
     serve_locally(headrace.load(file) if file else None, host, port)
 
 
+for operation in (operating.backup, operating.restore, operating.prepare):
+    app.command()(operation)
+
+
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")  # an old console may lack ³
+    write_plainly_where_needed()
     gc.set_threshold(50_000)  # loading the solvers makes many objects, and next to no garbage
     try:
         app()

@@ -1,10 +1,13 @@
 """Saved designs and their revisions."""
 
+import secrets
 from typing import Any
 
 import htpy as h
 
 from headrace.errors import InputError, refuse
+from headrace.project.file import dumps
+from headrace.project.model import Project
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene
@@ -22,7 +25,8 @@ from headrace_dashboard.components.widgets import (
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.compare import add_compared
 from headrace_dashboard.storage.archive import export_all, import_all
-from headrace_dashboard.storage.designs import PAGE_SIZE, Revision, new_revision, store
+from headrace_dashboard.storage.database import is_local_file
+from headrace_dashboard.storage.designs import PAGE_SIZE, Revision, new_revision, repeatable, store
 
 
 def _author(session: Session) -> str:
@@ -41,6 +45,15 @@ def _when(revision: Revision) -> str:
     return f"{revision.saved_at[:10]} {revision.saved_at[11:16]}"
 
 
+def _store(
+    session: Session, project: Project, revision: Revision, over: str | None
+) -> tuple[Revision, Revision | None]:
+    """Once only, though the reply be lost and the request sent again."""
+    stored = store().save(project, repeatable(revision, session.save_token, dumps(project)), over)
+    session.save_token = secrets.token_hex(12)
+    return stored
+
+
 def save(session: Session, args: dict[str, Any]) -> None:
     project, typed = session.project(), session.options
     page = (
@@ -50,7 +63,7 @@ def save(session: Session, args: dict[str, Any]) -> None:
         typed.get("save name", project.name), _author(session), typed.get("save note", ""), page
     )
     try:
-        saved, rival = store().save(project, revision, None if args.get("afresh") else session.revision)
+        saved, rival = _store(session, project, revision, None if args.get("afresh") else session.revision)
     except InputError as error:
         raise refuse("", f"Not saved. {error}") from None
     conflict = (
@@ -58,7 +71,7 @@ def save(session: Session, args: dict[str, Any]) -> None:
         if rival
         else ""
     )
-    session.revision, session.dialog = saved.id, "saved"
+    session.revision, session.dialog, session.kept = saved.id, "saved", True
     session.options |= {
         "save name": saved.name,
         "save note": "",
@@ -106,17 +119,15 @@ def open_revision(session: Session, args: dict[str, Any]) -> None:
 
 def duplicate(session: Session, args: dict[str, Any]) -> None:
     old, project = store().read(args["revision"])
-    store().save(
-        project,
-        new_revision(f"{old.name[:190]} (copy)", _author(session), f"From revision {old.number}", old.page),
-    )
+    copy = new_revision(f"{old.name[:190]} (copy)", _author(session), f"From revision {old.number}", old.page)
+    _store(session, project, copy, None)
 
 
 def restore(session: Session, args: dict[str, Any]) -> None:
     """Save an old revision again, as the newest."""
     old, project = store().read(args["revision"])
     revision = new_revision(old.name, _author(session), f"Restored revision {old.number}", old.page)
-    saved = store().save(project, revision, store().history(old.design)[0].id)[0]
+    saved = _store(session, project, revision, store().history(old.design)[0].id)[0]
     open_revision(session, {"revision": saved.id})
 
 
@@ -136,7 +147,8 @@ def export_designs(session: Session, args: dict[str, Any]) -> None:
 def import_designs(session: Session, args: dict[str, Any]) -> None:
     assert session.upload is not None
     author = session.signed_in_as or session.options.get("author", "").strip() or "unknown"
-    session.message = f"Revisions imported: {import_all(store(), session.upload.content, author)}."
+    count = import_all(store(), session.upload.content, author, session.save_token)
+    session.message, session.save_token = f"Revisions imported: {count}.", secrets.token_hex(12)
 
 
 def _pick(label: str, option: str, value: str, hint: str | None = None) -> h.Element:
@@ -241,6 +253,7 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         text_option("Search", "search", typed.get("search", ""), "In the newest name, author and note."),
         labelled("Show", shelves),
         _author_field(scene.session),
+        is_local_file() and h.p(".help")["Designs are kept in a file on the server's own disk."],
         h.hr,
         buttons(
             button("Export all", "export_designs"), file_button("Import…", "import_designs", ".zip,.toml")

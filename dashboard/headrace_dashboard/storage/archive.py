@@ -3,20 +3,24 @@
 import datetime
 import io
 import json
+import math
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
-from typing import Annotated
+from typing import IO, Annotated, Any, TypeAlias
 
 from pydantic import AwareDatetime, BaseModel, StringConstraints, TypeAdapter, ValidationError
 
 from headrace.errors import InputError, refuse
+from headrace.progress import report
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, loads
-from headrace_dashboard.storage.designs import Revision, Store, new_revision
+from headrace_dashboard.storage.designs import Entry, Revision, Store, new_revision, repeatable
 
 LARGEST_UNPACKED_BYTES = 300_000_000
+LARGEST_UPLOAD_BYTES = 100_000_000
+Stamp: TypeAlias = Callable[[str, str], Revision]  # from a project's name and its file's
 _INDEX = "index.json"
 _Id = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{1,32}$")]
 
@@ -34,62 +38,101 @@ class _Entry(BaseModel):
     archived: bool
 
 
-def export_all(store: Store) -> bytes:
-    content, index = io.BytesIO(), []
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+def write_archive(store: Store, target: IO[bytes]) -> int:
+    """Write every revision, a few at a time. Gives their count."""
+    index, total = list[dict[str, Any]](), store.size()[0]
+    with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for revision, project_file, archived in store.everything():
+            report("Exporting the revisions", len(index), total)
             stem = re.sub(r"\W+", "-", revision.name).strip("-")[:60]
             file = f"{revision.design}/{revision.number:04}-{stem}.toml"
             archive.writestr(file, project_file)
             index.append(asdict(revision) | {"file": file, "archived": archived})
         archive.writestr(_INDEX, json.dumps(index, indent=1, ensure_ascii=False))
-    return content.getvalue()
+    return len(index)
 
 
-def _checked(name: str, content: bytes) -> tuple[str, str]:
-    """A project's name and its file, once it is known to open."""
+def export_all(store: Store) -> bytes:
+    """For a download. What an import would refuse is not written."""
+    if store.size()[1] <= LARGEST_UNPACKED_BYTES:
+        write_archive(store, content := io.BytesIO())
+        with zipfile.ZipFile(content) as archive:
+            if (
+                _unpacked(archive) <= LARGEST_UNPACKED_BYTES
+                and len(content.getbuffer()) <= LARGEST_UPLOAD_BYTES
+            ):
+                return content.getvalue()
+    raise refuse("", "There is more than a browser can import again. Run “headrace backup” on the server.")
+
+
+def _unpacked(archive: zipfile.ZipFile) -> int:
+    return sum(member.file_size for member in archive.infolist())
+
+
+def _read(archive: zipfile.ZipFile, name: str, limit: int = LARGEST_FILE_BYTES) -> bytes:
+    with archive.open(name) as member:
+        return member.read(limit + 1)
+
+
+def _loose_file(name: str, content: bytes, stamp: Stamp) -> Entry:
+    """A project file as a new design, once it is known to open."""
     try:
         project = loads(content)
     except InputError as error:
         raise refuse("", f"Nothing was imported: “{name}” does not open. {error.faults[0]}") from None
-    return project.name, dumps(project)
+    return stamp(project.name, name), dumps(project), False
 
 
-def _entries(archive: zipfile.ZipFile, author: str) -> Iterator[tuple[Revision, str, bool]]:
-    def read(name: str, limit: int = LARGEST_FILE_BYTES) -> bytes:
-        with archive.open(name) as member:
-            return member.read(limit + 1)
-
-    if sum(member.file_size for member in archive.infolist()) > LARGEST_UNPACKED_BYTES:
-        raise refuse(
-            "", f"The archive unpacks to more than the limit of {LARGEST_UNPACKED_BYTES // 10**6} MB."
-        )
-    if _INDEX not in archive.namelist():
-        for file in (
-            name for name in archive.namelist() if name.lower().endswith(".toml") and "__MACOSX" not in name
-        ):
-            name, project_file = _checked(file, read(file))
-            yield new_revision(name, author, "Imported"), project_file, False
-        return
-    entries, unpacked = TypeAdapter(list[_Entry]).validate_json(read(_INDEX, LARGEST_UNPACKED_BYTES)), 0
-    for entry in entries:
-        unpacked += archive.getinfo(entry.file).file_size
-        if unpacked > LARGEST_UNPACKED_BYTES:
-            raise refuse("", "The archive's index names more than it holds.")
+def _indexed(archive: zipfile.ZipFile) -> Iterator[Entry]:
+    """The revisions as they were stored. The zip's checksums stand for them, so none is opened."""
+    entries = TypeAdapter(list[_Entry]).validate_json(archive.read(_INDEX))
+    if len({entry.file for entry in entries}) < len(entries):
+        raise refuse("", "The archive's index names more than it holds.")
+    for done, entry in enumerate(entries):
+        report("Importing the revisions", done, len(entries))
         saved_at = entry.saved_at.astimezone(datetime.UTC).isoformat(timespec="microseconds")
         revision = new_revision(entry.name, entry.author, entry.note, entry.page)
         revision = replace(revision, id=entry.id, design=entry.design, parent=entry.parent, saved_at=saved_at)
-        yield revision, _checked(entry.file, read(entry.file))[1], entry.archived
+        yield revision, archive.read(entry.file).decode(), entry.archived
 
 
-def import_all(store: Store, content: bytes, author: str) -> int:
-    """Import an export, any zip of project files, or one such file. Gives the count of revisions added."""
-    if not content.startswith(b"PK"):
-        name, project_file = _checked("The file", content)
-        return store.restore_all([(new_revision(name, author, "Imported"), project_file, False)])
+def _loose_files(archive: zipfile.ZipFile, stamp: Stamp) -> list[Entry]:
+    """All are opened before any is stored, so that the database is not held meanwhile."""
+    names = [name for name in archive.namelist() if name.lower().endswith(".toml") and "__MACOSX" not in name]
+    entries = []
+    for done, name in enumerate(names):
+        report("Reading the project files", done, len(names))
+        entries.append(_loose_file(name, _read(archive, name), stamp))
+    return entries
+
+
+def _stamp(author: str, token: str) -> Stamp:
+    def stamp(name: str, file: str) -> Revision:
+        return repeatable(new_revision(name, author, "Imported"), token, file)
+
+    return stamp
+
+
+def read_archive(
+    store: Store, source: IO[bytes], author: str, token: str = "", largest: float = math.inf
+) -> int:
+    """Add an archive's revisions, all or none. Gives the count of those that were not here yet."""
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            entries = list(_entries(archive, author))
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, ValidationError):
+        with zipfile.ZipFile(source) as archive:
+            if _unpacked(archive) > largest:
+                advice = "Run “headrace restore” on the server."
+                raise refuse("", f"The archive unpacks to more than {largest / 1e6:.0f} MB. {advice}")
+            has_index = _INDEX in archive.namelist()
+            return store.restore_all(
+                _indexed(archive) if has_index else _loose_files(archive, _stamp(author, token))
+            )
+    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, UnicodeError, ValidationError):
         raise refuse("", "Nothing was imported: the archive or its index is damaged.") from None
-    return store.restore_all(entries)
+
+
+def import_all(store: Store, content: bytes, author: str, token: str = "") -> int:
+    """An upload: an export, any zip of project files, or one such file."""
+    token = token and f"{token} {zlib.crc32(content)}"
+    if not content.startswith(b"PK"):
+        return store.restore_all([_loose_file("The file", content, _stamp(author, token))])
+    return read_archive(store, io.BytesIO(content), author, token, LARGEST_UNPACKED_BYTES)

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,9 +12,12 @@ import platformdirs
 import sqlalchemy as sa
 
 from headrace.errors import refuse
+from headrace.progress import checkpoint
+from headrace_dashboard.storage.deadline import SILENCE_S, Deadline
 
 log = logging.getLogger("headrace")
 _MIGRATION_LOCK = 4_831_007  # any number that nothing else in the database locks
+_PING_S = 2.0
 _one_migration = threading.Lock()  # Alembic keeps its context in globals
 
 
@@ -25,15 +29,18 @@ def configured_url() -> str:
     )
 
 
+def is_local_file() -> bool:
+    return configured_url().startswith("sqlite")
+
+
 def _engine(address: str) -> sa.Engine:
     url = sa.make_url(address)
     if url.get_backend_name() != "sqlite":
         url = (
             url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
         )
-        return sa.create_engine(
-            url, pool_pre_ping=True, hide_parameters=True, connect_args={"connect_timeout": 3}
-        )
+        settings = {"connect_timeout": 3, "keepalives_idle": 10}
+        return sa.create_engine(url, pool_timeout=5, hide_parameters=True, connect_args=settings)
     Path(url.database or ".").parent.mkdir(parents=True, exist_ok=True)
     engine = sa.create_engine(
         url, hide_parameters=True, connect_args={"timeout": 15, "isolation_level": None}
@@ -41,6 +48,34 @@ def _engine(address: str) -> sa.Engine:
     # Taking the write lock first makes workers queue, where upgrading a read lock would fail.
     sa.event.listen(engine, "begin", lambda connection: connection.exec_driver_sql("BEGIN IMMEDIATE"))
     return engine
+
+
+def _live_connection(engine: sa.Engine) -> sa.Connection:
+    """One that has just answered. A pooled one that does not takes all as old with it, and a new one is made."""
+    connection = engine.connect()
+    if engine.dialect.name == "sqlite":
+        return connection
+    try:
+        with Deadline(connection, _PING_S), connection.begin():
+            connection.exec_driver_sql("SELECT 1")
+    except sa.exc.DBAPIError:
+        connection.close()
+        return engine.connect()
+    return connection
+
+
+@contextlib.contextmanager
+def _transaction(engine: sa.Engine) -> Iterator[sa.Connection]:
+    with _live_connection(engine) as connection, Deadline(connection, SILENCE_S), connection.begin():
+        yield connection
+
+
+def take_turns(connection: sa.Connection, lock: int) -> None:
+    """Wait for any other transaction with this lock. In SQLite all take turns already."""
+    if connection.dialect.name == "postgresql":
+        while not connection.scalar(sa.select(sa.func.pg_try_advisory_xact_lock(lock))):
+            checkpoint()
+            time.sleep(0.05)
 
 
 def _migrate(engine: sa.Engine) -> None:
@@ -51,9 +86,8 @@ def _migrate(engine: sa.Engine) -> None:
     settings.set_main_option(
         "script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%")
     )
-    with _one_migration, engine.begin() as connection:
-        if engine.dialect.name == "postgresql":
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
+    with _one_migration, _transaction(engine) as connection:
+        take_turns(connection, _MIGRATION_LOCK)
         settings.attributes["connection"] = connection
         try:
             command.upgrade(settings, "head")
@@ -74,7 +108,7 @@ class Database:
                 engine = _engine(self.url)
                 _migrate(engine)
                 self.engine = engine
-            with self.engine.begin() as connection:
+            with _transaction(self.engine) as connection:
                 yield connection
         except (sa.exc.SQLAlchemyError, OSError, ImportError) as error:
             log.warning("the database failed: %s", getattr(error, "orig", None) or type(error).__name__)

@@ -1,22 +1,27 @@
 """Saving, finding and reading revisions."""
 
 import datetime
+import hashlib
 import logging
 import secrets
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
+from itertools import islice
+from typing import Any, TypeAlias
 
 import sqlalchemy as sa
 
 from headrace.errors import refuse
 from headrace.project.file import dumps, loads
 from headrace.project.model import Project
-from headrace_dashboard.storage.database import Database, configured_url
+from headrace_dashboard.storage.database import Database, configured_url, take_turns
 from headrace_dashboard.storage.tables import designs, revisions
 
 log = logging.getLogger("headrace")
 PAGE_SIZE = 25
+_BATCH = 50
+_RESTORE_LOCK = 4_831_008
 _LONGEST = {"name": 200, "author": 200, "note": 5000}
 
 
@@ -37,6 +42,7 @@ class Revision:
         return f"{self.page}?revision={self.id}"
 
 
+Entry: TypeAlias = tuple[Revision, str, bool]  # with its project file, and whether its design is archived
 _COLUMNS = [revisions.c[field.name] for field in fields(Revision)]
 
 
@@ -60,6 +66,20 @@ def new_revision(name: str, author: str, note: str = "", page: str = "/") -> Rev
     return Revision(secrets.token_hex(12), secrets.token_hex(12), 1, None, page=page, saved_at=now, **texts)
 
 
+def repeatable(revision: Revision, token: str, *contents: str) -> Revision:
+    """The revision with an id that the same request would get again, so that a repeat of it stores nothing."""
+    if not token:
+        return revision
+    parts = (token, revision.name, revision.author, revision.note, *contents)
+    return replace(revision, id=hashlib.sha256(repr(parts).encode()).hexdigest()[:24])
+
+
+def _as_newest(revision: Revision) -> dict[str, Any]:
+    """What a design's row says of its newest revision."""
+    words = f"{revision.name}\n{revision.author}\n{revision.note}".casefold()
+    return {"newest": revision.id, "saved_at": revision.saved_at, "words": words, "archived": False}
+
+
 def _append(connection: sa.Connection, revision: Revision, project_file: str) -> tuple[Revision, str | None]:
     """Store a revision as its design's newest. Gives it with its number, and the id of the one before."""
     own = designs.c.id == revision.design
@@ -69,12 +89,10 @@ def _append(connection: sa.Connection, revision: Revision, project_file: str) ->
         1,
         None,
     )
-    words = f"{revision.name}\n{revision.author}\n{revision.note}".casefold()
-    newest = {"newest": revision.id, "saved_at": revision.saved_at, "words": words, "archived": False}
     write = (
         designs.update().where(own) if before else designs.insert().values(id=revision.design, revisions=1)
     )
-    connection.execute(write.values(**newest))
+    connection.execute(write.values(**_as_newest(revision)))
     revision = replace(revision, number=number)
     connection.execute(revisions.insert().values(**asdict(revision), project_file=project_file))
     return revision, before
@@ -83,6 +101,29 @@ def _append(connection: sa.Connection, revision: Revision, project_file: str) ->
 def _find(connection: sa.Connection, revision_id: str) -> Revision | None:
     row = connection.execute(sa.select(*_COLUMNS).where(revisions.c.id == _storable(revision_id))).first()
     return Revision(*row) if row else None
+
+
+def _restore(connection: sa.Connection, entries: list[Entry]) -> int:
+    """Append those that are new to their designs, in a few statements for all of them."""
+    ids = [revision.id for revision, _, _ in entries]
+    known = set(connection.scalars(sa.select(revisions.c.id).where(revisions.c.id.in_(ids))))
+    wanted = designs.c.id.in_({revision.design for revision, _, _ in entries})
+    found = connection.execute(sa.select(designs.c.id, designs.c.revisions).where(wanted).with_for_update())
+    counts = {row.id: row.revisions for row in found}
+    old_designs, rows, newest = set(counts), [], {}
+    for revision, project_file, archived in entries:
+        if revision.id not in known:
+            known.add(revision.id)
+            number = counts[revision.design] = counts.get(revision.design, 0) + 1
+            rows.append(asdict(revision) | {"number": number, "project_file": project_file})
+            newest[revision.design] = _as_newest(revision) | {"revisions": number, "archived": archived}
+    if fresh := [row | {"id": design} for design, row in newest.items() if design not in old_designs]:
+        connection.execute(designs.insert(), fresh)
+    for design in old_designs & newest.keys():
+        connection.execute(designs.update().where(designs.c.id == design).values(newest[design]))
+    if rows:
+        connection.execute(revisions.insert(), rows)
+    return len(rows)
 
 
 class Store:
@@ -95,8 +136,11 @@ class Store:
         """Store a project, as the next revision after `over` if that is given.
 
         Also gives the rival: a revision that someone else has saved since. Both are kept.
+        A revision whose id is here already is not stored twice.
         """
         with self.database.transaction() as connection:
+            if stored := _find(connection, revision.id):
+                return stored, None
             if parent := _find(connection, over) if over else None:
                 revision = replace(revision, design=parent.design, parent=parent.id)
             saved, before = _append(connection, revision, dumps(project))
@@ -147,26 +191,36 @@ class Store:
         with self.database.transaction() as connection:
             connection.execute(designs.update().where(designs.c.id == design).values(archived=archived))
 
-    def everything(self) -> Iterator[tuple[Revision, str, bool]]:
-        """Each revision with its project file, and whether its design is archived."""
+    def size(self) -> tuple[int, int]:
+        """The number of revisions, and of characters in their project files."""
+        query = sa.select(sa.func.count(), sa.func.sum(sa.func.length(revisions.c.project_file)))
+        with self.database.transaction() as connection:
+            count, characters = connection.execute(query).one()
+        return count, characters or 0
+
+    def everything(self) -> Iterator[Entry]:
+        """Each design's revisions in order. They are read a few at a time, and hold up no save."""
+        order = (revisions.c.design, revisions.c.number)
         query = sa.select(*_COLUMNS, revisions.c.project_file, designs.c.archived).join_from(
             revisions, designs
         )
-        with self.database.transaction() as connection:
-            for row in connection.execute(query.order_by(revisions.c.design, revisions.c.number)):
-                yield Revision(*row[:-2]), row[-2], row[-1]
+        after = ("", 0)
+        while True:
+            page = query.where(sa.tuple_(*order) > after).order_by(*order).limit(_BATCH)
+            with self.database.transaction() as connection:
+                entries = [(Revision(*row[:-2]), row[-2], row[-1]) for row in connection.execute(page)]
+            if not entries:
+                return
+            yield from entries
+            after = (entries[-1][0].design, entries[-1][0].number)
 
-    def restore_all(self, entries: Iterable[tuple[Revision, str, bool]]) -> int:
+    def restore_all(self, entries: Iterable[Entry]) -> int:
         """Add the revisions that are not here yet, all or none. Gives their count."""
-        added = 0
+        added, left = 0, iter(entries)
         with self.database.transaction() as connection:
-            for revision, project_file, archived in entries:
-                if _find(connection, revision.id) is None:
-                    _append(connection, revision, project_file)
-                    connection.execute(
-                        designs.update().where(designs.c.id == revision.design).values(archived=archived)
-                    )
-                    added += 1
+            take_turns(connection, _RESTORE_LOCK)
+            while batch := list(islice(left, _BATCH)):
+                added += _restore(connection, batch)
         return added
 
 
