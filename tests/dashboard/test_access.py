@@ -1,11 +1,13 @@
 import base64
+import mimetypes
 import os
 import subprocess
 import sys
 
 import pytest
+import requests
 
-from driver import callback_body
+from driver import callback_body, serving
 from headrace_dashboard.storage.designs import store
 from headrace_dashboard.web.access import Access
 from headrace_dashboard.web.app import create_app
@@ -109,3 +111,31 @@ def test_an_upload_cannot_make_the_server_read_a_path():
         reply = respond({"session": {"upload": upload}, "action": {"do": action}})[0]
         assert "995.38" not in str(reply)
         assert reply["failed"] or reply["session"]["dialog"] == "tables"
+
+
+def test_wrong_passwords_are_counted_across_forked_workers():
+    code = (
+        "import os; from headrace_dashboard.web.failures import Failures; failures = Failures()\n"
+        "for _ in range(8):\n"
+        "    os.waitpid(worker, 0) if (worker := os.fork()) else (failures.attempt({'client': 8}), os._exit(0))\n"
+        "print(failures.attempt({'client': 1}))"
+    )
+    assert int(subprocess.check_output([sys.executable, "-c", code])) > 1
+
+
+def test_behind_a_proxy_the_cookie_is_secure_and_one_users_typos_lock_out_no_other(tmp_path):
+    with serving(tmp_path, HEADRACE_PASSWORD="sesame") as address:
+
+        def sign_in(password, user):
+            headers = {"X-Forwarded-Proto": "https", "X-Forwarded-For": user}
+            return requests.post(
+                f"{address}/sign-in", {"password": password}, headers=headers, allow_redirects=False
+            )
+
+        assert {sign_in("typo", "192.0.2.1").status_code for _ in range(5)} <= {401, 429}
+        assert "Secure" in sign_in("sesame", "192.0.2.2").headers["Set-Cookie"]
+
+
+def test_scripts_are_scripts_whatever_the_system_calls_them():
+    mimetypes.add_type("text/plain", ".js")
+    assert client().get("/assets/state.js").mimetype == "text/javascript"

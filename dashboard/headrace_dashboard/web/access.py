@@ -5,11 +5,8 @@ import hashlib
 import hmac
 import ipaddress
 import logging
-import math
 import os
 import re
-import threading
-import time
 from dataclasses import dataclass, field
 from urllib.parse import urlencode, urlsplit
 
@@ -21,6 +18,7 @@ from markupsafe import Markup
 
 from headrace.errors import refuse
 from headrace_dashboard.resources import resource
+from headrace_dashboard.web.failures import Failures
 
 log = logging.getLogger("headrace")
 HEALTH, SIGN_IN = "/healthz", "/sign-in"
@@ -60,42 +58,6 @@ def is_local(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower().rstrip(".").rpartition(".")[2] == "localhost"
-
-
-class Failures:
-    """After a few wrong passwords, each further one doubles a wait. No thread sleeps through it."""
-
-    LONGEST_WAIT_S, FORGOTTEN_AFTER_S = 60, 900
-
-    def __init__(self) -> None:
-        self._seen: dict[str, tuple[int, float]] = {}
-        self._lock = threading.Lock()
-
-    def attempt(self, allowances: dict[str, int]) -> int:
-        """Count an attempt as failed until it is forgiven; or give the seconds that it must still wait."""
-        now = time.monotonic()
-        with self._lock:
-            self._seen = {
-                key: seen for key, seen in self._seen.items() if now - seen[1] < self.FORGOTTEN_AFTER_S
-            }
-            waits = [
-                last + min(2 ** min(count - free, 10), self.LONGEST_WAIT_S) - now
-                for key, free in allowances.items()
-                for count, last in [self._seen.get(key, (0, 0.0))]
-                if count >= free
-            ]
-            if max(waits, default=0) > 0:
-                return math.ceil(max(waits))
-            self._seen |= {key: (self._seen.get(key, (0, 0.0))[0] + 1, now) for key in allowances}
-        return 0
-
-    def forgive(self, allowances: dict[str, int]) -> None:
-        with self._lock:
-            self._seen |= {
-                key: (max(count - 1, 0), last)
-                for key, (count, last) in self._seen.items()
-                if key in allowances
-            }
 
 
 class _Cookies(SecureCookieSessionInterface):
