@@ -1,7 +1,7 @@
 // What the user does, turned into changes of the session or actions for the server.
 // The markup says what each element is for: data-path, data-option, data-action, data-command.
 (function (headrace) {
-  const LARGEST_UPLOAD_MB = 100;
+  const LARGEST_UPLOAD_BYTES = 100e6;
   const on = (type, selector, handle, capture = false) =>
     document.addEventListener(type, (event) => {
       const element = event.target.closest?.(selector);
@@ -61,8 +61,8 @@
   on("change", "select[data-action]", (select) => headrace.act({ ...actionOf(select), value: select.value }));
   on("change", "input[data-action]:not([type=file])", (input) => headrace.act({ ...actionOf(input), value: input.value }));
 
-  function sendFile(file, name, action) {
-    if (file.size > LARGEST_UPLOAD_MB * 1e6) return headrace.say(`“${name}” is larger than the limit of ${LARGEST_UPLOAD_MB} MB.`, true);
+  function sendFile(file, name, action, largest = LARGEST_UPLOAD_BYTES) {
+    if (file.size > largest) return headrace.say(`“${name}” is larger than the limit of ${largest / 1e6} MB.`, true);
     document.body.toggleAttribute("data-busy", true);
     const reader = new FileReader();
     reader.onload = () => {
@@ -72,7 +72,7 @@
     reader.readAsDataURL(file);
   }
   on("change", "input[type=file]", (input) => {
-    if (input.files.length) sendFile(input.files[0], input.files[0].name, actionOf(input));
+    if (input.files.length) sendFile(input.files[0], input.files[0].name, actionOf(input), input.dataset.largest);
     input.value = "";
   });
   on("paste", "[data-paste]", (grid, event) => {

@@ -2,27 +2,18 @@
 // next, so a dragged slider is followed as fast as answers come and no answer is thrown away.
 (function (headrace) {
   const RETRY_MS = 3000;
-  const SLOW_MS = 200, PAUSE_MS = 250;
+  const SLOW_MS = 200;
+  const PAUSE_MS = 250;
   const waiting = []; // changes and actions that must follow an action not yet answered
   let flight = null;
   let changed = false;
-  let serial = 0;
-  let hideMessage;
   // While whole answers are slow, an edit is answered without the events. They follow after a pause.
   let slow = false;
   let finishing = null;
-  let sentAt = null; // of a request that may have had to run the solvers
-
-  headrace.say = function (text, failed) {
-    const box = document.getElementById("message");
-    box.textContent = text;
-    box.className = text ? (failed ? "shown failed" : "shown") : "";
-    clearTimeout(hideMessage);
-    if (!failed) hideMessage = setTimeout(() => (box.className = ""), 5000);
-  };
+  let retry;
 
   headrace.change = function (apply) {
-    if (flight?.action || waiting.length) waiting.push({ apply });
+    if (isActing() || waiting.length) waiting.push({ apply });
     else {
       apply();
       changed = true;
@@ -31,20 +22,17 @@
   };
 
   headrace.act = function (action) {
+    if (headrace.offline && action.do === "download_project") return headrace.downloadCopy();
     waiting.push({ action });
     pump();
   };
 
-  // Plotly remembers the first ranges of a drawing to scale, and falls back on them whenever
-  // a later drawing is smaller, which would show another design's frame.
-  function forgetRanges() {
-    for (const { _fullLayout: layout } of document.querySelectorAll(".js-plotly-plot")) {
-      delete layout?.xaxis?._inputRange;
-      delete layout?.yaxis?._inputRange;
-    }
-  }
+  const isActing = () => Boolean(flight?.action && !flight.acted);
+  const redraw = () => headrace.change(() => {});
 
   function pump() {
+    // Slow results for a design that has changed since are not waited for.
+    if (flight?.working && !isActing() && (changed || waiting.length)) flight = null;
     let action = null;
     while (!flight && !action && waiting.length) {
       const next = waiting.shift();
@@ -55,106 +43,121 @@
     headrace.keep();
     document.documentElement.dataset.theme = headrace.session.theme;
     document.body.toggleAttribute("data-busy", Boolean(flight || changed || finishing));
-    if (flight || !changed) return;
-    const [hurried, timed] = [Boolean(slow && headrace.edited && !action), headrace.edited || finishing];
+    if (!flight && changed) send(action);
+  }
+
+  function sessionToSend(withFile) {
+    const upload = withFile || headrace.session.dialog === "import" ? headrace.upload : null;
+    return { ...structuredClone(headrace.session), path: location.pathname, upload };
+  }
+
+  function send(action) {
+    const session = { ...sessionToSend(action?.withFile), hurried: Boolean(slow && headrace.edited && !action) };
+    const mayRunSolvers = headrace.edited || finishing || action;
+    flight = { action, session, sentAt: mayRunSolvers ? performance.now() : null };
     clearTimeout(finishing);
+    clearTimeout(retry);
     changed = headrace.edited = false;
     finishing = null;
-    const needsFile = action?.withFile || headrace.session.dialog === "import";
-    const session = { ...structuredClone(headrace.session), path: location.pathname, hurried };
-    flight = { serial: ++serial, action, session: { ...session, upload: needsFile ? headrace.upload : null } };
-    sentAt = timed || action ? performance.now() : null;
-    forgetRanges();
-    dash_clientside.set_props("request", { data: flight });
+    headrace.dismiss("stopped");
+    headrace.forgetRanges();
+    channel.send({ action, session });
   }
 
-  function save({ name, content }) {
-    const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
-    const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(new Blob([bytes])) });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  }
-
-  // Left to itself, a graph follows its panel only after a delay, and spills over it until then.
-  function fitPlots() {
-    for (const plot of document.querySelectorAll(".charted .js-plotly-plot")) {
-      const drawn = plot.querySelector(".main-svg")?.getBoundingClientRect();
-      const misfit = drawn && Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight);
-      if (misfit > 2) Plotly.relayout(plot, { autosize: true });
-    }
-  }
-
-  function paint(reply) {
-    forgetRanges();
-    const settled = !changed && !waiting.length;
-    if (!reply.regions.dialog) document.querySelector("#dialog dialog")?.close(); // which gives the focus back
-    for (const [id, markup] of Object.entries(reply.regions)) headrace.morph(document.getElementById(id), markup, settled);
-    document.querySelectorAll(".slot").forEach((slot, index) => {
-      slot.className = reply.slots[index]?.classes ?? "slot unused";
-      if (!reply.slots[index]) slot.querySelectorAll(".head, .body").forEach((part) => part.replaceChildren());
-    });
-    fitPlots();
-    document.title = reply.title || "Headrace";
-    document.body.classList.toggle("stale", reply.stale);
-    document.body.classList.add("ready");
-    const dialog = document.querySelector("#dialog dialog");
-    if (dialog && !dialog.open) dialog.showModal();
-    // A modal dialog covers all else, so messages go to the top layer after it.
-    const box = document.getElementById("message");
-    box.popover = "manual";
-    box.togglePopover(false);
-    box.togglePopover(true);
-    headrace.slots = reply.slots;
-    if (settled) headrace.focusWanted();
-  }
-
+  // What the action did. It is taken once, though later replies repeat it.
   function take(reply) {
+    if (flight.acted) return;
+    flight.acted = true;
     const { action, session } = flight;
     if (reply.session) {
       if (action && !action.partOfEdit && JSON.stringify(reply.session.design) !== JSON.stringify(session.design)) headrace.remember();
       const jobs = Object.keys(reply.session.jobs).length ? headrace.session.jobs : {}; // they may have moved on
       Object.assign(headrace.session, reply.session, { jobs });
       if (reply.session.path !== session.path) history.pushState(null, "", reply.session.path);
+      if (reply.kept) headrace.noteKept(reply.session.design);
+      if (reply.working) channel.replace({ session: sessionToSend() });
     }
-    headrace.noteGood(reply.good && (reply.session ?? session).design, Boolean(action));
-    if (reply.message || action || headrace.offline) headrace.say(reply.message, reply.failed);
+    if (reply.message || action) headrace.say(reply.message, reply.failed);
+    if (reply.download) {
+      headrace.saveFile(reply.download.name, Uint8Array.from(atob(reply.download.content), (letter) => letter.charCodeAt(0)));
+    }
+  }
+
+  function show(reply) {
+    headrace.paint(reply, !changed && !waiting.length);
     headrace.offline = false;
-    if (reply.download) save(reply.download);
+    headrace.dismiss("down", "signed out");
   }
 
   function onReply(reply) {
-    if (!reply) return void setTimeout(headrace.arrive);
-    if (reply.serial !== flight?.serial) return;
-    if (reply.unfinished) finishing = setTimeout(() => headrace.change(() => {}), PAUSE_MS);
-    else if (sentAt) slow = performance.now() - sentAt > SLOW_MS;
+    if (reply.unfinished) finishing = setTimeout(redraw, PAUSE_MS);
+    else if (flight.sentAt) slow = performance.now() - flight.sentAt > SLOW_MS;
     take(reply);
-    paint(reply);
+    headrace.noteGood(reply.good && (reply.session ?? flight.session).design, Boolean(flight.action));
+    headrace.dismiss("working", "starting");
+    show(reply);
     flight = null;
     setTimeout(pump);
   }
 
-  function onFailure(status, isJob) {
-    if (status === 401) return location.reload();
-    if (isJob) return headrace.failJobs();
-    const action = flight?.action;
-    headrace.offline = !action;
-    const why = status === 413 ? "That is too large to send." : "The server does not answer.";
-    headrace.say(`${why} Your design is kept in this tab.`, true);
-    document.body.classList.add("stale");
+  function cancel() {
+    const wasDrawing = !isActing();
+    channel.stop();
     flight = null;
-    setTimeout(() => headrace.change(() => {}), RETRY_MS);
+    headrace.dismiss("working");
+    if (wasDrawing) headrace.notice("stopped", "Stopped. What is grey is not this design's.", { "Go on": redraw });
+    else changed = true;
+    pump();
   }
 
-  // Dash tells no callback that its request has failed, so watch the requests themselves.
-  const plainFetch = window.fetch;
-  window.fetch = function (address, options) {
-    const answer = plainFetch(address, options);
-    if (String(address).includes("_dash-update-component")) {
-      const isJob = options.body.includes('"job-reply.data"');
-      answer.then((response) => response.ok || onFailure(response.status, isJob), () => onFailure(0, isJob));
-    }
-    return answer;
-  };
+  function onWorking(reply) {
+    const { ticket, doing, share, seconds } = reply.working;
+    flight.working = slow = true;
+    if (reply.acted) take(reply);
+    if (reply.regions) show(reply);
+    else if (reply.acted) headrace.markOutdated("all");
+    headrace.dismiss(ticket ? "starting" : "working");
+    if (ticket) headrace.notice("working", `${doing || "Working"}… ${seconds} s`, { Cancel: cancel }, share);
+    else headrace.notice("starting", `${doing}.`, {}, null);
+    setTimeout(pump);
+    return reply.regions && { summarised: true };
+  }
 
-  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onReply });
+  function signInAgain() {
+    // The design survives a reload, which leads through the login. If that has just been tried, the user decides.
+    const last = Number(sessionStorage.getItem("headrace-reloaded"));
+    sessionStorage.setItem("headrace-reloaded", Date.now());
+    if (Date.now() - last > 60000) return location.reload();
+    const actions = { "Sign in again": () => location.reload(), "Download a copy": headrace.downloadCopy };
+    headrace.notice("signed out", "Your sign-in has run out. Your design is kept in this tab.", actions);
+  }
+
+  async function onFailure() {
+    const lostAction = isActing();
+    flight = null;
+    headrace.offline = true;
+    headrace.dismiss("working", "starting");
+    headrace.markOutdated("all");
+    // What was typed meanwhile is kept. Actions are not repeated behind the user's back.
+    for (const next of waiting.splice(0)) next.apply?.();
+    changed = false;
+    pump();
+    const cause = await headrace.diagnose();
+    if (cause === "signed out") return signInAgain();
+    if (lostAction) headrace.say("No answer came to that. Try it again: nothing is saved twice. A file may be too large for the server.", true);
+    if (!headrace.offline) return;
+    headrace.notice("down", "The server does not answer. Your design is kept in this tab.", { "Download a copy": headrace.downloadCopy });
+    retry = setTimeout(redraw, lostAction && cause === "refused" ? 0 : RETRY_MS);
+  }
+
+  const channel = headrace.channel("request", { reply: onReply, working: onWorking, failure: onFailure });
+
+  function arrive() {
+    headrace.arrive();
+    headrace.offerCopies();
+  }
+
+  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), {
+    onReply: (reply) => void (reply ? channel.receive(reply) : setTimeout(arrive)),
+  });
 })((window.headrace ??= {}));

@@ -1,12 +1,12 @@
 // Long work, asked for one step at a time (see Job in components/view.py).
 (function (headrace) {
   let running = null;
-  let serial = 0;
-
-  function ask() {
-    running.serial = ++serial;
-    dash_clientside.set_props("job-request", { data: structuredClone(running) });
-  }
+  const channel = headrace.channel("job-request", {
+    reply: onStep,
+    working: () => {},
+    failure: () => headrace.cancelJob("The server did not answer."),
+  });
+  const ask = () => channel.send(structuredClone(running));
 
   function show(name, job) {
     headrace.change(() => (headrace.session.jobs[name] = job));
@@ -21,16 +21,15 @@
 
   headrace.cancelJob = function (error = "") {
     running = null;
+    channel.stop();
     headrace.change(() => {
       for (const job of Object.values(headrace.session.jobs)) {
         if (job.running) Object.assign(job, { running: false, error });
       }
     });
   };
-  headrace.failJobs = () => headrace.cancelJob("The server did not answer.");
 
-  function onJobReply(reply) {
-    if (reply.serial !== running?.serial) return;
+  function onStep(reply) {
     if (reply.error) return void setTimeout(() => headrace.cancelJob(reply.error));
     const { name, fingerprint, parts } = running;
     parts.push(reply.part);
@@ -43,5 +42,5 @@
     });
   }
 
-  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onJobReply });
+  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onJobReply: (reply) => void channel.receive(reply) });
 })((window.headrace ??= {}));

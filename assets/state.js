@@ -16,7 +16,7 @@
   }
 
   const theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
-  const fresh = { design: {}, outline: {}, options: {}, jobs: {}, units: "si", theme };
+  const fresh = { design: {}, outline: {}, options: {}, jobs: {}, units: "si", theme, save_token: headrace.randomToken() };
   headrace.session = { ...fresh, ...stored(), dialog: "" };
 
   headrace.keep = function () {
@@ -25,6 +25,7 @@
     } catch {
       headrace.say?.("The browser will not keep this design over a reload. Download it.", true);
     }
+    headrace.keepCopy();
   };
 
   const snapshot = () => JSON.stringify({ design: headrace.session.design, revision: headrace.session.revision ?? null });

@@ -12,6 +12,7 @@ from waitress.server import create_server
 from driver import Visitor, launch
 from headrace_dashboard.web import app
 from headrace_dashboard.web.access import Access
+from headrace_dashboard.web.warming import warm_up
 
 EDITS = {
     "/": ("pipes.0.length_m", 3000, 1),
@@ -35,7 +36,7 @@ _EDIT = """async ([name, value]) => {
 
 def main() -> None:
     replies: dict[bytes, Any] = {}
-    respond = app.respond
+    respond = app.reply_in_time
 
     def remembering(request: dict[str, Any], *rest: Any) -> Any:
         key = orjson.dumps([request["session"]["path"], request["session"]["design"]])
@@ -43,8 +44,8 @@ def main() -> None:
         return reply | {"serial": request["serial"]}, figures
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    app.warm_up()
-    app.respond = remembering
+    warm_up()
+    app.reply_in_time = remembering
     server = create_server(app.create_app(Access()).server, host="127.0.0.1", port=0)
     threading.Thread(target=server.run, daemon=True).start()
     with sync_playwright() as playwright:

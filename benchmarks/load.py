@@ -103,7 +103,14 @@ def searcher(address: str, seconds: float) -> int:
         answer = session.post(
             f"{address}/_dash-update-component", json=callback_body(job, job=True), timeout=60
         )
-        assert answer.json()["response"]["job-reply"]["data"]["part"]["volume_m3"]
+        reply = answer.json()["response"]["job-reply"]["data"]
+        while "part" not in reply:
+            asked = {"ticket": reply["working"]["ticket"]} if "working" in reply else job
+            answer = session.post(
+                f"{address}/_dash-update-component", json=callback_body(asked, job=True), timeout=60
+            )
+            reply = answer.json()["response"]["job-reply"]["data"]
+        assert reply["part"]["volume_m3"]
         steps += 1
     return steps
 

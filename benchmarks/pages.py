@@ -13,7 +13,8 @@ from driver import callback_body
 from headrace.results import plain
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web.access import Access
-from headrace_dashboard.web.app import create_app, warm_up
+from headrace_dashboard.web.app import create_app
+from headrace_dashboard.web.warming import warm_up
 
 _edits = itertools.count()
 

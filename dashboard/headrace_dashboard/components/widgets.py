@@ -41,9 +41,13 @@ def action_menu(label: str, action: str, choices: tuple[tuple[str, str], ...], c
     return Markup(h.select(data_action=action, aria_label=label)[options(dict(choices), chosen)])
 
 
-def file_button(label: str, action: str, accept: str = "", style: str = "", **args: Any) -> h.Element:
-    """A button that asks for a file, then for an action on it."""
-    field = h.input(type="file", accept=accept or None, data_action=as_json({"do": action, **args}))
+def file_button(
+    label: str, action: str, accept: str = "", style: str = "", largest: int | None = None, **args: Any
+) -> h.Element:
+    """A button that asks for a file, then for an action on it. The browser refuses one over `largest` bytes."""
+    field = h.input(
+        type="file", accept=accept or None, data_largest=largest, data_action=as_json({"do": action, **args})
+    )
     return h.label(class_=["button", style])[label, field]
 
 

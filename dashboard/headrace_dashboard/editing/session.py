@@ -38,12 +38,15 @@ class Session(BaseModel):
     compared: list[Draft] = Field(default=[], max_length=MOST_COMPARED)
     jobs: dict[str, dict[str, Any]] = {}
     revision: str | None = None  # the saved revision that the design came from
+    save_token: str = ""  # changes after each save, so that one that is sent twice is known
     upload: Upload | None = Field(default=None, exclude=True)
     hurried: bool = Field(default=False, exclude=True)  # the browser will ask again for what is slow
+    summary_only: bool = Field(default=False, exclude=True)  # while the plots are still on their way
     printing: bool = Field(default=False, exclude=True)  # for a report, which has nothing to click
     signed_in_as: str = Field(default="", exclude=True)  # set by the server alone
     # For the user, once.
     message: str = Field(default="", exclude=True)
+    kept: bool = Field(default=False, exclude=True)  # the design is now as it stands in a file or revision
     download: dict[str, str] | None = Field(default=None, exclude=True)
 
     def project(self) -> Project:
@@ -65,7 +68,7 @@ class Session(BaseModel):
     def open(self, project: Project, revision: str | None = None) -> None:
         """Start on another design."""
         self.design, self.good, self.revision = plain(project), None, revision
-        self.dialog, self.jobs = "", {}
+        self.dialog, self.jobs, self.kept = "", {}, True
         self.options = {key: value for key, value in self.options.items() if key == "author"}
 
     def send(self, stem: str, suffix: str, content: bytes) -> None:

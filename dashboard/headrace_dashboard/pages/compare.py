@@ -9,7 +9,7 @@ import htpy as h
 
 from headrace.errors import InputError, refuse
 from headrace.plant.resolve import resolve
-from headrace.project.file import loads
+from headrace.project.file import LARGEST_FILE_BYTES, loads
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.components.checks import standing
@@ -234,7 +234,7 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
         h.hr,
         buttons(
             button("Keep a copy of this design", "compare_copy", "primary"),
-            file_button("Add a project file…", "compare_file"),
+            file_button("Add a project file…", "compare_file", largest=LARGEST_FILE_BYTES),
         ),
         remark("Saved designs can be added from ", h.a(href="/designs")["Designs"], "."),
     ]

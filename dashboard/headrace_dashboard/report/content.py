@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from headrace import progress
 from headrace.checks.design import Judgement
 from headrace.errors import InputError, MissingSectionError
 from headrace.plant.resolve import resolve
@@ -76,7 +77,9 @@ def gather(project: Project, system: System) -> Report:
             report.warnings.append(f"Not computed ({title}): {error}")
 
     report.checks = analyses.attempt(analyses.checks, project)
-    for title, page, options, tabs in _plan(project):
+    plan = list(_plan(project))
+    for done, (title, page, options, tabs) in enumerate(plan):
+        progress.report(f"Writing the report: {title}", done, len(plan))
         scene, panels = (
             scene_of(project, Session(units=system, options=options, printing=True)),
             list[Panel](),

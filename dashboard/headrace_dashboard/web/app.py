@@ -1,22 +1,16 @@
 """The Dash application."""
 
-import gc
 from typing import Any
 
 import flask
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html, no_update
 
-from headrace.examples import example
-from headrace.hammer.simulate import simulate_hammer
-from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.siphon.design import design_siphon
 from headrace_dashboard.figures.plot import GRAPH_CONFIG
-from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.resources import resource
 from headrace_dashboard.web.access import Access, guard
 from headrace_dashboard.web.hosting import host
-from headrace_dashboard.web.respond import respond, step_job
+from headrace_dashboard.web.patience import reply_in_time, step_in_time
 from headrace_dashboard.web.screen import SLOTS
 
 _INDEX = """<!DOCTYPE html>
@@ -66,17 +60,18 @@ def create_app(access: Access, first: Project | None = None) -> Dash:
         index_string=_INDEX,
         compress=True,
         assets_ignore="report.css",
+        hooks={"callback_resolved": "(callback, result) => headrace.onResolved(result)"},
     )
     app.layout = _layout()
     graphs = [Output(f"graph-{index}", "figure") for index in range(SLOTS)]
 
     @app.callback(Output("reply", "data"), *graphs, Input("request", "data"), prevent_initial_call=True)
     def on_request(request: dict[str, Any]) -> list[Any]:
-        reply, figures = respond(request, first, flask.g.get("author", ""))
+        reply, figures = reply_in_time(request, first, flask.g.get("author", ""))
         return [reply, *(figure or no_update for figure in figures), *[no_update] * (SLOTS - len(figures))]
 
     app.callback(Output("job-reply", "data"), Input("job-request", "data"), prevent_initial_call=True)(
-        step_job
+        step_in_time
     )
     in_browser: Any = app.clientside_callback
     in_browser(ClientsideFunction("headrace", "onReply"), Input("reply", "data"))
@@ -88,13 +83,3 @@ def create_app(access: Access, first: Project | None = None) -> Dash:
     guard(app.server, access)
     host(app.server, app.csp_hashes())
     return app
-
-
-def warm_up() -> None:
-    """Draw every page once, so that no user waits for a compiler."""
-    for path, page in PAGES.items():
-        if page.sections:  # the others would open the database, which must wait until workers have forked
-            respond({"session": {"path": path}})
-    design_siphon(resolve(example("utsumi")))
-    simulate_hammer(example("francis"))
-    gc.freeze()  # or each full collection would walk all that the libraries have loaded, in the middle of an edit

@@ -4,10 +4,11 @@ from functools import cache
 from typing import Any
 
 import htpy as h
+import orjson
 
 from headrace.errors import InputError, refuse
 from headrace.examples import example, example_names
-from headrace.project.file import dumps, from_data, read_toml
+from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
 from headrace.project.tables import named_tables, table_from_file
 from headrace.starters.plant import Outline, new_plant
@@ -18,6 +19,8 @@ from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.report.content import gather
 from headrace_dashboard.report.formats import WRITERS
 from headrace_dashboard.units import Units
+
+_DRAFT_MARK = b'{"headrace_draft":'
 
 
 def show_dialog(session: Session, args: dict[str, Any]) -> None:
@@ -40,8 +43,21 @@ def _open_when_whole(session: Session, data: Draft) -> None:
         session.pending, session.dialog = data, "tables"
 
 
+def _open_draft(session: Session, content: bytes) -> None:
+    """A copy that the browser made while the server was down. It is as typed, and may have faults."""
+    try:
+        draft = Session.model_validate({"design": orjson.loads(content)["headrace_draft"]}).design
+    except ValueError:
+        raise refuse("", "That copy of a design is damaged; your design is unchanged.") from None
+    session.design, session.good, session.revision = draft, None, None
+    session.dialog, session.jobs = "", {}
+
+
 def open_file(session: Session, args: dict[str, Any]) -> None:
     assert session.upload is not None
+    if session.upload.content.startswith(_DRAFT_MARK):
+        _open_draft(session, session.upload.content)
+        return
     try:
         _open_when_whole(session, read_toml(session.upload.content))
     except InputError as error:
@@ -73,13 +89,13 @@ def tables_dialog(session: Session) -> tuple[str, h.Node]:
 
 def start_plant(session: Session, args: dict[str, Any]) -> None:
     session.open(new_plant(resolve(session.outline, Outline)))
-    session.path = "/"
+    session.path, session.kept = "/", False
 
 
 def download_project(session: Session, args: dict[str, Any]) -> None:
     project = session.project()
     session.send(project.name, ".toml", dumps(project).encode())
-    session.dialog = ""
+    session.dialog, session.kept = "", True
 
 
 def download_report(session: Session, args: dict[str, Any]) -> None:
@@ -117,7 +133,9 @@ def _examples() -> h.Node:
 
 
 def open_dialog(session: Session) -> tuple[str, h.Node]:
-    upload = file_button("Upload a project file…", "open_file", ".toml,.txt", "primary")
+    upload = file_button(
+        "Upload a project file…", "open_file", ".toml,.txt,.json", "primary", largest=LARGEST_FILE_BYTES
+    )
     return "Open", [
         buttons(upload, button("New plant…", "show_dialog", dialog="new")),
         h.h3["Examples"],

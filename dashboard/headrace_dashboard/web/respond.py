@@ -1,7 +1,7 @@
 """One request from the browser: do its action, if it has one, then draw the screen."""
 
 import logging
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 from headrace.errors import InputError, refuse
 from headrace.examples import example
@@ -20,6 +20,9 @@ from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 
 log = logging.getLogger("headrace")
 OUR_FAULT = "Headrace met a fault of its own, and has logged it. Your design is kept; Undo goes back a step."
+
+# What assets/exchange.js paints, and a figure for each slot that has one.
+Reply: TypeAlias = tuple[dict[str, Any], list[dict[str, Any] | None]]
 
 
 def download_csv(session: Session, args: dict[str, Any]) -> None:
@@ -84,42 +87,60 @@ def _screen(session: Session) -> Screen:
     return screen
 
 
-def respond(
-    request: dict[str, Any], first: Project | None = None, author: str = ""
-) -> tuple[dict[str, Any], list[dict[str, Any] | None]]:
-    """The reply that assets/exchange.js paints, and a figure for each slot that has one."""
+class Turn(NamedTuple):
+    """A request once its action is done."""
+
+    session: Session
+    changed: bool  # so that the browser must take the session
+    failed: bool
+
+    def outcome(self) -> dict[str, Any]:
+        session = self.session
+        return {
+            "acted": True,
+            "message": session.message,
+            "failed": self.failed,
+            "download": session.download,
+            "kept": session.kept,
+            "session": session.model_dump() if self.changed else None,
+        }
+
+
+def take_turn(request: dict[str, Any], first: Project | None, author: str) -> Turn:
     session, action, done = Session.model_validate(request["session"]), request.get("action"), True
     session.signed_in_as = author
     first_visit = not session.design
     if first_visit:
-        session.design = plain(first or example())
+        session.design, session.kept = plain(first or example()), True
     if action:
         session, done = _act(session, action)
-    screen = _screen(session)
+    return Turn(session, changed=bool(action) or first_visit, failed=not done)
+
+
+def draw_turn(turn: Turn) -> Reply:
+    screen = _screen(turn.session)
     reply = {
-        name: getattr(screen, name) for name in ("regions", "slots", "title", "stale", "unfinished", "good")
+        name: getattr(screen, name)
+        for name in ("regions", "slots", "view", "title", "stale", "unfinished", "good")
     }
-    reply |= {
-        "serial": request.get("serial"),
-        "message": session.message,
-        "failed": not done,
-        "download": session.download,
-    }
-    reply["session"] = session.model_dump() if action or first_visit else None
-    return reply, screen.figures
+    return reply | turn.outcome(), screen.figures
+
+
+def respond(request: dict[str, Any], first: Project | None = None, author: str = "") -> Reply:
+    """However long it takes."""
+    return draw_turn(take_turn(request, first, author))
 
 
 def step_job(request: dict[str, Any]) -> dict[str, Any]:
     """One more step of some long work."""
-    reply = {"name": request["name"], "serial": request["serial"]}
     try:
         job, project = JOBS[request["name"]], project_of(request["design"])
-        return reply | {
+        return {
             "steps": job.steps(project),
             "part": job.step(project, request["parts"], request["subject"]),
         }
     except InputError as error:
-        return reply | {"error": str(error)}
+        return {"error": str(error)}
     except Exception:
         log.exception("job %r failed", request["name"])
-        return reply | {"error": OUR_FAULT}
+        return {"error": OUR_FAULT}

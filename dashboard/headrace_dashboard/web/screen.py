@@ -48,6 +48,7 @@ class Screen:
     regions: dict[str, str] = field(default_factory=dict)  # markup by element id
     slots: list[dict[str, Any]] = field(default_factory=list)
     figures: list[dict[str, Any] | None] = field(default_factory=list)
+    view: str = ""  # the page and its tab
     title: str = ""
     stale: bool = False
     unfinished: bool = False  # whether the events were left for later
@@ -67,7 +68,7 @@ def results_of(project: Project, session: Session) -> Results:
     except InputError as error:
         results.error = error
     try:
-        results.panels = page.tabs[tab](results.scene)
+        results.panels = () if session.summary_only else page.tabs[tab](results.scene)
     except InputError as error:
         results.error = results.error or error
     return results
@@ -159,6 +160,7 @@ def draw(session: Session) -> Screen:
         "editor": page.editor and h.div(data_key=page.path)[page.editor(form, scene)],
     }
     screen = Screen(
+        view=f"{page.path} {tab}",
         title=f"{page.title} · {scene.project.name}",
         stale=stale,
         unfinished=analyses.events_can_wait(scene),

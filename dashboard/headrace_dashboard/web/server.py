@@ -6,9 +6,10 @@ from waitress.server import create_server
 
 from headrace.errors import refuse
 from headrace.project.model import Project
+from headrace_dashboard.web import warming
 from headrace_dashboard.web.access import Access, is_local
-from headrace_dashboard.web.app import create_app, warm_up
-from headrace_dashboard.web.hosting import start_logging
+from headrace_dashboard.web.app import create_app
+from headrace_dashboard.web.hosting import start_logging, warn_of_a_local_database
 
 
 def serve_locally(first: Project | None, host: str, port: int) -> None:
@@ -17,13 +18,19 @@ def serve_locally(first: Project | None, host: str, port: int) -> None:
     start_logging()
     app = create_app(Access.from_environment(hosted=not is_local(host)), first)
     try:
-        server = create_server(app.server, host=host, port=port, threads=8)
+        # The proxy's headers say whether the browser has TLS, and tell its users apart.
+        server = create_server(
+            app.server, host=host, port=port, threads=8, clear_untrusted_proxy_headers=False
+        )
     except (OSError, ValueError) as error:
         raise refuse(
             "", f"cannot listen on {host}:{port} ({error}); choose another --host or --port"
         ) from None
-    print("Preparing the solvers; the first start compiles them, which takes about a minute.", flush=True)
-    warm_up()
+    if not is_local(host):
+        warn_of_a_local_database()
+    if not warming.start(before_forking=False):
+        print("The first start compiles the solvers, which takes about a minute.", flush=True)
+    warming.is_ready()
     print(
         f"Headrace is at http://{host}:{getattr(server, 'effective_port', port)}/  (Ctrl+C stops it)",
         flush=True,

@@ -43,7 +43,9 @@ def _header(here: str, units: str, plant: str) -> Markup:
         _local("◐", "theme", "Switch between light and dark"),
     ]
     parts: list[h.Node] = [
-        h.div(".brand")[h.strong["Headrace"], h.h1(title=plant)[plant]],
+        h.div(".brand")[
+            h.strong["Headrace", h.span(".unsaved")["Unsaved changes"]], h.h1(title=plant)[plant]
+        ],
         h.nav(aria_label="Pages")[links],
         h.div(".tools")[tools],
     ]

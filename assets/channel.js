@@ -1,0 +1,100 @@
+// One line to the server, through a pair of Dash stores. Every request has a deadline. Work that
+// outlasts a request gets a ticket, which is asked after until the result comes (see web/patience.py).
+(function (headrace) {
+  const DEADLINE_MS = 12000;
+  const MS_PER_CHARACTER = 0.01; // of an upload, on a slow line
+  const RESEND_MS = 1000;
+  const MOST_STRANGERS = 12; // answers from workers that do not know a ticket, before the work is sent again
+  const channels = [];
+  let serial = 0;
+
+  headrace.randomToken = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
+  // `on` holds: reply(reply); working(reply), which may give fields for the next ask; and failure().
+  headrace.channel = function (store, on) {
+    let request = null;
+    let ticket = null;
+    let drop = null;
+    let asking = {};
+    let awaited = null;
+    let strangers = 0;
+    let timer;
+
+    function post(data) {
+      clearTimeout(timer);
+      awaited = ++serial;
+      timer = setTimeout(fail, DEADLINE_MS + MS_PER_CHARACTER * (data.session?.upload?.content.length ?? 0));
+      dash_clientside.set_props(store, { data: { ...data, drop, serial: awaited } });
+      drop = null;
+    }
+
+    function later(act, wait = 0) {
+      clearTimeout(timer);
+      timer = setTimeout(act, wait);
+    }
+
+    function end() {
+      clearTimeout(timer);
+      request = awaited = ticket = null;
+    }
+
+    function fail() {
+      drop = ticket;
+      end();
+      on.failure();
+    }
+
+    const channel = {
+      send(fresh) {
+        drop = ticket ?? drop;
+        [request, ticket, asking, strangers] = [fresh, null, {}, 0];
+        post(request);
+      },
+      // What to send if no worker knows the ticket any more.
+      replace: (fresh) => (request = fresh),
+      stop() {
+        drop = ticket;
+        end();
+        if (drop) dash_clientside.set_props(store, { data: { drop, serial: ++serial } });
+        drop = null;
+      },
+      receive(reply) {
+        if (reply.serial !== awaited) return;
+        awaited = null;
+        if (reply.unknown) {
+          const again = ++strangers > MOST_STRANGERS;
+          return later(() => (again ? channel.send(request) : post({ ticket, ...asking })), 50);
+        }
+        if (!reply.working) return end(), on.reply(reply);
+        [ticket, strangers] = [reply.working.ticket, 0];
+        later(() => post(ticket ? { ticket, ...asking } : request), ticket ? 0 : RESEND_MS);
+        Object.assign(asking, on.working(reply));
+      },
+      failed: (which = awaited) => awaited !== null && which === awaited && fail(),
+    };
+    channels.push(channel);
+    return channel;
+  };
+
+  // A reply that is cut off reaches no hook of Dash's. If it ends, it fails to parse; if it hangs, the deadline comes.
+  window.addEventListener("unhandledrejection", ({ reason }) => {
+    if (/JSON|network|fetch/i.test(reason?.message)) for (const channel of channels) channel.failed();
+  });
+
+  // Dash's own hook.
+  headrace.onResolved = function ({ error, payload }) {
+    if (error) for (const channel of channels) channel.failed(payload?.inputs?.[0]?.value?.serial);
+  };
+
+  // Why a request failed: "signed out", "down", or "refused" by a server that does answer.
+  headrace.diagnose = async function () {
+    try {
+      const options = { redirect: "manual", cache: "no-store", signal: AbortSignal.timeout(4000) };
+      const { status, type } = await fetch("/_signed-in", options);
+      if (status === 204) return "refused";
+      return type === "opaqueredirect" || [200, 401, 403].includes(status) ? "signed out" : "down";
+    } catch {
+      return "down";
+    }
+  };
+})((window.headrace ??= {}));

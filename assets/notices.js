@@ -1,0 +1,58 @@
+// What the browser itself has to say: passing messages, and notices that stay until they are dealt with.
+(function (headrace) {
+  const board = Object.assign(document.createElement("div"), { id: "notices" });
+  const shown = new Map();
+  let hideMessage;
+
+  headrace.say = function (text, failed) {
+    const box = document.getElementById("message");
+    box.textContent = text;
+    box.className = text ? (failed ? "shown failed" : "shown") : "";
+    clearTimeout(hideMessage);
+    if (!failed) hideMessage = setTimeout(() => (box.className = ""), 5000);
+  };
+
+  // A modal dialog covers all else, and makes it dead to clicks.
+  headrace.raiseNotices = function () {
+    const home = document.querySelector("dialog[open]") ?? document.body;
+    if (board.parentElement !== home) home.append(board);
+    const box = document.getElementById("message");
+    box.popover = "manual";
+    box.togglePopover(false);
+    box.togglePopover(true);
+  };
+
+  function make(name, actions, withBar) {
+    const notice = Object.assign(document.createElement("div"), { className: "notice", role: "status" });
+    notice.append(document.createElement("span"));
+    if (withBar) notice.append(Object.assign(document.createElement("progress"), { ariaLabel: "Progress" }));
+    for (const [label, act] of Object.entries(actions)) {
+      notice.append(Object.assign(document.createElement("button"), { type: "button", textContent: label, onclick: act }));
+    }
+    shown.set(name, notice);
+    return board.appendChild(notice);
+  }
+
+  // `share` gives it a progress bar: from 0 to 1, or null if that is not known.
+  headrace.notice = function (name, text, actions = {}, share = undefined) {
+    const notice = shown.get(name) ?? make(name, actions, share !== undefined);
+    notice.firstChild.textContent = text;
+    const bar = notice.querySelector("progress");
+    if (typeof share === "number") bar.value = share;
+    else bar?.removeAttribute("value");
+    headrace.raiseNotices();
+  };
+
+  headrace.dismiss = function (...names) {
+    for (const name of names) {
+      shown.get(name)?.remove();
+      shown.delete(name);
+    }
+  };
+
+  headrace.saveFile = function (name, content) {
+    const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(new Blob([content])) });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+  };
+})((window.headrace ??= {}));

@@ -1,0 +1,52 @@
+// Putting a reply on the screen.
+(function (headrace) {
+  let view = null;
+
+  // Plotly remembers the first ranges of a drawing to scale, and falls back on them whenever
+  // a later drawing is smaller, which would show another design's frame.
+  headrace.forgetRanges = function () {
+    for (const { _fullLayout: layout } of document.querySelectorAll(".js-plotly-plot")) {
+      delete layout?.xaxis?._inputRange;
+      delete layout?.yaxis?._inputRange;
+    }
+  };
+
+  // Left to itself, a graph follows its panel only after a delay, and spills over it until then.
+  function fitPlots() {
+    for (const plot of document.querySelectorAll(".charted .js-plotly-plot")) {
+      const drawn = plot.querySelector(".main-svg")?.getBoundingClientRect();
+      const misfit = drawn && Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight);
+      if (misfit > 2) Plotly.relayout(plot, { autosize: true });
+    }
+  }
+
+  function paintSlots(slots) {
+    document.querySelectorAll(".slot").forEach((slot, index) => {
+      slot.className = slots[index]?.classes ?? "slot unused";
+      if (!slots[index]) slot.querySelectorAll(".head, .body").forEach((part) => part.replaceChildren());
+    });
+    fitPlots();
+    headrace.slots = slots;
+  }
+
+  // Greys what is not yet this design's: "" for nothing, "plots", or "all".
+  headrace.markOutdated = (part) => (document.body.dataset.outdated = part);
+
+  // `settled` is false while the user has typed more than the reply knows of.
+  headrace.paint = function (reply, settled) {
+    headrace.forgetRanges();
+    if (!reply.regions.dialog) document.querySelector("#dialog dialog")?.close(); // which gives the focus back
+    for (const [id, markup] of Object.entries(reply.regions)) headrace.morph(document.getElementById(id), markup, settled);
+    // A summary that comes ahead of its plots leaves the last ones, if they are of the same tab.
+    if (!reply.working || reply.view !== view) paintSlots(reply.slots);
+    headrace.markOutdated(reply.working ? "plots" : "");
+    view = reply.view;
+    document.title = reply.title || "Headrace";
+    document.body.classList.toggle("stale", reply.stale);
+    document.body.classList.add("ready");
+    const dialog = document.querySelector("#dialog dialog");
+    if (dialog && !dialog.open) dialog.showModal();
+    headrace.raiseNotices();
+    if (settled) headrace.focusWanted();
+  };
+})((window.headrace ??= {}));

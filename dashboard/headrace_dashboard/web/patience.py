@@ -1,0 +1,84 @@
+"""Answering every request in good time: with the result, or else with its progress and what is known so far."""
+
+from functools import partial
+from time import monotonic
+from typing import Any
+
+from headrace.progress import Abandoned
+from headrace.project.model import Project
+from headrace_dashboard.web import warming
+from headrace_dashboard.web.respond import Reply, Turn, draw_turn, step_job, take_turn
+from headrace_dashboard.web.tasks import Task, Tickets
+
+WAIT_S = 1.2
+_QUICK_WAIT_S = 0.4
+_STARTING = (
+    "Headrace has just started, and is compiling its solvers. This happens once, and takes about a minute"
+)
+
+
+class _Pending:
+    """One request's work. If the whole screen is slow, its summary is drawn beside it, without the events."""
+
+    def __init__(self, request: dict[str, Any], first: Project | None, author: str) -> None:
+        self.turn: Turn | None = None
+        self.quick: Task[Reply] | None = None
+        self.whole = Task(partial(self._work, request, first, author))
+
+    def _work(self, request: dict[str, Any], first: Project | None, author: str) -> Reply:
+        self.turn = take_turn(request, first, author)
+        return draw_turn(self.turn)
+
+    def so_far(self, deadline: float) -> dict[str, Any]:
+        if self.turn is None:
+            return {}
+        if self.quick is None:
+            session = self.turn.session.model_copy(update={"hurried": True, "summary_only": True})
+            self.quick = Task(partial(draw_turn, self.turn._replace(session=session)))
+        drawn = self.quick.is_done_by(deadline) and self.quick.future.exception() is None
+        return (self.quick.future.result()[0] if drawn else {}) | self.turn.outcome()
+
+    def abandon(self) -> None:
+        for task in filter(None, (self.whole, self.quick)):
+            task.abandon()
+
+
+_screens = Tickets[_Pending]()
+_steps = Tickets[Task[dict[str, Any]]]()
+
+
+def _was_abandoned(task: Task[Any]) -> bool:
+    return task.future.done() and isinstance(task.future.exception(), Abandoned)
+
+
+def reply_in_time(request: dict[str, Any], first: Project | None, author: str) -> Reply:
+    """A request holds a session, or the ticket of an earlier one. Another worker may not know that ticket."""
+    serial, deadline = {"serial": request.get("serial")}, monotonic() + WAIT_S
+    if dropped := _screens.take(request.get("drop")):
+        dropped.abandon()
+    if not warming.is_ready():
+        return serial | {"working": {"doing": _STARTING}}, []
+    ticket = request.get("ticket")
+    pending = _Pending(request, first, author) if "session" in request else _screens.take(ticket)
+    done = pending is not None and pending.whole.is_done_by(deadline)
+    if pending is None or _was_abandoned(pending.whole):
+        return serial | {"unknown": True}, []
+    if done:
+        reply, figures = pending.whole.future.result()
+        pending.abandon()
+    else:
+        reply, figures = {} if request.get("summarised") else pending.so_far(deadline + _QUICK_WAIT_S), []
+        reply["working"] = pending.whole.progress(_screens.keep(pending, ticket))
+    return reply | serial, figures
+
+
+def step_in_time(request: dict[str, Any]) -> dict[str, Any]:
+    """The same for a step of a job."""
+    serial, ticket = {"serial": request.get("serial")}, request.get("ticket")
+    if dropped := _steps.take(request.get("drop")):
+        dropped.abandon()
+    task = Task(partial(step_job, request)) if "design" in request else _steps.take(ticket)
+    done = task is not None and task.is_done_by(monotonic() + WAIT_S)
+    if task is None or _was_abandoned(task):
+        return serial | {"unknown": True}
+    return (task.future.result() if done else {"working": task.progress(_steps.keep(task, ticket))}) | serial
