@@ -170,3 +170,13 @@ def test_ripples_in_a_chamber_are_not_swings_that_grew():
     turns = [0, -60, -59.7, -60.05, -45, -55, -49, -50]
     levels = np.interp(np.linspace(0, 7, 701), range(8), turns)
     assert swing_heights(levels) == pytest.approx([15.05, 10, 6])
+
+
+def test_each_sides_own_search_finds_the_worst_moment_of_the_whole_plant():
+    project = case("heavy").changed(friction_range=None)
+    found = headrace.simulate_surge(project).tailrace.cases["accept-then-reject"]
+    steps = [[{"at_s": 0, "to_flow_m3s": 50}, {"at_s": at, "to_flow_m3s": 0}] for at in range(5, 400, 5)]
+    listed = [{"name": f"at {n}", "initial_flow_m3s": 25, "steps": own} for n, own in enumerate(steps)]
+    tried = headrace.simulate_surge(project.changed(load_cases=listed)).tailrace.cases
+    lowest = min(tried[each["name"]].lowest_level_m for each in listed)
+    assert lowest - 0.02 < found.lowest_level_m < lowest + 0.002

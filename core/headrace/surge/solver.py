@@ -1,8 +1,10 @@
 """A waterway and its runs, packed for the kernel."""
 
+import os
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
@@ -15,6 +17,10 @@ from headrace.progress import checkpoint
 from headrace.results import Floats
 from headrace.surge.kernels import layout
 from headrace.surge.kernels.loop import run_all
+
+_CORES = min(os.cpu_count() or 1, 4)
+# In runs of one simple tank.
+_COST_WITH_CHAMBERS, _COST_WORTH_A_THREAD = 30, 120
 
 
 @dataclass(frozen=True)
@@ -102,16 +108,33 @@ class Solver:
         checkpoint()
         tanks, basins, loops = designs.tanks.shape[1], designs.basins.shape[1], len(self.columns.draw_momenta)
         watched = layout.watched_size(tanks, basins)
-        work = np.zeros((layout.MATRIX + basins + loops + tanks, watched + loops))
         extremes = np.empty((len(batch.runs), watched, 4))
         series = np.empty((len(batch.runs), 1 + watched + loops, samples))
-        branches = repeated(self._branches, 1)[0]  # the kernel writes in them, and threads share a solver
-        run_all(
-            (designs.tanks, designs.basins, designs.rows),
-            (branches, self._couplings, self.columns.draw_momenta, self.columns.tank_inertias),
-            (batch.runs, batch.schedules, batch.boundaries, self.tailwater),
-            work,
-            extremes,
-            series,
+
+        def solve_part(own: Designs, part: slice) -> None:
+            work = np.zeros((layout.MATRIX + basins + loops + tanks, watched + loops))
+            branches = repeated(self._branches, 1)[0]  # the kernel writes in them, and threads share a solver
+            run_all(
+                (own.tanks, own.basins, own.rows),
+                (branches, self._couplings, self.columns.draw_momenta, self.columns.tank_inertias),
+                (batch.runs[part], batch.schedules[part], batch.boundaries, self.tailwater),
+                work,
+                extremes[part],
+                series[part],
+            )
+
+        cost = len(batch.runs) * (_COST_WITH_CHAMBERS if basins > tanks else tanks**2)
+        threads = min(_CORES, len(batch.runs), cost // _COST_WORTH_A_THREAD)
+        if threads < 2:
+            solve_part(designs, slice(None))
+            return extremes, series
+        *others, last = (
+            slice(*ends) for ends in pairwise(len(batch.runs) * n // threads for n in range(threads + 1))
         )
+        with ThreadPoolExecutor(len(others)) as pool:
+            # The kernel writes in the tanks too, so each other thread has a copy.
+            started = [pool.submit(solve_part, designs.only(list(range(tanks))), part) for part in others]
+            solve_part(designs, last)
+            for each in started:
+                each.result()
         return extremes, series

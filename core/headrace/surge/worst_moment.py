@@ -14,7 +14,7 @@ SEARCH_PERIODS = 1.5  # twice as many where several swings beat
 LEAST_MOMENTS, MOST_MOMENTS = 37, 200
 _MOMENTS_PER_SHORTEST_PERIOD = 8
 # A scan need only find the peaks; the closer trials then place the higher.
-_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 1e-3, 1e-5
+_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 3e-3, 1e-5
 _TRIAL_PERIODS = 1.0  # after the last change, by which one tank has had its extreme
 
 

@@ -13,7 +13,7 @@ from headrace_dashboard.web.tasks import Task, Tickets
 WAIT_S = 1.2
 _QUICK_WAIT_S = 0.4
 _STARTING = (
-    "Headrace has just started, and is compiling its solvers. This happens once, and takes about a minute"
+    "Headrace has just started, and is compiling its solvers. This happens once, and takes a minute or so"
 )
 
 
