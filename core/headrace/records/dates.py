@@ -2,8 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, islice
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -15,25 +16,27 @@ from headrace.results import Floats
 Times: TypeAlias = NDArray[np.datetime64]
 Order: TypeAlias = Literal["ymd", "dmy", "mdy"]
 
-# The first letters of each month's name in English, German, French, Spanish, Italian and Scandinavian.
+# The first letters of each month's name in English, German, French, Spanish, Italian and their kin.
 _MONTHS = (
     "jan|jän|ene|gen",
     "feb|f[eé]v",
-    "m[aä]r|mrz",
+    "m[aä]r|mrz|mrt|maart",
     "a[pvb]r",
-    "ma[yigj]",
+    r"ma[yigj]|mei\b",
     "jun|juin|giu",
     "jul|juil|lug",
     "aug|ao[uû]|ago",
     "se[pt]",
-    "o[ckt]t",
+    r"o[ckt]t|out(?:ubro)?\b",
     "nov",
     "d[eéi][czs]",
 )
 _MONTH = re.compile("|".join(f"({names})[^\\W\\d]{{0,7}}\\.?" for names in _MONTHS), re.IGNORECASE)
 _WORD = r"[^\W\d年月日時]{3,10}\.?"
 _CLOCK = r"(\d{1,2})(?:[:.h時](\d\d)?分?(?::(\d\d)(?:[.,]\d+)?)?)? ?([AaPp]\.?[Mm]\.?)?"
-_AFTER = r"(?: ?[-–] ?\d{1,2}:\d\d|Z| ?[-+]\d\d:?(?:\d\d)?| \(?[A-Z]{1,5}\)?)?"
+_AFTER = r"(?:Z| ?[-+]\d\d:?(?:\d\d)?| \(?[A-Z]{1,5}(?:/[A-Z]{1,5}|[-+]\d\d?(?::\d\d)?)?\)?)?"
+_UNTIL = re.compile(r" (?:-|to|bis|à|al?) | ?[–—~〜] ?|(?<=:\d\d) ?- ?|(?<=\.\d{4})-|(?<=[\dZ])/(?=\d{4}-)")
+_HOURS = re.compile(r"(\d\d?) ?[-–] ?(\d\d?)")
 _TIME = re.compile(_CLOCK + _AFTER)
 _DATE = re.compile(
     rf"(?:{_WORD},? (?=\d+\W+{_WORD}|{_WORD}|\d+[-/.]))?"
@@ -59,11 +62,15 @@ def month_number(word: str) -> int | None:
     return match.lastindex if match else None
 
 
+@lru_cache(maxsize=2000)
 def seconds_of(cell: str) -> float:
     """A time of day, in seconds; NaN if the cell holds none."""
     if re.fullmatch(r"\d{3,4}", cell):
         cell = f"{cell[:-2]}:{cell[-2:]}"
-    if not (match := _TIME.fullmatch(cell)):
+    if (hours := _HOURS.fullmatch(cell)) and (int(hours[2]) - int(hours[1])) % 24 == 1:
+        cell = hours[1]
+    start, *end = _UNTIL.split(cell, maxsplit=1)
+    if not (match := _TIME.fullmatch(start)) or (end and not (_TIME.fullmatch(end[0]) and ":" in start)):
         return np.nan
     hour, minute = int(match[1]), int(match[2] or 0)
     hour = hour % 12 + 12 * (match[4][0] in "Pp") if match[4] else hour
@@ -82,12 +89,10 @@ def _field(text: str) -> int:
     return int(text) if text.isdecimal() else month_number(text) or -1
 
 
-def _fields(cell: str, clocks: dict[str, float]) -> tuple[float, ...]:
+def _fields(cell: str) -> tuple[float, ...]:
     """A date's three fields as written, its time of day, and what its spelling says of their order."""
     if match := _DATE.fullmatch(cell):
         first, second, third, clock = match.groups()[:4]
-        if clock and clock not in clocks:
-            clocks[clock] = seconds_of(clock)
         if len(first) == 4 and first.isdecimal():
             hint = _YEAR_FIRST
         elif " " in cell[:3] and (first + second).isdecimal() and "." not in cell[:3]:
@@ -97,7 +102,7 @@ def _fields(cell: str, clocks: dict[str, float]) -> tuple[float, ...]:
                 0.0 if (first + second).isdecimal() else _MONTH_SECOND if first.isdecimal() else _MONTH_FIRST
             )
         return (
-            (_field(first), _field(second), int(third), clocks[clock] if clock else 0.0, hint)
+            (_field(first), _field(second), int(third), seconds_of(clock) if clock else 0.0, hint)
             if len(third) != 3
             else _NOTHING
         )
@@ -106,11 +111,31 @@ def _fields(cell: str, clocks: dict[str, float]) -> tuple[float, ...]:
         return year, month, day, 3600 * hour + 60 * minute, _YEAR_FIRST
     if match := _YEAR_MONTH.fullmatch(cell):
         return int(match[1] or match[4]), _field(match[2] or match[3]), 1, 0.0, _YEAR_FIRST
+    return _start_of_span(cell)
+
+
+def _start_of_span(cell: str) -> tuple[float, ...]:
+    """A time given as "from - to" is that of its start."""
+    start, *end = _UNTIL.split(cell, maxsplit=1)
+    if end and len(cell) < 100 and (_DATE.fullmatch(end[0]) or _COMPACT.fullmatch(end[0]) or is_time(end[0])):
+        return _fields(start)
     return _NOTHING
 
 
+def _all_fields(cells: Iterable[str]) -> Iterator[tuple[float, ...]]:
+    """A long record repeats its days and its times of day, so each is read once."""
+    fields_of = lru_cache(maxsize=1000)(_fields)
+    for cell in cells:
+        if cell[10:14:3] in ("T:", " :"):  # as in 2019-01-14 07:00
+            first, second, third, _, hint = fields_of(cell[:10])
+            if first >= 0 and (seconds := seconds_of(cell[11:])) >= 0:
+                yield first, second, third, seconds, hint
+                continue
+        yield fields_of(cell)
+
+
 def is_date(cell: str) -> bool:
-    return min(_fields(cell, {})[:3]) >= 0
+    return min(_fields(cell)[:3]) >= 0
 
 
 def assemble(years: Floats, months: Floats, days: Floats, seconds: Floats | float = 0.0) -> Times:
@@ -124,7 +149,12 @@ def assemble(years: Floats, months: Floats, days: Floats, seconds: Floats | floa
     return np.where(valid, times, np.datetime64("NaT", "s"))
 
 
-def _in_order(fields: Floats, order: Order) -> Times:
+def _in_order(fields: NDArray[np.float32], order: Order) -> Times:
+    parts = np.array_split(fields, len(fields) // 20_000 + 1)  # so that the working arrays stay small
+    return np.concatenate([_part_in_order(part.astype(float), order) for part in parts])
+
+
+def _part_in_order(fields: Floats, order: Order) -> Times:
     hints = fields[:, 4]
     orders = np.array([[order.index(part) for part in "ymd"], [2, 0, 1], [2, 1, 0], [0, 1, 2]])[
         hints.astype(int)
@@ -147,13 +177,13 @@ def _roughness(times: Times) -> float:
     )
 
 
-def parse_dates(cells: Sequence[str], order: Order | None, notes: list[str]) -> tuple[Times, Order]:
+def parse_dates(cells: Iterable[str], order: Order | None, notes: list[str]) -> tuple[Times, Order]:
     """A column of dates, in the one order of day and month that makes sense of it."""
-    clocks: dict[str, float] = {}
-    fields = np.fromiter(chain.from_iterable(_fields(cell, clocks) for cell in cells), float).reshape(-1, 5)
+    # Single precision holds every year and every second of a day exactly.
+    fields = np.fromiter(chain.from_iterable(_all_fields(cells)), np.float32).reshape(-1, 5)
     dated = fields[:, 0] >= 0
-    open_rows = np.flatnonzero(dated & (fields[:, 4] == 0))
-    if not len(open_rows):
+    open_rows = dated & (fields[:, 4] == 0)
+    if not open_rows.any():
         spelt: dict[float, Order] = {_MONTH_FIRST: "mdy", _MONTH_SECOND: "dmy"}
         return _in_order(fields, "ymd"), spelt.get(
             float(np.median(fields[dated, 4])) if dated.any() else 0, "ymd"
@@ -167,7 +197,8 @@ def parse_dates(cells: Sequence[str], order: Order | None, notes: list[str]) -> 
     valid = {each: int((~np.isnat(times)).sum()) for each, times in readings.items()}
     rough = {each: _roughness(readings[each]) for each in orders if valid[each] == max(valid.values())}
     likely = [each for each in rough if rough[each] <= min(rough.values()) + 0.5]
-    example, one_day = cells[open_rows[0]], not np.ptp(fields[open_rows, :3], axis=0).any()
+    example = next(islice(cells, int(open_rows.argmax()), None))
+    one_day = not np.ptp(fields[open_rows, :3], axis=0).any()
     if len(likely) > 1 and not one_day and not re.match(r"\d+\.", example):
         raise refuse("date_order", f'dates such as "{example}" could be {" or ".join(likely)}; say which')
     if len(rough) > 1:

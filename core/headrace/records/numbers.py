@@ -2,12 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.records.cells import batches
 from headrace.results import Floats
 
 Decimal: TypeAlias = Literal[".", ","]
@@ -22,6 +25,8 @@ _STYLES = {
     )
     for decimal, group in (".,", ",.")
 }
+_MANY = 20
+_DIGITS_AS_ONES = str.maketrans("23456789", "11111111")
 _PLAIN = str.maketrans("−’\u00a0\u202f", "-'  ")
 
 
@@ -38,9 +43,9 @@ def number(cell: str, decimal: Decimal) -> float:
     return value if abs(value) < 1e30 else math.nan
 
 
-def numbers(cells: Sequence[str], decimal: Decimal) -> Floats:
-    known = {cell: number(cell, decimal) for cell in set(cells)}
-    return np.fromiter(map(known.__getitem__, cells), float, len(cells))
+def numbers(cells: Iterable[str], decimal: Decimal) -> Floats:
+    remembered = lru_cache(maxsize=50_000)(partial(number, decimal=decimal))
+    return np.fromiter(map(remembered, cells), float)
 
 
 def _evidence(cells: Iterable[str]) -> tuple[dict[Decimal, str], list[str], bool]:
@@ -62,9 +67,20 @@ def _evidence(cells: Iterable[str]) -> tuple[dict[Decimal, str], list[str], bool
 _MARKS: tuple[Decimal, Decimal] = (".", ",")
 
 
-def decimal_mark(cells: Sequence[str], neighbours: Iterable[str], notes: list[str]) -> Decimal:
+def _of_each_form(cells: Iterable[str]) -> Iterator[str]:
+    """The distinct cells, but only so many of those that differ in nothing but digits other than zero."""
+    forms: defaultdict[str, set[str]] = defaultdict(set)
+    for batch in batches(cells):
+        for cell in dict.fromkeys(batch):
+            alike = forms[cell.translate(_DIGITS_AS_ONES)]
+            if len(alike) <= _MANY and cell not in alike:
+                alike.add(cell)
+                yield cell
+
+
+def decimal_mark(cells: Iterable[str], neighbours: Iterable[str], notes: list[str]) -> Decimal:
     """The decimal mark of a column, from its own cells or else from those beside it."""
-    proofs, either, bare = _evidence(dict.fromkeys(cells))
+    proofs, either, bare = _evidence(_of_each_form(cells))
     proofs = {
         mark: cell for mark, cell in proofs.items() if len(proofs) == 1 or not cell.startswith("-")
     } or proofs
@@ -79,7 +95,7 @@ def decimal_mark(cells: Sequence[str], neighbours: Iterable[str], notes: list[st
         return next(iter(proofs), ".")
     if "," in either[0] and bare:
         notes.append(f'The comma in values such as "{either[0]}" was taken to group thousands.')
-    elif "," in either[0] or (bare and (len(either) > 20 or any(cell.endswith("0") for cell in either))):
+    elif "," in either[0] or (bare and (len(either) > _MANY or any(cell.endswith("0") for cell in either))):
         raise refuse(
             "decimal",
             f'"{either[0]}" could be a decimal or grouped thousands; say which mark is the decimal one',
