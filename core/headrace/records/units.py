@@ -7,8 +7,8 @@ from typing import NamedTuple
 from headrace.errors import InputError, refuse
 
 _FOOT = 0.3048
-_PER_SECOND = r"(?:\s*(?:/|per|[_.·⋅*])?\s*s(?:ec(?:ond)?|eg|ek)?(?:\^?-1)?)"
-_CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|м3)"
+_PER_SECOND = r"(?:\s*(?:/|per|[_.·⋅*])?\s*s(?:ec(?:ondo?)?|eg|ek|n)?(?:\^?-1)?|\s*/\s*(?:秒|с(?:ек)?))"
+_CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|cu\.? ?m|cbm|mc|м3|куб\.? ?м|立方米)"
 
 
 class Unit(NamedTuple):
@@ -20,7 +20,7 @@ class Unit(NamedTuple):
 
 
 UNITS = {
-    "m3/s": Unit("m³/s", 1, rf"{_CUBIC_METRE}{_PER_SECOND}|cumecs?|cms|м3/с"),
+    "m3/s": Unit("m³/s", 1, rf"{_CUBIC_METRE}{_PER_SECOND}|cumecs?|cms"),
     "l/s": Unit(
         "m³/s", 1e-3, r"(?:l|lit(?:er|re)s?)\s*(?:/|per|_)\s*s(?:ec(?:ond)?)?|l[ .·⋅]?s\^?-1|lps|л/с"
     ),
@@ -40,15 +40,16 @@ UNITS = {
     "cm": Unit("m", 0.01, "cm"),
     "km": Unit("m", 1e3, r"km(?!\^)|kilomet(?:er|re)s?"),
     "miles": Unit("m", 5280 * _FOOT, r"miles?|(?<=[(\[])mi(?=[)\]])"),
-    "m2": Unit("m²", 1, r"m\^?2|sq\.? ?m"),
-    "ft2": Unit("m²", _FOOT**2, r"ft\^?2|sq\.? ?ft"),
-    "ha": Unit("m²", 1e4, "ha"),
+    "m2": Unit("m²", 1, r"m\^?2|mq|sq\.? ?m|square met(?:er|re)s?"),
+    "ft2": Unit("m²", _FOOT**2, r"ft\^?2|sq\.? ?ft|square f(?:ee|oo)t"),
+    "ha": Unit("m²", 1e4, "ha|hectares?"),
+    "acres": Unit("m²", 43560 * _FOOT**2, r"acres?|(?<=[_(\[])ac"),
     "km2": Unit("m²", 1e6, r"km\^?2"),
-    "m3": Unit("m³", 1, r"m\^?3"),
+    "m3": Unit("m³", 1, _CUBIC_METRE),
     "1000 m3": Unit("m³", 1e3, r"(?:1,?000|10\^?3|thousand|千) ?m\^?3|dam3"),
     "million m3": Unit("m³", 1e6, r"hm\^?3|mm\^?3|mcm|(?:10\^?6|million|mio\.?|百万) ?m\^?3"),
-    "ft3": Unit("m³", _FOOT**3, r"ft\^?3|cu\.? ?ft"),
-    "acre-ft": Unit("m³", 43560 * _FOOT**3, r"ac(?:re)?[- ]?f(?:ee)?t|af"),
+    "ft3": Unit("m³", _FOOT**3, r"ft\^?3|cu\.? ?ft|cubic f(?:ee|oo)t"),
+    "acre-ft": Unit("m³", 43560 * _FOOT**3, r"ac(?:re)?[-_. ]?f(?:ee|oo)?t|af"),
     "%": Unit("", 0.01, "%|percent"),
     "fraction": Unit("", 1, "fraction"),
 }
@@ -75,14 +76,14 @@ def _plain(text: str) -> str:
     return parted.casefold().replace("−", "-")
 
 
-def _multiplied(text: str, bases: tuple[str, ...]) -> bool:
+def multiplied(text: str, bases: tuple[str, ...]) -> bool:
     """Whether a unit of this kind has a multiplier before it, as in "1000 kW"."""
     plain = _plain(text)
     own = (match for match in _ANY.finditer(plain) if UNITS[_ORDER[(match.lastindex or 1) - 1]].base in bases)
     return any(_MULTIPLIER.search(plain[max(match.start() - 20, 0) : match.start()]) for match in own)
 
 
-def _unknown(text: str, bases: tuple[str, ...]) -> InputError:
+def unknown_unit(text: str, bases: tuple[str, ...]) -> InputError:
     known = ", ".join(names_for(bases))
     return refuse(
         "unit", f'"{text}" gives a unit that is not one of {known}; choose the unit, or another column'
@@ -96,10 +97,10 @@ def units_around(text: str, bases: tuple[str, ...]) -> list[str]:
         units_in(re.sub(r"(?<![\w/^-])\d[\d.,]* ?(?=[kMG]W|m3/s|cfs)\S+", "", text), bases),
         _DECLARED.search(text),
     )
-    if line := next((line for line in text.splitlines() if _multiplied(line, bases)), None):
-        raise _unknown(line.strip()[:80], bases)
+    if line := next((line for line in text.splitlines() if multiplied(line, bases)), None):
+        raise unknown_unit(line.strip()[:80], bases)
     if declared and not found:
-        raise _unknown(declared[0].strip(), bases)
+        raise unknown_unit(declared[0].strip(), bases)
     return found
 
 
@@ -125,12 +126,10 @@ def heading_unit(heading: str, bases: tuple[str, ...]) -> str | None:
     """The unit in a heading. One of another kind, or with a multiplier, is refused and never guessed at."""
     own = units_in(heading, bases)
     bracket = next(iter(re.findall(r"[(\[]([^)\]]*)[)\]]", heading)[-1:]), "")
-    scaled = _multiplied(heading, bases) or (
-        own and re.search(r"[x×*] ?10", heading) and "1000" not in own[0]
-    )
+    scaled = multiplied(heading, bases) or (own and re.search(r"[x×*] ?10", heading) and "1000" not in own[0])
     foreign = not own and (
         units_in(bracket) or (bases != ("",) and "/" in bracket) or _FOREIGN.search(_plain(heading))
     )
     if len(own) > 1 or scaled or foreign:
-        raise _unknown(heading, bases)
+        raise unknown_unit(heading, bases)
     return own[0] if own else None
