@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from headrace.records.dates import is_date, is_time
+from headrace.records.dates import is_date, is_time, month_number
 from headrace.records.numbers import is_number
 
 _SPACED_DATE = re.compile(r"\b(\d\d?) ([^\W\d]{3,10}) (\d{4})\b|\b([^\W\d]{3,10}) (\d\d?),? (\d{4})\b")
@@ -75,13 +75,19 @@ class SpacedColumns:
 
     def _headings(self, line: str, cells: list[Cell]) -> list[str]:
         """Headings that cannot be matched with the columns are left as one line of text."""
+        if len({month_number(text) for text, _, _ in cells} - {None}) == 12:
+            return [text for text, _, _ in cells]  # a yearbook's, whatever follows December
         phrases = _cells(_PHRASE, line)
         for names in ([text for text, _, _ in each] for each in (phrases, cells)):
             if len(names) == self.width:
                 return names
             if self.clock and len(names) == self.width - 1:  # one heading over both date and time
                 return [*names[: self.clock], "", *names[self.clock :]]
-        return (self.aligned and len(phrases) > 1 and self._by_position(phrases)) or [line.strip()]
+        if not self.aligned:
+            return [line.strip()]
+        over_columns = [phrase for phrase in phrases if phrase[1] <= self.spans[-1][1]]
+        placed = len(phrases) > 1 and self._by_position(phrases)
+        return placed or (len(over_columns) > 2 and self._by_position(over_columns)) or [line.strip()]
 
     def __call__(self, line: str) -> list[str]:
         cells = self._split(line)
@@ -95,7 +101,10 @@ class SpacedColumns:
             return [f"#{names[0]}", *names[1:]]
         if not any(map(is_value, texts[:3])):
             return self._headings(line, cells)
-        if len(cells) >= self.width:
+        is_title = not is_value(texts[0]) and (
+            ":" in (text[-1:] for text in texts[:2]) or 2 * len(cells) < self.width
+        )
+        if len(cells) >= self.width or (is_title and not any(map(is_date, texts))):
             return texts
         flush = all(any(start == span[0] or end == span[1] for span in self.spans) for _, start, end in cells)
         if self.aligned and flush and (placed := self._by_position(cells)):
