@@ -226,7 +226,7 @@ def test_a_declared_code_a_flagged_zero_and_a_unit_in_the_footer():
     ],
 )
 def test_rows_that_disagree_with_their_headings_are_refused(text, words):
-    assert words in faults_of(lambda: read(text))[""]
+    assert words in str(faults_of(lambda: read(text)))
 
 
 def workbook(fill):

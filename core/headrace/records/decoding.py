@@ -7,6 +7,7 @@ import os
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from headrace.errors import refuse
@@ -16,6 +17,7 @@ LARGEST_UNPACKED_BYTES = 300_000_000
 MOST_ROWS = 3_000_000
 MOST_CELLS = 12_000_000
 
+_CONTROL = re.compile(r"[\0-\x1f]+")
 _CELL = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^<>]*?\br\s*=\s*["']([A-Za-z]*)(\d+)""")
 
 
@@ -108,10 +110,10 @@ def _cell_text(value: object) -> str:
     if isinstance(value, float):
         # Never exactly three decimals, which could be taken for grouped thousands.
         return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{value:.15g}")
-    return str(value).strip()
+    return _CONTROL.sub(" ", str(value)).strip()
 
 
-def workbook_rows(content: bytes, sheet: str | None) -> tuple[list[list[str]], str, tuple[str, ...]]:
+def workbook_rows(content: bytes, sheet: str | None) -> tuple[Iterator[list[str]], str, tuple[str, ...]]:
     """The rows of a sheet (by default the longest), its name, and the names of all."""
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -126,7 +128,7 @@ def workbook_rows(content: bytes, sheet: str | None) -> tuple[list[list[str]], s
             (book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)), key=lambda s: s.height
         )
         return (
-            [list(map(_cell_text, row)) for row in chosen.to_python(skip_empty_area=False)],
+            (list(map(_cell_text, row)) for row in chosen.to_python(skip_empty_area=False)),
             chosen.name,
             names,
         )

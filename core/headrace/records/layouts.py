@@ -1,307 +1,179 @@
-"""The layouts of a time series: a value a row, or many values a row."""
+"""Series with one time and one value to a row."""
 
-import re
-from collections import Counter, deque
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import compress, islice
 
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.records.dates import Order, Times, assemble, is_date, is_time, parse_dates, seconds_of
-from headrace.records.numbers import is_number, number, numbers
+from headrace.records.blocks import Block, find_block
+from headrace.records.cells import Cells, batches
+from headrace.records.dates import Times
+from headrace.records.extent import is_heading, record_end, second_table
+from headrace.records.mixtures import mixed
+from headrace.records.numbers import is_number
+from headrace.records.series import Lines, Mask, Picks, Series
 from headrace.records.sheet import (
     HEAD_ROWS,
     Row,
     Sheet,
+    as_text,
     cell,
-    first_data_row,
-    headings,
     is_comment,
+    mostly,
     pick_column,
-    preamble,
 )
 from headrace.records.spaced import is_value
-from headrace.records.units import units_in
-from headrace.results import Floats
+from headrace.records.timing import Places, read_times, time_places
+from headrace.records.values import FLOW_WORDS, ValueColumns, names_a_unit
 
-FLOW_WORDS = re.compile(
-    r"flow|discharge|abflu|durchflu|d[eé]bit|caudal|portata|vaz[aã]o|vannf|vattenf|流量|расход|00060|(?<![a-z])q(?![a-z])",
-    re.I,
-)
-LOAD_WORDS = re.compile(
-    r"(?<![a-z])(?:load|(?-i:Last))|demand|power|leistung|puissance|consom|実績|需要|負荷|電力", re.I
-)
-_MEAN = re.compile(r"mean|averag|mittel|moyen|medi[ao]\b|平均|00003|actual|value|wert", re.I)
-_EXTREME = re.compile(r"max|(?<![a-z\d-])(?<!\d )min|peak|forecast|予測|予想|最[大小高低]|0000[12]$", re.I)
-_OTHER = re.compile(
-    r"stage|level|height|temp|precip|rain|wasserstand|pegel|niveau|hauteur|水位|00065|00010|price", re.I
-)
-_LABEL = re.compile(
-    r"(?<![a-z])(?:site|station|id|no|nr|code|cd|flag|qual\w*|status|index|symbol|param\w*|lat\w*|lon\w*)(?![a-z])",
-    re.I,
-)
 _MISSING_FLAGS = ("m", "missing", "$", "欠測")  # beside a zero
-_PARTS = {
-    "year": "year|yr|yyyy|jahr|ann[eé]e|a[nñ]o|år|年",
-    "month": "month|mon?|mm|monat|mois|mes|月",
-    "day": "day|dd?|tag|jour|d[ií]a|dag|日",
-    "hour": r"(?:hour|hr?|hh|time|stunde|heure|hora|時刻?)(?: ?(?:ending|of day|\(h\)))?",
-    "period": "(?:settlement|trading)?[ _]?period",
-    "minute": "minute|min|分",
-    "serial": "date|datum|datetime|日付",
-}
+_SAMPLED_ROWS = 3000  # two days of values by the minute, so that the date is seen to change
+_MOST_TEXT_ROWS = 5000
+_FOOTER_LINES = 8
 
 
-@dataclass
-class Series:
-    """What a layout found, before its cells are read as numbers."""
+@dataclass(frozen=True)
+class _Body:
+    """Some columns of every row that is neither empty nor a comment."""
 
-    cells: list[str]
-    times: Times | None
-    order: Order | None = None
-    column: str = ""
-    columns: tuple[str, ...] = ()  # those that hold numbers, each with its number from 1
-    context: str = ""  # text around the table that may name its unit
-    neighbours: Sequence[str] = ()
-    skipped: list[int] = field(default_factory=list)  # numbers of lines that held no data
-    notes: list[str] = field(default_factory=list)
+    parts: dict[str, Cells]
+    lines: Lines
+    text: dict[int, Row]  # by line, the comments and the rows that start with no value
 
 
-def _mostly(rows: Sequence[Row], column: int, test: Callable[[str], bool], share: float = 0.6) -> bool:
-    cells = [cell(row, column) for row in rows]
-    return sum(map(test, cells)) >= max(share * len(cells), 1)
-
-
-def _calendar_columns(rows: Sequence[Row], names: Sequence[str], dated: bool) -> dict[str, int]:
-    """The columns that hold parts of a time, by their headings or, with none, by their ranges."""
-    found: dict[str, int] = {}
-    for column, name in enumerate(names):
-        part = next((part for part, words in _PARTS.items() if re.fullmatch(words, name, re.I)), None)
-        values = [number(cell(row, column).replace(",", "."), ".") for row in rows]
-        rising = len(values) > 1 and all(0 <= step <= 31 for step in np.diff(values))
-        timely = (
-            part in ("hour", "serial")
-            or "time" in name.lower()
-            or (not name and not column and len(names) > 1 and rising)
-        )
-        if not dated and timely and all(2200 < value < 80_000 for value in values):
-            found["serial"] = column
-        elif part and part != "serial" and _mostly(rows, column, is_number):
-            found.setdefault(part, column)
-    return (
-        found
-        if dated or "year" in found or "serial" in found
-        else _unnamed_calendar(rows, len(names)) | found
-    )
-
-
-def _unnamed_calendar(rows: Sequence[Row], width: int) -> dict[str, int]:
-    """Three neighbouring columns whose ranges are those of year, month and day, and an hour after them."""
-
-    def within(column: int, low: int, high: int) -> bool:
-        return all(cell(row, column).isdecimal() and low <= number(row[column], ".") <= high for row in rows)
-
-    ranges = {"year": (1800, 2200), "month": (1, 12), "day": (1, 31)}
-    for first in range(width - 3):
-        for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
-            found = {part: first + place for place, part in enumerate(order)}
-            if all(within(column, *ranges[part]) for part, column in found.items()):
-                hours = within(first + 3, 0, 24) and _mostly(rows, first + 4, is_number)
-                repeats = len({tuple(row[first : first + 3]) for row in rows}) < len(rows)
-                clock = all(
-                    cell(row, first + 3) in ("0", "00", "6", "06", "7", "07", "12", "24") for row in rows
-                )
-                return found | ({"hour": first + 3} if hours and (repeats or clock) else {})
-    return {}
-
-
-def _is_unit(text: str) -> bool:
-    return bool(units_in(text, ("m³/s", "kW")))
-
-
-def _score(name: str, cells: list[str]) -> tuple[bool, ...]:
-    values = [number(text, ".") for text in cells]
-    counter = len(cells) > 2 and all(text.isdecimal() for text in cells) and set(np.diff(values)) == {1.0}
-    named = bool(FLOW_WORDS.search(name) or LOAD_WORDS.search(name) or units_in(name, ("m³/s", "kW")))
-    label = bool(_LABEL.search(name)) and not units_in(name, ("m³/s", "kW"))
-    plausible = not label and (named or not (_OTHER.search(name) or counter))
-    mean = bool(_MEAN.search(name))
-    return (
-        plausible,
-        named or mean,
-        named and not _EXTREME.search(name),
-        not _EXTREME.search(name),
-        mean,
-        len(set(cells)) > 1,
-    )
-
-
-def _value_column(rows: Sequence[Row], names: Sequence[str], choices: list[int], notes: list[str]) -> int:
-    scores = {column: _score(names[column], [cell(row, column) for row in rows]) for column in choices}
-    best = max(scores, key=lambda column: scores[column])
-    if _OTHER.search(names[best]) and not (FLOW_WORDS.search(names[best]) or LOAD_WORDS.search(names[best])):
+def _refuse_surplus_cells(sheet: Sheet, block: Block, rows: Sequence[Row]) -> None:
+    above = block.above[-1] if block.above else ()
+    headed = all(above) and is_heading(above) and sheet.description.endswith("commas")
+    if headed and any(cell(row, len(above)).isdecimal() for row in rows):
         raise refuse(
-            "column",
-            f'"{names[best]}" seems to be neither a flow nor a load; name the column to read it anyway',
+            "", "some rows have more cells than there are headings; a comma in a number needs quotes"
         )
-    if sum(score[0] for score in scores.values()) > 1:
-        notes.append(
-            f'Of several columns of numbers, column {best + 1} "{names[best]}" was taken.'.replace(' ""', "")
-        )
-    return best
 
 
-def _times(
-    parts: dict[str, list[str]], order: Order | None, notes: list[str]
-) -> tuple[Times | None, Order | None]:
-    def whole(name: str) -> Floats:
-        return numbers(parts[name], ".") if name in parts else np.ones(len(parts["value"]))
-
-    if "date" in parts:
-        times, order = parse_dates(parts["date"], order, notes)
-    elif "year" in parts and "month" in parts:
-        times, order = assemble(whole("year"), whole("month"), whole("day")), "ymd"
-    elif "serial" in parts:
-        days, order = (
-            np.nan_to_num(numbers([text.replace(",", ".") for text in parts["serial"]], "."), nan=1e5),
-            "ymd",
-        )
-        times = assemble(
-            np.where(days < 1e5, 1899.0, 0.0),
-            np.array(12.0),
-            np.array(30.0),
-            np.round(np.clip(days, 0, 1e5) * 1440) * 60,
-        )
-        notes.append("The dates were taken as a spreadsheet's day numbers.")
-    elif "clock" in parts or "hour" in parts:
-        times, order = np.full(len(parts["value"]), np.datetime64("2001-01-01", "s")), None
-    else:
-        return None, None
-    seconds = np.zeros(len(times))
-    if "clock" in parts or ("hour" in parts and np.nanmax(whole("hour"), initial=0) >= 100 and order):
-        clocks = parts.get("clock") or [text.zfill(4) for text in parts["hour"]]
-        known = {text: seconds_of(text) for text in set(clocks)}
-        seconds = np.array([known[text] for text in clocks], dtype=float)
-        times = times.astype("datetime64[D]").astype("datetime64[s]")
-    elif "hour" in parts:
-        hours = numbers([text.replace(",", ".") for text in parts["hour"]], ".")
-        seconds = 3600 * hours + (60 * whole("minute") if "minute" in parts else 0)
-    elif "period" in parts:  # of a day cut into hours, halves or quarters; summer time adds a few
-        most = np.nanmax(whole("period"), initial=1)
-        seconds = (whole("period") - 1) * (3600 if most <= 25 else 1800 if most <= 50 else 900)
-    usable = np.abs(seconds) < 1e10
-    return np.where(
-        usable, times + np.where(usable, seconds, 0).astype("int64"), np.datetime64("NaT", "s")
-    ), order
+def _sample(sheet: Sheet, block: Block, picks: Picks) -> list[Row]:
+    """The first rows of data that pass the user's filter."""
+    rows = filter(picks.row_filter(block.names), islice(sheet.rows(), block.start, None))
+    sample = list(islice(filter(block.shape.is_data, rows), _SAMPLED_ROWS))
+    if not sample:
+        raise picks.no_rows()
+    return sample
 
 
-@dataclass
-class _Block:
-    """Where a table with one value to a row starts, and what its columns are."""
-
-    start: int
-    names: list[str]
-    rows: list[Row]  # its first few hundred
-    lead: int  # the column that tells a row of data from any other
-    places: dict[str, int]  # the columns that give the time
-
-
-def _find_block(sheet: Sheet) -> _Block:
-    rows = sheet.sample
-    if not rows:
-        raise refuse("", "no table of numbers was found")
-    width = min(
-        max(
-            n for n, count in Counter(map(len, rows)).items() if count >= len(rows) / 10 or n == len(rows[-1])
-        ),
-        200,
-    )
-    places: dict[str, int] = {}
-    for part, test in (("date", is_date), ("clock", is_time)):
-        if found := [column for column in range(width) if _mostly(rows, column, test)]:
-            places[part] = found[0]
-    lead = next(iter(places.values()), next((c for c in range(width) if _mostly(rows, c, is_number)), 0))
-    is_lead = is_date if "date" in places else is_time if places else is_number
-    start = first_data_row(sheet, lambda row: is_lead(cell(row, lead)))
-    rows = [row for row in sheet.head[start:] if is_lead(cell(row, lead))]
-    above = sheet.head[start - 1] if start else ()
-    if len(above) > 1 and all(above) and not any(map(is_value, above)) and not is_comment(above):
-        if sheet.description.endswith("commas") and any(cell(row, len(above)).isdecimal() for row in rows):
-            raise refuse(
-                "", "some rows have more cells than there are headings; a comma in a number needs quotes"
-            )
-        width = max(width, min(len(above), 200))
-    names = headings(sheet, start, width)
-    return _Block(start, names, rows, lead, places | _calendar_columns(rows[:100], names, "date" in places))
-
-
-def _value_choices(block: _Block, more_follows: bool) -> list[int]:
+def _value_choices(sample: Sequence[Row], names: Sequence[str], places: Places) -> list[int]:
     """Columns of numbers; and in a long file, one that is named as a flow or load but starts empty."""
+    rows = sample[:HEAD_ROWS]
+
+    def starts_empty(column: int) -> bool:
+        named = names_a_unit(names[column]) or FLOW_WORDS.search(names[column])
+        return bool(named) and len(sample) > len(rows) and mostly(rows, column, lambda text: len(text) < 4, 1)
+
     return [
         column
-        for column, name in enumerate(block.names)
-        if column not in block.places.values()
-        and (
-            _mostly(block.rows, column, is_number, 0.02)
-            or (
-                more_follows
-                and (_is_unit(name) or FLOW_WORDS.search(name))
-                and _mostly(block.rows, column, lambda text: len(text) < 4, 1)
-            )
-        )
+        for column in range(len(names))
+        if column not in places.values() and (mostly(rows, column, is_number, 0.02) or starts_empty(column))
     ]
 
 
-def long_series(sheet: Sheet, wanted: str | None, order: Order | None) -> Series:
+def _gather(sheet: Sheet, block: Block, places: Places, picks: Picks) -> _Body:
+    wanted, text = picks.row_filter(block.names), dict[int, Row]()
+
+    def numbered_rows() -> Iterator[tuple[int, Row]]:
+        for line, row in sheet.numbered_from(block.start):
+            if not any(row):
+                continue
+            lead, comment = cell(row, block.shape.lead), is_comment(row)
+            if comment or not (lead[:1].isdigit() or is_value(lead)):
+                if len(text) == _MOST_TEXT_ROWS:
+                    del text[next(iter(text))]
+                text[line] = row
+            if not comment and wanted(row):
+                yield line, row
+
+    parts, lines = {part: Cells() for part in places}, []
+    for batch in batches(numbered_rows()):
+        lines.append(np.array([line for line, _ in batch]))
+        for part, column in places.items():
+            parts[part].extend([row[column] if column < len(row) else "" for _, row in batch])
+    if not lines:
+        raise picks.no_rows()
+    return _Body(parts, np.concatenate(lines), text)
+
+
+def _undated_data(body: _Body, width: int) -> Mask:
+    return np.array([width == 1 or is_number(text) for text in body.parts["lead"]])
+
+
+def _within_record(body: _Body, times: Times, block: Block, value: int, assumed: list[str]) -> Mask:
+    """Which rows come before any second table or dated footer."""
+    dated = ~np.isnat(times)
+    if not dated.any() or min(body.text, default=np.inf) > body.lines[dated][-1]:
+        return np.ones(len(times), bool)
+    second = second_table(body.text, block.names, block.shape.lead, value)
+    own = dated & (body.lines < (second or np.inf))
+    last = body.lines[dated][-1]
+    end = record_end(body.lines[own], times[own], body.text) if own.any() else last
+    if end == last:
+        return np.ones(len(times), bool)
+    assumed.append(f"The dated rows below line {end} were taken as no part of the record.")
+    return body.lines <= end
+
+
+def _unit_column(rows: Sequence[Row], width: int, value: int) -> Places:
+    columns = [column for column in range(width) if mostly(rows[:50], column, names_a_unit, 0.2)]
+    return {"unit": min(columns, key=lambda column: abs(column - value - 0.5))} if columns else {}
+
+
+def _flagged_values(body: _Body) -> Iterator[str]:
+    for text, flag in zip(body.parts["value"], body.parts["flag"], strict=True):
+        yield flag if flag.lower() in _MISSING_FLAGS and not text.strip("0.,") else text
+
+
+def _footer(body: _Body, within: Mask) -> list[str]:
+    if not within.all():
+        return []  # it belongs to what follows the record
+    return [" ".join(row) for line, row in body.text.items() if line > body.lines[-1] - _FOOTER_LINES]
+
+
+def long_series(sheet: Sheet, picks: Picks) -> Series:
     """A table with one time and one value to a row."""
-    block, notes = _find_block(sheet), list[str]()
-    rows, names, choices = block.rows, block.names, _value_choices(block, len(sheet.head) == HEAD_ROWS)
-    if not choices and wanted is None:
-        raise refuse("", "no column of values was found beside the dates")
-    value = _value_column(rows, names, choices, notes) if wanted is None else pick_column(wanted, names)
-    places = block.places | {"lead": block.lead, "value": value, "flag": value + 1}
-    if unit_columns := [column for column in range(len(names)) if _mostly(rows[:50], column, _is_unit, 0.2)]:
-        places["unit"] = min(unit_columns, key=lambda column: abs(column - value - 0.5))
-    parts, lines, footer = _gather(sheet, block.start, places)
-    times, order = _times(parts, order, notes)
-    kept = (
-        ~np.isnat(times)
-        if times is not None
-        else np.array([len(names) == 1 or is_number(text) for text in parts["lead"]])
-    )
-    if len(units := list(dict.fromkeys(filter(None, compress(parts.get("unit", ()), kept))))) > 1:
-        raise refuse(
-            "", f"the rows are in different units ({', '.join(units[:3])}); keep those of one quantity"
-        )
-    flagged = compress(zip(parts["value"], parts["flag"], strict=True), kept.tolist())
+    assumed: list[str] = []
+    block = find_block(sheet, picks.first_row, assumed)
+    names, sample = block.names, _sample(sheet, block, picks)
+    _refuse_surplus_cells(sheet, block, sample)
+    timing = time_places(sample, names, picks.time_column, assumed)
+    columns = ValueColumns(sample[:HEAD_ROWS], names, _value_choices(sample, names, timing))
+    value = columns.best(assumed) if picks.column is None else pick_column(picks.column, names)
+    places = timing | {"value": value, "flag": value + 1}
+    if "date" not in timing:
+        places["lead"] = block.shape.lead
+    places |= _unit_column(sample, len(names), value)
+    body = _gather(sheet, block, places, picks)
+    times, order = read_times(body.parts, len(body.lines), picks.date_order, assumed)
+    is_data = _undated_data(body, len(names)) if times is None else ~np.isnat(times)
+    within = np.ones(len(is_data), bool)
+    if times is not None and order:
+        within = _within_record(body, times, block, value, assumed)
+    kept = is_data & within
+    units = list(dict.fromkeys(filter(None, compress(body.parts.get("unit", ()), kept.tobytes()))))
+    if len(units) > 1:
+        raise mixed(places["unit"], names, units, "the rows are in different units")
     return Series(
-        cells=[
-            flag if flag.lower() in _MISSING_FLAGS and not text.strip("0.,") else text
-            for text, flag in flagged
-        ],
+        cells=Cells(compress(_flagged_values(body), kept.tobytes())),
         times=None if times is None else times[kept],
+        lines=body.lines[kept],
         order=order,
         column=names[value] or f"column {value + 1}",
-        columns=tuple(f"{column + 1} {names[column]}".strip() for column in choices),
-        context="\n".join([preamble(sheet, block.start), *units, *footer]),
-        neighbours=[cell(row, column) for row in rows for column in choices],
-        skipped=np.array(lines)[~kept].tolist(),
-        notes=notes,
+        names=names,
+        time_columns=() if times is None else sorted(timing.values()),
+        value_columns=[value],
+        context="\n".join([as_text(block.above), *units, *_footer(body, within)]),
+        skipped=body.lines[within & ~is_data].tolist(),
+        assumed=assumed,
+        columns=tuple(f"{column + 1} {names[column]}".strip() for column in columns.choices),
+        neighbours=[text for cells in columns.cells.values() for text in cells],
+        has_clock="clock" in timing or ":" in cell(sample[0], timing.get("date", block.shape.lead)),
+        has_rivals=len(columns.equals) > 1,
+        has_total=columns.total is not None,
     )
-
-
-def _gather(
-    sheet: Sheet, start: int, places: dict[str, int]
-) -> tuple[dict[str, list[str]], list[int], list[str]]:
-    """These columns of every row that is neither empty nor a comment; those rows' line numbers; and any footer."""
-    parts: dict[str, list[str]] = {name: [] for name in places}
-    lines, pairs, last = [], [(parts[name], column) for name, column in places.items()], deque[Row](maxlen=8)
-    for line, row in enumerate(islice(sheet.rows(), start, None), start=start + 1):
-        last.append(row)
-        if any(row) and not is_comment(row):
-            lines.append(line)
-            for cells, column in pairs:
-                cells.append(row[column] if column < len(row) else "")
-    return parts, lines, [" ".join(row) for row in last if not is_value(cell(row, places["lead"]))]

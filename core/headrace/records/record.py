@@ -2,7 +2,9 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress, islice
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -10,10 +12,13 @@ import numpy as np
 from headrace.errors import refuse
 from headrace.records.dates import Order, Times
 from headrace.records.decoding import read_bytes
-from headrace.records.layouts import FLOW_WORDS, LOAD_WORDS, Series, long_series
+from headrace.records.layouts import long_series
+from headrace.records.mixtures import TOLERATED_CLASHES, keep_one_series
 from headrace.records.numbers import Decimal, decimal_mark, number, numbers
+from headrace.records.series import Picks, Series
 from headrace.records.sheet import open_sheet
 from headrace.records.units import UNITS, heading_unit, named_unit, units_around
+from headrace.records.values import FLOW_WORDS, LOAD_WORDS
 from headrace.records.wide import wide_series
 from headrace.results import Floats, bulk, frame
 
@@ -50,6 +55,9 @@ class Record:
     notes: tuple[str, ...]  # what was skipped or found odd
     columns: tuple[str, ...]
     sheets: tuple[str, ...]
+    first_row: int  # rows and columns are numbered from 1
+    time_columns: tuple[int, ...]
+    value_columns: tuple[int, ...]
     times: Times | None = bulk()
     values: Floats = bulk()
 
@@ -68,20 +76,46 @@ def read_record(
     date_order: Order | None = None,
     decimal: Decimal | None = None,
     sheet: str | None = None,
+    time_column: str | None = None,
+    first_row: int | None = None,
+    where: Mapping[str, str] | None = None,
 ) -> Record:
     """Read a record of river flow or electric load from a path, or from a file's bytes.
 
     Whatever is not given is found out or assumed, and the result says which. A file that is
     truly ambiguous raises InputError, keyed by the argument that would settle it.
+
+    Parameters
+    ----------
+    column, time_column : str, optional
+        The column of the values, and of the times: a heading, a part of one, or a number from 1.
+    unit : str, optional
+        Such as "m3/s", "cfs" or "MW".
+    date_order : {"ymd", "dmy", "mdy"}, optional
+    decimal : {".", ","}, optional
+    sheet : str, optional
+        A workbook's sheet.
+    first_row : int, optional
+        The line on which the data start, from 1.
+    where : mapping, optional
+        Keeps the rows with this text in this column, as in ``{"Station": "12"}``. "*" keeps all.
+
+    Examples
+    --------
+    >>> file = b"Site,Date,Flow (m3/s)\\nA,2024-01-01,3\\nB,2024-01-01,50\\nA,2024-01-02,5"
+    >>> read_record(file, where={"Site": "A"}).mean
+    4.0
     """
-    opened = open_sheet(source if isinstance(source, bytes) else read_bytes(source), sheet)
-    series = (wide_series(opened, date_order) if column is None else None) or long_series(
-        opened, column, date_order
+    picks = Picks(column, time_column, first_row, where or {}, date_order)
+    opened = open_sheet(
+        source if isinstance(source, bytes) else read_bytes(source), sheet, first_row=first_row
     )
-    assumed, notes = series.notes, list[str]()
+    series = (wide_series(opened, picks) if column is None else None) or long_series(opened, picks)
+    keep_one_series(opened, series, picks)
+    assumed, notes = series.assumed, list[str]()
     decimal = decimal or decimal_mark(series.cells, series.neighbours, assumed)
-    unit = named_unit(unit, BASES) if unit else _unit(series, assumed)
     values = _without_codes(numbers(series.cells, decimal), series, decimal, notes)
+    unit = named_unit(unit, BASES) if unit else _unit(series, values, opened.name, assumed)
     valid = np.isfinite(values)
     if not valid.any():
         raise refuse("column", f'"{series.column}" holds no valid value')
@@ -95,11 +129,7 @@ def read_record(
     else:
         times, values = _in_time_order(times[valid], values, notes)
         step, gaps = _gaps(times, notes)
-    ends = (
-        [str(time).replace("T", " ").removesuffix(" 00:00:00") for time in times[[0, -1]]]
-        if times is not None and series.order
-        else [None, None]
-    )
+    start, end = _ends(times, series)
     return Record(
         kind="flow" if UNITS[unit].base == "m³/s" else "load",
         count=len(values),
@@ -111,8 +141,8 @@ def read_record(
         unit=unit,
         decimal=decimal,
         date_order=series.order,
-        start=ends[0],
-        end=ends[1],
+        start=start,
+        end=end,
         step_s=step,
         missing=int((~valid).sum()),
         gaps=gaps,
@@ -120,12 +150,42 @@ def read_record(
         notes=tuple(notes),
         columns=series.columns,
         sheets=opened.sheets,
+        first_row=int(series.lines[0]),
+        time_columns=tuple(column + 1 for column in series.time_columns),
+        value_columns=tuple(column + 1 for column in series.value_columns),
         times=times,
         values=values,
     )
 
 
-def _unit(series: Series, assumed: list[str]) -> str:
+def _ends(times: Times | None, series: Series) -> list[str | None]:
+    if times is None or not series.order:
+        return [None, None]
+    unwritten = "" if series.has_clock else " 00:00:00"
+    return [str(time).replace("T", " ").removesuffix(unwritten) for time in times[[0, -1]]]
+
+
+def _follows_the_clock(times: Times | None, values: Floats) -> bool:
+    """Whether the hour of the day explains most of how the values vary, as it does a load's."""
+    valid = np.isfinite(values)
+    if times is None or not valid.any():
+        return False
+    hours, hour_of = np.unique(times[valid].astype("datetime64[h]").astype(int) % 24, return_inverse=True)
+    _, day_of = np.unique(times[valid].astype("datetime64[D]"), return_inverse=True)
+    swings = values[valid] - (np.bincount(day_of, values[valid]) / np.bincount(day_of))[day_of]
+    usual_swings = (np.bincount(hour_of, swings) / np.bincount(hour_of))[hour_of]
+    return len(hours) >= 12 and bool(usual_swings.var() > 0.5 * swings.var())
+
+
+def _could_be_load(series: Series, values: Floats, sheet_name: str) -> bool:
+    """Whether values that no word calls a flow look like a load report's."""
+    if FLOW_WORDS.search("\n".join([series.column, series.context, sheet_name])):
+        return False
+    zones = series.has_total or (series.has_rivals and _follows_the_clock(series.times, values))
+    return zones or bool(LOAD_WORDS.search(sheet_name))
+
+
+def _unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -> str:
     if own := heading_unit(series.column, BASES):
         return own
     load, flow = LOAD_WORDS.search(series.column), FLOW_WORDS.search(series.column)
@@ -139,6 +199,10 @@ def _unit(series: Series, assumed: list[str]) -> str:
         return around[0]
     if not (load or flow or FLOW_WORDS.search(series.context)):
         load = LOAD_WORDS.search(series.context)
+    if not load and _could_be_load(series, values, sheet_name):
+        raise refuse(
+            "unit", f'"{series.column}" has no unit, and could be a load; say which, such as MW or m3/s'
+        )
     unit = "cfs" if "00060" in series.column else "kW" if load else "m3/s"
     assumed.append(f"The file gives no unit; {unit} was assumed.")
     return unit
@@ -146,7 +210,8 @@ def _unit(series: Series, assumed: list[str]) -> str:
 
 def _without_codes(values: Floats, series: Series, decimal: Decimal, notes: list[str]) -> Floats:
     """NaN for whatever stands for a missing value: a word, a declared code, a negative number, or a lone row of nines."""
-    words = dict.fromkeys(series.cells[index] or "blank" for index in np.flatnonzero(np.isnan(values))[:5000])
+    unread = islice(compress(series.cells, np.isnan(values).tobytes()), 5000)
+    words = dict.fromkeys(text or "blank" for text in unread)
     nines = np.isin(np.floor(values), [999, 9999, 99999, 999999, 9999999])
     ordinary = np.nanmax(np.where(nines, 0, values), initial=0)
     declared = [
@@ -174,6 +239,8 @@ def _at_clock_change(times: Times) -> np.ndarray:
 
 
 def _in_time_order(times: Times, values: Floats, notes: list[str]) -> tuple[Times, Floats]:
+    if (times[1:] > times[:-1]).all():
+        return times, values
     order = np.argsort(times, kind="stable")
     times, values = times[order], values[order]
     again = np.append(False, times[1:] == times[:-1])
@@ -181,7 +248,7 @@ def _in_time_order(times: Times, values: Floats, notes: list[str]) -> tuple[Time
     doubled = again & _at_clock_change(times) & within_days & (again.sum() <= 0.05 * len(times) + 1)
     copies = again & ~doubled & np.append(False, values[1:] == values[:-1])
     clashes = again & ~doubled & ~copies
-    if clashes.sum() > 0.02 * len(times):
+    if clashes.sum() > TOLERATED_CLASHES * len(times):
         raise refuse(
             "",
             f"{times[clashes][0]} and {clashes.sum() - 1:,} other times appear again with other values; "
@@ -203,7 +270,8 @@ def _gaps(times: Times, notes: list[str]) -> tuple[float | None, int]:
     if not steps.any():
         return None, 0
     step = float(np.median(steps[steps > 0]))
-    lost = (steps == step + 3600) & _at_clock_change(times[:-1]) & (step <= 3600)
+    lost = (steps == step + 3600) & (step <= 3600)
+    lost[lost] = _at_clock_change(times[:-1][lost])
     gaps = np.flatnonzero((steps > 1.5 * step) & ~lost)
     if lost.any():
         notes.append(f"The hour that summer time skips is absent {lost.sum()} times; that is no gap.")

@@ -2,13 +2,14 @@
 
 import csv
 import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
 from headrace.errors import refuse
+from headrace.records.cells import Cells
 from headrace.records.dates import is_date, month_number
 from headrace.records.decoding import (
     LARGEST_FILE_BYTES,
@@ -18,12 +19,13 @@ from headrace.records.decoding import (
     is_workbook,
     workbook_rows,
 )
+from headrace.records.lines import plain_text, refuse_other_formats, table_lines
 from headrace.records.numbers import is_number
 from headrace.records.spaced import SpacedColumns, is_value, words
 
 Row = Sequence[str]
 HEAD_ROWS = 600  # titles and comments may take this many
-LONGEST_LINE = 20_000
+_UNIT_SEPARATOR = "\x1f"  # parts a workbook's cells, which hold no control character
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
@@ -85,45 +87,74 @@ class Sheet:
     head: Sequence[Row]
     description: str
     sheets: tuple[str, ...] = ()
+    name: str = ""
 
-    @property
-    def sample(self) -> list[Row]:
-        """Some rows that look like data, from the later part of the head."""
-        rows = [row for row in self.head if not is_comment(row) and any(map(is_value, row[:40]))]
-        return rows[len(rows) // 3 :][-150:]
+    def numbered_from(self, start: int) -> Iterator[tuple[int, Row]]:
+        """The rows after the first `start`, each with the number of its line."""
+        return enumerate(islice(self.rows(), start, None), start=start + 1)
+
+    def window(self, start: int) -> list[Row]:
+        """As many rows as the head has, after the first `start`."""
+        return list(islice(self.rows(), start, start + HEAD_ROWS))
 
 
-def open_sheet(content: bytes, sheet: str | None = None, least_columns: int = 1) -> Sheet:
-    """Text in any usual encoding with any usual separator, or a workbook."""
-    if len(content) > LARGEST_FILE_BYTES:
-        raise refuse("", f"the file is larger than the limit of {LARGEST_FILE_BYTES // 10**6} MB")
-    if is_workbook(content):
-        rows, name, names = workbook_rows(content, sheet)
-        head = [[unicodedata.normalize("NFKC", cell) for cell in row] for row in rows[:HEAD_ROWS]]
-        return Sheet(lambda: iter(rows), head, f'Excel, sheet "{name}"', names)
+def likely_data(rows: Sequence[Row]) -> list[Row]:
+    """Some rows that look like data, from the later part of these."""
+    rows = [row for row in rows if not is_comment(row) and any(map(is_value, row[:40]))]
+    return rows[len(rows) // 3 :][-150:]
+
+
+def _open_workbook(content: bytes, sheet: str | None) -> Sheet:
+    cells, name, names = workbook_rows(content, sheet)
+    lines = Cells(_UNIT_SEPARATOR.join(map(plain_text, row)) for row in cells)
+
+    def rows() -> Iterator[Row]:
+        return (line.split(_UNIT_SEPARATOR) for line in lines)
+
+    return Sheet(rows, list(islice(rows(), HEAD_ROWS)), f'Excel, sheet "{name}"', names, name)
+
+
+def _open_text(content: bytes, least_columns: int, first_row: int) -> Sheet:
     text, encoding = decode(content)
+    refuse_other_formats(text)
     if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
         raise refuse("", f"the file has more than the limit of {MOST_ROWS:,} rows")
-    lines = re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
-    if max(map(len, lines)) > LONGEST_LINE:
-        raise refuse("", f"a line is longer than the limit of {LONGEST_LINE:,} characters; this is no table")
-    lines = [line if line.isascii() else unicodedata.normalize("NFKC", line) for line in lines]
-    separator = _separator(lines[:HEAD_ROWS], least_columns)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    passed = max(first_row - HEAD_ROWS // 10, 0)
+    sample = list(islice(table_lines(text), passed, passed + HEAD_ROWS))
+    separator = _separator(sample, least_columns)
     if separator != " " and text.count(separator) > 2 * MOST_CELLS:
         raise refuse("", f"the file has more than the limit of {2 * MOST_CELLS:,} cells")
-
-    parted = SpacedColumns(lines[:HEAD_ROWS]) if separator == " " else partial(_split, separator=separator)
-
-    def split() -> Iterator[Row]:
-        return map(parted, lines)
-
+    parted = SpacedColumns(sample) if separator == " " else partial(_split, separator=separator)
     return Sheet(
-        split, list(islice(split(), HEAD_ROWS)), f"text in {encoding}, parted by {_SEPARATORS[separator]}"
+        lambda: map(parted, table_lines(text)),
+        list(map(parted, islice(table_lines(text), HEAD_ROWS))),
+        f"text in {encoding}, parted by {_SEPARATORS[separator]}",
+    )
+
+
+def open_sheet(
+    content: bytes, sheet: str | None = None, least_columns: int = 1, first_row: int | None = None
+) -> Sheet:
+    """A workbook, or text in any usual encoding with the separator that it has around `first_row`."""
+    if first_row is not None and not 1 <= first_row <= MOST_CELLS:
+        raise refuse("first_row", f"the file has no line {first_row}")
+    if len(content) > LARGEST_FILE_BYTES:
+        raise refuse("", f"the file is larger than the limit of {LARGEST_FILE_BYTES // 10**6} MB")
+    return (
+        _open_workbook(content, sheet)
+        if is_workbook(content)
+        else _open_text(content, least_columns, first_row or 1)
     )
 
 
 def cell(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
+
+
+def mostly(rows: Sequence[Row], column: int, test: Callable[[str], bool], share: float = 0.6) -> bool:
+    counts = Counter(cell(row, column) for row in rows)
+    return sum(count for text, count in counts.items() if test(text)) >= max(share * len(rows), 1)
 
 
 def first_data_row(sheet: Sheet, is_data: Callable[[Row], bool]) -> int:
@@ -137,10 +168,10 @@ def first_data_row(sheet: Sheet, is_data: Callable[[Row], bool]) -> int:
     raise refuse("", "no table of numbers was found")
 
 
-def headings(sheet: Sheet, start: int, width: int) -> list[str]:
+def headings(above: Sequence[Row], width: int) -> list[str]:
     """Each column's heading, joined from up to three rows above the data."""
     found: list[Row] = []
-    for row in reversed([row for row in sheet.head[:start] if any(row)]):
+    for row in reversed([row for row in above if any(row)]):
         row = [row[0].lstrip("#/! "), *row[1:]] if is_comment(row) else row
         row = row[1:] if len(row) == width + 1 and not row[0] and not found else row
         if all(re.fullmatch(r"\d+[sdn]|[-=_]*", text) for text in row):
@@ -155,24 +186,27 @@ def headings(sheet: Sheet, start: int, width: int) -> list[str]:
     return [" ".join(filter(None, (cell(row, column) for row in found))) for column in range(width)]
 
 
-def preamble(sheet: Sheet, start: int) -> str:
-    return "\n".join(" ".join(row) for row in sheet.head[:start])
+def as_text(rows: Iterable[Row]) -> str:
+    return "\n".join(" ".join(row) for row in rows)
 
 
-def pick_column(wanted: str, names: Sequence[str]) -> int:
+def column_title(column: int, names: Sequence[str]) -> str:
+    return f'column {column + 1} "{names[column]}"' if names[column] else f"column {column + 1}"
+
+
+def pick_column(wanted: str, names: Sequence[str], key: str = "column") -> int:
     """The column that a user names: by its heading, a part of it, or its number from 1."""
-    folded, wanted = (
-        [name.casefold() for name in names],
-        unicodedata.normalize("NFKC", wanted).strip().casefold(),
-    )
-    if wanted.isdecimal() and wanted not in folded and 1 <= int(wanted[:9]) <= len(names):
-        return int(wanted[:9]) - 1
+    folded = [name.casefold() for name in names]
+    wanted = plain_text(wanted).strip().casefold()
+    number = wanted.removeprefix("#")  # "#2" is the second column even where one is headed 2
+    if number.isdecimal() and wanted not in folded and 1 <= int(number[:9]) <= len(names):
+        return int(number[:9]) - 1
     matches = [i for i, name in enumerate(folded) if name == wanted] or [
         i for i, name in enumerate(folded) if wanted in name
     ]
     if len(matches) != 1:
         known = ", ".join(f'{index + 1} "{name}"' for index, name in enumerate(names[:30]))
         raise refuse(
-            "column", f'"{wanted}" names {"several columns" if matches else "no column"}; there are {known}'
+            key, f'"{wanted}" names {"several columns" if matches else "no column"}; there are {known}'
         )
     return matches[0]

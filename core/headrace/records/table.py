@@ -131,7 +131,7 @@ def read_table(
             body.append((line, row))
         if len(body) > MOST_ROWS:
             raise refuse("", f"the table has more than the limit of {MOST_ROWS:,} rows")
-    names = headings(opened, start, min(len(opened.head[start]), 200))
+    names = headings(opened.head[:start], min(len(opened.head[start]), 200))
     cells = [[cell(row, index) for _, row in body] for index in range(len(names))]
     numeric = [index for index, own in enumerate(cells) if 2 * sum(map(is_number, own)) >= len(own)]
     places = _match(wanted, names, numeric, columns, assumed)

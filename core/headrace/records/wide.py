@@ -2,17 +2,29 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import dataclass
 
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.records.dates import Order, assemble, is_date, is_time, month_number, parse_dates, seconds_of
-from headrace.records.layouts import Series
+from headrace.records.cells import Cells
+from headrace.records.dates import (
+    Order,
+    Times,
+    assemble,
+    is_date,
+    is_time,
+    month_number,
+    parse_dates,
+    seconds_of,
+)
 from headrace.records.numbers import is_number, number
-from headrace.records.sheet import Row, Sheet, cell, is_comment, preamble
+from headrace.records.series import Picks, Series
+from headrace.records.sheet import Row, Sheet, as_text, cell, is_comment, mostly, pick_column
 
 _YEAR = re.compile(r"(?<![\d.,])((?:18|19|20|21)\d\d)(?![\d.,])")
+_NAMED_YEAR = re.compile(r"(?i)(?<![a-z])(?:year|jahr|ann[eé]e|a[nñ]n?o)\W{0,30}" + _YEAR.pattern)
+_ROMAN = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X", "XI", "XII"]
 _COUNTED = re.compile(r"[^\W\d]{0,5}[ _]?(\d\d?)(?:日|時|h|\.)?")
 _MISSING_FLAGS = ("$", "-", "#")
 
@@ -22,6 +34,9 @@ def _ruler(row: Row) -> tuple[str, dict[int, float]] | None:
     months = {column: float(month) for column, text in enumerate(row) if (month := month_number(text))}
     if sorted(months.values()) == list(range(1, 13)):
         return "months", months
+    for spelling in (_ROMAN, [str(month) for month in range(1, 13)]):
+        if list(row[1:13]) == spelling and not is_number(row[0]) and not is_date(row[0]) and len(row) < 16:
+            return "months", {month: float(month) for month in range(1, 13)}
     clocks = {
         column: float(seconds_of(text)) for column, text in enumerate(row) if ":" in text and is_time(text)
     }
@@ -61,75 +76,121 @@ def _year_and_month(labels: Row, year: float) -> tuple[float, float] | None:
     return next(((year, float(month)) for month in reversed(months) if 1 <= month <= 12), None)
 
 
-def _points(
-    sheet: Sheet, start: int, kind: str, places: dict[int, float], skipped: list[int]
-) -> Iterator[tuple[Row, float, int]]:
+@dataclass(frozen=True)
+class Page:
+    """Where in a sheet's head the rows start, what their columns count, and each column's place in that count."""
+
+    start: int
+    kind: str
+    places: dict[int, float]
+    names: Row
+
+
+def find_page(sheet: Sheet, first_row: int | None) -> Page | None:
+    # The headings are the first in the file, or the last above the row that the user names.
+    searched = (
+        range(min(len(sheet.head), 100)) if first_row is None else range(len(sheet.head[:first_row]))[::-1]
+    )
+    for index in searched:
+        row = sheet.head[index]
+        if len(row) > 11 and not is_comment(row) and (ruler := _ruler(row)):
+            return Page(index + 1, *ruler, row)
+    if bare := _bare_ruler(sheet):
+        start, places = bare
+        return Page(start, "days", places, [""] * (max(places) + 1))
+    return None
+
+
+def _label_columns(sheet: Sheet, page: Page, wanted: str | None) -> list[int]:
+    """The columns that may say when a row is. Of several that hold dates, the one that changes most."""
+    if wanted is not None:
+        return [pick_column(wanted, page.names, "time_column")]
+    columns = range(min(page.places))
+    rows = [row for row in sheet.head[page.start :] if len(row) > len(columns) + 1]
+    dates = [column for column in columns if mostly(rows, column, is_date)]
+    if not dates:
+        return list(columns)
+    return [max(dates, key=lambda column: len({cell(row, column) for row in rows}))]
+
+
+def _points(sheet: Sheet, page: Page, skipped: list[int]) -> Iterator[tuple[Row, float, int]]:
     """Each row of data with the year in force, which a short row above it may have set."""
-    years = _YEAR.findall(preamble(sheet, start))
+    above = as_text(sheet.head[: page.start])
+    # Where the year is called so, a station's number or height is not taken for it.
+    named = bool(_NAMED_YEAR.search(above))
+    pattern = _NAMED_YEAR if named else _YEAR
+    years = pattern.findall(above)
     year = float(years[-1]) if years else np.nan
-    for line, row in enumerate(islice(sheet.rows(), start, None), start=start + 1):
+    for line, row in sheet.numbered_from(page.start):
         filled = [text for text in row if text]
-        if len(filled) <= 2 and (named := _YEAR.search(" ".join(filled))) and not is_date(filled[0]):
-            year = float(named[1])
-        elif len(filled) > 1 and not is_comment(row) and _ruler(row) != (kind, places):
+        short = 0 < len(filled) <= 2 and not is_date(filled[0])
+        text = " ".join(filled)
+        if (short or named) and (found := pattern.search(text) or _YEAR.fullmatch(text)):
+            year = float(found[1])
+        elif len(filled) > 1 and not is_comment(row) and _ruler(row) != (page.kind, page.places):
             yield row, year, line
         elif filled and not is_comment(row):
             skipped.append(line)
 
 
-def wide_series(sheet: Sheet, order: Order | None) -> Series | None:
-    """The series, if the sheet is laid out in one of these ways."""
-    ruled = next(
-        (
-            (index + 1, found)
-            for index, row in enumerate(sheet.head[:100])
-            if len(row) > 11 and not is_comment(row) and (found := _ruler(row))
-        ),
-        None,
-    )
-    if ruled:
-        start, (kind, places) = ruled
-    elif bare := _bare_ruler(sheet):
-        (start, places), kind = bare, "days"
-    else:
-        return None
-    series = Series(
-        [],
-        None,
-        "ymd",
-        f"a column for each of the {'hours' if kind == 'seconds' else kind}",
-        context=preamble(sheet, start),
-    )
-    first, steps = min(places), np.array(list(places.values()))
-    flagged = all(column + 1 not in places for column in places)
-    labels: list[tuple[float, float]] = []
-    dates: list[str] = []
-    for row, year, line in _points(sheet, start, kind, places, series.skipped):
-        label = _label(kind, row[:first], year)
-        if label is None:
-            series.skipped.append(line)
-            continue
-        labels.append(label)
-        dates.append(next((text for text in row[:first] if kind == "seconds" and is_date(text)), ""))
-        series.cells += [
-            "" if flagged and cell(row, c + 1) in _MISSING_FLAGS else cell(row, c) for c in places
-        ]
-    if not labels:
-        raise refuse("", "the table has many values to a row, but its rows name no month or day")
+def _times(
+    page: Page, labels: list[tuple[float, float]], dates: list[str], order: Order | None, assumed: list[str]
+) -> tuple[Times, Order]:
+    """A time for each cell, row by row; NaT where the calendar has no such day."""
+    steps = np.array(list(page.places.values()))
+    if page.kind == "seconds":
+        days, order = parse_dates(dates, order, assumed)
+        return (days[:, None] + steps.astype("int64")).ravel(), order
     years, within = np.array(labels).T[:, :, None]
-    if kind != "seconds" and np.isnan(years).any():
+    if np.isnan(years).any():
         years = np.where(np.isnan(years), 2000.0, years)
-        series.notes.append("The table names no year; 2000 was assumed.")
-    if kind == "seconds":
-        days, series.order = parse_dates(dates, order, series.notes)
-        times = days[:, None] + steps.astype("int64")
-    else:
-        times = assemble(
-            *np.broadcast_arrays(years, *((within, steps) if kind == "days" else (steps, within)))
-        )
-    real = ~np.isnat(times.ravel())
-    series.cells = [text for text, keep in zip(series.cells, real.tolist(), strict=True) if keep]
-    series.times = times.ravel()[real]
+        assumed.append("The table names no year; 2000 was assumed.")
+    months_and_days = (within, steps) if page.kind == "days" else (steps, within)
+    return assemble(*np.broadcast_arrays(years, *months_and_days)).ravel(), "ymd"
+
+
+def wide_series(sheet: Sheet, picks: Picks) -> Series | None:
+    """The series, if the sheet is laid out in one of these ways."""
+    if not (page := find_page(sheet, picks.first_row)):
+        return None
+    label_columns, wanted = _label_columns(sheet, page, picks.time_column), picks.row_filter(page.names)
+    flagged = all(column + 1 not in page.places for column in page.places)
+    cells, labels, dates, lines = Cells(), list[tuple[float, float]](), list[str](), list[int]()
+    skipped, assumed = list[int](), list[str]()
+    for row, year, line in _points(sheet, page, skipped):
+        when = [cell(row, column) for column in label_columns]
+        if line < (picks.first_row or 0):
+            continue
+        if (label := _label(page.kind, when, year)) is None:
+            skipped.append(line)
+        elif wanted(row):
+            labels.append(label)
+            lines.append(line)
+            dates.append(next(filter(is_date, when), ""))
+            cells.extend(
+                "" if flagged and cell(row, column + 1) in _MISSING_FLAGS else cell(row, column)
+                for column in page.places
+            )
+    if not labels and (picks.where or picks.first_row):
+        raise picks.no_rows()
+    if not labels:
+        key = "" if picks.time_column is None else "time_column"
+        raise refuse(key, "the table has many values to a row, but its rows name no month or day")
+    times, order = _times(page, labels, dates, picks.date_order, assumed)
+    series = Series(
+        cells=cells,
+        times=times,
+        lines=np.repeat(lines, len(page.places)),
+        order=order,
+        column=f"a column for each of the {'hours' if page.kind == 'seconds' else page.kind}",
+        names=page.names,
+        time_columns=label_columns if len(label_columns) == 1 else (),
+        value_columns=list(page.places),
+        context=as_text(sheet.head[: page.start]),
+        skipped=skipped,
+        assumed=assumed,
+    )
+    series.keep(~np.isnat(times))
     return series
 
 
