@@ -15,7 +15,7 @@ from headrace.errors import Fault, InputError, refuse
 from headrace.project.connections import Connections
 from headrace.project.faults import validated
 from headrace.project.model import FORMAT, Project
-from headrace.project.tables import named_tables, table_from_file
+from headrace.project.tables import embed_table, named_tables
 from headrace.records.decoding import read_bytes, unicode_encoding
 from headrace.results import plain
 
@@ -27,11 +27,7 @@ def load(path: str | os.PathLike[str]) -> Project:
     data, faults = read_toml(read_bytes(path, LARGEST_FILE_BYTES)), {}
     for keys, spec, name in list(named_tables(data)):
         try:
-            rows = table_from_file(read_bytes(Path(path).parent / name), spec)
-            holder: Any = data
-            for key in keys[:-1]:
-                holder = holder[key]
-            holder[keys[-1]] = rows
+            embed_table(data, keys, spec, read_bytes(Path(path).parent / name))
         except InputError as error:
             faults[".".join(map(str, keys))] = f'in "{name}": {error.faults[0].reason}'
     try:

@@ -1,7 +1,9 @@
 """The whole project file."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import StringConstraints
 
 from headrace.errors import Fault
 from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER, Connections
@@ -17,6 +19,7 @@ from headrace.project.water import River, WaterLoad
 from headrace.project.waterway import SURVEY_TOLERANCE, FrictionRange, Pipe
 
 FORMAT = 1
+LONGEST_TABLE_NOTE = 2000
 
 
 class Project(Section):
@@ -77,6 +80,9 @@ class Project(Section):
     valves: tuple[Valve, ...] = about("Valves", "Valves in the line.", (), max_length=50)
     machines: tuple[Machine, ...] = about("Machines", "Turbines and pumps with curves.", (), max_length=20)
     events: tuple[Event, ...] = about("Events", "Water hammer runs.", (), max_length=50)
+    table_notes: dict[Name, Annotated[str, StringConstraints(max_length=LONGEST_TABLE_NOTE)]] = about(
+        "Table notes", "By a table's key: what was assumed in reading its file.", {}, max_length=1000
+    )
 
     def __hash__(self) -> int:
         if (known := getattr(self, "_hash", None)) is None:

@@ -1,16 +1,18 @@
 """Tables that a project names by a path, and how a data file becomes one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
 
 from headrace.errors import refuse
-from headrace.project.model import Project
-from headrace.project.schema import Spec, child
+from headrace.project.model import LONGEST_TABLE_NOTE, Project
+from headrace.project.schema import Spec, child, inside
 from headrace.project.water import DAY_COLUMNS, DURATION_COLUMNS
+from headrace.records.mixtures import MixedRowsError
 from headrace.records.record import Record, read_record
 from headrace.records.reduce import day_curve, duration_curve
 from headrace.records.table import Table, read_table
-from headrace.results import Floats
+from headrace.results import Floats, plain
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -48,14 +50,51 @@ def as_rows(rows: Floats) -> list[list[float]]:
     return [[float(f"{value:.10g}") for value in row] for row in rows.tolist()]
 
 
-def table_from_file(content: bytes, spec: Spec) -> list[list[float]]:
-    """A data file as this table. With no preview to show, a unit that would be a guess is refused."""
-    found: Record | Table = read_record(content) if record_kind(spec) else read_table(content, spec.columns)
-    if isinstance(found, Table):
-        return as_rows(found.rows)
-    if guess := next((note for note in found.assumed if "gives no unit" in note), None):
+def _read(content: bytes, spec: Spec) -> tuple[Floats, Record | Table]:
+    """With no preview to show, a record whose unit would be a guess is refused."""
+    if not record_kind(spec):
+        table = read_table(content, spec.columns)
+        return table.rows, table
+    try:
+        record = read_record(content)
+    except MixedRowsError as error:
+        raise refuse("", f"{error.finding} Keep one in the file, or pick it in the dashboard") from None
+    if guess := next((note for note in record.assumed if "gives no unit" in note), None):
         raise refuse(
             "",
             f"{guess.partition(';')[0]}; add it to the column's heading, or load the file in the dashboard",
         )
-    return as_rows(rows_of_record(found, spec))
+    return rows_of_record(record, spec), record
+
+
+def embed_table(data: dict[str, Any], path: Sequence[str | int], spec: Spec, content: bytes) -> None:
+    """Put a data file's rows in the place of its name in a project's data, and note what was assumed."""
+    rows, found = _read(content, spec)
+    holder: Any = data
+    for key in path[:-1]:
+        holder = holder[key]
+    name = holder[path[-1]]
+    holder[path[-1]] = as_rows(rows)
+    note_assumptions(data, path, f'{spec.label} from "{str(name)[:200]}"', found)
+
+
+def note_assumptions(
+    data: dict[str, Any], path: Sequence[str | int], title: str, found: Record | Table
+) -> None:
+    """Keep with a project what was assumed or skipped in reading a table, in place of any earlier note."""
+    notes = data.get("table_notes", {})
+    if not isinstance(notes, dict):
+        return  # validation will name this fault
+    key = ".".join(map(str, path))[-200:]
+    notes = {other: note for other, note in notes.items() if other != key}
+    if said := (*found.assumed, *(found.notes if isinstance(found, Table) else ())):
+        notes[key] = f"{title}: {' '.join(said)}"[:LONGEST_TABLE_NOTE]
+    data.pop("table_notes", None)
+    if notes:
+        data["table_notes"] = notes
+
+
+def table_notes(project: Project) -> list[str]:
+    """What was assumed in reading each table that the project still has."""
+    data = plain(project) if project.table_notes else {}
+    return [note for key, note in project.table_notes.items() if reduce(inside, key.split("."), data)]

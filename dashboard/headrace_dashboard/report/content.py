@@ -8,6 +8,7 @@ from headrace.checks.design import Judgement
 from headrace.errors import InputError, MissingSectionError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
+from headrace.project.tables import table_notes
 from headrace_dashboard.components.view import Answer, Page, Panel, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
@@ -98,4 +99,5 @@ def gather(project: Project, system: System) -> Report:
                 warn(tab, error)
     report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]
     report.warnings = [report.units.reword(warning) for warning in dict.fromkeys(report.warnings)]
+    report.warnings += table_notes(project)
     return report

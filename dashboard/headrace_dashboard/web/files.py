@@ -10,11 +10,11 @@ from headrace.errors import InputError, refuse
 from headrace.examples import example, example_names
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
-from headrace.project.tables import named_tables, table_from_file
+from headrace.project.tables import embed_table, named_tables
 from headrace.starters.plant import Outline, new_plant
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
-from headrace_dashboard.editing.draft import Draft, dotted, put, resolve, spec_at
+from headrace_dashboard.editing.draft import Draft, dotted, resolve, spec_at
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.report.content import gather
 from headrace_dashboard.report.formats import WRITERS
@@ -69,7 +69,7 @@ def open_file(session: Session, args: dict[str, Any]) -> None:
 def supply_table(session: Session, args: dict[str, Any]) -> None:
     assert session.upload is not None
     spec = spec_at(Project, session.pending, args["path"])
-    put(session.pending, args["path"], table_from_file(session.upload.content, spec))
+    embed_table(session.pending, args["path"], spec, session.upload.content)
     _open_when_whole(session, session.pending)
 
 

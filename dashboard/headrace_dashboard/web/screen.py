@@ -12,6 +12,7 @@ from headrace.errors import Fault, InputError, MissingSectionError
 from headrace.examples import example
 from headrace.plant.agreement import derived_values, disagreements
 from headrace.project.model import Project
+from headrace.project.tables import table_notes
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import judged_sentence
 from headrace_dashboard.components.form import Form
@@ -130,7 +131,7 @@ def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: R
     return [
         first,
         summary.headlines(answer, results.scene.units, baseline.answer if baseline else None),
-        summary.notes([results.scene.units.reword(note) for note in answer.notes]),
+        summary.notes([*map(results.scene.units.reword, answer.notes), *table_notes(results.scene.project)]),
     ]
 
 
