@@ -1,9 +1,16 @@
+import json
+
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 import headrace
+from headrace.examples import example_text
+from headrace.project.tables import table_notes
 from headrace.records.reduce import day_curve, duration_curve
 from headrace.records.table import Column, read_table
+from headrace_dashboard.cli.main import app
+from headrace_dashboard.report.content import gather
 from support import CASES, faults_of
 
 AREAS = [Column("level_m", "Level", "m"), Column("area_m2", "Area", "m²")]
@@ -70,3 +77,92 @@ def test_the_mean_day_and_the_peak_day_of_some_months():
     record = headrace.read_record("\n".join(["Time,kW", *lines]).encode())
     assert day_curve(record, "mean", (11, 2)).tolist() == [[0, 6.5], [12, 84.5]]
     assert day_curve(record, "peak", (1, 7)).tolist() == [[0, 6], [12, 78]]
+
+
+FOOT, ACRE = 0.3048, 4046.8564224
+ROWS = "360 0\n365 20\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "level", "volume"),
+    [
+        (
+            "# Column: [0] Pool Elevation [1 ft]\n# Column: [1] Storage [1 acre-ft]\n" + ROWS,
+            FOOT,
+            ACRE * FOOT,
+        ),
+        ("# Elevation and storage, in feet and acre-feet\n" + ROWS, FOOT, ACRE * FOOT),
+        ("# Units: ft, acre-ft\nLevel Volume\n" + ROWS, FOOT, ACRE * FOOT),
+        (ROWS + "Levels in feet; volumes in 1000 m3\n", FOOT, 1000),
+        ("# By M. Smith, at km 12. Crest at 400 ft, 5 km from town\n" + ROWS, 1, 1),
+        ("# Catchment area 120 km2\n# storage af\n" + ROWS, 1, ACRE * FOOT),
+        ("# Catchment area 120 km2\n" + ROWS, 1, 1),
+        ("# in feet\n" + ROWS, FOOT, 1),
+        ("# Level in m, converted from feet\n# Volume in million m3\n" + ROWS, 1, 1e6),
+    ],
+)
+def test_units_are_read_from_the_text_around_a_table(text, level, volume):
+    table = read_table(text.encode(), VOLUMES)
+    np.testing.assert_allclose(table.rows, [[360 * level, 0], [365 * level, 20 * volume]])
+    assert table.assumed
+
+
+def test_two_lengths_each_get_their_own_unit():
+    profile = [Column("distance_m", "Distance", "m"), Column("elevation_m", "Elevation", "m")]
+    table = read_table(b"# Distance in km, elevation in feet\n0 100\n2 50\n", profile)
+    np.testing.assert_allclose(table.rows, [[0, 100 * FOOT], [2000, 50 * FOOT]])
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Level,Acres",
+        "Level,Storage area",
+        "Level,Discharge",
+        "# Column 1: Elevation (ft)\n# Column 2: Surface (acres)",
+        "# The pond in feet and acres",
+        "# Storage in 1000 acre-ft",
+    ],
+)
+def test_a_column_of_another_quantity_or_scale_is_refused(head):
+    assert faults_of(lambda: read_table(f"{head}\n1,5\n2,6\n".encode(), VOLUMES))
+
+
+def test_columns_are_told_apart_by_their_units():
+    table = read_table(b"ft,acres,acre-ft\n10,1,2\n20,3,4\n", AREAS)
+    np.testing.assert_allclose(table.rows, [[10 * FOOT, ACRE], [20 * FOOT, 3 * ACRE]])
+
+
+def pond_project(folder, table):
+    (folder / "pond.txt").write_text(table)
+    section = '\n[water_load]\nwet_load = [[0, 60], [8, 100]]\npond = "pond.txt"\n'
+    (folder / "p.toml").write_text(example_text("enomoto") + section)
+    return folder / "p.toml"
+
+
+def test_a_named_table_keeps_its_assumptions_with_the_project(tmp_path):
+    project = headrace.load(pond_project(tmp_path, "# Levels in feet\n" + ROWS))
+    assert project.water_load.pond[0] == (109.728, 0)
+    (note,) = table_notes(headrace.loads(headrace.dumps(project)))
+    assert all(words in note for words in ("pond.txt", "Level, ft", "m3 was assumed"))
+    assert note in gather(project, "us").warnings
+    assert table_notes(project.changed(water_load=None)) == []
+
+
+def test_a_named_table_that_states_everything_leaves_no_note(tmp_path):
+    assert headrace.load(pond_project(tmp_path, "Level (m),Volume (m3)\n1,0\n2,5\n")).table_notes == {}
+
+
+def test_commands_print_a_tables_assumptions(tmp_path):
+    done = CliRunner().invoke(app, ["conditions", str(pond_project(tmp_path, ROWS)), "--json"])
+    assert "peak_flow_m3s" in json.loads(done.stdout)
+    assert "m3 was assumed" in done.stderr
+
+
+def test_the_record_command_names_the_flag_and_takes_it(tmp_path):
+    (tmp_path / "r.csv").write_text("Site,Date,Flow\nA,2024-01-01,3\nB,2024-01-01,50\nB,2024-01-02,60\n")
+    command = ["record", str(tmp_path / "r.csv"), "--json"]
+    assert CliRunner().invoke(app, command).exception.faults[0].key == "--where"
+    assert CliRunner().invoke(app, [*command, "--where", "B"]).exception.faults[0].key == "--where"
+    flags = ["--where", "Site=B", "--time-column", "Date", "--first-row", "4"]
+    assert json.loads(CliRunner().invoke(app, command + flags).stdout)["mean"] == 60

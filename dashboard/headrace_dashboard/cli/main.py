@@ -32,6 +32,16 @@ TankNode = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
 
 
+def _load(file: Path) -> "headrace.Project":
+    """What was assumed of its tables goes to standard error, so that it shows beside --json too."""
+    from headrace.project.tables import table_notes
+
+    project = headrace.load(file)
+    for note in table_notes(project):
+        print(f"Note: {note}", file=sys.stderr)
+    return project
+
+
 def _print(
     result: Any, summarise: Callable[[Any], Iterable[RenderableType]], title: str, as_json: bool
 ) -> None:
@@ -47,7 +57,7 @@ def _print(
 def _add_analysis(name: str, function: str, help: str) -> None:
     @app.command(name, help=help)
     def command(file: File, as_json: AsJson = False) -> None:
-        project = headrace.load(file)
+        project = _load(file)
         result = getattr(headrace, function)(project)
         _print(result, getattr(summaries, name), project.name, as_json)
         if not getattr(result, "passed", True):
@@ -57,7 +67,7 @@ def _add_analysis(name: str, function: str, help: str) -> None:
 def _add_tank_study(name: str, function: str, help: str) -> None:
     @app.command(name, help=help)
     def command(file: File, as_json: AsJson = False, tank: TankNode = None) -> None:
-        project = headrace.load(file)
+        project = _load(file)
         _print(
             getattr(headrace, function)(project, tank=tank), getattr(summaries, name), project.name, as_json
         )
@@ -74,6 +84,18 @@ _add_analysis(
 )
 
 
+def _filters(texts: list[str]) -> dict[str, str]:
+    filters = dict[str, str]()
+    for text in texts:
+        column, equals, wanted = text.partition("=")
+        if not (column and equals) or column in filters:
+            raise refuse(
+                "where", f'"{text}" must be COLUMN=TEXT, such as Station=12, and name its column once'
+            )
+        filters[column] = wanted
+    return filters
+
+
 @app.command()
 def record(
     file: Annotated[Path, typer.Argument(help="A text file or Excel workbook.", show_default=False)],
@@ -84,12 +106,28 @@ def record(
     ] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")] = None,
     sheet: Annotated[str | None, typer.Option(help="A workbook's sheet.")] = None,
+    time_column: Annotated[str | None, typer.Option(help="The times' heading, or its number from 1.")] = None,
+    first_row: Annotated[int | None, typer.Option(help="The line on which the data start.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=TEXT", help="Keep only these rows, such as one station's. May be repeated."
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Read a record of flow or load, and say how it was read."""
     try:
         found = headrace.read_record(
-            file, column=column, unit=unit, date_order=date_order, decimal=decimal, sheet=sheet
+            file,
+            column=column,
+            unit=unit,
+            date_order=date_order,
+            decimal=decimal,
+            sheet=sheet,
+            time_column=time_column,
+            first_row=first_row,
+            where=_filters(where or []),
         )
     except InputError as error:
         raise InputError(
@@ -108,7 +146,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write the review report."""
-    project = headrace.load(file)
+    project = _load(file)
     from headrace_dashboard.report.content import gather
     from headrace_dashboard.report.formats import WRITERS
 
@@ -148,7 +186,7 @@ def serve(
     """Serve the dashboard."""
     from headrace_dashboard.web.server import serve_locally
 
-    serve_locally(headrace.load(file) if file else None, host, port)
+    serve_locally(_load(file) if file else None, host, port)
 
 
 for operation in (operating.backup, operating.restore, operating.prepare):

@@ -177,6 +177,7 @@ def record(result: "Record") -> list[RenderableType]:
         ("File", result.file),
         ("Column", f"{result.column}: {result.kind} in {result.unit}"),
         ("Dates", f"{result.start} to {result.end}, read as {result.date_order}" if result.start else "none"),
+        ("First row", f"line {result.first_row}"),
         ("Valid values", f"{result.count:,}"),
         *((name.capitalize(), show(getattr(result, name), unit)) for name in ("min", "mean", "max")),
     ]
