@@ -11,11 +11,14 @@ import orjson
 from headrace.errors import InputError, refuse
 from headrace.project.model import Project
 from headrace.project.schema import Spec
-from headrace.project.tables import as_rows, record_kind, rows_of_record
+from headrace.project.tables import as_rows, note_assumptions, record_kind, rows_of_record
+from headrace.records.glimpse import Glimpse, glimpse
+from headrace.records.mixtures import MixedRowsError
 from headrace.records.record import Record, read_record
 from headrace.records.table import Table, read_table
 from headrace.records.units import names_for
 from headrace.results import Floats
+from headrace_dashboard.components.file_rows import WHERE, FileRows, choice, filters, short
 from headrace_dashboard.components.widgets import (
     as_json,
     button,
@@ -24,7 +27,6 @@ from headrace_dashboard.components.widgets import (
     options,
     remark,
     table,
-    text_option,
 )
 from headrace_dashboard.editing.draft import Path, put, spec_at
 from headrace_dashboard.editing.session import Action, Session
@@ -58,6 +60,23 @@ class _Import:
             if (value := self.option(f"{name}:{column.name}"))
         }
 
+    def _column(self, name: str) -> str | None:
+        return f"#{self.option(name)}" if self.option(name) else None
+
+    def _first_row(self) -> int | None:
+        text = (self.option("first_row") or "").strip()
+        if text and not text.isdecimal():
+            raise refuse("first_row", "the first row must be the number of a line")
+        return int(text[:9]) if text else None
+
+    def glimpse(self) -> Glimpse | None:
+        if not (self.kind and self.session.upload):
+            return None
+        try:
+            return glimpse(self.session.upload.content, self.option("sheet"), self._first_row())
+        except InputError:
+            return None  # the attempt to read it gives the reason
+
     def rows(self) -> Floats:
         if self.session.upload is None:
             raise refuse("", "Choose the file again.")
@@ -75,7 +94,14 @@ class _Import:
             self.found = read_table(content, self.spec.columns, **choices, **shared)
             return self.found.rows
         self.found = read_record(
-            content, **{name: self.option(name) for name in ("column", "unit", "date_order")}, **shared
+            content,
+            column=self._column("column"),
+            time_column=self._column("time_column"),
+            first_row=self._first_row(),
+            where={f"#{column}": text for column, text in filters(self.session.options).items()},
+            unit=self.option("unit"),
+            date_order=self.option("date_order"),
+            **shared,
         )
         months = (int(self.option("from") or 1), int(self.option("to") or 12))
         return rows_of_record(self.found, self.spec, day=self.option("day") or "mean", months=months)
@@ -95,18 +121,27 @@ class _Import:
         )
 
 
-def _record_menus(job: _Import) -> list[h.Node]:
+def _record_menus(job: _Import, seen: Glimpse | None) -> list[h.Node]:
     found = job.found if isinstance(job.found, Record) else None
-    if found:
-        column: h.Node = job.menu(
-            "Column", "column", {name.split()[0]: name for name in found.columns}, found.column
-        )
-    else:
-        column = text_option(
-            "Column", "import:column", job.option("column") or "", "A heading, or a number from 1."
-        )
-    menus = [
-        column,
+    columns = {
+        str(index + 1): f"{index + 1} {short(name)}" if name else f"column {index + 1}"
+        for index, name in enumerate(seen.names if seen else ())
+    }
+    times = ", ".join(columns.get(str(column), "") for column in found.time_columns) if found else None
+    menus: list[h.Node] = [
+        job.menu("Column", "column", columns, short(found.column) if found else None),
+        job.menu("Time column", "time_column", columns, times),
+        labelled(
+            "First row",
+            h.input(
+                type="text",
+                name="import:first_row",
+                data_option="import:first_row",
+                autocomplete="off",
+                value=job.option("first_row") or "",
+                placeholder=f"Automatic: line {seen.first_row}" if seen else "Automatic",
+            ),
+        ),
         job.menu(
             "Unit",
             "unit",
@@ -163,8 +198,7 @@ def _preview(job: _Import, rows: Floats) -> h.Node:
             [
                 [
                     *(f"{n:,}" for n in (found.count, found.missing, found.gaps)),
-                    found.start or "–",
-                    found.end or "–",
+                    *(time[:16].removesuffix(" 00:00") if time else "–" for time in (found.start, found.end)),
                     *(units.show(v, unit) for v in (found.min, found.mean, found.max)),
                 ]
             ],
@@ -185,24 +219,42 @@ def _preview(job: _Import, rows: Floats) -> h.Node:
         remark(f"Read as {found.file}."),
         shown,
         h.ul[said],
-        buttons(button("Use this table", "finish_import", "primary")),
     ]
+
+
+def _refusal(error: InputError) -> h.Node:
+    if not isinstance(error, MixedRowsError):
+        return h.div(".faults", role="alert")[h.strong["Not read: "], error.faults[0].reason]
+    option = f"{WHERE}{error.column}"
+    picks = [choice(short(label), option, label, f"Keep {short(label)}") for label in error.labels]
+    if error.can_join:
+        picks.append(choice("All, as one record", option, "*", "Keep all, as one record"))
+    return h.div(".faults", role="alert")[h.strong["Which rows? "], error.finding, buttons(picks)]
+
+
+def _file_rows(job: _Import, seen: Glimpse) -> h.Node:
+    read = (job.found.time_columns, job.found.value_columns) if isinstance(job.found, Record) else ()
+    return FileRows(seen, job.session.options, *read).render()
 
 
 def import_dialog(session: Session) -> tuple[str, h.Node]:
     job = _Import(session)
+    seen = job.glimpse()
     try:
         outcome = _preview(job, job.rows())
+        finish: h.Node = buttons(button("Use this table", "finish_import", "primary"))
     except InputError as error:
-        reason = error.faults[0].reason
-        outcome = h.div(".faults", role="alert")[h.strong["Not read: "], reason]
-    menus = _record_menus(job) if job.kind else _table_menus(job)
+        outcome, finish = _refusal(error), None
+    menus = _record_menus(job, seen) if job.kind else _table_menus(job)
     menus.append(job.menu("Decimal mark", "decimal", _MARKS, job.found.decimal if job.found else None))
-    if job.found and len(job.found.sheets) > 1:
-        menus.append(job.menu("Sheet", "sheet", job.found.sheets, "the longest"))
+    sheets = known.sheets if (known := job.found or seen) else ()
+    if len(sheets) > 1:
+        menus.append(job.menu("Sheet", "sheet", sheets, "the longest"))
     return f"{job.spec.label} from “{session.upload.name if session.upload else ''}”", [
         h.div(".columns")[menus],
-        outcome,
+        h.div(".outcome")[outcome],
+        _file_rows(job, seen) if seen else None,
+        finish,
     ]
 
 
@@ -215,7 +267,10 @@ def finish_import(session: Session, args: dict[str, Any]) -> None:
     job, design = _Import(session), session.design
     put(design, job.path, as_rows(job.rows()))
     session.dialog = ""
-    if isinstance(found := job.found, Record) and session.upload:
+    assert job.found is not None
+    assert session.upload is not None
+    note_assumptions(design, job.path, f'{job.spec.label} from "{session.upload.name[:200]}"', job.found)
+    if isinstance(found := job.found, Record):
         span = f", {found.start} to {found.end}" if found.start else ""
         source = f"{session.upload.name[:200]} ({found.count:,} values in {found.unit}{span})"
         if job.kind == "load":
