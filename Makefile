@@ -8,6 +8,7 @@ run: .venv/installed
 
 test: .venv/installed-dev
 	sh scripts/system-packages.sh
+	$(BIN)/headrace prepare
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/installed-dev

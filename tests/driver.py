@@ -9,6 +9,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from headrace.compiled_cache import ready_mark
+
 
 def chromium():
     names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
@@ -27,6 +29,8 @@ def serving(folder, *arguments, **settings):
     environment = {key: value for key, value in os.environ.items() if not key.startswith("HEADRACE_")}
     environment |= {"DATABASE_URL": f"sqlite:///{Path(folder) / 'designs.sqlite3'}"} | settings
     command = [Path(sys.executable).with_name("headrace"), "serve", "--port", "0", *arguments]
+    if not ready_mark().exists():
+        subprocess.run([command[0], "prepare"], check=True)
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True, cwd=folder) as server:
         try:
             yield next(match[0] for line in server.stdout if (match := re.search(r"http://[\d.]+:\d+", line)))
