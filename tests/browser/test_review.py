@@ -34,7 +34,7 @@ def test_a_link_opens_the_design_on_its_page_and_a_conflict_keeps_both(user, vis
     user.press("Close").go("Designs")
     assert "History of “<i>共有</i>”" in user.text("#head-0")
     assert all(words in user.text("#body-1") for words in ("K2", "Top level"))
-    user.press("Restore revision 1").press("Duplicate").type("search", "共有 copy")
+    user.press("Restore revision 1").type("search", "共有").press("Duplicate").type("search", "共有 copy")
     assert user.page.locator("#body-2 tbody tr").count() == 1
     assert "No design matches" in user.press("Archive").text("#body-2")
     assert user.download("Export all")[1].startswith(b"PK")

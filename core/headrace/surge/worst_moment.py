@@ -13,8 +13,8 @@ from headrace.surge.solver import Batch, Designs, Solver
 SEARCH_PERIODS = 1.5  # twice as many where several swings beat
 LEAST_MOMENTS, MOST_MOMENTS = 37, 200
 _MOMENTS_PER_SHORTEST_PERIOD = 8
-# A scan need only find the peaks; the closer trials then place the higher.
-_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 3e-3, 1e-5
+# No looser: at 3e-4 a step may leap a weir, and the scan then finds a false peak.
+_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 3e-5, 1e-5
 _TRIAL_PERIODS = 1.0  # after the last change, by which one tank has had its extreme
 
 
@@ -81,7 +81,7 @@ def _set_worst_moments(
     peaks = np.where((scanned >= padded[:, :-2]) & (scanned >= padded[:, 2:]), scanned, -np.inf)
     centres = np.take_along_axis(scan, np.argsort(-peaks, axis=1, kind="stable")[:, :2], axis=1)
     spacing = scan[:, 1] - scan[:, 0]
-    for tolerance in (10 * _TRIAL_TOLERANCE, _TRIAL_TOLERANCE):
+    for tolerance in (_SCAN_TOLERANCE, _TRIAL_TOLERANCE):
         spacing = spacing / 4
         near = (centres[:, :, None] + spacing[:, None, None] * np.arange(-3, 4)).reshape(len(timed), -1)
         near = np.clip(near, scan[:, :1], scan[:, -1:])

@@ -32,6 +32,8 @@ class _Pending:
     def so_far(self, deadline: float) -> dict[str, Any]:
         if self.turn is None:
             return {}
+        if self.turn.session.dialog:  # which may be what is slow
+            return self.turn.outcome()
         if self.quick is None:
             session = self.turn.session.model_copy(update={"hurried": True, "summary_only": True})
             self.quick = Task(partial(draw_turn, self.turn._replace(session=session)))

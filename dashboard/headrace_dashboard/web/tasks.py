@@ -55,13 +55,14 @@ class Tickets(Generic[Result]):
         self._lock = threading.Lock()
 
     def keep(self, item: Result, ticket: str | None = None) -> str:
-        ticket, now = ticket or secrets.token_hex(12), monotonic()
+        ticket = ticket or secrets.token_hex(12)
         with self._lock:
-            self._kept = {key: kept for key, kept in self._kept.items() if now - kept[1] < _KEPT_FOR_S}
-            self._kept[ticket] = item, now
+            self._kept[ticket] = item, monotonic() + _KEPT_FOR_S
         return ticket
 
     def take(self, ticket: str | None) -> Result | None:
+        """Also forgets what nobody came back for."""
         with self._lock:
+            self._kept = {key: kept for key, kept in self._kept.items() if monotonic() < kept[1]}
             kept = self._kept.pop(ticket or "", None)
         return kept[0] if kept else None
