@@ -19,6 +19,7 @@ from headrace.surge.kernels import layout
 from headrace.surge.kernels.loop import run_all
 
 _CORES = min(os.cpu_count() or 1, 4)
+_PARTS_FOR_A_THREAD = 3
 # In runs of one simple tank.
 _COST_WITH_CHAMBERS, _COST_WORTH_A_THREAD = 30, 120
 
@@ -128,13 +129,11 @@ class Solver:
         if threads < 2:
             solve_part(designs, slice(None))
             return extremes, series
-        *others, last = (
-            slice(*ends) for ends in pairwise(len(batch.runs) * n // threads for n in range(threads + 1))
-        )
-        with ThreadPoolExecutor(len(others)) as pool:
-            # The kernel writes in the tanks too, so each other thread has a copy.
-            started = [pool.submit(solve_part, designs.only(list(range(tanks))), part) for part in others]
-            solve_part(designs, last)
-            for each in started:
-                each.result()
+        # Runs differ in length, so each thread takes several small parts. The kernel writes in the tanks,
+        # so all parts but the last have copies.
+        count = min(_PARTS_FOR_A_THREAD * threads, len(batch.runs))
+        parts = [slice(*ends) for ends in pairwise(len(batch.runs) * n // count for n in range(count + 1))]
+        copies = [designs.only(list(range(tanks))) for _ in parts[1:]]
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(solve_part, [designs, *copies], reversed(parts)))
         return extremes, series

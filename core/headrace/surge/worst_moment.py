@@ -13,9 +13,17 @@ from headrace.surge.solver import Batch, Designs, Solver
 SEARCH_PERIODS = 1.5  # twice as many where several swings beat
 LEAST_MOMENTS, MOST_MOMENTS = 37, 200
 _MOMENTS_PER_SHORTEST_PERIOD = 8
+
+
+class _Effort(NamedTuple):
+    tolerance: float
+    periods: float  # after the last change, under imposed flow; longer if a level is still moving outward
+
+
 # No looser: at 3e-4 a step may leap a weir, and the scan then finds a false peak.
-_SCAN_TOLERANCE, _TRIAL_TOLERANCE = 3e-5, 1e-5
-_TRIAL_PERIODS = 1.0  # after the last change, by which one tank has had its extreme
+_SCAN = _Effort(3e-5, periods=1.0)
+# Near a worst moment, the change adds to the swing, and the extreme comes in a quarter of a period or so.
+_CLOSING_IN = (_Effort(3e-5, periods=0.5), _Effort(1e-5, periods=0.5))
 
 
 class Search(NamedTuple):
@@ -26,15 +34,15 @@ class Search(NamedTuple):
 
 
 def _trials(
-    solver: Solver, designs: Designs, batch: Batch, runs: np.ndarray, moments: Floats, tolerance: float
+    solver: Solver, designs: Designs, batch: Batch, runs: np.ndarray, moments: Floats, effort: _Effort
 ) -> tuple[Floats, Batch]:
     """Each of these runs with its last change at each moment of its row: every shaft's extremes, and the trials."""
     owners = np.repeat(runs, moments.shape[1])
     trials = Batch(selected(batch.runs, owners), batch.schedules[owners], batch.boundaries)
     trials.schedules[np.arange(len(owners)), trials.runs["changes"] - 1, AT] = moments.ravel()
     trials.runs["watch_from"] = moments.ravel()
-    trials.runs["tolerance"] = np.maximum(trials.runs["tolerance"], tolerance)
-    trials.runs["periods"] = np.where(trials.runs["control"] == FLOW, _TRIAL_PERIODS, trials.runs["periods"])
+    trials.runs["tolerance"] = np.maximum(trials.runs["tolerance"], effort.tolerance)
+    trials.runs["periods"] = np.where(trials.runs["control"] == FLOW, effort.periods, trials.runs["periods"])
     trials.runs["detailed"] = False
     extremes = solver.solve(designs, trials)[0][:, designs.tanks["shaft"][0]]
     return extremes.reshape(*moments.shape, -1, 4), trials
@@ -44,7 +52,7 @@ def _moments_to_scan(solver: Solver, designs: Designs, batch: Batch, runs: np.nd
     """From the end of the change before, over the slowest swings, finely enough for the quickest."""
     before = batch.schedules[runs, batch.runs["changes"][runs] - 2]
     earliest = before[:, AT] + before[:, OVER]
-    first = _trials(solver, designs, batch, runs, earliest[:, None], _SCAN_TOLERANCE)[1].runs
+    first = _trials(solver, designs, batch, runs, earliest[:, None], _SCAN)[1].runs
     periods = SEARCH_PERIODS * np.where(first["patience"] > 0, 2, 1)
     durations = np.where(first["duration"] > 0, first["duration"] * (1 - 1e-9), np.inf)
     latest = np.minimum(earliest + np.nan_to_num(periods * first["period"]), durations)
@@ -74,18 +82,18 @@ def _set_worst_moments(
         return np.where(upward, own[..., HIGHEST], -own[..., LOWEST])
 
     shared_scan = _moments_to_scan(solver, designs, batch, timed[::tank_count])
-    shared_extremes = _trials(solver, designs, batch, timed[::tank_count], shared_scan, _SCAN_TOLERANCE)[0]
+    shared_extremes = _trials(solver, designs, batch, timed[::tank_count], shared_scan, _SCAN)[0]
     scan = shared_scan.repeat(tank_count, axis=0)
     scanned = severity(shared_extremes.repeat(tank_count, axis=0))
     padded = np.pad(scanned, ((0, 0), (1, 1)), constant_values=-np.inf)
     peaks = np.where((scanned >= padded[:, :-2]) & (scanned >= padded[:, 2:]), scanned, -np.inf)
     centres = np.take_along_axis(scan, np.argsort(-peaks, axis=1, kind="stable")[:, :2], axis=1)
     spacing = scan[:, 1] - scan[:, 0]
-    for tolerance in (_SCAN_TOLERANCE, _TRIAL_TOLERANCE):
+    for effort in _CLOSING_IN:
         spacing = spacing / 4
         near = (centres[:, :, None] + spacing[:, None, None] * np.arange(-3, 4)).reshape(len(timed), -1)
         near = np.clip(near, scan[:, :1], scan[:, -1:])
-        worst = severity(_trials(solver, designs, batch, timed, near, tolerance)[0]).argmax(axis=1)
+        worst = severity(_trials(solver, designs, batch, timed, near, effort)[0]).argmax(axis=1)
         centres = near[each, worst][:, None]
     batch.schedules[timed, last, AT] = centres[:, 0]
     levels = np.where(upward, scanned, -scanned)
