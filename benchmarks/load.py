@@ -96,7 +96,7 @@ def searcher(address: str, seconds: float) -> int:
         job = {
             "name": "sizing",
             "serial": steps,
-            "subject": "",
+            "subject": "tank",
             "design": DESIGN,
             "parts": [None] * (steps % 5),
         }
@@ -104,7 +104,7 @@ def searcher(address: str, seconds: float) -> int:
             f"{address}/_dash-update-component", json=callback_body(job, job=True), timeout=60
         )
         reply = answer.json()["response"]["job-reply"]["data"]
-        while "part" not in reply:
+        while "working" in reply or "unknown" in reply:
             asked = {"ticket": reply["working"]["ticket"]} if "working" in reply else job
             answer = session.post(
                 f"{address}/_dash-update-component", json=callback_body(asked, job=True), timeout=60

@@ -1,5 +1,7 @@
 """The tank's answer, its drawing, and what each part carries."""
 
+from dataclasses import replace
+
 import htpy as h
 import numpy as np
 
@@ -12,6 +14,7 @@ from headrace_dashboard.components.view import Answer, Headline, Panel, Scene
 from headrace_dashboard.components.widgets import picker, remark, table
 from headrace_dashboard.figures.surge import surfaces_chart
 from headrace_dashboard.figures.tank import tank_chart
+from headrace_dashboard.figures.waterway import tank_spans
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.verdicts import level_headlines, shown_surge, surge_sentence, volume_headline
@@ -92,8 +95,10 @@ def drawing(scene: Scene) -> list[Panel]:
         type="range", min=0, max=_SLIDER_STEPS, value=position, data_option="moment", aria_label="Time drawn"
     )
     clock = h.label(".picker")[slider, h.span(".clock")[f"{now:.0f} s"]]
+    lowest, highest = tank_spans(analyses.envelope_so_far(scene))[surge.tank]
+    reach = replace(surge, highest_level_m=highest, lowest_level_m=lowest)  # as in the headlines
     chart = tank_chart(
-        scene.plant.waterway, surge, levels, (study.uniform_waterway, study.uniform) if study else None
+        scene.plant.waterway, reach, levels, (study.uniform_waterway, study.uniform) if study else None
     )
     return [
         Panel("To scale" if chart.to_scale else "Heights exaggerated", chart, width=5, controls=clock),
