@@ -138,7 +138,7 @@ def analyses(seed):
 
 
 # Infinite by their nature, and given as null: without friction, or where the losses take the whole head.
-MAY_BE_INFINITE = ("thoma_area_low_m2", "thoma_area_full_m2", "today")
+MAY_BE_INFINITE = ("thoma_area_low_m2", "thoma_area_full_m2", "today", "accounts_today", "study")
 
 
 def assert_finite(value, key=""):

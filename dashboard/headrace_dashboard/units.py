@@ -22,6 +22,9 @@ _US = {
     "1/m": ("1/ft", 1 / _FOOT),
     "mm": ("in", 25.4),
     "GPa": ("ksi", 6.894757293168361e-3),
+    "MPa": ("ksi", 6.894757293168361),
+    "t": ("ton", 2 * _POUND),
+    "¤/kg": ("¤/lb", 1 / _POUND),
     "t·m²": ("lb·ft²", _POUND * _FOOT**2 / 1000),
     "kg·m²": ("lb·ft²", _POUND * _FOOT**2),
     "¤/m³": ("¤/yd³", (3 * _FOOT) ** -3),
@@ -30,7 +33,7 @@ _US = {
 _QUANTITY = re.compile(
     r"""("[^"]*"|“[^”]*”)|(?<![\w.,])(-?\d+(?:\.\d+)?(?:e[-+]\d+)?) (m³/s|m/s|m²|m³|1/m|m)(?![\w/])"""
 )
-_DECIMALS = {"m": 2, "%": 1, "": 2}
+_DECIMALS = {"m": 2, "%": 1, "": 2, "years": 1}
 
 
 def figures(value: float, count: int = 4) -> str:

@@ -68,7 +68,7 @@ def leaves(spec, data, path=()):
     if isinstance(data, dict | list) and spec.kind not in ("names", "table"):
         for key, value in data.items() if isinstance(data, dict) else enumerate(data):
             yield from leaves(child(spec, data, key), value, (*path, key))
-    elif path[-1] not in ("format", "kind"):
+    elif path[-1] not in ("format", "kind", "conduit", "pipe"):  # the last two are set by a pipe's menu
         yield path
 
 
@@ -94,7 +94,8 @@ def test_every_offer_to_add_something_works(name):
     for path in PAGES:
         markup = "".join(screen_of(PROJECTS[name], path).regions.values())
         for action in map(json.loads, map(html.unescape, re.findall(r'data-action="([^"]+)"', markup))):
-            if action["do"] in ("add", "split", "apply_rule", "adopt_size"):
+            action.setdefault("value", "steel")
+            if action["do"] in ("add", "split", "apply_rule", "adopt_sizes", "price_as"):
                 reply = respond({"session": {"design": design, "path": path}, "action": action})[0]
                 assert OUR_FAULT not in reply["message"] + html.unescape(reply["regions"]["summary"]), action
                 assert reply["failed"] or reply["session"]["design"] != design, action

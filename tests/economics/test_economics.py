@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.economics.conduit import ConduitModel
 from headrace.economics.optimum import closed_form_area
 from headrace.economics.studies import crossover, regimes_against_load_factor
 from headrace.hydraulics.sections import unit_section
 from headrace.plant.resolve import resolve
-from headrace.starters.layouts import resized
-from support import case, faults_of, variant
+from headrace.starters.adopting import with_best_sizes
+from support import faults_of, variant
 
 
 def size(changes, name="enomoto-pressure"):
@@ -67,8 +66,8 @@ def test_says_when_a_bound_governs(changes, bound, key, value):
 
 
 def test_the_band_ends_one_percent_over_the_best():
-    found, model = size({}), ConduitModel.of(resolve(case("enomoto-pressure")))
-    assert model.cost_per_kwh(np.array(found.near_best_m2)) == pytest.approx(
+    found = size({})
+    assert found.study.costs.cost_per_kwh([np.array(found.near_best_m2)]) == pytest.approx(
         1.01 * found.cost_per_kwh, rel=1e-5
     )
 
@@ -77,7 +76,7 @@ def test_a_measured_loss_is_kept_at_todays_size_and_after_adopting_another():
     project = headrace.example()
     found = headrace.size_conduit(project)
     assert found.today.loss_m == pytest.approx(3.125 / 0.85**2)
-    adopted = resized(project, found.area_m2)
+    adopted = with_best_sizes(project)
     assert resolve(adopted).waterway.pipes[0].resistance * (50 / 0.85) ** 2 == pytest.approx(
         found.loss_m, rel=1e-3
     )
@@ -85,9 +84,8 @@ def test_a_measured_loss_is_kept_at_todays_size_and_after_adopting_another():
 
 def test_the_regimes_cost_the_same_at_their_crossover():
     dear = {"economics.pressure_extra_cost": 0.6, "economics.cube_factor": 1}
-    factor = crossover(
-        regimes_against_load_factor(ConduitModel.of(resolve(variant("enomoto-pressure", dear))))
-    )
+    study = size(dear).study
+    factor = crossover(regimes_against_load_factor(study.costs, study.best, 0))
     there = size(dear | {"economics.load_factor": factor})
     assert there.other_regime.cost_per_kwh == pytest.approx(there.cost_per_kwh, rel=1e-4)
 

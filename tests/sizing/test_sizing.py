@@ -6,11 +6,12 @@ import pytest
 from scipy.stats import norm
 
 import headrace
+from headrace.economics.costs import PlantCosts
 from headrace.plant.resolve import resolve
-from headrace.plant.tanks import pack_tanks
+from headrace.plant.tanks import lined_area, pack_tanks
 from headrace.sizing import uncertainty
 from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem, lined_area
+from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
 from headrace.sizing.task import SizingTask
 from headrace.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
@@ -150,7 +151,9 @@ def test_the_tornado_is_what_changing_each_input_gives():
     assert [changes[0, 0], changes[2, 1], changes[4, 1]] == pytest.approx([*moved, 0.2], abs=2e-3)
     larger = project.changed(economics=project.economics.changed(peak_flow_m3s=1.04 * 50 / 0.85))
     costs = [headrace.size_conduit(each).today.cost_per_kwh for each in (project, larger)]
-    assert uncertainty.cost_tornado(resolve(project))["Flow"][1] == pytest.approx(costs[1] / costs[0] - 1)
+    assert uncertainty.cost_tornado(PlantCosts.of(resolve(project)), resolve(project).uncertainty)["Flow"][
+        1
+    ] == pytest.approx(costs[1] / costs[0] - 1)
 
 
 def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertain():

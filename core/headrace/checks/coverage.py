@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from headrace.checks.check import Check, not_run
 from headrace.conditions.design import conditions_of
-from headrace.economics.optimum import size_conduit
+from headrace.economics.study import cautions_in
 from headrace.envelope.model import Envelope
 from headrace.errors import InputError
 from headrace.hammer.along import BoilsAtRestError
@@ -73,20 +73,20 @@ def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         yield check.mended_by("Add one, or turn on the design events.", _SWITCH)
 
 
-def _warnings(project: Project, plant: Plant, with_events: bool) -> Iterator[tuple[str, tuple[str, ...]]]:
+def _warnings(plant: Plant, envelope: Envelope) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Each analysis, and its notes. One that is refused has a row of its own, or is not asked for."""
     with contextlib.suppress(InputError):
         yield "Design conditions", conditions_of(plant).notes
     with contextlib.suppress(InputError):
         yield "Surge", remembered_surge(plant.waterway, plant.cases()).notes
-    for event in plant.events if with_events else ():
+    for event in plant.events if envelope.of_kind("event").any() else ():
         with contextlib.suppress(InputError):
             yield "Water hammer", remembered_event(plant.waterway, event).notes
     if plant.economics:
         with contextlib.suppress(InputError):
-            yield "Economics", size_conduit(project).notes
+            yield "Economics", cautions_in(plant, envelope)
 
 
-def warning_checks(project: Project, plant: Plant, with_events: bool) -> Iterator[Check]:
-    found = {note: subject for subject, notes in _warnings(project, plant, with_events) for note in notes}
+def warning_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
+    found = {note: subject for subject, notes in _warnings(plant, envelope) for note in notes}
     return (Check(f"{subject}: a warning", "caution", note=note) for note, subject in found.items())

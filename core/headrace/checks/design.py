@@ -95,7 +95,7 @@ def judge(project: Project, envelope: Envelope) -> Judgement:
         *stability_checks(plant),
         *siphon_checks(plant),
         *coverage_checks(project, plant, envelope),
-        *warning_checks(project, plant, with_events=bool(envelope.of_kind("event").any())),
+        *warning_checks(plant, envelope),
     ]
     if not _tests_a_surge(checks):
         why = "No check has what it needs to judge a surge or a wave."

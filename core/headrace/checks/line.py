@@ -24,6 +24,7 @@ def line_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     yield from _intake_checks(plant, envelope)
     yield from _draft_tube_checks(plant, envelope)
     yield from _rating_checks(plant, envelope)
+    yield from _design_level_checks(plant, envelope)
 
 
 def _elevation_key(envelope: Envelope, found: Extreme) -> str:
@@ -184,3 +185,16 @@ def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
             check = check.mended_by(f"Rate the pipe for {metres_up(found.value)}, or close more slowly.", key)
             bound = Bound(name, rating, key, np.full(len(envelope.runs), True))
             yield unless_no_waves(check, bound, envelope)
+
+
+def _design_level_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
+    """Steel that is priced for a typed level must not meet a higher head."""
+    places = {pipe.name: place for place, pipe in enumerate(plant.waterway.pipes)}
+    for index, entry in enumerate(plant.economics.conduits if plant.economics else ()):
+        if entry.steel is None or (level := entry.steel.design_level_m) is None:
+            continue
+        name, key = f"Design level of “{entry.pipe}”", f"economics.conduits.{index}.steel.design_level_m"
+        if found := envelope.head("highest", points=envelope.points.pipe == places[entry.pipe]):
+            check = at_most(name, found.value, level, "m").governed_by(found, envelope.place_of(found))
+            check = check.mended_by(f"Raise it to {metres_up(found.value)}, or leave it blank.", key)
+            yield unless_no_waves(check, Bound(name, level, key, np.full(len(envelope.runs), True)), envelope)

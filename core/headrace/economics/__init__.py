@@ -1,1 +1,1 @@
-"""The economic size of a conduit (Enomoto 1933)."""
+"""The economic sizes of a plant's conduits (Enomoto 1933), and what they cost."""

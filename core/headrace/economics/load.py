@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from headrace.economics.river import river_use
+from headrace.economics.energy import Generation
+from headrace.economics.river import hours_of_use, river_use
 from headrace.errors import Fault, InputError, missing, refuse
 from headrace.plant.model import Plant
 from headrace.plant.turbines import peak_flow
@@ -60,3 +61,22 @@ def yearly_load(plant: Plant) -> YearlyLoad:
             "economics.cube_factor", f"cannot exceed 1 / load factor², which is {load_factor**-2:.3g} here"
         )
     return YearlyLoad(peak, efficiency, load_factor, cube_factor, {key: found[key][1] for key in advice})
+
+
+def generation_of(plant: Plant, load: YearlyLoad) -> Generation:
+    """How that load turns head into energy."""
+    economics, rated_power, hours = economics_of(plant), None, None
+    if economics.cap_at_rated_power:
+        rated_power = plant.station.rated_power_kw if plant.station else None
+        if rated_power is None:
+            raise refuse("economics.cap_at_rated_power", "needs rated_power_kw in [station]")
+        if economics.load_factor is None and economics.cube_factor is None:
+            hours = hours_of_use(plant, load.peak_flow_m3s)
+    return Generation(
+        power_per_metre=plant.waterway.gravity * load.efficiency * load.peak_flow_m3s,
+        head=plant.waterway.gross_head - economics.other_loss_m,
+        load_factor=load.load_factor,
+        cube_factor=load.cube_factor,
+        rated_power=rated_power,
+        hours=hours,
+    )

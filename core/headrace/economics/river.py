@@ -1,11 +1,14 @@
 """The yearly load factor and the cube factor that a river gives (Enomoto 1933)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from headrace.conditions.water_load import held_loads
+from headrace.economics.energy import Durations
 from headrace.errors import missing, refuse
 from headrace.plant.model import Plant
 from headrace.project.water import Arrangement, River
@@ -53,40 +56,78 @@ def _duration(river: River) -> tuple[Floats, Floats]:
     return np.full(_SLICES, 1 / _SLICES), np.maximum.accumulate(np.maximum(fitted, 0))[::-1]
 
 
-def _mean_cubes(means: Floats, caps: Floats, durations: Floats, loads: Floats) -> Floats:
-    """Mean of Q³ over days whose flow follows the load's shape, scaled to each mean and cut off at each cap."""
+def _through_the_day(
+    means: Floats, caps: Floats, durations: Floats, loads: Floats
+) -> tuple[Floats, np.ndarray]:
+    """Flows that follow the load's shape, scaled to each day's mean and cut off at its cap.
+
+    Gives each distinct day as shares of its cap, and which of those each day is.
+    """
     shape = np.maximum(loads / loads.max(), 1e-6)
     scales = np.append(0, np.unique(1 / shape))
     reached = np.minimum(scales[:, None] * shape, 1) @ durations
     fullness, day = np.unique(means / np.maximum(caps, 1e-12), return_inverse=True)
-    return np.asarray(
-        caps**3 * (np.minimum(np.interp(fullness, reached, scales)[:, None] * shape, 1) ** 3 @ durations)[day]
-    )
+    return np.minimum(np.interp(fullness, reached, scales)[:, None] * shape, 1), day
+
+
+class _Days(NamedTuple):
+    """The plant's use of each day of the duration curve."""
+
+    plenty: np.ndarray  # whether the river gives all that it can take
+    used: Floats  # m³/s, the day's mean
+    caps: Floats  # m³/s, the most that it can take in any hour
+
+
+def _days(plant: Plant, peak_flow: float, arrangement: Arrangement) -> _Days:
+    river, wet_factor = river_of(plant), wet_load_factor(plant)
+    flows, pond = _duration(river)[1], arrangement != "no-pond"
+    plenty = flows >= (wet_factor * peak_flow if pond else peak_flow)
+    waste = river.waste_share if river.head_tank_overflows or not pond else 0.0
+    used = np.where(plenty, wet_factor * peak_flow, flows * (1 - waste))
+    # With no pond the plant can never take more than the river brings.
+    return _Days(plenty, used, np.full_like(flows, peak_flow) if pond else np.minimum(flows, peak_flow))
+
+
+def _seasons(plant: Plant, days: _Days) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
+    """Which days have each load curve, and that curve's shares of the day and loads."""
+    if (daily := plant.water_load) is not None:
+        yield days.plenty, *held_loads(daily.wet_load or daily.dry_load or ())
+        yield ~days.plenty, *held_loads(daily.dry_load or daily.wet_load or ())
 
 
 def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = None) -> RiverUse:
     """Run the plant through the duration curve. With no load curve, each day's flow is steady."""
-    river, wet_factor = river_of(plant), wet_load_factor(plant)
-    arrangement, (weights, flows) = arrangement or river.arrangement, _duration(river)
-    pond = arrangement != "no-pond"
-    plenty = flows >= (wet_factor * peak_flow if pond else peak_flow)
-    waste = river.waste_share if river.head_tank_overflows or not pond else 0.0
-    used = np.where(plenty, wet_factor * peak_flow, flows * (1 - waste))
-    mean, cubes = float(weights @ used), used**3
+    arrangement = arrangement or river_of(plant).arrangement
+    (weights, flows), days = _duration(river_of(plant)), _days(plant, peak_flow, arrangement)
+    mean, cubes = float(weights @ days.used), days.used**3
     if mean < 1e-6 * peak_flow:
         raise refuse("river.flows", "gives the plant next to no water; check the record's unit")
-    if (daily := plant.water_load) is not None:
-        # With no pond the plant can never take more than the river brings.
-        caps = np.full_like(flows, peak_flow) if pond else np.minimum(flows, peak_flow)
-        for days, curve in (
-            (plenty, daily.wet_load or daily.dry_load),
-            (~plenty, daily.dry_load or daily.wet_load),
-        ):
-            cubes[days] = _mean_cubes(used[days], caps[days], *held_loads(curve or ()))
-    standard = wet_factor * peak_flow if arrangement == "all-year-pond" else peak_flow
+    for season, durations, loads in _seasons(plant, days):
+        shares, day = _through_the_day(days.used[season], days.caps[season], durations, loads)
+        cubes[season] = days.caps[season] ** 3 * (shares**3 @ durations)[day]
     return RiverUse(
-        standard, peak_flow, mean / peak_flow, float(weights @ cubes) / mean**3, weights, flows, used
+        standard_flow=wet_load_factor(plant) * peak_flow if arrangement == "all-year-pond" else peak_flow,
+        peak_flow=peak_flow,
+        load_factor=mean / peak_flow,
+        cube_factor=float(weights @ cubes) / mean**3,
+        weights=weights,
+        river=flows,
+        used=days.used,
     )
+
+
+def hours_of_use(plant: Plant, peak_flow: float) -> Durations:
+    """The same year, hour by hour."""
+    river = river_of(plant)
+    weights, days = _duration(river)[0], _days(plant, peak_flow, river.arrangement)
+    if plant.water_load is None:
+        return Durations(weights, days.used / peak_flow)
+    all_shares, all_flows = [], []
+    for season, durations, loads in _seasons(plant, days):
+        shares, day = _through_the_day(days.used[season], days.caps[season], durations, loads)
+        all_shares.append(np.outer(weights[season], durations).ravel())
+        all_flows.append((days.caps[season, None] * shares[day]).ravel() / peak_flow)
+    return Durations(np.concatenate(all_shares), np.concatenate(all_flows))
 
 
 def arrangements(plant: Plant, standard_flow: float) -> dict[Arrangement, RiverUse]:

@@ -1,37 +1,40 @@
-"""The best size against the energy's price, and the two regimes against the load factor."""
+"""One conduit's best size against the energy's price, and its two regimes against the load factor."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from headrace.economics.conduit import ConduitModel
+from headrace.economics.costs import PlantCosts, with_area
+from headrace.economics.search import best_of_one
 from headrace.results import Columns
 
 
-def kelvin_against_price(model: ConduitModel, least_cost: float) -> Columns:
+def kelvin_against_price(costs: PlantCosts, best: Sequence[float], place: int) -> Columns:
     """Kelvin's size at each price. It meets Enomoto's where the price is the least cost per kWh."""
-    prices = np.linspace(
-        0.2 * least_cost, max(4 * least_cost, 1.3 * (model.economics.energy_price_per_kwh or 0)), 50
-    )
-    return {
-        "price_per_kwh": prices,
-        "area_m2": model.cheapest(lambda area: model.kelvin_cost(area, prices[:, None])),
-    }
+    least_cost, price = float(costs.cost_per_kwh(best)), costs.economics.energy_price_per_kwh or 0
+    prices = np.linspace(0.2 * least_cost, max(4 * least_cost, 1.3 * price), 50)
+    sizes = best_of_one(costs, lambda areas: costs.yearly_deficit(areas, prices[:, None]), best, place, 3)
+    return {"price_per_kwh": prices, "area_m2": sizes}
 
 
-def regimes_against_load_factor(model: ConduitModel) -> Columns:
-    """The least cost per kWh of each regime, at its own best size.
+def regimes_against_load_factor(costs: PlantCosts, best: Sequence[float], place: int) -> Columns:
+    """The least cost per kWh with one tunnel in each regime, while the other conduits keep their sizes.
 
     The cube factor keeps its place between its bounds, 1 and 1 / f².
     """
-    own = model.load
+    own = costs.load
     unevenness = (own.cube_factor - 1) / (own.load_factor**-2 - 1) if own.load_factor < 1 else 0.0
     factors = np.union1d(np.linspace(0.1, 1, 37), [own.load_factor])[:, None]
-    model = replace(model, load_factor=factors, cube_factor=1 + unevenness * (factors**-2 - 1))
-    columns = {"load_factor": factors[:, 0]}
-    for built in (model.in_regime("free-flow"), model.in_regime("pressure")):
-        costs = built.cost_per_kwh(built.cheapest(built.cost_per_kwh)[:, None])[:, 0]
-        columns[built.regime] = np.where(np.isfinite(costs), costs, np.nan)
+    costs = replace(
+        costs, generation=costs.generation.with_factors(factors, 1 + unevenness * (factors**-2 - 1))
+    )
+    columns, tunnel = {"load_factor": factors[:, 0]}, costs.conduits[place]
+    for built in (tunnel.in_regime("free-flow"), tunnel.in_regime("pressure")):
+        each = costs.with_conduit(place, built)
+        areas = best_of_one(each, each.cost_per_kwh, best, place, 3)
+        least = each.cost_per_kwh(with_area(best, place, areas[:, None]))[:, 0]
+        columns[built.regime] = np.where(np.isfinite(least), least, np.nan)
     return columns
 
 

@@ -7,12 +7,12 @@ from headrace.project.faults import nearest
 from headrace.project.file import loads
 from headrace.project.model import Project
 
-FIRST = "enomoto"
+FIRST = "enomoto-today"  # a first visit opens on it
 _FOLDER = Path(__file__).parent
 
 
 def example_names() -> list[str]:
-    """Every example, the complete one first."""
+    """Every example, that of a first visit first."""
     return sorted((path.stem for path in _FOLDER.glob("*.toml")), key=lambda name: (name != FIRST, name))
 
 
@@ -23,6 +23,6 @@ def example_text(name: str) -> str:
     return (_FOLDER / f"{name}.toml").read_text(encoding="utf-8")
 
 
-def example(name: str = FIRST) -> Project:
+def example(name: str = "enomoto") -> Project:
     """A shipped example, by the name that `headrace example` lists."""
     return loads(example_text(name))

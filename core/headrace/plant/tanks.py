@@ -217,3 +217,19 @@ def _check_room(packed: PackedTanks, shaft: int, index: int, key: str) -> None:
             f"the riser ({inner[worst]:.4g} m²) is as wide as the chamber around it ({outer[worst]:.4g} m²) "
             f"or wider, at level {levels[worst]:.1f} m",
         )
+
+
+def lined_area(packed: PackedTanks, node: str, low: float, high: float) -> float:
+    """A tank's walls between two levels, and each chamber's floor and roof. Every part is taken as round."""
+    shaft, total = packed.shaft(node), 0.0
+    for index in packed.parts(node):
+        basin = packed.basins[index]
+        bottom, top = np.clip([low, min(high, basin["cap"])], basin["floor"], basin["roof"])
+        levels = np.linspace(bottom, top, 50)
+        radii = np.sqrt(packed.areas(index, levels) / basin["stretch"] / math.pi)
+        along_the_wall = np.hypot(np.diff(radii), basin["stretch"] * np.diff(levels))
+        total += math.pi * float((radii[1:] + radii[:-1]) @ along_the_wall)
+        if index != shaft:
+            floor = math.pi * radii[0] ** 2 - (packed.areas(shaft, bottom)[0] if basin["surrounds"] else 0.0)
+            total += 2 * floor if math.isfinite(basin["roof"]) else floor
+    return float(total)

@@ -69,7 +69,7 @@ class Project(Section):
     limits: Limits | None = about("Limits", "What the design must keep.", None)
     sizing: Sizing | None = about("Sizing", "Bounds and rates for the smallest tank.", None)
     uncertainty: Uncertainty | None = about("Uncertainty", "Spreads of the inputs.", None)
-    economics: Economics | None = about("Economics", "Prices and loads for sizing a conduit.", None)
+    economics: Economics | None = about("Economics", "Prices and loads for sizing the conduits.", None)
     river: River | None = about(
         "River record", "Flows that give the yearly load factor and the cube factor.", None
     )
@@ -136,9 +136,18 @@ class Project(Section):
         yield from self._event_faults()
         if self.station is None:
             yield from self._station_faults()
+        yield from self._price_faults()
+
+    def _price_faults(self) -> Iterator[Fault]:
+        if self.economics is None:
+            return
         pipes = [pipe.name for pipe in self.pipes]
-        if self.economics and (conduit := self.economics.conduit) not in pipes:
-            yield Fault("economics.conduit", f'no pipe is named "{conduit}"' + nearest(conduit, pipes))
+        named = {"economics.conduit": self.economics.conduit}
+        for index, entry in enumerate(self.economics.conduits):
+            named[f"economics.conduits.{index}.pipe"] = entry.pipe
+        for key, name in named.items():
+            if name is not None and name not in pipes:
+                yield Fault(key, f'no pipe is named "{name}"' + nearest(name, pipes))
 
     def _level_faults(self) -> Iterator[Fault]:
         tailwater = max(self.tailwater.levels)

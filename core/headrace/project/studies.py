@@ -154,7 +154,7 @@ class Uncertainty(Section):
     tank_area: float = number("Tank's area ±", "", "A share, as built.", 0, 0.5, 0.03)
     load_factor: float = number("Load factors ±", "", "A share of each, seasonal and yearly.", 0, 0.5, 0.1)
     reservoir_level_m: float = number("Reservoir's level ±", "m", "In every case.", 0, 20, 0.2)
-    prices: float = number("Prices ±", "", "A share of the conduit's cost, and of the rest.", 0, 0.6, 0.2)
+    prices: float = number("Prices ±", "", "A share of the conduits' cost, and of the rest.", 0, 0.6, 0.2)
     runs: int = number(
         "Runs", "", "Each is a plant drawn at random, through all cases.", 100, 100_000, 10_000
     )

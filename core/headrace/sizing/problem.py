@@ -197,19 +197,3 @@ def section_areas(packed: PackedTanks, node: str, levels: list[float]) -> Floats
     """A shaft's areas across its axis."""
     shaft = packed.shaft(node)
     return np.asarray(packed.areas(shaft, levels) / packed.basins["stretch"][shaft])
-
-
-def lined_area(packed: PackedTanks, node: str, low: float, high: float) -> float:
-    """A tank's walls between two levels, and each chamber's floor and roof. Every part is taken as round."""
-    shaft, total = packed.shaft(node), 0.0
-    for index in packed.parts(node):
-        basin = packed.basins[index]
-        bottom, top = np.clip([low, min(high, basin["cap"])], basin["floor"], basin["roof"])
-        levels = np.linspace(bottom, top, 50)
-        radii = np.sqrt(packed.areas(index, levels) / basin["stretch"] / math.pi)
-        along_the_wall = np.hypot(np.diff(radii), basin["stretch"] * np.diff(levels))
-        total += math.pi * float((radii[1:] + radii[:-1]) @ along_the_wall)
-        if index != shaft:
-            floor = math.pi * radii[0] ** 2 - (packed.areas(shaft, bottom)[0] if basin["surrounds"] else 0.0)
-            total += 2 * floor if math.isfinite(basin["roof"]) else floor
-    return float(total)

@@ -13,11 +13,12 @@ from scipy.stats import qmc
 from headrace.conditions.stability import stability
 from headrace.envelope.model import Envelope
 from headrace.plant.resolve import resolve
+from headrace.plant.tanks import lined_area
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.sizing.families import FAMILIES, Family, SizedType
-from headrace.sizing.problem import LIMITS, Excess, Problem, Trial, lined_area, section_areas
+from headrace.sizing.problem import LIMITS, Excess, Problem, Trial, section_areas
 from headrace.sizing.task import SizingTask
 from headrace.starters.tanks import Table
 

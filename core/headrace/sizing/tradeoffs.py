@@ -3,12 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from headrace.economics.conduit import ConduitModel
-from headrace.economics.optimum import best_size
+from headrace.economics.costs import with_area
+from headrace.economics.load import economics_of
+from headrace.economics.resizing import resized
+from headrace.economics.study import CostStudy
 from headrace.errors import InputError, refuse
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
@@ -16,7 +19,6 @@ from headrace.sizing.families import SizedType
 from headrace.sizing.problem import Problem
 from headrace.sizing.search import smallest
 from headrace.sizing.task import SizingTask
-from headrace.starters.layouts import resized
 
 HEIGHT_SHARES = (0.4, 0.6, 0.8, 1.0, 1.3)  # of the rise that the limit now allows
 TUNNEL_SHARES = (0.6, 0.75, 0.88, 1.0, 1.14, 1.33, 1.6)  # of the area that is best for the tunnel alone
@@ -39,29 +41,39 @@ class JointPoint:
     volume_m3: float | None
 
 
+@lru_cache(maxsize=4)
+def without_tanks(project: Project) -> CostStudy:
+    """The conduits' own economics, to which the smallest tank is then added."""
+    economics = economics_of(resolve(project)).model_copy(update={"with_tanks": False})
+    return CostStudy.of(project.model_copy(update={"economics": economics}))
+
+
 def joint_point(project: Project, node: str | None, kind: SizedType, share: float) -> JointPoint:
-    """It takes the project, since each size of tunnel makes another plant."""
+    """It takes the project, since each size of tunnel makes another plant. Other pipes stay as designed."""
     plant = resolve(project)
     if plant.sizing.dug_per_m3 is None and plant.sizing.lined_per_m2 is None:
         raise refuse("sizing.dug_per_m3", "is missing; the joint optimum needs the tank's rates")
-    model = ConduitModel.of(plant)
-    if model.regime != "pressure":
+    study = without_tanks(project)
+    costs, place = study.costs, study.first_place
+    tunnel, area = costs.conduits[place], share * study.best[place]
+    if tunnel.regime != "pressure":
         raise refuse("economics.regime", 'must be "pressure" for a tunnel that has a surge tank')
+    if tunnel.keeps_its_size:
+        raise refuse("economics.conduit", f'"{tunnel.name}" keeps its size, so there is none to choose')
     SizingTask.of(plant, node)  # to refuse here what no size of tunnel would mend
-    area = share * best_size(model).area_m2
-    alone = float(model.cost_per_kwh(area))
-    if area < max(model.bounds().values()) * (1 - 1e-6) or math.isinf(alone):
+    areas = with_area(costs.designed_areas, place, area)
+    alone = float(costs.cost_per_kwh(areas))
+    if area < tunnel.least_area * (1 - 1e-6) or math.isinf(alone):
         return JointPoint(area, None, None, None)
     try:
-        tank = smallest(Problem(SizingTask.of(resolve(resized(project, area)), node)), kind, starts=1)
+        task = SizingTask.of(resolve(resized(project, [tunnel], [area])), node)
+        tank = smallest(Problem(task), kind, starts=1)
     except InputError:  # so narrow a tunnel cannot pass the flow
         return JointPoint(area, alone, None, None)
-    charge = (
-        None
-        if tank.cost is None
-        else alone + model.economics.conduit_charge_rate * tank.cost / float(model.energy(area))
-    )
-    return JointPoint(area, alone, charge, tank.volume_m3)
+    if tank.cost is None:
+        return JointPoint(area, alone, None, tank.volume_m3)
+    with_tank = alone + tunnel.charge_rate * tank.cost / float(costs.energy(areas))
+    return JointPoint(area, alone, with_tank, tank.volume_m3)
 
 
 def joint_optimum(points: Sequence[JointPoint]) -> tuple[float, float] | None:

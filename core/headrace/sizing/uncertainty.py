@@ -8,9 +8,11 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import qmc
 
-from headrace.economics.conduit import ConduitModel
+from headrace.economics.costs import PlantCosts
+from headrace.economics.energy import Losses
 from headrace.plant.model import Plant
-from headrace.results import Floats
+from headrace.project.studies import Uncertainty
+from headrace.results import Floats, Numbers
 from headrace.surge import solver
 from headrace.surge.kernels.layout import AT, HIGHEST, LOWEST, OVER, TO_FLOW
 from headrace.surge.runner import Runner, Solved
@@ -81,26 +83,33 @@ def level_tornado(plant: Plant, node: str) -> dict[str, Floats]:
     return {"highest": (highs[1:] - highs[0]).reshape(-1, 2), "lowest": (lows[1:] - lows[0]).reshape(-1, 2)}
 
 
-def cost_tornado(plant: Plant) -> dict[str, Floats]:
-    """The share by which a kWh from today's conduit changes, at each end of each input."""
-    model, spreads, ends = ConduitModel.of(plant), plant.uncertainty, np.array([-1.0, 1.0])
-    area = model.pipe.section_m2
-    energy, yearly = float(model.energy(area)), float(model.yearly_cost(area))
-    lost = float(model.energy_per_metre) * (model.gross_head - model.economics.other_loss_m) - energy
-    factors = np.minimum(model.load.load_factor * (1 + spreads.load_factor * ends), 1.0)
-    flows = 1 + spreads.flow * ends
-    energies = {
-        "Friction": energy - lost * spreads.friction * ends,
-        "Flow": (energy + lost) * flows - lost * flows**3,
-        "Load factors": replace(
-            model, load_factor=factors, cube_factor=np.minimum(model.cube_factor, factors**-2)
-        ).energy(area),
-        "Reservoir's level": energy + model.energy_per_metre * spreads.reservoir_level_m * ends,
-    }
-    changes = {name: energy / np.where(moved > 0, moved, np.nan) - 1 for name, moved in energies.items()}
-    rest = model.other_yearly_cost / yearly
+def cost_tornado(costs: PlantCosts, spreads: Uncertainty) -> dict[str, Floats]:
+    """The share by which a kWh from the designed conduits changes, at each end of each input."""
+    generation, areas, ends = costs.generation, costs.designed_areas, np.array([-1.0, 1.0])
+    losses = costs.losses(areas)
+
+    def scaled(factor: float) -> Losses:
+        return Losses(factor * losses.constant, factor * losses.quadratic)
+
+    def energies_at(end: float) -> dict[str, Numbers]:
+        flow = 1 + end * spreads.flow
+        factor = min(costs.load.load_factor * (1 + end * spreads.load_factor), 1.0)
+        more_flow = replace(generation, power_per_metre=flow * generation.power_per_metre)
+        more_load = generation.with_factors(factor, min(costs.load.cube_factor, factor**-2))
+        more_head = replace(generation, head=generation.head + end * spreads.reservoir_level_m)
+        return {
+            "Friction": generation.energy(scaled(1 + end * spreads.friction)),
+            "Flow": more_flow.energy(scaled(flow**2)),
+            "Load factors": more_load.energy(losses),
+            "Reservoir's level": more_head.energy(losses),
+        }
+
+    low, high, energy = energies_at(-1), energies_at(1), generation.energy(losses)
+    moved = {name: np.array([low[name], high[name]]) for name in low}
+    changes = {name: energy / np.where(both > 0, both, np.nan) - 1 for name, both in moved.items()}
+    rest = costs.other_yearly_cost / float(costs.yearly_cost(areas))
     return changes | {
-        "Conduit's cost": (1 - rest) * spreads.prices * ends,
+        "Conduits' cost": (1 - rest) * spreads.prices * ends,
         "Cost of the rest": rest * spreads.prices * ends,
     }
 

@@ -16,6 +16,7 @@ from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
 from headrace.starters.machines import made_up_machine
 from headrace.starters.nodes import DEVICE_GROUPS, forget_node
+from headrace.starters.prices import forget_lost_prices, share_price
 from headrace.starters.sections import starting_station, unused_name, working_flow
 from headrace.starters.tanks import Table, tidy
 
@@ -218,8 +219,9 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
     in_the_tunnels = data.pop("valves", [])
     _add_units(project, data, units, kind, in_line)
     data["valves"] = in_the_tunnels + data.get("valves", [])
-    if project.economics and project.economics.conduit not in (pipe["name"] for pipe in data["pipes"]):
-        data["economics"]["conduit"] = new[0]["name"]
+    for old_pipe in sorted(old.pipes, key=lambda pipe: -pipe.length):
+        share_price(data, old_pipe.name, [pipe["name"] for pipe in new if pipe["from"] not in units])
+    forget_lost_prices(data)
     optional = (*DEVICE_GROUPS, "dead_ends", "elevations_m")
     project = from_data(
         {key: value for key, value in data.items() if key != "events" and (value or key not in optional)}

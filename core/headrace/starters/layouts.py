@@ -2,7 +2,6 @@
 
 import math
 
-from headrace.economics.conduit import ConduitModel
 from headrace.errors import refuse
 from headrace.plant.parts import Pipe
 from headrace.plant.resolve import resolve
@@ -12,6 +11,7 @@ from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import plain
 from headrace.starters.nodes import rename_node
+from headrace.starters.prices import share_price
 from headrace.starters.sections import unused_name, working_flow
 from headrace.starters.tanks import Table, starting_tank, tidy
 
@@ -53,14 +53,17 @@ def _part_of(pipe: Pipe, start: float, end: float) -> Table:
 
 
 def split_pipe(project: Project, index: int, node: str | None = None, share: float = 0.5) -> Project:
-    """Cut a pipe in two at a new node. The plant's losses, inertia and profile stay as they were."""
+    """Cut a pipe in two at a new node. The plant's losses, inertia, profile and cost stay as they were."""
     pipe, data = resolve(project).waterway.pipes[index], plain(project)
     node, cut = node or unused_name("junction", project.nodes), tidy(share * pipe.length, 6)
     second_name = unused_name(pipe.name, (other.name for other in project.pipes))
+    rating = project.pipes[index].pressure_rating_m
+    rated = {"pressure_rating_m": rating} if rating else {}
     data["pipes"][index : index + 1] = [
-        _part_of(pipe, 0.0, cut) | {"to": node},
-        _part_of(pipe, cut, pipe.length) | {"from": node, "name": second_name},
+        _part_of(pipe, 0.0, cut) | rated | {"to": node},
+        _part_of(pipe, cut, pipe.length) | rated | {"from": node, "name": second_name},
     ]
+    share_price(data, pipe.name, [second_name])
     if pipe.profile:
         data.setdefault("elevations_m", {})[node] = round(float(pipe.elevation(cut)), 3)
     return from_data(data)
@@ -146,20 +149,3 @@ def with_tank(project: Project, node: str) -> Project:
     if node not in project.nodes:
         project = _with_tank_node(project) if node == HEADRACE_TANK else _with_tailrace_node(project)
     return with_tank_design(project, node, starting_tank(resolve(project), node, "simple"))
-
-
-def resized(project: Project, area: float) -> Project:
-    """The project with its economic conduit at another wetted area, and losing what the economics say it does."""
-    model = ConduitModel.of(resolve(project))
-    radius = area / (model.section.wetted_perimeter * float(model.height(area)))
-    friction = model.friction and model.friction.changed(
-        **{k: tidy(v, 5) for k, v in plain(model.friction).items()}
-    )
-    circle = model.economics.section == "circle" and model.regime == "pressure"
-    pipe = model.pipe.changed(
-        area_m2=area,
-        diameter_m=None,
-        hydraulic_radius_m=None if circle else tidy(radius, 5),
-        friction=friction,
-    )
-    return project.changed(pipes=[pipe if old.name == pipe.name else old for old in project.pipes])

@@ -22,6 +22,7 @@ from headrace.starters.layouts import (
     with_tank_design,
 )
 from headrace.starters.nodes import DEVICE_GROUPS, forget_node, rename_node, tables_by_node
+from headrace.starters.prices import forget_lost_prices, share_price
 from headrace.starters.sections import unused_name, working_flow
 from headrace.starters.tanks import Table, tidy, walled
 
@@ -235,8 +236,7 @@ def _clear_up(data: Table, nodes: list[str]) -> None:
                     pipe if each is first else each for each in data["pipes"] if each is not second
                 ]
                 forget_node(data, node)
-                if data.get("economics", {}).get("conduit") == second["name"]:
-                    data["economics"]["conduit"] = pipe["name"]
+                share_price(data, second["name"], [pipe["name"]])
 
 
 def _drop_pipes(data: Table, pipes: list[Table]) -> None:
@@ -245,12 +245,7 @@ def _drop_pipes(data: Table, pipes: list[Table]) -> None:
 
 
 def _checked(before: Project, data: Table, name: str) -> Project:
-    if (
-        data["pipes"]
-        and "economics" in data
-        and data["economics"]["conduit"] not in (p["name"] for p in data["pipes"])
-    ):
-        data["economics"]["conduit"] = max(data["pipes"], key=lambda pipe: pipe["length_m"])["name"]
+    forget_lost_prices(data)
     for key in ("tanks", "reservoirs", "inflows_m3s", *DEVICE_GROUPS):
         if key in data and not data[key]:
             del data[key]

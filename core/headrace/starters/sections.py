@@ -16,6 +16,7 @@ from headrace.project.model import Project
 from headrace.project.station import Station, TurbineType
 from headrace.project.tank import TaperedShape, UniformShape
 from headrace.results import plain
+from headrace.starters.prices import starting_economics, starting_methods
 from headrace.starters.tanks import Scales, Table, starting_tank, tidy, uniform
 from headrace.starters.water import made_up_day, made_up_river
 
@@ -79,26 +80,14 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
 
 
 def _economics(project: Project) -> Table:
-    flow, gross = working_flow(project), resolve(project).waterway.gross_head
-    plant = tidy(1500 * 8.5 * flow * gross, 2)
-    table: Table = {
-        "conduit": max(project.pipes, key=lambda pipe: pipe.length_m).name,
-        "section": "horseshoe",
-    }
-    table |= {"load_factor": 0.55, "cube_factor": 1.6, "lining_thickness_m": 0.3, "currency": "USD"}
-    table |= {"excavation_per_m3": 150.0, "concrete_per_m3": 450.0, "energy_price_per_kwh": 0.06}
-    table |= {
-        "conduit_charge_rate": 0.07,
-        "plant_cost": plant,
-        "running_cost_per_year": tidy(0.015 * plant, 2),
-    }
-    station = project.station
-    table |= {} if station else {"peak_flow_m3s": flow}
-    return table | (
-        {}
-        if station and station.turbine_efficiency and station.generator_efficiency
-        else {"efficiency": 0.87}
-    )
+    return starting_economics(project, working_flow(project))
+
+
+def _next_method(project: Project) -> Table:
+    taken = [method.name for method in project.economics.methods] if project.economics else []
+    usual = starting_methods(plain(project.economics) or {})
+    method = next((method for method in usual if method["name"] not in taken), usual[0])
+    return method | {"name": unused_name(method["name"], taken)}
 
 
 def _taper(plant: Plant, node: str) -> Table:
@@ -195,6 +184,7 @@ def _tank_part(plant: Plant, node: str, part: str) -> Table:
 _SECTIONS: dict[str, Callable[[Project], Table]] = {
     "station": lambda project: starting_station(project, working_flow(project)),
     "economics": _economics,
+    "methods": _next_method,
     "taper": lambda project: _taper(resolve(project), resolve(project).brief().node),
     "limits": _limits,
     "siphon": _siphon,

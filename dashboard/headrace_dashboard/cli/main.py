@@ -76,7 +76,7 @@ def _add_tank_study(name: str, function: str, help: str) -> None:
 _add_analysis("conditions", "design_conditions", "Peak flow, usable drawdown and Thoma's area.")
 _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every load case.")
 _add_tank_study("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
-_add_analysis("economics", "size_conduit", "The conduit that makes the cheapest kWh.")
+_add_analysis("economics", "size_conduit", "The conduits that make the cheapest kWh, and their cost.")
 _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
 _add_tank_study("size", "size_tank", "The smallest tank of each type that keeps the limits.")
 _add_analysis(

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from headrace.checks.check import Check
     from headrace.checks.design import ChecksResult
     from headrace.conditions.design import ConditionsResult
-    from headrace.economics.optimum import EconomicsResult
+    from headrace.economics.result import EconomicsResult
     from headrace.hammer.result import HammerResult
     from headrace.records.record import Record
     from headrace.sizing.search import SizingResult
@@ -104,22 +104,39 @@ def taper(result: "TaperResult") -> list[RenderableType]:
 
 def economics(result: "EconomicsResult") -> list[RenderableType]:
     priced = Units(currency=result.currency).show
-    quantities = {
-        "area_m2": ("Wetted area", "m²"),
-        "velocity_m_s": ("Velocity", "m/s"),
+    lines = {
         "cost_per_kwh": ("Cost of a kWh", "¤/kWh"),
         "annual_energy_kwh": ("Energy", "kWh/year"),
-        "conduit_cost": ("Conduit's cost", "¤"),
+        "capital": ("Capital", "¤"),
+        "levelised_cost_per_kwh": ("Levelised cost", "¤/kWh"),
+        "net_present_value": ("Net present value", "¤"),
+        "rate_of_return": ("Rate of return", "%"),
+        "payback_years": ("Simple payback", "years"),
     }
-    rows = [
-        (name, *(priced(getattr(size, key), unit) for size in (result, result.today)))
-        for key, (name, unit) in quantities.items()
+    accounts = [
+        (name, *(priced(getattr(each, key), unit) for each in (result.accounts, result.accounts_today)))
+        for key, (name, unit) in lines.items()
+        if getattr(result.accounts, key) is not None
     ]
-    others = [
-        ("Within 1 % of best", " to ".join(show(area, "m²") for area in result.near_best_m2)),
-        ("Kelvin's area", show(result.kelvin_area_m2, "m²")),
-    ]
-    return [table(rows, ("", "Best", "Today")), table(others)]
+    quantities = {
+        "area_m2": ("Wetted area", "m²"),
+        "diameter_m": ("Diameter", "m"),
+        "velocity_m_s": ("Velocity", "m/s"),
+        "loss_m": ("Loss", "m"),
+        "steel_kg": ("Steel", "kg"),
+        "cost": ("Cost", "¤"),
+    }
+    tables: list[RenderableType] = [table(accounts, ("", "Best", "As designed"), "The plant")]
+    for pipe, best in result.conduits.items():
+        rows = [
+            (name, *(priced(getattr(size, key), unit) for size in (best, best.today)))
+            for key, (name, unit) in quantities.items()
+            if getattr(best, key)
+        ]
+        rows.append(("Within 1 % of best", " to ".join(show(area, "m²") for area in best.near_best_m2), ""))
+        rows.append(("Kelvin's area", show(best.kelvin_area_m2, "m²"), ""))
+        tables.append(table(rows, ("", "Best", "As designed"), pipe))
+    return tables
 
 
 def hammer(result: "HammerResult") -> list[RenderableType]:

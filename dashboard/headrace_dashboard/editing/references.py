@@ -34,6 +34,14 @@ def _rename_node(design: Draft, old: str, new: str) -> None:
     rename_node(design, old, new, name_of)
 
 
+def _rename_price(economics: Draft, old: str, new: str) -> None:
+    if name_of(economics.get("conduit")) == old:
+        economics["conduit"] = new
+    for entry in economics.get("conduits", ()):
+        if entry["pipe"] == old:
+            entry["pipe"] = new
+
+
 def rename_part(session: Session, args: dict[str, Any]) -> None:
     """Give a node another name, in all that refers to it."""
     old, new = args["node"], args["value"].strip()
@@ -63,8 +71,8 @@ def rename(session: Session, args: dict[str, Any]) -> None:
         return  # the old name is still in use, so this was no renaming
     if group in DEVICE_GROUPS or key != "name":
         _rename_node(design, old, new)
-    elif group == "pipes" and name_of(value_at(design, ["economics", "conduit"])) == old:
-        design["economics"]["conduit"] = new
+    elif group == "pipes":
+        _rename_price(design.get("economics", {}), old, new)
     elif group == "load_cases":
         own_tapers = [value_at(design, [*path, "taper"]) for path in draft_tanks(design).values()]
         for study in filter(None, [design.get("taper"), design.get("sizing"), *own_tapers]):

@@ -11,6 +11,7 @@ from headrace.results import plain
 from headrace.starters.layouts import main_tank, split_pipe, with_tank
 from headrace.starters.nodes import DEVICE_GROUPS
 from headrace.starters.parts import without_node
+from headrace.starters.prices import price_as
 from headrace.starters.sections import starting_table, working_flow
 from headrace.starters.tanks import tidy
 from headrace_dashboard.editing.draft import Path, Reading, put, spec_at, value_at
@@ -75,6 +76,8 @@ def remove(session: Session, args: dict[str, Any]) -> None:
         )
         return
     main = main_tank(session.usable_project()) if path in draft_tanks(session.design).values() else None
+    if len(path) == 2 and path[0] == "pipes" and "economics" in session.design:
+        price_as(session.design["economics"], name_of(value_at(session.design, [*path, "name"])), "none")
     put(session.design, path, None)
     if main == path[-1] and draft_tanks(session.design):
         _forget_main_tanks_brief(session)

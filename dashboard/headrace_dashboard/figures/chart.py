@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from headrace.results import Floats
 
-Style = Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars"]
+Style = Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars", "grouped bars"]
 
 # Colours by role. A design keeps its colour on every page.
 DESIGN, OTHER, GOOD, BAD, INK, MUTED = "0", "1", "2", "5", "ink", "muted"

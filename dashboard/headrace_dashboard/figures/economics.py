@@ -1,77 +1,99 @@
-"""Charts of the conduit's cost."""
+"""Charts of the conduits' cost."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.economics.conduit import ConduitModel
-from headrace.economics.optimum import EconomicsResult
+from headrace.economics.costs import with_area
+from headrace.economics.result import EconomicsResult
 from headrace.hydraulics.sections import outline
 from headrace.results import Columns
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
 
 AREA, COST = Axis("Wetted area", "m²"), Axis("Cost of a kWh", "¤/kWh")
+_MOST_BARS = 10
 
 
-def _cost_axis(result: EconomicsResult) -> Axis:
+def _cost_axis(curve: Columns, best: float, designed: float) -> Axis:
     """The bottom of the curve, which is flat and would be lost under its steep side."""
-    least, costs = (
-        min(result.cost_per_kwh, float(result.curve["cost_per_kwh"].min())),
-        result.curve["cost_per_kwh"],
-    )
-    most = min(
-        max(1.03 * least, costs[-1], 1.01 * result.today.cost_per_kwh, 1.02 * result.cost_per_kwh),
-        2 * result.cost_per_kwh,
-    )
+    least = min(best, float(curve["cost_per_kwh"].min()))
+    most = min(max(1.02 * best, curve["cost_per_kwh"][-1], 1.01 * designed), 2 * best)
     return Axis(COST.title, COST.unit, (least - 0.08 * (most - least), most))
 
 
-def cost_chart(result: EconomicsResult, model: ConduitModel, by_velocity: bool = False) -> Chart:
-    """Cost per kWh against the area or the velocity."""
+def cost_chart(result: EconomicsResult, name: str, by_velocity: bool = False) -> Chart:
+    """Cost per kWh against one conduit's area or velocity, while the others are at their best."""
+    costs, best = result.study.costs, result.conduits[name]
+    place = costs.place_of(name)
+    conduit, curve = costs.conduits[place], best.curve
     key, axis = ("velocity_m_s", Axis("Velocity at the peak", "m/s")) if by_velocity else ("area_m2", AREA)
-    curve = result.curve
 
-    def place(area: float) -> float:
-        return model.barrel_flow / area if by_velocity else area
+    def at(area: float) -> float:
+        return conduit.barrel_flow / area if by_velocity else area
 
+    designed = float(costs.cost_per_kwh(with_area(result.study.best, place, conduit.designed_area)))
     lines = [
         Line("Cost", curve[key], curve["cost_per_kwh"], legend=False, ghost=True),
-        Line("Best", [getattr(result, key)], [result.cost_per_kwh], DESIGN, "points"),
-        Line("Today", [getattr(result.today, key)], [result.today.cost_per_kwh], OTHER, "points"),
+        Line("Best", [at(best.area_m2)], [result.cost_per_kwh], DESIGN, "points"),
+        Line("As designed", [at(conduit.designed_area)], [designed], OTHER, "points"),
     ]
     marks = [
-        Mark("x", place(result.near_best_m2[0]), "Within 1 % of best", GOOD, place(result.near_best_m2[1]))
+        Mark("x", at(best.near_best_m2[0]), "Within 1 % of best", GOOD, at(best.near_best_m2[1])),
+        Mark("x", at(conduit.least_area), "Bound", MUTED),
     ]
-    marks.append(Mark("x", place(max(model.bounds().values())), "Bound", MUTED))
-    if result.kelvin_area_m2:
-        marks.append(Mark("x", place(result.kelvin_area_m2), "Kelvin", INK))
-    return Chart(
-        Axis(axis.title, axis.unit, (curve[key].min(), curve[key].max())), _cost_axis(result), lines, marks
-    )
+    if best.kelvin_area_m2:
+        marks.append(Mark("x", at(best.kelvin_area_m2), "Kelvin", INK))
+    across = Axis(axis.title, axis.unit, (curve[key].min(), curve[key].max()))
+    return Chart(across, _cost_axis(curve, result.cost_per_kwh, designed), lines, marks)
 
 
-def trade_chart(result: EconomicsResult, model: ConduitModel, price: float) -> Chart:
-    """The conduit's yearly charges against the worth of the energy that it loses."""
-    areas = result.curve["area_m2"]
-    capital, total = model.kelvin_cost(areas, 0.0), model.kelvin_cost(areas, price)
+def trade_chart(result: EconomicsResult, name: str, price: float) -> Chart:
+    """What one conduit's size puts on the yearly charges, against the worth of the energy that it loses."""
+    costs, best = result.study.costs, result.conduits[name]
+    place, own, others = costs.place_of(name), best.curve["area_m2"], result.study.kelvin or result.study.best
+    areas = with_area(others, place, own)
+    own_charges = costs.conduits[place].charge_rate * costs.conduit_costs(others)[place]
+    capital = np.asarray(costs.yearly_cost(areas) - costs.yearly_cost(others) + own_charges)
+    lost = price * (costs.energy(with_area(others, place, 1e6 * best.area_m2)) - costs.energy(areas))
+    total = capital + lost
     lines = [
-        Line("Capital charges", areas, capital, OTHER),
-        Line("Lost energy", areas, total - capital, GOOD),
-        Line("Sum", areas, total, ghost=True),
+        Line("Capital charges", own, capital, OTHER),
+        Line("Lost energy", own, lost, GOOD),
+        Line("Sum", own, total, ghost=True),
     ]
     axis = Axis("Yearly cost", "¤/year", (0, 1.4 * float(max(total.min(), total[-1]))))
-    return Chart(
-        AREA, axis, lines, [Mark("x", result.kelvin_area_m2 or result.area_m2, "Least sum", INK, quoted=True)]
-    )
+    return Chart(AREA, axis, lines, [Mark("x", others[place], "Least sum", INK, quoted=True)])
 
 
-def kelvin_chart(result: EconomicsResult, sizes: Columns, price: float | None) -> Chart:
+def kelvin_chart(result: EconomicsResult, name: str, sizes: Columns) -> Chart:
     """Kelvin's size against the price guessed; Enomoto's size needs no price."""
+    best, price = result.conduits[name], result.study.costs.economics.energy_price_per_kwh
     lines = [
         Line("Kelvin's size", sizes["price_per_kwh"], sizes["area_m2"], ghost=True),
-        Line("Enomoto's, at the least cost", [result.cost_per_kwh], [result.area_m2], INK, "points"),
+        Line("Enomoto's, at the least cost", [result.cost_per_kwh], [best.area_m2], INK, "points"),
     ]
-    if price is not None and result.kelvin_area_m2:
-        lines.append(Line("At your price", [price], [result.kelvin_area_m2], OTHER, "points"))
+    if price is not None and best.kelvin_area_m2:
+        lines.append(Line("At your price", [price], [best.kelvin_area_m2], OTHER, "points"))
     return Chart(Axis("Price of energy", "¤/kWh"), AREA, lines)
+
+
+def bar_chart(axis: Axis, amounts: Mapping[str, tuple[float, float]]) -> Chart:
+    """For each part, a bar as designed and one at the best sizes. Of very many, the least are summed."""
+    names = list(amounts)
+    if len(names) > _MOST_BARS:
+        names = sorted(names, key=lambda name: -max(amounts[name]))[: _MOST_BARS - 1]
+    rows = [amounts[name] for name in names]
+    if others := [pair for name, pair in amounts.items() if name not in names]:
+        names.append(f"({len(others)} more)")
+        rows.append((sum(pair[0] for pair in others), sum(pair[1] for pair in others)))
+    designed, best = np.array(rows).T
+    places = np.arange(len(names))
+    lines = [
+        Line("As designed", designed, places, OTHER, "grouped bars", labels=names),
+        Line("Best sizes", best, places, DESIGN, "grouped bars", labels=names),
+    ]
+    across = Axis(axis.title, axis.unit, (0.0, 1.14 * float(np.max(rows)) or 1.0))
+    return Chart(across, Axis("", span=(len(names) - 0.5, -0.5), ticks=names), lines)
 
 
 def regimes_chart(regimes: Columns, load_factor: float, crossing: float | None) -> Chart:
@@ -83,9 +105,10 @@ def regimes_chart(regimes: Columns, load_factor: float, crossing: float | None) 
     return Chart(Axis("Yearly load factor"), Axis("Free flow's extra cost per kWh", "%"), [line], marks)
 
 
-def section_chart(result: EconomicsResult, model: ConduitModel) -> Chart:
-    """The best section with its water, and today's."""
-    economics = model.economics
+def section_chart(result: EconomicsResult, name: str) -> Chart:
+    """The best section with its water, and the designed one."""
+    costs, best = result.study.costs, result.conduits[name]
+    economics = costs.conduits[costs.place_of(name)].rates
 
     def ring(height: float, depth: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
         widths, heights = outline(economics.section, depth, economics.side_slope, points=61)
@@ -96,10 +119,10 @@ def section_chart(result: EconomicsResult, model: ConduitModel) -> Chart:
         )
         return height * np.array(xs), height * np.array(ys)
 
-    fill = economics.fill if model.regime == "free-flow" and economics.section != "canal" else 1.0
+    fill = economics.fill if economics.regime == "free-flow" and economics.section != "canal" else 1.0
     lines = [
-        Line("Water", *ring(result.height_m, fill), DESIGN, "area", legend=False),
-        Line("Best", *ring(result.height_m), DESIGN, "wall", ghost=True),
-        Line("Today", *ring(result.today.height_m), OTHER, "dash"),
+        Line("Water", *ring(best.height_m, fill), DESIGN, "area", legend=False),
+        Line("Best", *ring(best.height_m), DESIGN, "wall", ghost=True),
+        Line("As designed", *ring(best.today.height_m), OTHER, "dash"),
     ]
     return Chart(Axis("Width", "m"), Axis("Height", "m"), lines, to_scale=True)

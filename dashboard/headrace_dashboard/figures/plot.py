@@ -106,6 +106,10 @@ class _Plot:
                 "textfont": {"color": colour},
                 "cliponaxis": False,
             }
+        if line.style == "grouped bars":
+            bars = {"type": "bar", "orientation": "h", "marker": {"color": colour}, "cliponaxis": False}
+            values = {"texttemplate": "%{x:,.3~r}", "textposition": "outside"}
+            return trace | bars | values | {"hovertemplate": "%{text}<br>" + self.hover(self.chart.x, "x")}
         if line.style == "points":
             marker = {"color": colour, "size": 10, "line": {"color": self.colours["paper"], "width": 1}}
             return trace | {"mode": "markers", "marker": marker, "cliponaxis": False}
@@ -175,6 +179,7 @@ class _Plot:
             layout |= {
                 "tickvals": list(range(len(axis.ticks))),
                 "ticktext": [_text(tick) for tick in axis.ticks],
+                "ticklabelstandoff": 6,
             }
         if self.chart.to_scale:  # by domain, since Plotly would widen the ranges again at each resize
             layout |= {"constrain": "domain"} | ({"scaleanchor": "x"} if name == "y" else {})

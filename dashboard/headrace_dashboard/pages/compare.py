@@ -15,7 +15,7 @@ from headrace.results import plain
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
-from headrace_dashboard.components.view import Answer, Page, Panel, Scene
+from headrace_dashboard.components.view import Answer, Page, Panel, Scene, scene_of
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark, table, verdict
 from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import MOST_COMPARED, Session
@@ -152,29 +152,10 @@ def _charts(designs: list[Entry]) -> Iterator[tuple[str, Chart]]:
 
 
 def _results(scene: Scene, designs: list[Entry]) -> h.Element:
-    each = [
-        {line.label: line for line in plant_headlines(replace(scene, project=entry.project))}
-        for entry in designs
-    ]
-    rows = [
-        [
-            label,
-            *(scene.show(lines[label].value, lines[label].unit) if label in lines else "–" for lines in each),
-        ]
-        for label in dict.fromkeys(label for lines in each for label in lines)
-    ]
-    if any(costs := [attempt(analyses.economics, entry.project) for entry in designs]):
-        rows.append(
-            [
-                "Cost of a kWh as designed",
-                *(
-                    replace(scene.units, currency=c.currency).show(c.today.cost_per_kwh, "¤/kWh")
-                    if c
-                    else "–"
-                    for c in costs
-                ),
-            ]
-        )
+    scenes = [scene_of(entry.project, scene.session) for entry in designs]  # each has its own currency
+    each = [{line.label: own.show(line.value, line.unit) for line in plant_headlines(own)} for own in scenes]
+    labels = dict.fromkeys(label for lines in each for label in lines)
+    rows = [[label, *(lines.get(label, "–") for lines in each)] for label in labels]
     return table(["Result", *(entry.heading for entry in designs)], rows, numeric=range(1, 7))
 
 

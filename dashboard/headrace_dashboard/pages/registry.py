@@ -1,7 +1,8 @@
 """The pages, in the order of the menu."""
 
 from headrace_dashboard.components.view import Page
-from headrace_dashboard.pages import compare, conditions, designs, economics, methods
+from headrace_dashboard.pages import compare, conditions, designs, methods
+from headrace_dashboard.pages.economics import page as economics
 from headrace_dashboard.pages.hammer import page as hammer
 from headrace_dashboard.pages.overview import page as overview
 from headrace_dashboard.pages.tank import page as tank

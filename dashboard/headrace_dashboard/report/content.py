@@ -55,7 +55,7 @@ def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[st
         "Conduit economics",
         PAGES["/economics"],
         {},
-        ["Best size", "Kelvin's rule", "Free flow or pressure", "River"],
+        ["Best size", "Money and losses", "Alternatives", "Steel", "Kelvin's rule", "River"],
     )
     names = [event.name for event in project.events]
     # Of the design events, the one with the highest head is shown; the envelope has the others.
@@ -94,7 +94,7 @@ def gather(project: Project, system: System) -> Report:
         for tab in tabs:
             try:
                 found = page.tabs[tab](scene)
-                panels += found if any(panel.chart for panel in found) else []
+                panels += found if any(panel.chart for panel in found) or tab == "Alternatives" else []
             except InputError as error:
                 warn(tab, error)
     report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]

@@ -8,11 +8,18 @@ from typing import Any
 import xlsxwriter
 
 import headrace
+from headrace.economics.result import EconomicsResult
 from headrace.envelope.table import reaches_by_run
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import inputs_of
 from headrace_dashboard.figures.export import chart_rows
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.economics.accounts import (
+    QUANTITIES,
+    account_rows,
+    accounts_by_sizes,
+    quantity_rows,
+)
 from headrace_dashboard.report.content import Report
 
 Rows = Iterable[Sequence[Any]]
@@ -89,8 +96,32 @@ def _envelope(report: Report) -> Iterator[Sequence[Any]]:
                 yield name, run.load_class, place, quantity, high, reach.highest_at_s, low, reach.lowest_at_s
 
 
+def _quantities(report: Report, found: EconomicsResult) -> Iterator[Sequence[Any]]:
+    units = [unit for _, unit, _ in QUANTITIES.values()]
+    yield (
+        "Conduit",
+        "Size",
+        "Barrels",
+        *(report.units.title(label, unit) for label, unit, _ in QUANTITIES.values()),
+    )
+    for name, sizes, barrels, values in quantity_rows(found):
+        yield (
+            name,
+            sizes,
+            barrels,
+            *(_shown(report, value, unit) for value, unit in zip(values, units, strict=True)),
+        )
+    yield from ((name, "no price") for name in found.unpriced)
+
+
+def _accounts(report: Report, found: EconomicsResult) -> Iterator[Sequence[Any]]:
+    yield "Result", "Unit", *accounts_by_sizes(found)
+    for label, unit, values in account_rows(found):
+        yield label, report.units.name(unit), *(_shown(report, value, unit) for value in values)
+
+
 def excel_report(report: Report) -> bytes:
-    """A sheet each for inputs, results, checks and the envelope, then one for every chart's series."""
+    """A sheet each for inputs, results, checks, the envelope, quantities and accounts, then one for every chart's series."""
     charts = [
         (chapter.title, panel) for chapter in report.chapters for panel in chapter.panels if panel.chart
     ]
@@ -100,6 +131,8 @@ def excel_report(report: Report) -> bytes:
         "Checks": _checks(report),
         "Envelope": _envelope(report),
     }
+    if economics := analyses.attempt(analyses.economics, report.project):
+        sheets |= {"Quantities": _quantities(report, economics), "Accounts": _accounts(report, economics)}
     sheets["Series"] = [
         ("Sheet", "Analysis", "Chart"),
         *((f"Series {n}", title, f"{p.title} {p.subject}") for n, (title, p) in enumerate(charts, 1)),

@@ -4,7 +4,7 @@ import logging
 from typing import Any, NamedTuple, TypeAlias
 
 from headrace.errors import InputError, refuse
-from headrace.examples import example
+from headrace.examples import FIRST, example
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.editing import references, structure
@@ -111,7 +111,7 @@ def take_turn(request: dict[str, Any], first: Project | None, author: str) -> Tu
     session.signed_in_as = author
     first_visit = not session.design
     if first_visit:
-        session.design, session.kept = plain(first or example()), True
+        session.design, session.kept = plain(first or example(FIRST)), True
     if action:
         session, done = _act(session, action)
     return Turn(session, changed=bool(action) or first_visit, failed=not done)

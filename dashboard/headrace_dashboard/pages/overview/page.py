@@ -1,9 +1,10 @@
 """The Overview's answer, tabs and inputs."""
 
+import math
+
 import htpy as h
 
-from headrace.economics.conduit import ConduitModel
-from headrace.economics.optimum import best_size
+from headrace.economics.study import designed_costs
 from headrace.envelope.model import Envelope
 from headrace_dashboard.components.checks import checks_table
 from headrace_dashboard.components.form import Form
@@ -32,10 +33,10 @@ def plant_headlines(scene: Scene) -> list[Headline]:
         node = scene.plant.brief().node
         lines += attempt(level_headlines, scene, node, "/conditions") or []
         lines.append(volume_headline(scene, node, "Tank volume", "/tank"))
-    if economics := attempt(lambda: best_size(ConduitModel.of(scene.plant))):
-        detail = f"{scene.show(economics.cost_per_kwh, '¤/kWh')}"
-        area = economics.area_m2 if economics.annual_energy_kwh else None
-        lines.append(Headline("Cheapest conduit", area, "m²", detail, link="/economics"))
+    if envelope and (costs := attempt(designed_costs, scene.plant, envelope)):
+        cost = float(costs.cost_per_kwh(costs.designed_areas))
+        detail = "as designed" if math.isfinite(cost) else "no energy is left"
+        lines.append(Headline("Cost of a kWh", cost, "¤/kWh", detail, link="/economics"))
     if analyses.events_can_wait(scene):
         lines.append(Headline("Pressure rise", None, "%", "checking…", link="/hammer"))
     elif envelope and envelope.of_kind("event").any() and (rise := envelope.pressure_rise()):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from headrace.economics.study import designed_costs
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats, plain
@@ -14,7 +15,7 @@ from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Line, Mark, broken, colour
 from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
-from headrace_dashboard.pages.analyses import attempt
+from headrace_dashboard.pages.analyses import attempt, envelope_so_far
 from headrace_dashboard.pages.verdicts import shown_node
 
 
@@ -101,8 +102,8 @@ def how_sure(scene: Scene) -> list[Panel]:
         )
         for end, changes in levels.items()
     }
-    if costs := attempt(uncertainty.cost_tornado, scene.plant):
-        charts["Cost of a kWh"] = _tornado(costs, "%")
+    if costs := attempt(designed_costs, scene.plant, envelope_so_far(scene)):
+        charts["Cost of a kWh"] = _tornado(uncertainty.cost_tornado(costs, scene.plant.uncertainty), "%")
     return [
         *(Panel(title, chart, width=12 // len(charts), short=True) for title, chart in charts.items()),
         *_monte_carlo(scene),

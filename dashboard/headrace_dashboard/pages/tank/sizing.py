@@ -9,6 +9,7 @@ from typing import Any
 import htpy as h
 import numpy as np
 
+from headrace.economics.costs import with_area
 from headrace.plant.resolve import resolve
 from headrace.project.faults import validated
 from headrace.project.model import Project
@@ -25,6 +26,7 @@ from headrace.sizing.tradeoffs import (
     joint_optimum,
     joint_point,
     volume_at_height,
+    without_tanks,
 )
 from headrace.starters.layouts import with_tank_design
 from headrace.starters.tanks import walled
@@ -38,7 +40,6 @@ from headrace_dashboard.figures.chart import BAD, DESIGN, INK, OTHER, Axis, Char
 from headrace_dashboard.figures.economics import AREA, COST
 from headrace_dashboard.figures.tank import TankDrawing
 from headrace_dashboard.figures.waterway import ELEVATION
-from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.verdicts import picked_node, shown_node
 
 TYPES = list(FAMILIES)
@@ -210,7 +211,9 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
         "It needs the tank's rates, under “Sizing”."
     )
     if any(point.with_tank_per_kwh for point in points):
-        areas, alone = [point.area_m2 for point in points], analyses.economics(scene.project)
+        areas, study = [point.area_m2 for point in points], without_tanks(scene.project)
+        alone = study.best[study.first_place]
+        least = study.costs.cost_per_kwh(with_area(study.costs.designed_areas, study.first_place, alone))
         lines = [
             Line(
                 "With the tank",
@@ -224,7 +227,7 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
                 np.array([point.tunnel_only_per_kwh for point in points], dtype=float),
                 OTHER,
             ),
-            Line("Best tunnel", [alone.area_m2], [alone.cost_per_kwh], OTHER, "points", legend=False),
+            Line("Best tunnel", [alone], [float(least)], OTHER, "points", legend=False),
         ]
         if work.done and (best := joint_optimum(points)):
             lines.append(Line("Best of both", [best[0]], [best[1]], DESIGN, "points", legend=False))
@@ -233,7 +236,7 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
             )
             words = h.p[
                 f"Together: {show(best[0], 'm²')} at {show(best[1], '¤/kWh')}. "
-                f"The tunnel alone: {show(alone.area_m2, 'm²')}.",
+                f"The tunnel alone: {show(alone, 'm²')}.",
                 edge,
                 " ",
                 button("Use this tunnel", "adopt_size", area=best[0]),

@@ -5,9 +5,9 @@ from dataclasses import replace
 import htpy as h
 import numpy as np
 
-from headrace.economics.conduit import ConduitModel
-from headrace.economics.optimum import best_size
+from headrace.economics.costs import PlantCosts
 from headrace.economics.river import arrangements, cube_against_load_factor, river_of, river_use
+from headrace.economics.search import cheapest_sizes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures.chart import (
@@ -27,14 +27,22 @@ from headrace_dashboard.pages import analyses
 
 def _steady_error(scene: Scene, cube_factor: float) -> str:
     """What sizing with K = 1 would get wrong."""
-    model = replace(ConduitModel.of(scene.plant), cube_factor=cube_factor).in_regime("pressure")
-    if model.economics.section == "canal":
-        return "A canal loses its head at any flow, so K touches only the other pipes."
-    right, wrong = best_size(model), best_size(replace(model, cube_factor=1.0))
-    dearer = float(model.cost_per_kwh(wrong.area_m2)) / right.cost_per_kwh - 1
+    study = analyses.economics(scene.project).study
+    costs = study.costs
+    places = [place for place in costs.sized_places if costs.conduits[place].regime == "pressure"]
+    if not places:
+        return "Free flow loses its head at any flow, so K touches only the other pipes."
+
+    def with_cube_factor(factor: float) -> PlantCosts:
+        return replace(costs, generation=costs.generation.with_factors(costs.load.load_factor, factor))
+
+    true_costs = with_cube_factor(cube_factor)
+    right, wrong = cheapest_sizes(true_costs, study.best), cheapest_sizes(with_cube_factor(1.0), study.best)
+    dearer = float(true_costs.cost_per_kwh(wrong) / true_costs.cost_per_kwh(right)) - 1
+    sizes = f"{scene.show(wrong[places[0]], 'm²')} for {scene.show(right[places[0]], 'm²')}"
     return (
-        f"Taking K = 1 would miss {scene.show(1 - 1 / cube_factor, '%')} of a pressure conduit's loss, and size it at "
-        f"{scene.show(wrong.area_m2, 'm²')} for {scene.show(right.area_m2, 'm²')}: each kWh {100 * dearer:.2f} % dearer."
+        f"Taking K = 1 would miss {scene.show(1 - 1 / cube_factor, '%')} of the loss under pressure, and size "
+        f"“{costs.conduits[places[0]].name}” at {sizes}: each kWh {100 * dearer:.2f} % dearer."
     )
 
 

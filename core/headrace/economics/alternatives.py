@@ -1,0 +1,83 @@
+"""Other ways to build one conduit, each with all the conduits at their own best sizes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from headrace.economics.conduit import Conduit
+from headrace.economics.costs import PlantCosts
+from headrace.economics.optimum import in_the_other_regime
+from headrace.economics.pricing import with_own_rates
+from headrace.economics.result import Accounts, Quantities
+from headrace.economics.search import cheapest_sizes
+from headrace.economics.study import CostStudy
+from headrace.project.waterway import Friction
+
+_BORES = (2, 3)
+_LEAST_FALL_M = 1.0  # under which a pipe has no reason to step down
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """`choice` is the method's index, or the number of barrels or of bores."""
+
+    title: str
+    kind: Literal["regime", "method", "barrels", "bores"]
+    choice: int
+    parts: tuple[Quantities, ...]  # the conduit, or its lengths from its start to its end
+    accounts: Accounts
+
+
+def in_lengths(conduit: Conduit, count: int) -> list[Conduit]:
+    """A steel pipe cut into equal lengths, of which the first keeps the minor losses and the fixed cost."""
+    assert conduit.shell is not None
+    lengths = [
+        replace(conduit, shell=conduit.shell.part(start, end), length=end - start)
+        for start, end in pairwise(np.linspace(0, conduit.length, count + 1).tolist())
+    ]
+    return [lengths[0], *(replace(length, minor_loss=0.0, fixed_cost=0.0) for length in lengths[1:])]
+
+
+def _by_method(costs: PlantCosts, conduit: Conduit, index: int) -> Conduit:
+    method, fixed_cost = costs.economics.methods[index], conduit.fixed_cost
+    if method.conduit_fixed_cost is not None:
+        own = [entry.conduit_fixed_cost for entry in costs.economics.conduits if entry.pipe == conduit.name]
+        fixed_cost += method.conduit_fixed_cost - sum(filter(None, own))
+    friction = Friction.model_construct(manning_n=method.manning_n)
+    return replace(
+        conduit, rates=with_own_rates(conduit.rates, method), friction=friction, fixed_cost=fixed_cost
+    )
+
+
+def alternatives(study: CostStudy, place: int) -> Iterator[Alternative]:
+    """For a tunnel, the other regime and each method. For steel, other numbers of barrels, and stepped bores."""
+    costs, conduit = study.costs, study.costs.conduits[place]
+
+    def sized(*parts: Conduit) -> tuple[tuple[Quantities, ...], Accounts]:
+        other = costs.with_conduit(place, *parts)
+        start = [study.best[place] * conduit.barrels / part.barrels for part in parts]
+        areas = cheapest_sizes(
+            other, (*study.best[:place], *start, *study.best[place + 1 :]), range(place, place + len(parts))
+        )
+        return tuple(Quantities.of(other, areas, place + n) for n in range(len(parts))), Accounts.of(
+            other, areas
+        )
+
+    if conduit.keeps_its_size:
+        return
+    if other_regime := in_the_other_regime(costs, place):
+        built = other_regime.conduits[place]
+        yield Alternative(
+            "Under pressure" if built.regime == "pressure" else "Free flow", "regime", 0, *sized(built)
+        )
+        for index, method in enumerate(costs.economics.methods):
+            yield Alternative(method.name, "method", index, *sized(_by_method(costs, conduit, index)))
+    if conduit.shell:
+        for count in sorted({1, 2, 3, conduit.barrels + 1} - {conduit.barrels, 101}):
+            title = "One barrel" if count == 1 else f"{count} barrels"
+            yield Alternative(title, "barrels", count, *sized(replace(conduit, barrels=count)))
+        for count in _BORES if np.ptp(conduit.shell.elevations) > _LEAST_FALL_M else ():
+            yield Alternative(f"{count} bores in steps", "bores", count, *sized(*in_lengths(conduit, count)))

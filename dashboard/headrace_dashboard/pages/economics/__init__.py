@@ -1,0 +1,1 @@
+"""Conduit economics: the sizes that make the cheapest kWh, and what they cost."""
