@@ -10,6 +10,7 @@ NAMES = (
     "network",
     "hammer",
     "verdict",
+    "costs",
     "records",
     "sizing",
     "storage",

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from driver import Visitor, launch, serving
+from headrace.examples import example_text
 
 
 @pytest.fixture(scope="package")
@@ -12,7 +13,10 @@ def browser():
 
 @pytest.fixture(scope="package")
 def address(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server")) as found:
+    """Visitors start from the plant whose figures are published."""
+    folder = tmp_path_factory.mktemp("server")
+    (folder / "enomoto.toml").write_text(example_text("enomoto"), encoding="utf-8")
+    with serving(folder, "enomoto.toml") as found:
         yield found
 
 

@@ -78,9 +78,9 @@ def test_economics_follow_the_prices(user):
     cheapest = user.plotted(0, "Best")[0]
     user.type("economics.excavation_per_m3", "30").plotted(0, "Best", f"ys => ys[0] > {1.01 * cheapest}")
     assert user.headline("Best area") < 15
-    assert "0.0 %" in user.press("Use this size").text()
+    assert "already there" in user.press("Use these sizes").text()
     assert user.press("Kelvin's rule").plotted(1, "Kelvin's size")
-    assert "pressure is cheaper" in user.press("Free flow or pressure").text("#body-1")
+    assert "Free flow" in user.press("Alternatives").text("#body-0")
 
 
 def test_a_missing_section_is_offered(user):

@@ -45,9 +45,9 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     picture(new_plant(user, "High valley (made up)", 1850, 1820, 1000, 12, 8000, 1500, 0), "tutorial-new")
     assert user.press("Create").go("Surge conditions").field("station.turbine").input_value() == "pelton"
     user.type("station.load_factor_dry", "0.35")
-    user.wait().go("Conduit economics").type("economics.excavation_per_m3", "220").press("Use this size")
+    user.wait().go("Conduit economics").type("economics.excavation_per_m3", "220").press("Use these sizes")
     user.go("Overview").press("+ Limits").type("limits.highest_level_m", "1858").type(
-        "limits.lowest_level_m", "1760"
+        "limits.lowest_level_m", "1700"
     )
     assert user.text().startswith("✕ Fail")
     user.go("Tank geometry").press("Pin as baseline").press("Smallest").press(
@@ -58,7 +58,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     picture(user, "tutorial-chamber")
     layout(user.press("Unpin"), "3", "nozzles").type("limits.pressure_rise", "13")
     assert user.text().startswith("✕ Fail")
-    user.type("station.rejection_time_s", "20")
+    user.type("station.rejection_time_s", "30")
     assert user.text().startswith("✓ Pass")
     picture(user, "tutorial-hammer")
     text = report(user)
