@@ -25,7 +25,9 @@ _STEEL: Table = {
 
 
 def _is_a_penstock(waterway: Waterway, pipe: Pipe) -> bool:
-    """Whether it leads to a unit, with no tank or open water on the way."""
+    """Whether it leads to a unit, with no tank or open water on the way, and is not called a tunnel."""
+    if any(word in pipe.name.lower() for word in ("tunnel", "canal")):
+        return False
     surfaces = {*waterway.tank_nodes, *(water.node for water in waterway.waters)}
     links = [(each.start, each.end) for each in waterway.pipes]
     links += [(valve.inlet, valve.outlet) for valve in waterway.devices if not valve.is_unit]
