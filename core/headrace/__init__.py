@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from headrace.project.file import dumps, load, loads, save
     from headrace.project.model import Project
     from headrace.records.record import read_record
+    from headrace.regulation.result import study_regulation
     from headrace.sizing.search import size_tank
     from headrace.surge.akimoto import AkimotoClosure
     from headrace.surge.simulate import simulate_surge
@@ -39,6 +40,7 @@ __all__ = [
     "simulate_surge",
     "size_conduit",
     "size_tank",
+    "study_regulation",
 ]
 
 # Each name is imported on first use, so that a command loads only the solver that it needs.
@@ -52,6 +54,7 @@ _HOMES = {
     "project.file": ["dumps", "load", "loads", "save"],
     "project.model": ["Project"],
     "records.record": ["read_record"],
+    "regulation.result": ["study_regulation"],
     "sizing.search": ["size_tank"],
     "surge.akimoto": ["AkimotoClosure"],
     "surge.simulate": ["simulate_surge"],

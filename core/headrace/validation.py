@@ -1,10 +1,15 @@
 """Published figures beside ours, computed on each call."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from headrace.conditions.design import design_conditions
 from headrace.examples import example
+from headrace.plant.resolve import resolve
+from headrace.regulation.units import Regulated
+from headrace.regulation.window import speed_rise_in
 from headrace.surge.akimoto import AkimotoClosure
 from headrace.surge.simulate import simulate_surge
 from headrace.taper.choose import choose_taper
@@ -123,3 +128,32 @@ def _akimoto() -> Iterator[Comparison]:
         ),
     ]
     yield from (Comparison("Akimoto 1915", *row) for row in rows)
+
+
+class SpeedRises(NamedTuple):
+    """Of the shipped Francis units, after a trip."""
+
+    closing_time_s: float
+    by_curves: float
+    by_like_data: float  # rated data with the curves' own runaway speed, and no efficiency curve
+    by_usual_data: float  # rated data with the runaway speed and efficiency curve of the turbine's type
+
+
+def speed_rises() -> list[SpeedRises]:
+    """The rated data take their starting time from the curves."""
+    project = example("francis")
+    by_curves = Regulated.of(resolve(project))
+    assert project.station is not None
+    usual = project.station.changed(mechanical_starting_time_s=by_curves.rotor.starting_time)
+    # At full gate the made-up torque, 1.92 - 0.88 n - 0.04 n², is zero at twice the rated speed.
+    like = usual.changed(runaway_speed=2.0, turbine_efficiency=None)
+    gates = [{"name": machine.name} for machine in project.machines]
+    plants = [by_curves]
+    plants += [
+        Regulated.of(resolve(project.changed(station=each, machines=[], valves=gates)))
+        for each in (like, usual)
+    ]
+    return [
+        SpeedRises(time, *(speed_rise_in(plant, time) or math.nan for plant in plants))
+        for time in (3.0, 6.0, 12.0)
+    ]

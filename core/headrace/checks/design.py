@@ -8,6 +8,7 @@ from headrace.checks.check import Check
 from headrace.checks.coverage import coverage_checks, warning_checks
 from headrace.checks.hammer import hammer_checks
 from headrace.checks.line import line_checks
+from headrace.checks.regulation import regulation_checks
 from headrace.checks.siphon import siphon_checks
 from headrace.checks.stability import stability_checks
 from headrace.checks.tanks import tank_checks
@@ -93,6 +94,7 @@ def judge(project: Project, envelope: Envelope) -> Judgement:
         *line_checks(plant, envelope),
         *hammer_checks(plant, envelope),
         *stability_checks(plant),
+        *regulation_checks(plant),
         *siphon_checks(plant),
         *coverage_checks(project, plant, envelope),
         *warning_checks(plant, envelope),

@@ -8,8 +8,10 @@ import numpy as np
 from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_untested
 from headrace.checks.check import Check, at_most, not_run
 from headrace.checks.line import unlimited
+from headrace.checks.regulation import INERTIA_KEY, on_an_estimate
 from headrace.envelope.model import Envelope
 from headrace.plant.model import Plant
+from headrace.plant.rated_unit import units_with_speed
 
 
 def hammer_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
@@ -45,21 +47,23 @@ def _pressure_rise_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         yield not_run("Water hammer", "There is no event.", mend, "station.design_events", asked=False)
 
 
-def _overspeed(bound: Bound, envelope: Envelope) -> Check:
-    """It passes only if every machine leaves the grid in some run."""
-    machines = {device.name: device.key for device in envelope.waterway.devices if device.machine}
-    asked = bound.limit < np.inf
-    if not machines:
-        mend = "Give the units curves under Layout, or clear this limit."
-        return not_run(bound.name, "No unit has curves.", mend, bound.key, asked)
+def _overspeed(plant: Plant, bound: Bound, envelope: Envelope) -> Check:
+    """It passes only if every unit that has a speed leaves the grid in some run, and its inertia is typed."""
+    keys = {unit.name: unit.key if unit.machine else INERTIA_KEY for unit in plant.waterway.units}
+    machines, asked = units_with_speed(plant.waterway, plant.station), bound.limit < np.inf
     runs = compress(envelope.runs, bound.runs)
     speeds = [(speed, name, run) for run in runs for name, speed in run.overspeeds.items()]
     untried = [name for name in machines if all(name != tried for _, tried, _ in speeds)]
     if speeds:
         speed, name, run = max(speeds, key=lambda each: each[0])
         check = at_most(bound.name, speed, bound.limit, "%", run.name, f"Of “{name}”.")
+        if check.verdict == "pass" and asked and any(tried not in machines for _, tried, _ in speeds):
+            return on_an_estimate(check)
         if check.verdict == "fail" or not untried:
-            return check.mended_by("Add inertia, or close more quickly.", machines[name])
+            return check.mended_by("Add inertia, or close more quickly.", keys[name])
+    if not machines:
+        mend = "Type the units' inertia, or clear this limit."
+        return not_run(bound.name, "No unit has curves or an inertia.", mend, INERTIA_KEY, asked)
     mend = "Trip it in an event, or turn on the design events."
     return not_run(bound.name, f"No event trips “{untried[0]}”.", mend, "events", asked)
 
@@ -68,10 +72,12 @@ def _overspeed_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     name = "Overspeed"
     given = list(bounds(name, "overspeed", plant.limits, envelope))
     for bound in given:
-        check = _overspeed(bound, envelope)
+        check = _overspeed(plant, bound, envelope)
         trips = np.array([bool(run.overspeeds) for run in envelope.runs])
         yield unless_untested(check, bound, envelope, trips, "trip") if check.verdict == "pass" else check
-    if not given and any(device.machine for device in plant.waterway.devices):
+    if not given and (
+        units_with_speed(plant.waterway, plant.station) or any(run.overspeeds for run in envelope.runs)
+    ):
         bound = _no_bound(name, "overspeed", envelope)
-        check = _overspeed(bound, envelope)
+        check = _overspeed(plant, bound, envelope)
         yield unlimited(check, bound.key) if check.verdict == "pass" else check

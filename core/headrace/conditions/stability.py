@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,16 +34,30 @@ class Stability:
     levels: Mapping[str, Floats] = bulk()  # the steady head at each tank
 
 
+class States(NamedTuple):
+    """Steady states, with a row for each."""
+
+    legs: np.ndarray  # the number of the leg that it is on
+    levels: Floats  # of the open waters
+    inflows: Floats
+    flows: Floats  # at the turbines
+    frictions: Floats  # the factor on the losses
+
+    @classmethod
+    def of(cls, surroundings: Surroundings, flow: float, friction: float) -> "States":
+        levels, inflows = np.array([surroundings.levels]), np.array([surroundings.inflows])
+        return cls(np.zeros(1, dtype=int), levels, inflows, np.array([flow]), np.array([friction]))
+
+    def one(self, row: int) -> "States":
+        return States(*(column[row : row + 1] for column in self))
+
+
 class Band:
-    """The steady states in which a plant must be stable.
+    """A plant's tanks at some steady states."""
 
-    One leg goes from low level and peak flow, to full level and rated flow, to full level nearly at rest;
-    another goes up to any flood level. Each is taken at both ends of each range, with brooks and without.
-    """
-
-    def __init__(self, waterway: Waterway, peak_flow: float) -> None:
+    def __init__(self, waterway: Waterway, states: States) -> None:
         self.waterway = waterway
-        self.legs, self.levels, self.inflows, self.flows, self.frictions = _states(waterway, peak_flow)
+        self.legs, self.levels, self.inflows, self.flows, self.frictions = states
         circuit = waterway.circuit
         self.steady: SteadyFlow = circuit.steady(
             self.levels, self.inflows, self.flows, self.frictions, waterway.tailwater_rating
@@ -66,8 +81,12 @@ class Band:
             self.foot_heads + self._foot_resistances(packed) * self.brooks * np.abs(self.brooks)
         )
 
+    def foot_slopes(self, packed: PackedTanks) -> Floats:
+        """Of the loss that each brook suffers there [s/m²]."""
+        return np.asarray(2 * self._foot_resistances(packed) * np.abs(self.brooks))
+
     def swings(self, packed: PackedTanks) -> SmallSwings:
-        slopes = 2 * self._foot_resistances(packed) * np.abs(self.brooks)
+        slopes = self.foot_slopes(packed)
         key = slopes.tobytes()
         if (swings := self._swings.get(key)) is None:
             swings = small_swings(self.waterway, self.steady, self.flows, self.frictions, slopes)
@@ -100,8 +119,12 @@ class Band:
         return -20 * swings.growth(self.areas(packed) / needed)
 
 
-def _states(waterway: Waterway, peak_flow: float) -> tuple[np.ndarray, Floats, Floats, Floats, Floats]:
-    """For each state: the number of its leg, its levels, its inflows, the turbines' flow and the friction factor."""
+def design_states(waterway: Waterway, peak_flow: float) -> States:
+    """The steady states in which a plant must be stable.
+
+    One leg goes from low level and peak flow, to full level and rated flow, to full level nearly at rest;
+    another goes up to any flood level. Each is taken at both ends of each range, with brooks and without.
+    """
     rated_flow = waterway.rated_flow
     one_column = len(waterway.tanks) == 1 and not len(waterway.circuit.network.loops)
     drawn_down = np.linspace(1, 0, 41 if one_column else 21)
@@ -123,7 +146,7 @@ def _states(waterway: Waterway, peak_flow: float) -> tuple[np.ndarray, Floats, F
         if (flood > full).any():
             legs.append((np.linspace(full, flood, 5), np.full(5, rated_flow), inflows, friction))
     counts = [len(leg[1]) for leg in legs]
-    return (
+    return States(
         np.repeat(np.arange(len(legs)), counts),
         np.concatenate([leg[0] for leg in legs]),
         np.repeat(np.array([leg[2] for leg in legs]), counts, axis=0),
@@ -135,7 +158,7 @@ def _states(waterway: Waterway, peak_flow: float) -> tuple[np.ndarray, Floats, F
 @lru_cache(maxsize=16)
 def stability(waterway: Waterway, peak_flow: float) -> Stability:
     """Thoma's, Svee's and Jaeger's criteria, for all the tanks together."""
-    packed, band = pack_tanks(waterway), Band(waterway, peak_flow)
+    packed, band = pack_tanks(waterway), Band(waterway, design_states(waterway, peak_flow))
     areas, swings = band.areas(packed), band.swings(packed)
     margins = swings.margins(areas)
     worst = int(np.argmin(margins))

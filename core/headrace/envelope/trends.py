@@ -46,7 +46,8 @@ def is_drifting(waterway: Waterway, event: Transient, found: EventResult) -> boo
             watched.append(np.average([levels[node] for node in nodes], axis=0, weights=areas))
     if any(_creeps(each, _LEVEL_DRIFT_M) for each in watched):
         return True
-    rated = {device.name: device.machine.speed_rpm for device in waterway.devices if device.machine}
+    rated = dict.fromkeys(found.machines, event.rotor.speed if event.rotor else 0.0)
+    rated |= {device.name: device.machine.speed_rpm for device in waterway.devices if device.machine}
     return any(
         _creeps(samples[f"{name}.speed_rpm"], _SPEED_DRIFT * rated[name])
         for name in found.machines

@@ -35,12 +35,12 @@ def _stroke_key(event: Transient) -> str:
 
 
 def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
-    """False where a machine's curves, a valve in the line or a draw elsewhere has a say."""
+    """False where a machine's curves, a valve or a draw elsewhere has a say."""
     imposed, units = dict(event.flows), {unit.name for unit in waterway.units}
     on_curves = any(unit.machine and unit.name not in imposed for unit in waterway.units)
     valves = [device.name for device in waterway.devices if not device.is_unit]
     throttled = any(opening != 1 for name in valves for _, opening in event.opening_of(name))
-    return not (on_curves or throttled or imposed.keys() - units)
+    return not (on_curves or throttled or (event.relief and event.openings) or imposed.keys() - units)
 
 
 def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:

@@ -18,6 +18,7 @@ from headrace.hammer.settling import (
 )
 from headrace.plant.circuit import Surroundings
 from headrace.plant.model import Plant
+from headrace.plant.rated_unit import rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
@@ -197,24 +198,34 @@ class Generator:
         model.run(most_samples=2)
         return float((model.nodes["highest"] - model.nodes["lowest"]).sum())
 
-    def on_the_curves(self, water: Water) -> Iterator[Transient]:
-        """Turbines that have curves also trip on them, which alone gives their overspeed."""
-        units = self.waterway.units
-        turbines = [unit.name for unit in units if unit.machine and unit.machine.suter is None]
-        closure = ((0.0, 1.0), (self.station.rejection_time_s, 0.0))
+    def on_the_gates(self, water: Water) -> Iterator[Transient]:
+        """Turbines that have curves, or a typed inertia, also trip and close, which alone gives their overspeed."""
+        station, units = self.station, self.waterway.units
+        turning = units_with_speed(self.waterway, station)
+        turbines = [
+            unit for unit in units if unit.name in turning and not (unit.machine and unit.machine.suter)
+        ]
+        by_rated_data = [unit.name for unit in turbines if not unit.machine]
+
+        def closure(name: str) -> Pairs:
+            first = water.top_share if name in by_rated_data else 1.0
+            return ((station.dead_time_s, first), (station.dead_time_s + station.rejection_time_s, 0.0))
+
         for friction in self.waterway.friction_ends if turbines else ():
             event = Transient(
-                name=f"trip on the curves · {water.name}{self.lining(friction)}",
+                name=f"trip on the {'gates' if by_rated_data else 'curves'} · {water.name}{self.lining(friction)}",
                 key=SWITCH,
                 surroundings=water.surroundings,
                 duration=0.0,
-                openings=tuple((unit.name, closure) for unit in units),
-                trips=tuple((name, 0.0) for name in turbines),
+                openings=tuple((unit.name, closure(unit.name)) for unit in units),
+                trips=tuple((unit.name, 0.0) for unit in turbines),
                 mode="generating",
                 friction=friction,
                 load_class="emergency" if water.name == "flood" else "normal",
                 cavities=False,
                 generated=True,
+                rotor=rotor_of(self.waterway, station) if by_rated_data else None,
+                relief=station.relief_valve,
             )
             yield replace(event, duration=settling_time(self.waterway, event))
 
@@ -232,7 +243,7 @@ def _design_events(waterway: Waterway, station: Station) -> tuple[Transient, ...
     generator = Generator(waterway, station)
     waters, planned = list(generator.waters()), generator.planned()
     imposed = generator.with_tanks(planned) if waterway.tanks else generator.without_tanks(planned)
-    return (*imposed, *(event for water in waters for event in generator.on_the_curves(water)))
+    return (*imposed, *(event for water in waters for event in generator.on_the_gates(water)))
 
 
 def design_events(plant: Plant) -> tuple[Transient, ...]:

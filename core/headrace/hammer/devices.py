@@ -8,6 +8,7 @@ from headrace.compiled_records import pack
 from headrace.errors import refuse
 from headrace.hammer.curves import RPM, Curves, inertia, machine_curves
 from headrace.hammer.kernels import layout
+from headrace.hammer.relief import law_of_relief, relief_devices
 from headrace.plant.devices import is_supplied
 from headrace.plant.parts import Device, Outlet
 from headrace.plant.runs import Transient
@@ -15,11 +16,17 @@ from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 from headrace.project.transients import Machine
 
-_KINDS = {"nozzle": layout.NOZZLE, "valve": layout.VALVE, "machine": layout.MACHINE, "draw": layout.IMPOSED}
+_KINDS = {
+    "nozzle": layout.NOZZLE,
+    "valve": layout.VALVE,
+    "machine": layout.MACHINE,
+    "draw": layout.IMPOSED,
+    "relief": layout.VALVE,
+}
 
 
 def event_devices(waterway: Waterway, event: Transient) -> list[Device]:
-    """The plant's devices, then a draw for each plain node at which the event imposes a flow."""
+    """The plant's devices, then a draw for each plain node at which the event imposes a flow, then any relief valves."""
     devices = [device for device in waterway.devices if device.kind != "draw"]
     if not waterway.rated_flow and any(device.key == "station" for device in devices):
         raise refuse("station", 'is missing; the node "station" needs [station] with rated_flow_m3s')
@@ -33,7 +40,7 @@ def event_devices(waterway: Waterway, event: Transient) -> list[Device]:
         largest = max(abs(flow) for _, flow in law)
         draw = Device(node, event.key_of(f"flows_m3s.{node}"), "draw", node, sink, largest, is_unit=False)
         devices.append(replace(draw, inlet=sink, outlet=node) if node in supplied else draw)
-    return devices
+    return devices + relief_devices(waterway, event)
 
 
 def drawn_sign(device: Device) -> int:
@@ -66,6 +73,8 @@ def pack_devices(waterway: Waterway, event: Transient, devices: list[Device]) ->
     all_curves, vertices = list[layout.Curve](), [np.zeros((0, 4))]
     for device in devices:
         law = imposed.get(device.name) or event.opening_of(device.name)
+        if device.kind == "relief":
+            law = law_of_relief(device, event)
         kind = layout.IMPOSED if device.name in imposed else _KINDS[device.kind]
         record = layout.Device(kind, law_row=len(laws), law_end=len(laws) + len(law), opening=law[0][1])
         records.append(record)

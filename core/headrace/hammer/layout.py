@@ -97,7 +97,10 @@ def lay_out(waterway: Waterway, event: Transient) -> EventLayout:
     travel_times = [time for pipe in pipes if pipe.name not in rigid for time in grid.travel_times(pipe)]
     if not travel_times:
         raise refuse(f"{event.key}.rigid_tunnel", "leaves no pipe to carry a wave")
-    time_step = event.time_step or grid.automatic_step(event, np.array(travel_times), run_up_time(packed))
+    quickest = min(run_up_time(packed), event.grid.quickest_change if event.grid else math.inf)
+    if event.rotor and event.rotor.deflector_time:
+        quickest = min(quickest, 5 * event.rotor.deflector_time)
+    time_step = event.time_step or grid.automatic_step(event, np.array(travel_times), quickest)
     bend = grid.GIVEN_BEND if event.time_step else grid.AUTOMATIC_BEND
     pieces = []
     for index, pipe in enumerate(pipes):

@@ -11,6 +11,7 @@ from headrace.hammer.grid import GridNode, Piece
 from headrace.hammer.kernels import layout as kernel
 from headrace.hammer.kernels.loop import run
 from headrace.hammer.layout import EventLayout, joined_nodes, run_up_time
+from headrace.hammer.rotors import pack_units
 from headrace.hammer.waves import count_points, pack_waves
 from headrace.hydraulics.kernels.laws import settle
 from headrace.progress import checkpoint
@@ -48,6 +49,7 @@ class HammerModel:
         self.tanks = self._pack_tanks()
         self.nodes = self._pack_nodes()
         self._place_devices()
+        self.units = pack_units(layout)
 
     def _check_size(self) -> None:
         layout, event = self.layout, self.layout.event
@@ -205,6 +207,7 @@ class HammerModel:
             self.waves,
             self.joints,
             devices,
+            self.units,
             self.tanks,
             table,
             series,

@@ -122,7 +122,7 @@ def _machines(model: HammerModel, series: Floats) -> dict[str, MachineResult]:
     for index, (device, record) in enumerate(
         zip(model.layout.devices, model.layout.packed_devices.records, strict=True)
     ):
-        if record["kind"] == kernel.MACHINE:
+        if record["grid_speed"]:
             direction = float(np.sign(record["grid_speed"]))
             low, high = sorted(direction * float(record[key]) for key in ("lowest_speed", "highest_speed"))
             found[device.name] = MachineResult(
@@ -160,8 +160,9 @@ def _samples(model: HammerModel, sampled: Sampled) -> Columns:
         columns[f"{device.name}.flow_m3s"] = drawn_sign(device) * flow
         if record["kind"] != kernel.IMPOSED:
             columns[f"{device.name}.opening"] = opening
-        if device.machine and record["kind"] == kernel.MACHINE:
+        if record["grid_speed"]:
             columns[f"{device.name}.speed_rpm"] = np.sign(record["grid_speed"]) * speed / RPM
+        if device.machine and record["kind"] == kernel.MACHINE:
             head = series[:, model.index[device.inlet]] - series[:, model.index[device.outlet]]
             names = (
                 ("n11_rpm", "q11_m3s", "t11_nm") if device.machine.suter is None else ("x_deg", "wh", "wb")
@@ -181,6 +182,9 @@ def _is_cut_short(model: HammerModel) -> bool:
         at_its_fastest = record["speed"] in (record["highest_speed"], record["lowest_speed"])
         rated = abs(record["grid_speed"])
         if at_its_fastest and abs(record["speed"]) > rated and gain > 0.01 * record["inertia"] * rated:
+            return True
+    for rotor in model.units.rotors:
+        if rotor["torque"] * layout.event.duration > 0.01 * rotor["starting_time"]:
             return True
     levels = model.tanks.levels
     moved = levels[kernel.HIGHEST_LEVEL] - levels[kernel.LOWEST_LEVEL] > 1e-3
@@ -205,6 +209,8 @@ def _notes(
         else:
             caveat = "With no elevations for its pipes no cavity forms, so later heads are not to be trusted."
         yield f'In "{name}" the pressure falls to vapour at {vapour.place}, at {vapour.at_s:.3g} s. {caveat}'
+    if (rotor := model.layout.event.rotor) and rotor.is_estimated:
+        yield f"Speeds rest on an estimated inertia, with a starting time of {rotor.starting_time:.1f} s."
     if not vapour.checked:
         yield "Vapour pressure was not checked along pipes that lack an elevation at either end."
     for node, tank in tanks.items():

@@ -75,3 +75,13 @@ def settling_time(waterway: Waterway, event: Transient) -> float:
     swinging = periods * float(np.nan_to_num(solved.runs["period"]).max())
     foreseen = max(last_extreme_time(runner, solved, run) for run in range(len(solved.runs)))
     return max(event.strokes_end + max(after_the_strokes, swinging), foreseen)
+
+
+def upsurge_time(waterway: Waterway, event: Transient) -> float:
+    """A time [s] by which every tank has been at its highest; zero if there is none."""
+    if not waterway.tanks:
+        return 0.0
+    runner = Runner(waterway, [as_load_case(waterway, event)])
+    solved = runner.run(strict=False)
+    latest = solved.extremes[:, : len(runner.packed.basins), HIGHEST_AT].max()
+    return float(np.nan_to_num(latest + _PAST_THE_EXTREME * solved.runs["period"].max()))

@@ -194,12 +194,13 @@ def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event
     )
     starts_so = starts_so and all(opening == 1 for opening in records["opening"].tolist())
     rated = replace(event, surroundings=usual, openings=(), flows=(), motor_start=None, friction=1.0)
-    own = [device for device in devices if device.kind != "draw"]
+    own = [device for device in devices if device.kind not in ("draw", "relief")]
     given = {
         index: device.flow for index, device in enumerate(own) if not device.machine and index not in known
     }
+    in_the_line = {index: conductance for index, conductance in known.items() if index < len(own)}
     steady = _Balance(waterway, own, packed if starts_so else _fully_open(waterway, rated, own), rated).solve(
-        known, given
+        in_the_line, given
     )
     for index in unknown:
         device = devices[index]

@@ -7,6 +7,7 @@ import numpy as np
 from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
 from headrace.plant.parts import Node, Stage
+from headrace.plant.rated_unit import rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
@@ -144,17 +145,21 @@ def listed_case(waterway: Waterway, station: Station | None, case: LoadCase, key
 
 
 def listed_event(waterway: Waterway, station: Station | None, event: Event, key: str) -> Transient:
-    """One of the user's events. Under a stroke that closes, machines with no law of their own trip at once."""
+    """One of the user's events. Under a stroke that closes, units with a speed and no law of their own trip at once."""
     openings, trips = dict(event.openings), dict(event.trips)
     if event.stroke and station and EVERY_NODE not in openings:
-        law: Pairs = ((0.0, 1.0), (station.rejection_time_s, 0.0))
+        law: Pairs = ((station.dead_time_s, 1.0), (station.dead_time_s + station.rejection_time_s, 0.0))
         if event.stroke == "open":
             law = ((0.0, 0.0), (station.acceptance_time_s, 1.0))
         for unit in waterway.units:
             if unit.kind != "draw" and unit.name not in openings and unit.name not in event.flows_m3s:
                 openings[unit.name] = law
-                if unit.machine and event.stroke == "close":
+                if unit.name in units_with_speed(waterway, station) and event.stroke == "close":
                     trips.setdefault(unit.name, 0.0)
+    units = {unit.name: unit for unit in waterway.units}
+    for name in trips.keys() - units.keys():
+        raise refuse(f"{key}.trips.{name}", f'"{name}" is a valve in the line, not a unit')
+    by_rated_data = station and any(not units[name].machine for name in trips)
     return Transient(
         name=event.name,
         key=key,
@@ -170,4 +175,6 @@ def listed_event(waterway: Waterway, station: Station | None, event: Event, key:
         rigid_tunnel=event.rigid_tunnel,
         load_class=event.load_class,
         follows_station=bool(event.stroke) and not event.openings,
+        rotor=rotor_of(waterway, station) if station and by_rated_data else None,
+        relief=station.relief_valve if station else None,
     )

@@ -10,6 +10,7 @@ from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.economics import Economics
 from headrace.project.faults import nearest
+from headrace.project.governor import Governor
 from headrace.project.station import Station
 from headrace.project.studies import LevelLimits, Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon
@@ -37,6 +38,7 @@ class Plant:
 
     waterway: Waterway
     station: Station | None  # with its number of units filled in
+    governor: Governor | None
     drawdown: Drawdown
     low_level_given: bool
     generated_cases: tuple[Case, ...]

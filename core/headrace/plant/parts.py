@@ -109,7 +109,7 @@ class Device:
 
     name: str
     key: str
-    kind: Literal["nozzle", "valve", "machine", "draw"]
+    kind: Literal["nozzle", "valve", "machine", "draw", "relief"]
     inlet: Node  # a machine's is its high side, whichever way its pipes are drawn
     outlet: Node
     flow: float  # m³/s, with everything open and the reservoir full

@@ -40,6 +40,7 @@ def resolve(project: Project) -> Plant:
     return Plant(
         waterway=waterway,
         station=station,
+        governor=project.governor,
         drawdown=drawdown,
         low_level_given=project.reservoir.low_level_m is not None,
         generated_cases=generated_cases(waterway, station),

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from headrace.plant.circuit import Surroundings
 from headrace.project.fields import Pairs
+from headrace.project.governor import Governor, ReliefValve
 from headrace.project.open_water import LoadClass
 from headrace.project.station import Control
 from headrace.project.transients import EVERY_NODE
@@ -54,6 +57,49 @@ class Case:
         return f"{self.key}.{field}" if self.key else "station.rated_flow_m3s"
 
 
+class Efficiency(NamedTuple):
+    """A turbine's efficiency against its flow and its net head, each over the rated one (Enomoto 1936)."""
+
+    best: Pairs  # against the flow, at the rated head
+    flow_sensitivity: float
+    head_sensitivity: float
+
+    def at(self, flow: float, head: float) -> float:
+        best = self.best[0][1] if len(self.best) == 1 else float(np.interp(flow, *np.array(self.best).T))
+        off_flow = max(flow, 1 / max(flow, 1e-9)) ** 2
+        return max(
+            best / (1 + self.head_sensitivity * (1 - head) ** 2) - self.flow_sensitivity * off_flow, 0.0
+        )
+
+
+CONSTANT_EFFICIENCY = Efficiency(((1.0, 1.0),), 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Rotor:
+    """What gives the speed of a unit that has no curves."""
+
+    speed: float  # rpm, rated
+    starting_time: float  # s
+    is_estimated: bool  # that time
+    runaway_speed: float  # over the rated one
+    dead_time: float  # s, before any deflector moves
+    deflector_time: float | None  # s
+    efficiency: Efficiency
+
+
+@dataclass(frozen=True)
+class IsolatedGrid:
+    """All the units at one speed, under one governor, whose load steps at t = 0. Gates are over the rated one."""
+
+    governor: Governor
+    first_gate: float
+    full_gate: float
+    closing_time: float  # s, for the rated gate; zero for no limit
+    opening_time: float
+    quickest_change: float  # s, that the time step must follow
+
+
 @dataclass(frozen=True)
 class Transient:
     """An event: a run with waves. Each law is rows of time [s] and value."""
@@ -75,12 +121,17 @@ class Transient:
     cavities: bool = True  # whether the column may part, where the pressure falls to vapour
     generated: bool = False
     follows_station: bool = False  # whether its strokes take the station's times
+    rotor: Rotor | None = None  # if a unit with no curves trips, or the units are governed
+    relief: ReliefValve | None = None
+    grid: IsolatedGrid | None = None
 
     @property
     def strokes_end(self) -> float:
         """When the last law, trip or start has ended [s]."""
         laws = [law for _, law in (*self.openings, *self.flows)] + [self.surroundings.schedule]
         ends = [end[0] for law in laws for start, end in pairwise(law) if end[1] != start[1]]
+        if self.relief and self.openings:
+            ends = [end + self.relief.closing_time_s for end in ends]
         return max([self.motor_start or 0.0, *ends, *(time for _, time in self.trips)])
 
     def key_of(self, field: str) -> str:

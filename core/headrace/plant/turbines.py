@@ -25,6 +25,18 @@ TURBINE_CURVES: dict[TurbineType, TurbineCurve] = {
     "propeller": TurbineCurve(0.58, 0.95, 0.04965),
 }
 _FLAT = TurbineCurve(0.0, 1.0, 0.0)
+_USUAL_FROM_M: dict[TurbineType, float] = {
+    "pelton": 400,
+    "francis-slow": 200,
+    "francis-medium": 80,
+    "francis-fast": 30,
+}
+
+
+def usual_turbine(head: float, drowned: bool = False) -> TurbineType:
+    """The type for a head [m]. A Pelton wheel cannot run drowned."""
+    kinds = (kind for kind, least in _USUAL_FROM_M.items() if head >= least)
+    return next((kind for kind in kinds if not (drowned and kind == "pelton")), "propeller")
 
 
 def turbine_curve(station: Station) -> TurbineCurve:

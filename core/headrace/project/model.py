@@ -10,6 +10,7 @@ from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, T
 from headrace.project.economics import Economics
 from headrace.project.faults import nearest
 from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
+from headrace.project.governor import Governor
 from headrace.project.open_water import Reservoir, Run, Tailwater
 from headrace.project.station import LoadCase, Station
 from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
@@ -54,6 +55,7 @@ class Project(Section):
     pipes: tuple[Pipe, ...] = about("Pipes", "Tunnels and penstocks.", min_length=1, max_length=200)
     friction_range: FrictionRange | None = about("Friction range", "Run every case smooth and rough.", None)
     station: Station | None = about("Station", "The turbines and their loads.", None)
+    governor: Governor | None = about("Governor", "Holds the units' speed on an isolated grid.", None)
     tank: Tank | None = about("Surge tank", 'The tank at the node "tank".', None)
     tailrace_tank: Tank | None = about("Tailrace tank", 'The tank at the node "tailrace_tank".', None)
     named_tanks: dict[Name, Tank] = about(
@@ -198,8 +200,8 @@ class Project(Section):
             yield Fault(key, f'"{name}" is open water, whose level no flow moves')
 
     def _event_faults(self) -> Iterator[Fault]:
-        machines = [machine.name for machine in self.machines]
         movable = [*self.devices, STATION] if STATION in self.nodes else self.devices
+        machines = movable if self.station else [machine.name for machine in self.machines]
         for index, event in enumerate(self.events):
             for node in event.openings:
                 if node not in (*movable, EVERY_NODE):
@@ -209,7 +211,7 @@ class Project(Section):
                 yield from self._inner_node_faults(f"events.{index}.flows_m3s.{node}", node)
             for node in event.trips:
                 if node not in machines:
-                    reason = f'"{node}" is no machine' + nearest(node, machines)
+                    reason = f'"{node}" is no machine, and no unit of a [station]' + nearest(node, machines)
                     yield Fault(f"events.{index}.trips.{node}", reason)
 
     def _station_faults(self) -> Iterator[Fault]:

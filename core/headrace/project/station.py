@@ -18,6 +18,7 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
+from headrace.project.governor import ReliefValve
 from headrace.project.open_water import Run
 from headrace.records.table import Column
 
@@ -34,6 +35,12 @@ _CONTROL_HELP = (
 
 class Station(Section):
     """All the turbines together."""
+
+    alternatives = (
+        ("mechanical_starting_time_s", "gd2_t_m2", "inertia_kg_m2"),
+        ("speed_rpm", "specific_speed"),
+    )
+    alternative_required = False
 
     rated_flow_m3s: float = number(
         "Rated flow", "m³/s", "All units, at full level and rated power.", 1e-4, 1e5
@@ -93,8 +100,37 @@ class Station(Section):
         [Column("flow_share", "Flow / rated flow"), Column("efficiency", "Efficiency")],
         None,
     )
+    mechanical_starting_time_s: float | None = number(
+        "Tm", "s", "Mechanical starting time, often 5 to 10. Blank: estimated.", 0.1, 1000, None
+    )
+    gd2_t_m2: float | None = number("GD²", "t·m²", "Of all that turns in one unit.", 1e-7, 1e8, None)
+    inertia_kg_m2: float | None = number(
+        "Inertia", "kg·m²", "Of all that turns in one unit.", 1e-5, 1e11, None
+    )
+    speed_rpm: float | None = number("Speed", "rpm", "Rated. Blank: estimated.", 1, 1e5, None)
+    specific_speed: float | None = number(
+        "Specific speed", "", "n √P / H^1.25, in rpm, kW and m.", 1, 2000, None
+    )
+    frequency_hz: float = number(
+        "Grid frequency", "Hz", "Makes an estimated speed synchronous.", 10, 400, 50.0
+    )
+    runaway_speed: float | None = number(
+        "Runaway speed", "", "Over the rated speed. Blank: by turbine type.", 1.1, 4, None
+    )
+    dead_time_s: float = number("Dead time", "s", "From a trip until the gates move.", 0, 60, 0.0)
+    deflector_time_s: float | None = number(
+        "Deflector time", "s", "To take a Pelton's jets off the wheel. Blank: none.", 0, 60, None
+    )
+    relief_valve: ReliefValve | None = about("Relief valve", "Opens as the gate shuts, in events.", None)
+
+    @property
+    def has_inertia(self) -> bool:
+        """Whether it is typed, in any form."""
+        return bool(self.mechanical_starting_time_s or self.gd2_t_m2 or self.inertia_kg_m2)
 
     def faults(self) -> Iterator[Fault]:
+        if (self.gd2_t_m2 or self.inertia_kg_m2) and not (self.speed_rpm or self.specific_speed):
+            yield Fault("speed_rpm", "is missing; an inertia gives no starting time without it")
         if (rows := self.efficiency_table) is not None:
             yield from order_faults("efficiency_table", rows, "flow share")
             yield from range_faults("efficiency_table", (row[0] for row in rows), "flow share", 0, 4)

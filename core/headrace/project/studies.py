@@ -91,7 +91,13 @@ class Limits(LevelLimits):
         None,
     )
     overspeed: float | None = number(
-        "Overspeed", "%", "Highest speed over a machine's rated speed.", 0.001, 3, None
+        "Overspeed", "%", "After a trip; often 45 to 60 on a grid, 35 isolated.", 0.001, 3, None
+    )
+    gain_margin_db: float | None = number(
+        "Gain margin", "dB", "Of the speed loop; often 3 to 5.", 0, 40, None
+    )
+    phase_margin_deg: float | None = number(
+        "Phase margin", "°", "Of the speed loop; often 25 to 35.", 0, 89, None
     )
     crown_pressure_m: float = number(
         "Pressure at the crown",

@@ -125,7 +125,7 @@ class Event(Run):
         {},
         meta=Meta(columns=(_TIME, Column("flow_m3s", "Flow", "m³/s", "Positive when generating."))),
     )
-    trips: dict[Name, StrictFloat] = about("Trips", "When a machine loses the grid.", {}, meta=Meta("s"))
+    trips: dict[Name, StrictFloat] = about("Trips", "When a unit loses the grid.", {}, meta=Meta("s"))
     mode: Literal["generating", "pumping"] | None = about(
         "Machines start", "Blank: pumping on Suter curves, else generating.", None
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from headrace.conditions.stability import Band
+from headrace.conditions.stability import Band, design_states
 from headrace.envelope.gather import steady_flow
 from headrace.envelope.model import Envelope
 from headrace.envelope.steady import steady_runs
@@ -92,7 +92,7 @@ class Problem:
         self.cases = (*task.cases, *_governing_events(task))
         self.runner = Runner(waterway, self.cases)
         self.excess = Excess()
-        self.band = Band(waterway, task.peak_flow)
+        self.band = Band(waterway, design_states(waterway, task.peak_flow))
         final_flows = self.runner.run().runs["final_flow"]
         self.settles = not np.isnan(final_flows).any()
         steady_levels = np.concatenate(

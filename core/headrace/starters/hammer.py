@@ -164,6 +164,7 @@ def _add_units(project: Project, data: Table, units: list[str], kind: UnitType, 
             del machine["runner_diameter_m"]
         if project.station and project.station.turbine == "pelton":
             data["station"]["turbine"] = "francis-slow"
+            data["station"].pop("deflector_time_s", None)
     elif len(units) > 1:
         table: Table = {} if project.station else {"flow_m3s": tidy(each, 6)}
         if not in_line:

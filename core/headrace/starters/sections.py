@@ -1,33 +1,27 @@
 """A sensible table for any section or list item that a project lacks."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from headrace.errors import InputError
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import pack_tanks, waist_level
-from headrace.plant.turbines import generator_efficiency, turbine_efficiency
+from headrace.plant.turbines import generator_efficiency, turbine_efficiency, usual_turbine
 from headrace.project.connections import SHORT_FORM_TANKS, TAILWATER
 from headrace.project.faults import validated
 from headrace.project.model import Project
 from headrace.project.station import Station, TurbineType
 from headrace.project.tank import TaperedShape, UniformShape
+from headrace.regulation.study import Regulation
 from headrace.results import plain
 from headrace.starters.prices import starting_economics, starting_methods
 from headrace.starters.tanks import Scales, Table, starting_tank, tidy, uniform
 from headrace.starters.water import made_up_day, made_up_river
-
-# The least head at which each type is usual.
-_TURBINES: dict[TurbineType, float] = {
-    "pelton": 400,
-    "francis-slow": 200,
-    "francis-medium": 80,
-    "francis-fast": 30,
-    "propeller": -math.inf,
-}
 
 
 def unused_name(stem: str, taken: Iterable[str]) -> str:
@@ -60,10 +54,9 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
     if len(resolve(project).waterway.units) == 1:
         table["units"] = 2
     drowned = TAILWATER in project.nodes  # a Pelton wheel must run in air
-    usual = (
-        kind for kind, least in _TURBINES.items() if gross >= least and not (drowned and kind == "pelton")
-    )
-    table |= {"turbine": turbine or next(usual)}
+    table |= {"turbine": turbine or usual_turbine(gross, drowned)}
+    if table["turbine"] == "pelton":
+        table["deflector_time_s"] = 2.0
     table |= {
         "load_factor_wet": 0.85,
         "load_factor_dry": 0.5,
@@ -81,6 +74,12 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
 
 def _economics(project: Project) -> Table:
     return starting_economics(project, working_flow(project))
+
+
+def _governor(project: Project) -> Table:
+    with contextlib.suppress(InputError):
+        return dict(plain(Regulation(resolve(project)).governor))
+    return {"kp": 2.0, "ki_per_s": 0.2, "servo_time_s": 0.2}
 
 
 def _next_method(project: Project) -> Table:
@@ -184,6 +183,8 @@ def _tank_part(plant: Plant, node: str, part: str) -> Table:
 _SECTIONS: dict[str, Callable[[Project], Table]] = {
     "station": lambda project: starting_station(project, working_flow(project)),
     "economics": _economics,
+    "governor": _governor,
+    "relief_valve": lambda project: {"flow_share": 0.8, "closing_time_s": 30.0},
     "methods": _next_method,
     "taper": lambda project: _taper(resolve(project), resolve(project).brief().node),
     "limits": _limits,

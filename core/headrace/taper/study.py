@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from headrace.conditions.stability import Band
+from headrace.conditions.stability import Band, design_states
 from headrace.conditions.thoma import thoma_area, with_tank_at
 from headrace.errors import missing, refuse
 from headrace.plant.model import Plant
@@ -204,7 +204,11 @@ class TaperStudy:
         packed = self._packed
         designs, (highest, lowest, stopped, _) = self._designs(packed, k1, k2), self._run(k1, k2)
         volumes, margins = np.zeros(len(stopped)), np.full(len(stopped), np.nan)
-        band = Band(self._unflared, self.task.peak_flow) if with_stability else None
+        band = (
+            Band(self._unflared, design_states(self._unflared, self.task.peak_flow))
+            if with_stability
+            else None
+        )
         for index, basins in enumerate(designs.basins):
             own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
             spans = enumerate(zip(lowest[index], highest[index], strict=True))

@@ -129,6 +129,53 @@ class Device:
 
 
 @dataclass
+class Rotor:
+    """A unit whose speed follows from its rated data, or from the grid's. Its device holds that speed."""
+
+    device: int
+    share: float  # of the plant's rated flow
+    rated_flow: float  # m³/s
+    rated_head: float  # m
+    rated_opening: float
+    rated_power: float  # W, if it has curves
+    rated_efficiency: float
+    flow_sensitivity: float  # Enomoto's ξ
+    head_sensitivity: float  # and σ1
+    starting_time: float  # s, Tm
+    runaway_speed: float  # over the rated one
+    deflected_at: float  # s, when the whole jet is off the wheel
+    deflection_time: float  # s
+    torque: float = 0.0  # over the rated one, at the last step
+
+
+@dataclass
+class Governor:
+    """Of an isolated grid. Speed, gate and power are over their rated values."""
+
+    kp: float
+    ki: float  # 1/s
+    kd: float  # s
+    filter_time: float  # s
+    droop: float
+    servo_time: float  # s
+    servo_decay: float  # the share of the servo's lag that is left after a step
+    closing_rate: float  # 1/s
+    opening_rate: float
+    full_gate: float
+    starting_time: float  # s, Tm
+    load: float  # after the step
+    first_gate: float
+    gate: float
+    command: float
+    power: float  # at the last step
+    speed: float = 1.0
+    error: float = 0.0
+    integral: float = 0.0
+    derivative: float = 0.0
+    held_back: float = 0.0  # how much further the gate would have gone but for a limit
+
+
+@dataclass
 class Curve:
     """A machine's curve at one opening. Its vertices answer, one for one, to those of its other curves."""
 
@@ -182,6 +229,12 @@ class Devices(NamedTuple):
     laws: Floats
     curves: Records
     vertices: Floats
+
+
+class Units(NamedTuple):
+    rotors: Records
+    governors: Records  # one, or none
+    efficiencies: Floats  # a turbine's best against its flow
 
 
 class Tanks(NamedTuple):

@@ -16,6 +16,7 @@ from headrace.hammer.kernels.layout import (
     Joints,
     Settings,
     Tanks,
+    Units,
     Waves,
 )
 from headrace.hammer.kernels.machines import begin_turn
@@ -29,6 +30,7 @@ from headrace.hammer.kernels.pipes import (
     depart,
     end_flows,
 )
+from headrace.hammer.kernels.rotors import govern, turn_freely
 from headrace.hammer.kernels.samples import close_spans, take_sample, watch_head
 from headrace.hammer.kernels.tanks import feed, move_levels, prepare_foot
 from headrace.hydraulics.kernels.tables import look_up
@@ -139,6 +141,7 @@ def run(
     waves: Waves,
     joints: Joints,
     devices: Devices,
+    units: Units,
     tanks: Tanks,
     tailwater: Floats,
     series: Floats,
@@ -148,11 +151,17 @@ def run(
     steps, time_step, cavities = settings.steps, settings.time_step, settings.cavities != 0
     take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[0])
     has_joints = len(joints.changes) + len(joints.columns) > 0
+    is_governed = len(units.governors) > 0
+    has_free_rotors = len(units.rotors) > 0 and not is_governed
+    if has_free_rotors:
+        turn_freely(units, devices.records, nodes, 0.0, time_step)
     sample, due = 0, settings.stride
     for step in range(1, steps + 1):
         time = step * time_step
         if len(tailwater):
             _move_tailwater(settings, tailwater, nodes, waves.lines, joints.columns, devices.records, time)
+        if is_governed:
+            govern(units, devices.records, nodes, time_step)
         arrive(waves, nodes)
         _follow_laws(devices, nodes, time, time_step)
         _gather(nodes, cavities, time_step)
@@ -172,6 +181,8 @@ def run(
             if cavities and node.vapour > -math.inf and not node.joined:
                 open_cavity(node, step, time_step)
             watch_head(node, step)
+        if has_free_rotors:
+            turn_freely(units, devices.records, nodes, time, time_step)
         _send_waves(waves, nodes, cavities, step, step == steps, time_step)
         if step == min(due, steps):
             sample += 1

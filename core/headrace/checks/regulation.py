@@ -1,0 +1,70 @@
+"""Checks of the speed loop, and of the tanks under a real governor."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from headrace.checks.check import Check, at_least, not_run
+from headrace.errors import InputError
+from headrace.plant.model import Plant
+from headrace.regulation.study import Regulation
+
+_MARGINS = {"gain_margin_db": ("Gain margin", "dB"), "phase_margin_deg": ("Phase margin", "°")}
+_STABLE = "Speed loop is stable"
+_TUNE = "Tune the governor, or add inertia."
+_ESTIMATED = "It rests on an estimated inertia."
+INERTIA_KEY = "station.mechanical_starting_time_s"
+
+
+def regulation_checks(plant: Plant) -> Iterator[Check]:
+    if plant.governor is None:
+        for field, (name, _) in _MARGINS.items():
+            if getattr(plant.limits, field) is not None:
+                yield not_run(
+                    name, "There is no governor.", "Add one, or clear this limit.", "governor", True
+                )
+        return
+    try:
+        study = Regulation(plant)
+        checks = [*_loop_checks(study), *_tank_checks(study)]
+    except InputError as error:
+        fault = error.faults[0]
+        yield not_run(_STABLE, f"{fault}.", "Mend that, or remove the governor.", fault.key, asked=True)
+        return
+    for check in checks:
+        unproved = study.regulated.inertia_is_estimated and check.verdict == "pass"
+        yield on_an_estimate(check) if unproved else check
+
+
+def on_an_estimate(check: Check) -> Check:
+    """A check that cannot be signed until the inertia is typed. It keeps its value."""
+    blank = not_run(check.name, _ESTIMATED, "Type the units' inertia.", INERTIA_KEY, asked=True)
+    return replace(blank, value=check.value, limit=check.limit, unit=check.unit, case=check.case)
+
+
+def _loop_checks(study: Regulation) -> Iterator[Check]:
+    if not study.is_stable:
+        note = "On an isolated grid the speed would swing ever wider."
+        failed = Check(_STABLE, "fail", case=study.least("gain_margin_db").point, note=note)
+        yield failed.mended_by(_TUNE, "governor.kp")
+        return
+    yield Check(_STABLE, "pass", note="On an isolated grid.")
+    for field, (name, unit) in _MARGINS.items():
+        least, limit, key = study.least(field), getattr(study.plant.limits, field), f"limits.{field}"
+        if limit is None:
+            blank = not_run(name, "No limit is set.", "Set one.", key, asked=False)
+            yield replace(blank, value=getattr(least, field), unit=unit, case=least.point)
+        else:
+            yield at_least(name, getattr(least, field), limit, unit, least.point).mended_by(
+                _TUNE, "governor.kp"
+            )
+
+
+def _tank_checks(study: Regulation) -> Iterator[Check]:
+    if (margin := study.tank_margin) is None:
+        return
+    check = at_least("Stability margin under this governor", margin, study.plant.needed_margin, "")
+    yield check.mended_by("Widen the tank, or tune the governor.", f"{study.waterway.tanks[0].key}.shape")
+    if (margin := study.full_gate_tank_margin) is not None:
+        note = "With the fall of efficiency there."
+        check = at_least("Stability margin near full gate", margin, 1.0, "", note=note).as_caution()
+        yield check.mended_by("Widen the tank, or limit the gate.", f"{study.waterway.tanks[0].key}.shape")

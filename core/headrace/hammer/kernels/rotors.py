@@ -1,0 +1,109 @@
+"""The speed of units that have no curves, and the governor of an isolated grid. All is per unit."""
+
+import math
+
+from headrace.compiled import inlined, kernel
+from headrace.compiled_records import Records
+from headrace.hammer.kernels.layout import MACHINE, Device, Governor, Rotor, Units
+from headrace.hydraulics.kernels.tables import look_up
+from headrace.results import Floats
+
+_STALLED = 0.1  # a grid that has collapsed is held at this speed
+
+
+@inlined
+def _efficiency(rotor: Rotor, table: Floats, flow: float, head: float) -> float:
+    """Over that at the rated point (Enomoto 1936, eqs. 1 to 5)."""
+    best = look_up(table, 0, len(table), flow)[0]
+    off_flow = max(flow, 1 / max(flow, 1e-9)) ** 2
+    efficiency = best / (1 + rotor.head_sensitivity * (1 - head) ** 2) - rotor.flow_sensitivity * off_flow
+    return max(efficiency, 0.0) / rotor.rated_efficiency
+
+
+@inlined
+def _flow_and_head(rotor: Rotor, device: Device, nodes: Records) -> tuple[float, float]:
+    head = nodes[device.inlet].head - nodes[device.outlet].head
+    return max(device.flow, 0.0) / rotor.rated_flow, max(head, 1e-9) / rotor.rated_head
+
+
+@inlined
+def _set_speed(device: Device, speed: float) -> None:
+    device.speed = speed * device.grid_speed
+    device.highest_speed = max(device.highest_speed, device.speed)
+    device.lowest_speed = min(device.lowest_speed, device.speed)
+
+
+@kernel
+def turn_freely(units: Units, devices: Records, nodes: Records, time: float, time_step: float) -> None:
+    """One step of Tm dw/dt = torque for each unit that has tripped, by the trapezoid rule.
+
+    torque = q η (runaway √h - w) / (runaway - 1), for the share of the jet that is not deflected.
+    """
+    for rotor in units.rotors:
+        device = devices[rotor.device]
+        flow, head = _flow_and_head(rotor, device, nodes)
+        on_the_runner = min(max((rotor.deflected_at - time) / rotor.deflection_time, 0.0), 1.0)
+        efficiency = _efficiency(rotor, units.efficiencies, flow / math.sqrt(head), 1.0)
+        slope = on_the_runner * flow * efficiency / (rotor.runaway_speed - 1)
+        at_rest = slope * rotor.runaway_speed * math.sqrt(head)
+        gain = min(max(time - device.trip_time, 0.0), time_step) / (2 * rotor.starting_time)
+        speed = (device.speed / device.grid_speed + gain * (rotor.torque + at_rest)) / (1 + gain * slope)
+        rotor.torque = at_rest - slope * speed
+        _set_speed(device, speed)
+
+
+@inlined
+def _power(units: Units, devices: Records, nodes: Records) -> float:
+    """Of all the units together."""
+    total = 0.0
+    for rotor in units.rotors:
+        device = devices[rotor.device]
+        if device.kind == MACHINE:
+            power = device.torque * device.speed / rotor.rated_power
+        else:
+            flow, head = _flow_and_head(rotor, device, nodes)
+            power = flow * head * _efficiency(rotor, units.efficiencies, flow, head)
+        total += rotor.share * power
+    return total
+
+
+@inlined
+def _command(governor: Governor, time_step: float) -> float:
+    """c = (kp + ki / s + kd s / (1 + Tn s)) e, with e = 1 - w - droop (c - c0). Moves the governor's own states."""
+    lag = governor.filter_time + time_step
+    gain = governor.kp + governor.ki * time_step / 2 + governor.kd / lag
+    integral = governor.integral + governor.ki * time_step / 2 * governor.error
+    derivative = (governor.filter_time * governor.derivative - governor.kd * governor.error) / lag
+    error = (1 - governor.speed - governor.droop * (integral + derivative)) / (1 + governor.droop * gain)
+    # The integral waits while a limit holds the gate back, so that it does not wind up.
+    if governor.held_back * error <= 0:
+        governor.integral = integral + governor.ki * time_step / 2 * error
+    governor.derivative = derivative + governor.kd * error / lag
+    governor.error = error
+    return governor.first_gate + governor.kp * error + governor.integral + governor.derivative
+
+
+@inlined
+def _move_gate(governor: Governor, command: float, time_step: float) -> None:
+    """Tg dy/dt = c - y, exact for a command that changes evenly; then the rate limits and the stops."""
+    ramp_lag = (command - governor.command) * governor.servo_time / time_step
+    free = command - ramp_lag + (governor.gate - governor.command + ramp_lag) * governor.servo_decay
+    least = max(governor.gate - governor.closing_rate * time_step, 0.0)
+    most = min(governor.gate + governor.opening_rate * time_step, governor.full_gate)
+    governor.gate = min(max(free, least), most)
+    governor.held_back = free - governor.gate
+    governor.command = command
+
+
+@kernel
+def govern(units: Units, devices: Records, nodes: Records, time_step: float) -> None:
+    """Set the speed and the gates for the end of a step: Tm w dw/dt = p - load, with p carried on to mid-step."""
+    governor, power = units.governors[0], _power(units, devices, nodes)
+    surplus = 1.5 * power - 0.5 * governor.power - governor.load
+    squared = governor.speed**2 + 2 * time_step * surplus / governor.starting_time
+    governor.speed, governor.power = math.sqrt(max(squared, _STALLED**2)), power
+    _move_gate(governor, _command(governor, time_step), time_step)
+    for rotor in units.rotors:
+        device = devices[rotor.device]
+        device.opening = governor.gate * rotor.rated_opening
+        _set_speed(device, governor.speed)

@@ -1,0 +1,130 @@
+"""A unit from its rated data. What is not typed is estimated by rules of thumb, and listed as such."""
+
+import math
+from dataclasses import dataclass
+
+from headrace.plant.runs import CONSTANT_EFFICIENCY, Efficiency, Rotor
+from headrace.plant.turbines import turbine_curve, usual_turbine
+from headrace.plant.waterway import Waterway
+from headrace.project.station import Station, TurbineType
+
+_USUAL_EFFICIENCY = 0.89  # water to wire
+_POWER_FACTOR = 0.9
+_RUNAWAY_SPEEDS: dict[TurbineType, float] = {
+    "pelton": 1.8,
+    "francis-slow": 1.65,
+    "francis-medium": 1.85,
+    "francis-fast": 2.1,
+    "propeller": 2.5,
+}
+
+
+@dataclass(frozen=True)
+class RatedUnit:
+    """One of the station's equal units. `estimated` names the fields that rest on a rule of thumb."""
+
+    power_kw: float
+    speed_rpm: float
+    specific_speed: float  # n √P / H^1.25, in rpm, kW and m
+    gd2_t_m2: float
+    mechanical_starting_time_s: float
+    runaway_speed: float | None  # over the rated speed; None where curves give it
+    estimated: tuple[str, ...]
+
+
+def usual_specific_speed(turbine: TurbineType, head: float) -> float:
+    """For a net head [m]. A Pelton wheel is taken to have four jets."""
+    if turbine == "pelton":
+        return float(2 * 85.5 * head**-0.243)
+    return float(2419 * head**-0.489 if turbine == "propeller" else 3470 * head**-0.625)
+
+
+def synchronous_speed(speed: float, frequency: float) -> float:
+    """The nearest speed [rpm] that a whole number of pole pairs gives.
+
+    >>> synchronous_speed(speed=360, frequency=50)
+    375.0
+    """
+    return 60 * frequency / max(round(60 * frequency / speed), 1)
+
+
+def natural_gd2(power: float, speed: float) -> float:
+    """Of a generator and its turbine with no flywheel [t·m²], for a power [kW] and a speed [rpm]."""
+    generator = 15_000 * (power / _POWER_FACTOR / speed**1.5) ** 1.25
+    turbine = 1446 * (power / speed**1.5) ** 1.25
+    return float(generator + turbine) / 250
+
+
+def starting_time(gd2: float, speed: float, power: float) -> float:
+    """Tm = J ω² / P [s], for GD² [t·m²], a speed [rpm] and a power [kW].
+
+    >>> round(starting_time(gd2=365, speed=100, power=1000), 1)  # GD² n² / (365 P)
+    10.0
+    """
+    return 250 * gd2 * (speed * math.pi / 30) ** 2 / (1000 * power)
+
+
+def rated_unit(waterway: Waterway, station: Station) -> RatedUnit:
+    head, estimated = max(float(waterway.rated.net_head), 0.1), []
+    turbine, power = station.turbine or usual_turbine(head), station.rated_power_kw
+    if power is None:
+        efficiency = _USUAL_EFFICIENCY
+        if station.turbine_efficiency and station.generator_efficiency:
+            efficiency = station.turbine_efficiency * station.generator_efficiency
+        power = waterway.gravity * station.rated_flow_m3s * head * efficiency
+        estimated.append("power_kw")
+    power /= station.units
+    specific_per_rpm, speed = math.sqrt(power) / head**1.25, station.speed_rpm
+    if speed is None:
+        specific = station.specific_speed or usual_specific_speed(turbine, head)
+        speed = synchronous_speed(specific / specific_per_rpm, station.frequency_hz)
+        estimated += [] if station.specific_speed else ["speed_rpm", "specific_speed"]
+    gd2 = station.inertia_kg_m2 / 250 if station.inertia_kg_m2 else station.gd2_t_m2
+    if station.mechanical_starting_time_s:
+        gd2 = station.mechanical_starting_time_s / starting_time(1.0, speed, power)
+        estimated += ["gd2_t_m2"] if estimated else []
+    elif gd2 is None:
+        gd2 = natural_gd2(power, speed)
+        estimated += ["gd2_t_m2", "mechanical_starting_time_s"]
+    if station.runaway_speed is None:
+        estimated.append("runaway_speed")
+    return RatedUnit(
+        power_kw=power,
+        speed_rpm=speed,
+        specific_speed=speed * specific_per_rpm,
+        gd2_t_m2=gd2,
+        mechanical_starting_time_s=station.mechanical_starting_time_s or starting_time(gd2, speed, power),
+        runaway_speed=station.runaway_speed or _RUNAWAY_SPEEDS[turbine],
+        estimated=tuple(estimated),
+    )
+
+
+def relative_efficiency(station: Station) -> Efficiency:
+    """The station's efficiency curve; a flat one if it has none."""
+    curve = turbine_curve(station)
+    if station.efficiency_table:
+        efficiency = Efficiency(station.efficiency_table, 0.0, curve.head_sensitivity)
+    else:
+        best = ((1.0, station.turbine_efficiency or 0.0),)
+        efficiency = Efficiency(best, curve.flow_sensitivity, curve.head_sensitivity)
+    return efficiency if efficiency.at(1.0, 1.0) > 0 else CONSTANT_EFFICIENCY
+
+
+def rotor_of(waterway: Waterway, station: Station) -> Rotor:
+    unit = rated_unit(waterway, station)
+    assert unit.runaway_speed is not None
+    return Rotor(
+        speed=unit.speed_rpm,
+        starting_time=unit.mechanical_starting_time_s,
+        is_estimated=not station.has_inertia,
+        runaway_speed=unit.runaway_speed,
+        dead_time=station.dead_time_s,
+        deflector_time=station.deflector_time_s if station.turbine in (None, "pelton") else None,
+        efficiency=relative_efficiency(station),
+    )
+
+
+def units_with_speed(waterway: Waterway, station: Station | None) -> list[str]:
+    """Those that trip as they close: each that has curves, and the others if their inertia is typed."""
+    typed = station is not None and station.has_inertia
+    return [unit.name for unit in waterway.units if unit.machine or (typed and unit.kind != "draw")]
