@@ -11,6 +11,7 @@ NAMES = (
     "hammer",
     "verdict",
     "costs",
+    "regulation",
     "records",
     "sizing",
     "storage",

@@ -19,10 +19,16 @@ from headrace_dashboard.web.warming import warm_up
 _edits = itertools.count()
 
 
-def edit_request(design: dict[str, Any], path: str, tab: str = "") -> dict[str, Any]:
-    """A new length of tunnel, which no analysis can answer from memory."""
-    length = {"typed": f"{3000 + next(_edits) / 1000:.4f}", "units": "si"}
-    edited = design | {"pipes": [design["pipes"][0] | {"length_m": length}, *design["pipes"][1:]]}
+def edit_request(
+    design: dict[str, Any], path: str, tab: str = "", key: tuple[str, str] | None = None
+) -> dict[str, Any]:
+    """A new value at a section's key; or else a new length of tunnel, which no analysis can answer from memory."""
+    factor = 1 + next(_edits) / 3e6
+    if key:
+        edited = design | {key[0]: design[key[0]] | {key[1]: factor * design[key[0]][key[1]]}}
+    else:
+        length = {"typed": f"{3000 * factor:.4f}", "units": "si"}
+        edited = design | {"pipes": [design["pipes"][0] | {"length_m": length}, *design["pipes"][1:]]}
     return callback_body(
         {"session": {"design": edited, "good": design, "path": path, "options": {f"tab:{path}": tab}}}
     )
@@ -34,9 +40,11 @@ def _client() -> Any:
     return create_app(Access()).server.test_client()
 
 
-def editor(design: dict[str, Any], path: str, tab: str = "") -> Callable[[], None]:
+def editor(
+    design: dict[str, Any], path: str, tab: str = "", key: tuple[str, str] | None = None
+) -> Callable[[], None]:
     """Makes one new edit at each call, up to 64."""
-    requests = [orjson.dumps(edit_request(design, path, tab)) for _ in range(64)]
+    requests = [orjson.dumps(edit_request(design, path, tab, key)) for _ in range(64)]
     headers = {"Accept-Encoding": "gzip, br, zstd", "Content-Type": "application/json"}
 
     def edit() -> None:

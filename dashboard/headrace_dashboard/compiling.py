@@ -6,10 +6,10 @@ import sys
 from headrace.compiled_cache import ready_mark
 
 _FAMILIES = (
-    "headrace.simulate_surge(headrace.example())",
+    "headrace.simulate_surge(headrace.example()); headrace.check_design(headrace.example('utsumi'))",
     "headrace.simulate_hammer(headrace.example('francis'))",
 )
-_THE_REST = "[headrace.check_design(headrace.example(name)) for name in ('utsumi', 'enomoto')]"
+_THE_REST = "headrace.check_design(headrace.example()); headrace.study_regulation(headrace.example())"
 
 
 def _run(*works: str) -> bool:

@@ -33,7 +33,7 @@ _US = {
 _QUANTITY = re.compile(
     r"""("[^"]*"|“[^”]*”)|(?<![\w.,])(-?\d+(?:\.\d+)?(?:e[-+]\d+)?) (m³/s|m/s|m²|m³|1/m|m)(?![\w/])"""
 )
-_DECIMALS = {"m": 2, "%": 1, "": 2, "years": 1}
+_DECIMALS = {"m": 2, "%": 1, "": 2, "years": 1, "dB": 1, "°": 1}
 
 
 def figures(value: float, count: int = 4) -> str:

@@ -78,6 +78,9 @@ _add_analysis("surge", "simulate_surge", "The highest and lowest levels in every
 _add_tank_study("taper", "choose_taper", "K1 and K2 of a tapered tank, and the volume saved.")
 _add_analysis("economics", "size_conduit", "The conduits that make the cheapest kWh, and their cost.")
 _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every event.")
+_add_analysis(
+    "regulation", "study_regulation", "Starting times, the governor's margins, and the closing time."
+)
 _add_tank_study("size", "size_tank", "The smallest tank of each type that keeps the limits.")
 _add_analysis(
     "check", "check_design", "Every limit with its verdict. Exits with 0 only if the design passes."

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from headrace.economics.result import EconomicsResult
     from headrace.hammer.result import HammerResult
     from headrace.records.record import Record
+    from headrace.regulation.result import RegulationResult
     from headrace.sizing.search import SizingResult
     from headrace.surge.result import SurgeResult
     from headrace.taper.choose import TaperResult
@@ -175,6 +176,41 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
         ]
         tables += [table(rows, ("Node", "Initial head", "Highest", "Lowest"), name), table(totals)]
     return tables
+
+
+def regulation(result: "RegulationResult") -> list[RenderableType]:
+    governor, step, closing = result.governor, result.step, result.closing
+    rows = [
+        ("Water starting time", show(result.water_starting_time_s, "s")),
+        ("The same without tanks", show(result.water_starting_time_without_tanks_s, "s")),
+        ("Mechanical starting time", show(result.mechanical_starting_time_s, "s")),
+        ("Speed", show(result.unit.speed_rpm, "rpm")),
+        ("Governor", f"kp {governor.kp:g}, ki {governor.ki_per_s:g} /s, kd {governor.kd_s:g} s"),
+        (
+            f"Load step of {show(step.load_step, '%')}",
+            f"speed {show(step.speed_change, '%', signed=True)} at {step.at_s:.1f} s; it {step.outcome}",
+        ),
+        ("Tanks' margin under this governor", show(result.tank_margin, "")),
+        ("Speed rise after a trip", show(closing.speed_rise, "%")),
+        ("Pressure rise after it", show(closing.pressure_rise, "%")),
+        ("Quickest closure allowed", show(closing.quickest_s, "s")),
+        ("Slowest closure allowed", show(closing.slowest_s, "s")),
+        ("Least starting time for both", show(closing.least_starting_time_s, "s")),
+    ]
+    margins = [
+        (
+            each.point,
+            "stable" if each.stable else "unstable",
+            show(each.gain_margin_db, "dB"),
+            show(each.phase_margin_deg, "°"),
+        )
+        for each in result.points
+    ]
+    return [
+        table(row for row in rows if row[1] != "–"),
+        table(margins, ("At", "Loop", "Gain margin", "Phase margin")),
+        Text(f"The units {'can' if result.stable else 'cannot'} hold an isolated grid."),
+    ]
 
 
 def size(result: "SizingResult") -> list[RenderableType]:

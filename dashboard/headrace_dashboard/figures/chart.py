@@ -27,6 +27,7 @@ class Axis:
     span: tuple[float, float] | None = None
     ticks: Sequence[str] = ()  # names for 0, 1, 2 and so on
     hidden: bool = False
+    log: bool = False  # for the x axis alone; it needs a span
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,7 @@ class _Plot:
 
     def trace(self, line: Line) -> dict[str, Any]:
         x, y = self.shown("x", line.x), self.shown("y", line.y)
-        x, y = (x, y) if line.labels else thinned(x, y)
+        x, y = (x, y) if line.labels or self.chart.to_scale or self.chart.x.log else thinned(x, y)
         colour = self.colours[line.colour]
         trace: dict[str, Any] = {
             "type": "scatter",
@@ -175,6 +175,8 @@ class _Plot:
             }
         }
         layout |= {"gridcolor": self.colours["grid"], "exponentformat": "none", "separatethousands": True}
+        if axis.log:
+            layout |= {"type": "log", "range": np.log10(span).tolist(), "dtick": 1}
         if axis.ticks:
             layout |= {
                 "tickvals": list(range(len(axis.ticks))),
@@ -244,7 +246,13 @@ class _Plot:
     def top_labels(self, xs: list[float], width: int) -> tuple[list[dict[str, Any]], int]:
         """Labels of upright lines, above the plot in as many rows as they need; and that margin's height."""
         notes, row_ends = [], [-math.inf]
-        for at, text, colour in self.labelled("x", xs):
+        labels = self.labelled("x", xs)
+        if self.chart.x.log:  # where Plotly places a label by the logarithm
+            labels, xs = (
+                [(math.log10(at), text, colour) for at, text, colour in labels],
+                np.log10(xs).tolist(),
+            )
+        for at, text, colour in labels:
             half = (3.6 * len(text) + 6) * (xs[1] - xs[0]) / width
             row = next((row for row, end in enumerate(row_ends) if at - half > end), len(row_ends))
             row_ends[row : row + 1] = [at + half]

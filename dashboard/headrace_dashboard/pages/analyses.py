@@ -14,6 +14,7 @@ from headrace.errors import InputError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
+from headrace.regulation.study import Regulation
 from headrace.surge.result import SurgeResult
 from headrace.surge.simulate import remembered_surge
 from headrace.taper.choose import TaperResult, taper_by_rule
@@ -58,6 +59,11 @@ def envelope_so_far(scene: Scene) -> Envelope:
 @_recent
 def checks(project: Project) -> Judgement:
     return judge(project, envelope(project))
+
+
+@_recent
+def regulation(project: Project) -> Regulation:
+    return Regulation(resolve(project))
 
 
 def taper_study(project: Project, node: str | None) -> TaperStudy:

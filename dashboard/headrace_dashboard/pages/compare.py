@@ -15,7 +15,7 @@ from headrace.results import plain
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
-from headrace_dashboard.components.view import Answer, Page, Panel, Scene, scene_of
+from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene, scene_of
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark, table, verdict
 from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import MOST_COMPARED, Session
@@ -27,6 +27,7 @@ from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview.page import plant_headlines
+from headrace_dashboard.pages.regulation.page import is_studied, regulation_headlines
 
 
 @dataclass(frozen=True)
@@ -151,9 +152,14 @@ def _charts(designs: list[Entry]) -> Iterator[tuple[str, Chart]]:
     return ((title, chart) for title, chart in charts.items() if chart.lines)
 
 
+def _headlines(scene: Scene) -> list[Headline]:
+    regulation = attempt(regulation_headlines, scene) if is_studied(scene.project) else None
+    return [*plant_headlines(scene), *(regulation or [])]
+
+
 def _results(scene: Scene, designs: list[Entry]) -> h.Element:
     scenes = [scene_of(entry.project, scene.session) for entry in designs]  # each has its own currency
-    each = [{line.label: own.show(line.value, line.unit) for line in plant_headlines(own)} for own in scenes]
+    each = [{line.label: own.show(line.value, line.unit) for line in _headlines(own)} for own in scenes]
     labels = dict.fromkeys(label for lines in each for label in lines)
     rows = [[label, *(lines.get(label, "–") for lines in each)] for label in labels]
     return table(["Result", *(entry.heading for entry in designs)], rows, numeric=range(1, 7))

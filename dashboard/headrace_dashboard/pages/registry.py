@@ -5,6 +5,7 @@ from headrace_dashboard.pages import compare, conditions, designs, methods
 from headrace_dashboard.pages.economics import page as economics
 from headrace_dashboard.pages.hammer import page as hammer
 from headrace_dashboard.pages.overview import page as overview
+from headrace_dashboard.pages.regulation import page as regulation
 from headrace_dashboard.pages.tank import page as tank
 
 PAGES: dict[str, Page] = {
@@ -15,6 +16,7 @@ PAGES: dict[str, Page] = {
         tank.PAGE,
         economics.PAGE,
         hammer.PAGE,
+        regulation.PAGE,
         compare.PAGE,
         designs.PAGE,
         methods.PAGE,

@@ -13,6 +13,7 @@ from headrace_dashboard.components.view import Answer, Page, Panel, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.pages.regulation.page import is_studied
 from headrace_dashboard.units import System, Units
 
 
@@ -57,6 +58,13 @@ def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[st
         {},
         ["Best size", "Money and losses", "Alternatives", "Steel", "Kelvin's rule", "River"],
     )
+    if is_studied(project):
+        yield (
+            "Regulation",
+            PAGES["/regulation"],
+            {},
+            ["Closing time", "Load step", "Margins", "Stable settings"],
+        )
     names = [event.name for event in project.events]
     # Of the design events, the one with the highest head is shown; the envelope has the others.
     rise = plant and analyses.envelope(project).pressure_rise()

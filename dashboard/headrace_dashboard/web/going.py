@@ -6,6 +6,11 @@ from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import PAGES
 
 _ON_THE_HAMMER_PAGE = ("limits.pressure_rise", "limits.overspeed")
+_ON_THE_REGULATION_PAGE = (
+    "limits.gain_margin_db",
+    "limits.phase_margin_deg",
+    "station.mechanical_starting_time_s",
+)
 
 
 def go_to(session: Session, args: dict[str, Any]) -> None:
@@ -20,6 +25,8 @@ def go_to(session: Session, args: dict[str, Any]) -> None:
     session.options.pop("part", None)
     if key in _ON_THE_HAMMER_PAGE:
         session.path = "/hammer"
+    elif key in _ON_THE_REGULATION_PAGE:
+        session.path = "/regulation"
     elif section == "pipes" and index.isdecimal():
         session.options["part"] = f"pipe:{index}"
     elif section == "events" and index.isdecimal() and int(index) < len(project.events):

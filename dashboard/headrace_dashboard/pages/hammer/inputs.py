@@ -158,9 +158,9 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
     movable = [*project.devices, STATION] if STATION in project.nodes else project.devices
     without_law = {node: node for node in movable if node not in laws}
     without_law |= {} if EVERY_NODE in laws else {EVERY_NODE: "every other unit"}
-    tripping = dict.fromkeys(
-        [*(machine.name for machine in project.machines), *(form.raw([*path, "trips"]) or {})]
-    )
+    units = analyses.attempt(lambda: scene.plant.waterway.units) or []
+    turning = [unit.name for unit in units if unit.machine or (project.station and unit.kind != "draw")]
+    tripping = dict.fromkeys([*turning, *(form.raw([*path, "trips"]) or {})])
     rest = [key for key in form.keys(path) if key not in ("openings", "flows_m3s", "trips", "duration_s")]
     return [
         _stroke(form, path),

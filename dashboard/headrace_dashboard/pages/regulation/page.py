@@ -1,0 +1,95 @@
+"""The page's answer, and its tabs."""
+
+from headrace.project.model import Project
+from headrace.regulation.study import Regulation
+from headrace.starters.tanks import tidy
+from headrace_dashboard.components.view import Answer, Headline, Page, Scene, Tone
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.regulation.closing import closing_tab
+from headrace_dashboard.pages.regulation.inputs import ACTIONS, sidebar
+from headrace_dashboard.pages.regulation.loop import margins_tab, settings_tab, step_tab
+
+
+def is_studied(project: Project) -> bool:
+    """Whether the project says anything of its regulation, so that reports and comparisons should."""
+    return bool(project.governor or (project.station and project.station.has_inertia))
+
+
+def _seconds(time: float) -> str:
+    return f"{time:.{1 if time >= 0.5 else 2}f}\u00a0s"
+
+
+def _sentence(study: Regulation) -> str:
+    words, tanks = f"Tw is {_seconds(study.water_time)}", len(study.waterway.tanks)
+    if tanks:
+        words += (
+            f" with the tank{'s' if tanks > 1 else ''} and {_seconds(study.water_time_without_tanks)} without"
+        )
+    units = "the unit" if study.regulated.station.units == 1 else "the units"
+    if study.is_stable:
+        step = analyses.attempt(lambda: study.step)
+        size = f"load step of {100 * abs(study.governor.load_step):g}\u00a0%"
+        if step and step.outcome == "collapses":
+            return f"{words}; on an isolated grid the speed loop is stable, but a {size} collapses it."
+        moves = f" A {size} moves the speed by {100 * abs(step.speed_change):.1f}\u00a0%." if step else ""
+        return f"{words}; {units} can hold an isolated grid.{moves}"
+    why = "with these settings the speed loop is unstable"
+    if study.tank_margin is not None:
+        why = "under this governor the surge grows"
+    elif study.plant.governor is None:
+        why = "no settings were found that keep the speed loop stable"
+    where = "" if not study.margins[0].stable else f" at {study.least('gain_margin_db').point}"
+    return f"{words}; {units} cannot hold an isolated grid{where}: {why}."
+
+
+def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) -> Headline:
+    rated, least = getattr(study.margins[0], field), getattr(study.least(field), field)
+    limit = getattr(scene.plant.limits, field)
+    if least is None:
+        return Headline(
+            label, rated, unit, "unstable" if rated is None else "unstable off rated load", "fail"
+        )
+    detail = "at rated load" if least == rated else f"rated; the least is {scene.units.number(least, unit)}"
+    tone: Tone = "fail" if limit is not None and least < limit else ""
+    return Headline(label, rated, unit, detail, tone)
+
+
+def regulation_headlines(scene: Scene) -> list[Headline]:
+    study, limit = analyses.regulation(scene.project), scene.plant.limits.overspeed
+    source = (
+        "estimated"
+        if study.regulated.inertia_is_estimated
+        else f"{study.starting_time / study.water_time:.1f} times Tw"
+    )
+    rise, trip = study.speed_rise, f"closing in {scene.show(study.closing_time, 's')}"
+    if not study.regulated.station.rejection_time_s:
+        trip = f"an event's closure, {scene.show(study.closing_time, 's')}"
+    tone: Tone = "fail" if limit and rise and rise > limit else ""
+    return [
+        Headline("Water starting time Tw", tidy(study.water_time), "s", "at rated load"),
+        Headline("Starting time Tm", tidy(study.starting_time), "s", source),
+        Headline("Speed rise", rise, "%", trip if study.closing_time else "needs a closing time", tone),
+        _margin(scene, study, "Gain margin", "gain_margin_db", "dB"),
+        _margin(scene, study, "Phase margin", "phase_margin_deg", "°"),
+    ]
+
+
+def answer(scene: Scene) -> Answer:
+    study = analyses.regulation(scene.project)
+    return Answer(_sentence(study), regulation_headlines(scene), list(study.notes()))
+
+
+PAGE = Page(
+    "/regulation",
+    "Regulation",
+    answer,
+    {
+        "Closing time": closing_tab,
+        "Load step": step_tab,
+        "Margins": margins_tab,
+        "Stable settings": settings_tab,
+    },
+    sidebar,
+    sections=("governor",),
+    actions=ACTIONS,
+)
