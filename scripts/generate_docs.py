@@ -6,6 +6,7 @@ from pathlib import Path
 from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec, specs
+from headrace.validation import speed_rises
 from headrace_dashboard.pages.methods import FIGURE_HEADINGS, figure_rows
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -65,11 +66,22 @@ def _reference() -> Iterator[str]:
         yield f"\n### {section.__name__}\n\n{section.__doc__}{groups}\n\n{_table(['Key', 'Value', 'Default', 'Meaning'], rows)}"
 
 
+def _speed_rises() -> str:
+    rows = [[f"{time:g} s", *(f"{100 * rise:.1f} %" for rise in rises)] for time, *rises in speed_rises()]
+    headings = ["Closing time", "By the curves", "Rated data like the curves", "Rated data of the type"]
+    return (
+        "\n## The speed rise from rated data\n\n"
+        "The shipped Francis units trip, with the same starting time throughout. Data like the curves have "
+        "their runaway speed of 2 and no efficiency curve; those of the type have 1.85 and Enomoto's curve. "
+        "So allow an eighth either way until a maker's curves arrive. These curves are made up.\n\n"
+    ) + _table(headings, rows)
+
+
 def generated() -> dict[Path, str]:
     """Each page as it should be."""
     parts = {
         "project-file.md": "".join(_reference()),
-        "validation.md": "\n" + _table(FIGURE_HEADINGS, figure_rows()),
+        "validation.md": "\n" + _table(FIGURE_HEADINGS, figure_rows()) + _speed_rises(),
     }
     return {
         DOCS / name: (DOCS / name).read_text(encoding="utf-8").partition(MARK)[0] + MARK + part
