@@ -102,7 +102,7 @@ def judge(project: Project, envelope: Envelope) -> Judgement:
     if not _tests_a_surge(checks):
         why = "No check has what it needs to judge a surge or a wave."
         mend = "Set limits, or give the tanks' extents or the pipes' elevations."
-        checks.append(Check("Something is checked", "not run", note=why, mend=mend, key="limits"))
+        checks.append(Check("Any surge or wave", "not run", note=why, mend=mend, key="limits"))
     verdicts = [check.verdict for check in checks]
     not_asked = sum(check.verdict == "not run" and not check.asked for check in checks)
     verdict: DesignVerdict = "pass"

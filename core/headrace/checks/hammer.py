@@ -10,6 +10,7 @@ from headrace.checks.check import Check, at_most, not_run
 from headrace.checks.line import unlimited
 from headrace.checks.regulation import INERTIA_KEY, on_an_estimate
 from headrace.envelope.model import Envelope
+from headrace.hammer.result import has_headrace
 from headrace.plant.model import Plant
 from headrace.plant.rated_unit import units_with_speed
 
@@ -26,6 +27,9 @@ def _no_bound(name: str, field: str, envelope: Envelope) -> Bound:
 def _pressure_rise(bound: Bound, envelope: Envelope) -> Check:
     found = envelope.pressure_rise(bound.runs)
     assert found is not None
+    if not has_headrace(found.value):
+        asked = bool(np.isfinite(bound.limit))
+        return not_run(bound.name, "No pipe leads to the units.", "Add the penstock.", "pipes", asked=asked)
     check = at_most(bound.name, found.value, bound.limit, "%").governed_by(found, envelope.place_of(found))
     if found.run.kind == "steady":
         return check.mended_by("The steady head is past this limit.", bound.key)

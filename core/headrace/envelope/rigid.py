@@ -9,14 +9,16 @@ from headrace.envelope.line import PipeLine, pipe_line
 from headrace.envelope.runs import STILL_M, Run, Spans
 from headrace.envelope.trends import flow_shed
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
+from headrace.plant.parts import Outlet
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
-from headrace.results import Floats
+from headrace.results import Columns, Floats
 from headrace.surge.kernels import layout
 from headrace.surge.runner import Runner, Solved, Variant
 from headrace.surge.simulate import remembered_runs, solve_cases
 
 _USUAL_WAVE_SPEED_M_S = 1000.0
+_FINE_TOLERANCE = 1e-8
 
 
 class _CaseReader:
@@ -72,8 +74,8 @@ class _CaseReader:
         paces = np.clip(paces, -most, most)
         return np.append(0.0, paces), np.append(paces, 0.0)
 
-    def heads(self, run: int, with_pace: bool = True) -> Spans:
-        """Unless `with_pace`, the head that changing the turbines' flow takes is left out."""
+    def _in_time(self, run: int) -> tuple[Floats, Floats, Floats, Floats]:
+        """The times, the turbines' flow, each link's flow, and each point's head but for their pace."""
         variant, watched = self.runner.variants[run], self.solved.extremes.shape[1]
         series = self.solved.series[run, :, : self.solved.runs["samples"][run]]
         times, readings = series[0], series[1:]
@@ -84,6 +86,33 @@ class _CaseReader:
         misfits[: len(self.feet)] += readings[self.feet]
         heads = self.line.heads(flows, drops, variant.friction)
         heads += self.line.inertial_heads(self.inertias, self.responses @ misfits)
+        return times, draw, flows, heads
+
+    def at_the_nodes(self, run: int) -> Columns:
+        """With the columns of an event's series."""
+        waterway, points = self.waterway, self.line.points
+        times, draw, flows, heads = self._in_time(run)
+        heads = heads + self.head_per_pace * np.mean(self._paces(times, draw), axis=0)
+        columns, rows = {"time_s": times}, self.line.places.round().astype(int)
+        for point in np.flatnonzero(points.at_start | points.at_end).tolist():
+            pipe = waterway.pipes[points.pipe[point]]
+            node = pipe.start if points.at_start[point] else pipe.end
+            if isinstance(node, Outlet):
+                columns[f"{node.name}.outlet_head_m"] = heads[rows[point]]
+                continue
+            columns[f"{node}.head_m"] = heads[rows[point]]
+            arriving = [link for link, each in enumerate(waterway.pipes) if each.end == node]
+            leaving = [link for link, each in enumerate(waterway.pipes) if each.start == node]
+            columns[f"{node}.flow_m3s"] = flows[arriving or leaving].sum(axis=0)
+        for node in waterway.tank_nodes:
+            columns[f"{node}.level_m"] = self.solved.series[
+                run, 1 + self.runner.packed.shaft(node), : len(times)
+            ]
+        return columns
+
+    def heads(self, run: int, with_pace: bool = True) -> Spans:
+        """Unless `with_pace`, the head that changing the turbines' flow takes is left out."""
+        times, draw, _, heads = self._in_time(run)
         if not with_pace:
             return self.line.spans(times, heads, heads)
         before, after = (self.head_per_pace * pace for pace in self._paces(times, draw))
@@ -137,3 +166,9 @@ def lowest_swing(waterway: Waterway, case: Case, friction: float) -> Floats:
     steady = waterway.circuit.steady_in(case.surroundings[0], np.array(case.flows), friction)
     heads = line.heads(steady.flows.T, steady.drops.T, friction)
     return line.spans(np.zeros(len(case.flows)), heads, heads).lowest
+
+
+def node_series(waterway: Waterway, case: Case) -> Columns:
+    """One run of a load case, finely stepped, with the friction as given."""
+    runner, solved = solve_cases(replace(waterway, friction_ends=(1.0,)), [case], tolerance=_FINE_TOLERANCE)
+    return _CaseReader(runner, solved, pipe_line(waterway)).at_the_nodes(0)

@@ -40,7 +40,9 @@ def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
     on_curves = any(unit.machine and unit.name not in imposed for unit in waterway.units)
     valves = [device.name for device in waterway.devices if not device.is_unit]
     throttled = any(opening != 1 for name in valves for _, opening in event.opening_of(name))
-    return not (on_curves or throttled or (event.relief and event.openings) or imposed.keys() - units)
+    return not (
+        on_curves or throttled or event.levels or (event.relief and event.openings) or imposed.keys() - units
+    )
 
 
 def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from headrace.compiled_records import Records, pack
 from headrace.errors import refuse
+from headrace.hammer.damping import pack_damping
 from headrace.hammer.grid import GridNode, Piece
 from headrace.hammer.kernels import layout as kernel
 from headrace.hammer.kernels.loop import run
@@ -45,6 +46,7 @@ class HammerModel:
         self.segments = count_points(layout, self.lines, cavities)
         self._check_size()
         self.waves, self.point_distances = pack_waves(layout, self.lines, self.segments, self.index, cavities)
+        self.damping = pack_damping(layout, self.lines, self.waves)
         self.joints = self._pack_joints()
         self.tanks = self._pack_tanks()
         self.nodes = self._pack_nodes()
@@ -53,7 +55,7 @@ class HammerModel:
 
     def _check_size(self) -> None:
         layout, event = self.layout, self.layout.event
-        points = sum(self.segments) * (5 if self.cavities else 1)
+        points = sum(self.segments) * ((5 if self.cavities else 1) + (0 if event.viscosity is None else 20))
         costly = (
             len(layout.tanks.basins)
             + sum(bool(device.machine) for device in layout.devices)
@@ -183,18 +185,30 @@ class HammerModel:
         steepest = float(np.max(np.diff(table[:, 1]) / np.diff(table[:, 0])))
         return node, table, 1 / (1 + 2 * steepest * float(self.nodes["admittance"][node]))
 
-    def run(self, most_samples: int = MOST_SAMPLES) -> Sampled:
+    def _waters(self, tailwater: Floats) -> kernel.Waters:
+        moving, rows = [], list[tuple[float, float]]()
+        for node, law in self.layout.event.levels:
+            moving.append(kernel.MovingWater(self.index[node], len(rows), len(rows) + len(law)))
+            rows += law
+        return kernel.Waters(
+            pack(kernel.MovingWater, moving), np.array(rows, dtype=float).reshape(-1, 2), tailwater
+        )
+
+    def run(self, most_samples: int = MOST_SAMPLES, keep_peaks: bool = True) -> Sampled:
         """Run the event once. The extremes stay in the records."""
         checkpoint()
         layout, event = self.layout, self.layout.event
         width = self.first_level_column + len(layout.tanks.basins)
-        stride = math.ceil(layout.steps / min(most_samples, MOST_SAMPLED_VALUES // width))
+        stride = math.ceil(
+            layout.steps / min(most_samples, MOST_SAMPLED_VALUES * (1 if keep_peaks else 10) // width)
+        )
         series = np.empty((math.ceil(layout.steps / stride) + 1, width))
         tailwater, table, easing = self._tailwater()
         settings = kernel.Settings(
             steps=layout.steps,
             time_step=layout.time_step,
             stride=stride,
+            keep_peaks=keep_peaks,
             cavities=self.cavities,
             tailwater=tailwater,
             tailwater_by_time=bool(event.surroundings.schedule),
@@ -205,11 +219,12 @@ class HammerModel:
             pack(kernel.Settings, [settings]),
             self.nodes,
             self.waves,
+            self.damping,
             self.joints,
             devices,
             self.units,
             self.tanks,
-            table,
+            self._waters(table),
             series,
         )
         if lost_at:

@@ -117,3 +117,8 @@ class EventResult:
 class HammerResult:
     events: Mapping[str, EventResult]
     notes: tuple[str, ...]
+
+
+def has_headrace(pressure_rise: float) -> bool:
+    """With no pipe before the units, as in a tailrace alone, even the highest head is near the tailwater."""
+    return pressure_rise > -0.5

@@ -1,5 +1,7 @@
 """Running each event."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from headrace.errors import missing
@@ -13,6 +15,7 @@ from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
+from headrace.results import Columns
 
 
 def simulate_hammer(project: Project) -> HammerResult:
@@ -39,24 +42,40 @@ def simulate_hammer(project: Project) -> HammerResult:
     if not listed_and_generated:
         advice = "add [[events]] with a name, duration_s and openings, such as { station = [[0, 1], [6, 0]] }"
         raise missing("events", advice)
-    events = {event.name: simulate_event(plant.waterway, event) for event in listed_and_generated}
+    events = {
+        event.name: _with_aliases(simulate_event(plant.waterway, event), plant.node_aliases)
+        for event in listed_and_generated
+    }
     return HammerResult(
         events, tuple(dict.fromkeys(note for event in events.values() for note in event.notes))
     )
 
 
-def simulate_event(waterway: Waterway, event: Transient, most_samples: int = MOST_SAMPLES) -> EventResult:
+def _with_aliases(found: EventResult, aliases: Mapping[str, str]) -> EventResult:
+    others = {alias: found.nodes[node] for alias, node in aliases.items() if node in found.nodes}
+    return replace(found, nodes={**found.nodes, **others}) if others else found
+
+
+def simulate_event(
+    waterway: Waterway, event: Transient, most_samples: int = MOST_SAMPLES, keep_peaks: bool = True
+) -> EventResult:
     """One event. It is run again with cavities only if the pressure falls to vapour."""
     layout = lay_out(waterway, event)
-    refuse_boiling_at_rest(layout)
+    if event.cavities or event.generated:
+        refuse_boiling_at_rest(layout)
     model = HammerModel(layout)
-    sampled = model.run(most_samples)
+    sampled = model.run(most_samples, keep_peaks)
     envelopes = pipe_envelopes(model)
     if event.cavities and falls_under_vapour(envelopes):
         model = HammerModel(lay_out(waterway, event), cavities=True)
-        sampled = model.run(most_samples)
+        sampled = model.run(most_samples, keep_peaks)
         envelopes = pipe_envelopes(model)
     return read_event(model, sampled, envelopes)
+
+
+def plain_series(waterway: Waterway, event: Transient, samples: int) -> Columns:
+    """An event's columns, with each head as it stands at the time of its sample."""
+    return simulate_event(waterway, event, max(samples, MOST_SAMPLES), keep_peaks=False).samples
 
 
 # Shared by all who ask. An edit that moves no water finds its answer here.

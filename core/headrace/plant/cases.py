@@ -1,14 +1,16 @@
 """The load cases that a station's load factors give, and the user's own cases and events."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Node, Stage
+from headrace.plant.parts import Node, Stage, node_name
 from headrace.plant.rated_unit import rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
+from headrace.plant.schedules import as_straight_pieces
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
@@ -93,7 +95,9 @@ def generated_cases(waterway: Waterway, station: Station | None) -> tuple[Case, 
     return tuple(cases)
 
 
-def _surroundings(waterway: Waterway, run: Run, tailwater: Stage) -> Surroundings:
+def _surroundings(
+    waterway: Waterway, run: Run, tailwater: Stage, scheduled: Mapping[Node, Pairs] = {}
+) -> Surroundings:
     levels: dict[Node, float] = dict(run.levels_m.items())
     if run.reservoir_level_m is not None:
         levels[waterway.reservoir.node] = run.reservoir_level_m
@@ -101,6 +105,7 @@ def _surroundings(waterway: Waterway, run: Run, tailwater: Stage) -> Surrounding
         levels[waterway.tailwater.node] = run.tailwater_level_m
     if run.tailwater_schedule:
         levels[waterway.tailwater.node] = float(np.interp(0, *np.array(run.tailwater_schedule).T))
+    levels |= {node: float(np.interp(0, *np.array(law).T)) for node, law in scheduled.items()}
     # An outfall that the run does not name is full, as any other reservoir is.
     levels = {water.node: water.level for water in waterway.waters[2:]} | levels
     found = waterway.surroundings("usual", tailwater, levels, run.inflows_m3s)
@@ -159,14 +164,20 @@ def listed_event(waterway: Waterway, station: Station | None, event: Event, key:
     units = {unit.name: unit for unit in waterway.units}
     for name in trips.keys() - units.keys():
         raise refuse(f"{key}.trips.{name}", f'"{name}" is a valve in the line, not a unit')
+    curved = as_straight_pieces if event.interpolation == "cubic" else tuple
+    waters = {node_name(water.node): water.node for water in waterway.waters}
+    level_laws = {waters[name]: curved(law) for name, law in event.level_schedules_m.items()}
     by_rated_data = station and any(not units[name].machine for name in trips)
     return Transient(
         name=event.name,
         key=key,
-        surroundings=_surroundings(waterway, event, "usual"),
+        surroundings=_surroundings(waterway, event, "usual", level_laws),
         duration=event.duration_s,
         openings=tuple(openings.items()),
-        flows=tuple(event.flows_m3s.items()),
+        flows=tuple((node, curved(law)) for node, law in event.flows_m3s.items()),
+        levels=tuple(level_laws.items()),
+        cavities=event.cavities,
+        viscosity=event.viscosity_m2_s if event.unsteady_friction else None,
         trips=tuple(trips.items()),
         mode=event.mode,
         motor_start=event.motor_start_s if event.from_rest else None,

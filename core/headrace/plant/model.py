@@ -11,6 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.economics import Economics
 from headrace.project.faults import nearest
 from headrace.project.governor import Governor
+from headrace.project.measurements import Measurement
 from headrace.project.station import Station
 from headrace.project.studies import LevelLimits, Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon
@@ -53,6 +54,8 @@ class Plant:
     economics: Economics | None
     river: River | None
     water_load: WaterLoad | None
+    measurements: tuple[Measurement, ...]
+    node_aliases: Mapping[str, str]  # to the nodes that the plant has
 
     @property
     def peak_flow(self) -> float:

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from headrace.errors import refuse
 from headrace.plant import devices as placing
 from headrace.plant.cases import generated_cases, listed_case, listed_event
 from headrace.plant.circuit import build_circuit, path_to
@@ -12,8 +13,10 @@ from headrace.plant.drawdown import usable_drawdown
 from headrace.plant.model import Plant, TankBrief
 from headrace.plant.parts import Node, OpenWater, Outlet
 from headrace.plant.pipes import node_elevations, pipe_ends, resolve_pipe
+from headrace.plant.schedules import driven_case, driven_event
 from headrace.plant.waterway import Waterway
 from headrace.project.connections import HEADRACE_TANK, RESERVOIR, TAILRACE_TANK, TAILWATER
+from headrace.project.faults import nearest
 from headrace.project.model import Project
 from headrace.project.open_water import Reservoir
 from headrace.project.station import Station
@@ -37,6 +40,8 @@ def resolve(project: Project) -> Plant:
         waterway = replace(waterway, waters=(reservoir, *waterway.waters[1:]))
     for node in _main_tank_first(project, waterway):
         waterway = waterway.with_tank(node, project.tanks[node], ".".join(project.tank_path(node)))
+    nodes = set(project.nodes)
+    _refuse_idle_drivers(project)
     return Plant(
         waterway=waterway,
         station=station,
@@ -45,11 +50,13 @@ def resolve(project: Project) -> Plant:
         low_level_given=project.reservoir.low_level_m is not None,
         generated_cases=generated_cases(waterway, station),
         listed_cases=tuple(
-            listed_case(waterway, station, case, f"load_cases.{index}")
+            driven_case(listed_case(waterway, station, case, f"load_cases.{index}"), project.measurements)
             for index, case in enumerate(project.load_cases)
         ),
         events=tuple(
-            listed_event(waterway, station, event, f"events.{index}")
+            driven_event(
+                listed_event(waterway, station, event, f"events.{index}"), project.measurements, waterway
+            )
             for index, event in enumerate(project.events)
         ),
         briefs=_briefs(project, waterway),
@@ -61,7 +68,21 @@ def resolve(project: Project) -> Plant:
         economics=project.economics,
         river=project.river,
         water_load=project.water_load,
+        measurements=project.measurements,
+        node_aliases={
+            alias: node
+            for alias, node in project.node_aliases.items()
+            if node in nodes and alias not in nodes
+        },
     )
+
+
+def _refuse_idle_drivers(project: Project) -> None:
+    names = [run.name for run in project.runs.values()]
+    for index, measurement in enumerate(project.measurements):
+        if measurement.drives and measurement.run not in names:
+            reason = f'"{measurement.run}" is no listed load case or event' + nearest(measurement.run, names)
+            raise refuse(f"measurements.{index}.run", reason)
 
 
 def _or(value: float | None, default: float) -> float:

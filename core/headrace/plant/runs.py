@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from headrace.plant.circuit import Surroundings
+from headrace.plant.parts import Node
 from headrace.project.fields import Pairs
 from headrace.project.governor import Governor, ReliefValve
 from headrace.project.open_water import LoadClass
@@ -110,6 +111,8 @@ class Transient:
     duration: float  # s
     openings: tuple[tuple[str, Pairs], ...] = ()
     flows: tuple[tuple[str, Pairs], ...] = ()  # imposed, m³/s
+    levels: tuple[tuple[Node, Pairs], ...] = ()  # of open waters, m
+    viscosity: float | None = None  # m²/s; None unless friction is unsteady
     trips: tuple[tuple[str, float], ...] = ()  # when each machine loses the grid, s
     mode: Literal["generating", "pumping"] | None = None
     motor_start: float | None = None  # s; None unless the machines start from rest
@@ -128,7 +131,7 @@ class Transient:
     @property
     def strokes_end(self) -> float:
         """When the last law, trip or start has ended [s]."""
-        laws = [law for _, law in (*self.openings, *self.flows)] + [self.surroundings.schedule]
+        laws = [law for _, law in (*self.openings, *self.flows, *self.levels)] + [self.surroundings.schedule]
         ends = [end[0] for law in laws for start, end in pairwise(law) if end[1] != start[1]]
         if self.relief and self.openings:
             ends = [end + self.relief.closing_time_s for end in ends]

@@ -132,7 +132,8 @@ class Connections(BaseModel):
             reason = 'no pipe starts from "reservoir"; a tailrace alone must lead from a unit to "tailwater"'
             yield Fault("pipes", reason)
             return
-        joined = reachable(water, ((pipe.start, pipe.end) for pipe in self.pipes))
+        links = [(pipe.start, pipe.end) for pipe in self.pipes]
+        joined = set[str]().union(*(reachable(each, links) for each in (water, *self.reservoirs)))
         for index, pipe in enumerate(self.pipes):
             if pipe.start not in joined:
                 yield Fault(

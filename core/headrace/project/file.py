@@ -22,12 +22,12 @@ from headrace.results import plain
 LARGEST_FILE_BYTES = 5_000_000
 
 
-def load(path: str | os.PathLike[str]) -> Project:
-    """Read a project file, and embed the tables that it names. Raises InputError with every fault found."""
-    data, faults = read_toml(read_bytes(path, LARGEST_FILE_BYTES)), {}
+def with_its_tables(content: bytes, folder: Path) -> Project:
+    """A project from a file's content, with the tables that it names read from beside it."""
+    data, faults = read_toml(content), {}
     for keys, spec, name in list(named_tables(data)):
         try:
-            embed_table(data, keys, spec, read_bytes(Path(path).parent / name))
+            embed_table(data, keys, spec, read_bytes(folder / name))
         except InputError as error:
             faults[".".join(map(str, keys))] = f'in "{name}": {error.faults[0].reason}'
     try:
@@ -36,8 +36,8 @@ def load(path: str | os.PathLike[str]) -> Project:
         raise InputError(Fault(f.key, faults.get(f.key, f.reason)) for f in error.faults) from None
 
 
-def loads(content: str | bytes) -> Project:
-    """Read a project from a file's content. No path that it names is opened."""
+def from_toml(content: str | bytes) -> Project:
+    """A project from a file's content. No path that it names is opened."""
     return from_data(read_toml(content))
 
 

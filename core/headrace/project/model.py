@@ -1,17 +1,19 @@
 """The whole project file."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
 
 from pydantic import StringConstraints
 
 from headrace.errors import Fault
 from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER, Connections
 from headrace.project.economics import Economics
-from headrace.project.faults import nearest
+from headrace.project.faults import nearest, validated
 from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
 from headrace.project.governor import Governor
+from headrace.project.measurements import Fit, Measurement
 from headrace.project.open_water import Reservoir, Run, Tailwater
+from headrace.project.paths import with_values_in
 from headrace.project.station import LoadCase, Station
 from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon, Tank
@@ -82,6 +84,16 @@ class Project(Section):
     valves: tuple[Valve, ...] = about("Valves", "Valves in the line.", (), max_length=50)
     machines: tuple[Machine, ...] = about("Machines", "Turbines and pumps with curves.", (), max_length=20)
     events: tuple[Event, ...] = about("Events", "Water hammer runs.", (), max_length=50)
+    measurements: tuple[Measurement, ...] = about(
+        "Measurements", "Records to lay over runs.", (), max_length=20
+    )
+    fit: Fit | None = about("Fit", "The inputs to adjust to the measurements.", None)
+    node_aliases: dict[Name, Name] = about(
+        "Other names of nodes",
+        "Such as a deck's number for one. An event's result gives both.",
+        {},
+        max_length=1000,
+    )
     table_notes: dict[Name, Annotated[str, StringConstraints(max_length=LONGEST_TABLE_NOTE)]] = about(
         "Table notes", "By a table's key: what was assumed in reading its file.", {}, max_length=1000
     )
@@ -119,6 +131,28 @@ class Project(Section):
         cases: dict[str, Run] = {f"load_cases.{index}": case for index, case in enumerate(self.load_cases)}
         return cases | {f"events.{index}": event for index, event in enumerate(self.events)}
 
+    def with_values(self, values: Mapping[str, Any]) -> "Project":
+        """A validated copy with the values at some dotted keys changed, and nothing else.
+
+        Parameters
+        ----------
+        values : mapping
+            From a key, such as "tank.shape.k1_per_m" or "pipes.0.length_m", to its value in SI. An item
+            of a list may go by its name. None removes a key. Giving an area removes a diameter, and so on.
+
+        Returns
+        -------
+        Project
+
+        Examples
+        --------
+        >>> from headrace import example
+        >>> wider = example("enomoto").with_values({"tank.shape.waist_radius_m": 5, "pipes.tunnel.area_m2": 24})
+        >>> wider.tank.shape.waist_radius_m, wider.tank.top_level_m, wider.pipes[0].area_m2
+        (5.0, 143.0, 24.0)
+        """
+        return validated(Project, with_values_in(self, values))
+
     def tank_path(self, node: str) -> tuple[str, ...]:
         """The keys that lead to the tank at a node, or to where a new one would go."""
         if node in SHORT_FORM_TANKS and node not in self.named_tanks:
@@ -131,6 +165,7 @@ class Project(Section):
         yield from self._profile_faults()
         yield from repeat_faults("load_cases", [case.name for case in self.load_cases])
         yield from repeat_faults("events", [event.name for event in self.events])
+        yield from repeat_faults("measurements", [measurement.name for measurement in self.measurements])
         for key, run in self.runs.items():
             yield from self._run_faults(key, run)
         for node in self.inflows_m3s:
@@ -209,6 +244,12 @@ class Project(Section):
                     yield Fault(f"events.{index}.openings.{node}", reason)
             for node in event.flows_m3s:
                 yield from self._inner_node_faults(f"events.{index}.flows_m3s.{node}", node)
+            for node in event.level_schedules_m:
+                if node not in (waters := (RESERVOIR, TAILWATER, *self.reservoirs)):
+                    yield Fault(
+                        f"events.{index}.level_schedules_m.{node}",
+                        f'"{node}" is no open water' + nearest(node, waters),
+                    )
             for node in event.trips:
                 if node not in machines:
                     reason = f'"{node}" is no machine, and no unit of a [station]' + nearest(node, machines)

@@ -21,6 +21,11 @@ class Declared(BaseModel):
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     alternative_required: ClassVar[bool] = True
 
+    @classmethod
+    def refined(cls, key: str, spec: "Spec", data: Any) -> "Spec":
+        """A key's description, where that depends on the section's other values."""
+        return spec
+
 
 @dataclass(frozen=True)
 class Meta:
@@ -114,7 +119,11 @@ def _typed(base: Spec, annotation: Any) -> Spec:
 
 def child(spec: Spec, data: Any, key: str | int) -> Spec | None:
     """The description of one key inside a section, list or map."""
-    return specs(spec.section_for(data)).get(str(key)) if spec.kind == "section" else spec.item
+    if spec.kind != "section":
+        return spec.item
+    section = spec.section_for(data)
+    found = specs(section).get(str(key))
+    return found and section.refined(str(key), found, data)
 
 
 def inside(data: Any, key: str | int) -> Any:

@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from headrace.errors import refuse
+from headrace.project.measurements import LOGGER_TIME, VALUE_COLUMNS
 from headrace.project.model import LONGEST_TABLE_NOTE, Project
 from headrace.project.schema import Spec, child, inside
 from headrace.project.water import DAY_COLUMNS, DURATION_COLUMNS
@@ -12,6 +13,7 @@ from headrace.records.mixtures import MixedRowsError
 from headrace.records.record import Record, read_record
 from headrace.records.reduce import day_curve, duration_curve
 from headrace.records.table import Table, read_table
+from headrace.records.trace import read_trace
 from headrace.results import Floats, plain
 
 KeyPath: TypeAlias = tuple[str | int, ...]
@@ -50,8 +52,20 @@ def as_rows(rows: Floats) -> list[list[float]]:
     return [[float(f"{value:.10g}") for value in row] for row in rows.tolist()]
 
 
-def _read(content: bytes, spec: Spec) -> tuple[Floats, Record | Table]:
+def is_trace(spec: Spec) -> bool:
+    """Whether a table is made from a logger's record."""
+    return spec.columns[0] == LOGGER_TIME
+
+
+def _read(content: bytes, spec: Spec, column: object) -> tuple[Floats, Record | Table]:
     """With no preview to show, a record whose unit would be a guess is refused."""
+    if is_trace(spec):
+        if spec.columns[1] not in VALUE_COLUMNS.values():
+            raise refuse("", "it cannot be read until the quantity is known")
+        table = read_trace(
+            content, spec.columns, columns={spec.columns[1].name: str(column)} if column else {}
+        )
+        return table.rows, table
     if not record_kind(spec):
         table = read_table(content, spec.columns)
         return table.rows, table
@@ -69,11 +83,10 @@ def _read(content: bytes, spec: Spec) -> tuple[Floats, Record | Table]:
 
 def embed_table(data: dict[str, Any], path: Sequence[str | int], spec: Spec, content: bytes) -> None:
     """Put a data file's rows in the place of its name in a project's data, and note what was assumed."""
-    rows, found = _read(content, spec)
     holder: Any = data
     for key in path[:-1]:
         holder = holder[key]
-    name = holder[path[-1]]
+    name, (rows, found) = holder[path[-1]], _read(content, spec, holder.get("column"))
     holder[path[-1]] = as_rows(rows)
     note_assumptions(data, path, f'{spec.label} from "{str(name)[:200]}"', found)
 

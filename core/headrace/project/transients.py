@@ -8,6 +8,7 @@ from pydantic import StrictFloat
 from headrace.errors import Fault
 from headrace.project.fields import (
     LARGEST_FLOW_M3S,
+    LEVEL_RANGE_M,
     LONGEST_RUN_S,
     Name,
     Pairs,
@@ -125,6 +126,15 @@ class Event(Run):
         {},
         meta=Meta(columns=(_TIME, Column("flow_m3s", "Flow", "m³/s", "Positive when generating."))),
     )
+    level_schedules_m: dict[Name, Pairs] = about(
+        "Levels against time",
+        "For the reservoir, the tailwater or any other open water.",
+        {},
+        meta=Meta(columns=(_TIME, Column("level_m", "Level", "m"))),
+    )
+    interpolation: Literal["linear", "cubic"] = about(
+        "Between rows", "Of imposed flows and those levels: straight, or WHAMO's cubic.", "linear"
+    )
     trips: dict[Name, StrictFloat] = about("Trips", "When a unit loses the grid.", {}, meta=Meta("s"))
     mode: Literal["generating", "pumping"] | None = about(
         "Machines start", "Blank: pumping on Suter curves, else generating.", None
@@ -143,9 +153,18 @@ class Event(Run):
     rigid_tunnel: bool = about(
         "Rigid tunnel", "No waves between the tanks and open water.", False, strict=True
     )
+    cavities: bool = about("Cavities", "The water may part at vapour pressure.", True, strict=True)
+    unsteady_friction: bool = about(
+        "Unsteady friction", "Waves die sooner; the first peak hardly moves.", False, strict=True
+    )
+    viscosity_m2_s: float = number("Viscosity", "m²/s", "For unsteady friction alone.", 1e-7, 1e-3, 1.31e-6)
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
+        for node, law in self.level_schedules_m.items():
+            yield from schedule_faults(f"level_schedules_m.{node}", law, "level", *LEVEL_RANGE_M)
+        if self.tailwater_schedule and "tailwater" in self.level_schedules_m:
+            yield Fault("tailwater_schedule", "is given in level_schedules_m too; give only one")
         for node, law in self.openings.items():
             yield from schedule_faults(f"openings.{node}", law, "opening", 0, 10)
         for node, law in self.flows_m3s.items():

@@ -98,6 +98,14 @@ class Pipe(Conduit):
         "Wave speed", "m/s", "Speed of pressure waves, for water hammer.", 10, 2000, None
     )
     wall: Wall | None = about("Wall", "Gives the wave speed where that is left blank.", None)
+    damping_per_s: float = number(
+        "Damping",
+        "1/s",
+        "Rate at which its waves die, into rock and supports. Fit it to a record.",
+        0,
+        20,
+        0.0,
+    )
     pressure_rating_m: float | None = number(
         "Pressure rating", "m", "The most that it may bear, as head over its centre line.", 0.1, 1e4, None
     )

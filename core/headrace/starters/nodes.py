@@ -14,7 +14,9 @@ def tables_by_node(data: Table) -> list[Table]:
     runs = [*data.get("load_cases", []), *data.get("events", [])]
     tables = [data.get(key) for key in ("elevations_m", "inflows_m3s", "tanks", "reservoirs")]
     tables += [
-        run.get(key) for run in runs for key in ("levels_m", "inflows_m3s", "openings", "flows_m3s", "trips")
+        run.get(key)
+        for run in runs
+        for key in ("levels_m", "inflows_m3s", "openings", "flows_m3s", "trips", "level_schedules_m")
     ]
     return [table for table in tables if table]
 
@@ -31,6 +33,12 @@ def rename_node(data: Table, old: str, new: str, text: Callable[[Any], Any] = la
     for table in tables_by_node(data):
         if old in table:
             table.setdefault(new, table.pop(old))
+    for measurement in data.get("measurements", ()):
+        if text(measurement.get("node")) == old:
+            measurement["node"] = new
+    for alias, node in data.get("node_aliases", {}).items():
+        if node == old:
+            data["node_aliases"][alias] = new
     if old in data.get("dead_ends", ()):
         data["dead_ends"] = [new if name == old else name for name in data["dead_ends"]]
 

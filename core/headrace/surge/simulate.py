@@ -12,7 +12,7 @@ from headrace.project.model import Project
 from headrace.surge.kernels import layout
 from headrace.surge.reader import TankReader
 from headrace.surge.result import SurgeResult, TankSurge
-from headrace.surge.runner import Runner, Solved
+from headrace.surge.runner import TOLERANCE, Runner, Solved
 
 # Room for a run's samples at the first try; one that needs more is made again.
 _SAMPLES_FOR_ONE_TANK, _SAMPLES_FOR_SEVERAL = 1024, 12_000
@@ -44,11 +44,12 @@ def simulate_surge(project: Project) -> SurgeResult:
 
 
 def solve_cases(
-    waterway: Waterway, cases: Sequence[Case], timed_for: str | None = None
+    waterway: Waterway, cases: Sequence[Case], timed_for: str | None = None, tolerance: float = TOLERANCE
 ) -> tuple[Runner, Solved]:
     """Every run of these cases, with its series."""
-    runner = Runner(waterway, cases, timed_for=timed_for)
+    runner = Runner(waterway, cases, tolerance, timed_for)
     samples = _SAMPLES_FOR_ONE_TANK if len(waterway.tanks) == 1 else _SAMPLES_FOR_SEVERAL
+    samples += 3 * max(len(case.changes) for case in cases)
     solved = runner.run(detailed=True, samples=samples)
     for variant, outcome in zip(runner.variants, solved.runs["outcome"].tolist(), strict=True):
         if outcome == layout.UNSOLVED:

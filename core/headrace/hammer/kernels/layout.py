@@ -43,6 +43,29 @@ class Line:
 
 
 @dataclass
+class DampedLine:
+    """A line with unsteady friction, or a damping of its own."""
+
+    line: int
+    first_point: int  # the line's
+    first_term: int
+    terms: int  # of the weighting function, that each point remembers
+    first_memory: int
+    total_weight: float  # of all terms, those that fade within a step included
+    giving: float  # the share of a head over its mean that a point takes from both waves
+    following: float  # the share of its way to the head that the mean goes in a step
+
+
+@dataclass
+class MovingWater:
+    """Open water whose level follows a table against time."""
+
+    node: int
+    first_row: int
+    end_row: int
+
+
+@dataclass
 class Column:
     """Rigid water between two nodes: head across = inertia × dQ/dt + resistance × Q|Q|.
 
@@ -210,6 +233,7 @@ class Settings:
     steps: int
     time_step: float  # s
     stride: int  # steps between samples
+    keep_peaks: bool  # whether the heads' samples are moved to their extremes
     cavities: bool
     tailwater: int  # its node
     tailwater_by_time: bool  # whether its table is against time, rather than its inflow
@@ -222,6 +246,19 @@ class Waves(NamedTuple):
     down: Floats  # the rings
     up: Floats
     points: Floats
+
+
+class Damping(NamedTuple):
+    lines: Records
+    terms: Floats
+    memories: Floats  # m, the loss that each term of each point still causes
+    points: Floats
+
+
+class Waters(NamedTuple):
+    moving: Records
+    levels: Floats  # rows of time and level
+    tailwater: Floats  # its own schedule, or its rating curve
 
 
 class Devices(NamedTuple):
@@ -264,3 +301,7 @@ HIGH, LOW, HIGH_STEP, LOW_STEP, DATED_HIGH, DATED_LOW, VAPOUR, GAS, CAVITY, BOIL
 LEVEL, HIGHEST_LEVEL, LOWEST_LEVEL, HIGHEST_STEP, LOWEST_STEP, LEVEL_ROWS = range(6)
 # What is sampled of each device.
 DEVICE_FLOW, DEVICE_SPEED, DEVICE_OPENING, DEVICE_TORQUE, PER_DEVICE = range(5)
+# Rows of the terms of unsteady friction: what is left of one after a step, and its part in a new change.
+DECAY, WEIGHT = range(2)
+# Rows of the damped points: the difference of the two waves a step ago, and the recent mean of the head.
+LAST_DIFFERENCE, MEAN_HEAD, DAMPED_POINT_ROWS = range(3)

@@ -6,17 +6,20 @@ from numba import uint64
 
 from headrace.compiled import entry, inlined, kernel
 from headrace.compiled_records import Records
+from headrace.hammer.kernels.damping import damp
 from headrace.hammer.kernels.joints import solve_joints
 from headrace.hammer.kernels.layout import (
     BEFORE,
     IMPOSED,
     LAST,
     MACHINE,
+    Damping,
     Devices,
     Joints,
     Settings,
     Tanks,
     Units,
+    Waters,
     Waves,
 )
 from headrace.hammer.kernels.machines import begin_turn
@@ -139,11 +142,12 @@ def run(
     run_settings: Records,
     nodes: Records,
     waves: Waves,
+    damping: Damping,
     joints: Joints,
     devices: Devices,
     units: Units,
     tanks: Tanks,
-    tailwater: Floats,
+    waters: Waters,
     series: Floats,
 ) -> int:
     """Make the steps, sampling every stride. Gives the step at which a machine was lost, or 0."""
@@ -158,8 +162,12 @@ def run(
     sample, due = 0, settings.stride
     for step in range(1, steps + 1):
         time = step * time_step
-        if len(tailwater):
-            _move_tailwater(settings, tailwater, nodes, waves.lines, joints.columns, devices.records, time)
+        for water in waters.moving:
+            nodes[water.node].level = look_up(waters.levels, water.first_row, water.end_row, time)[0]
+        if len(waters.tailwater):
+            _move_tailwater(
+                settings, waters.tailwater, nodes, waves.lines, joints.columns, devices.records, time
+            )
         if is_governed:
             govern(units, devices.records, nodes, time_step)
         arrive(waves, nodes)
@@ -184,10 +192,12 @@ def run(
         if has_free_rotors:
             turn_freely(units, devices.records, nodes, time, time_step)
         _send_waves(waves, nodes, cavities, step, step == steps, time_step)
+        if len(damping.lines):
+            damp(damping, waves)
         if step == min(due, steps):
             sample += 1
             due += settings.stride
             take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[sample])
             if sample % 2 == 0 or step == steps:
-                close_spans(nodes, series, sample)
+                close_spans(nodes, series, sample, settings.keep_peaks != 0)
     return 0

@@ -38,7 +38,7 @@ def _loss(friction: float, difference: float) -> float:
 
 
 @inlined
-def _slot(line: Line, offset: int, reach: int) -> int:
+def slot_of(line: Line, offset: int, reach: int) -> int:
     place = offset + reach
     return uint64(line.first_slot + (place - line.reaches if place >= line.reaches else place))  # type: ignore[no-any-return]
 
@@ -126,8 +126,8 @@ def cross_all(line: Line, down: Floats, up: Floats, points: Floats) -> None:
     """The same for every reach of a line with slight friction, in the stretches where neither ring wraps."""
     reach = 0
     while reach < line.reaches:
-        going = _slot(line, line.down_offset, reach)
-        coming = _slot(line, line.up_offset, reach)
+        going = slot_of(line, line.down_offset, reach)
+        coming = slot_of(line, line.up_offset, reach)
         count = min(line.reaches - reach, line.first_slot + line.reaches - int(max(going, coming)))
         point = line.first_point + reach
         _cross_stretch(
@@ -155,8 +155,8 @@ def cross_with_gas(line: Line, waves: Waves, step: int, time_step: float) -> Non
     _, reaches, down, up, points = waves
     filling = 2 * line.admittance * time_step  # volume that a metre of head moves in a step
     for point in range(line.first_point, line.first_point + line.points):
-        going = _slot(line, line.down_offset, reaches[point])
-        coming = _slot(line, line.up_offset, reaches[point])
+        going = slot_of(line, line.down_offset, reaches[point])
+        coming = slot_of(line, line.up_offset, reaches[point])
         difference = down[going] - up[coming]
         loss = _loss(line.friction if difference > 0 else line.reverse_friction, difference)
         head = (down[going] + up[coming]) / 2

@@ -28,13 +28,14 @@ def watch_head(node: Node, step: int) -> None:
 
 
 @kernel
-def close_spans(nodes: Records, series: Floats, sample: int) -> None:
+def close_spans(nodes: Records, series: Floats, sample: int, keep_peaks: bool) -> None:
     """Give the last two samples of each head its highest and lowest since, so that no peak is lost."""
     for index in range(len(nodes)):
         node = nodes[index]
-        rising = node.span_high_step > node.span_low_step
-        series[sample - 1 + sample % 2, index] = node.span_low if rising else node.span_high
-        series[sample, index] = node.span_high if rising else node.span_low
+        if keep_peaks:
+            rising = node.span_high_step > node.span_low_step
+            series[sample - 1 + sample % 2, index] = node.span_low if rising else node.span_high
+            series[sample, index] = node.span_high if rising else node.span_low
         if node.span_high > node.highest + _TIE_M:
             node.highest, node.highest_step = node.span_high, node.span_high_step
         if node.span_low < node.lowest - _TIE_M:

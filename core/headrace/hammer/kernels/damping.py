@@ -1,0 +1,54 @@
+"""What makes waves die sooner than steady friction does. It acts where the two waves have just crossed."""
+
+from headrace.compiled import inlined, kernel
+from headrace.hammer.kernels.layout import (
+    DECAY,
+    LAST_DIFFERENCE,
+    MEAN_HEAD,
+    WEIGHT,
+    DampedLine,
+    Damping,
+    Waves,
+)
+from headrace.hammer.kernels.pipes import slot_of
+
+
+@inlined
+def _unsteady_loss(damped: DampedLine, damping: Damping, point: int, difference: float) -> float:
+    """The head lost to all earlier changes of flow, each term fading at its own rate (Zielke 1968).
+
+    This step's change is taken after half its own loss, which keeps the step stable.
+    """
+    first = damped.first_memory + (point - damped.first_point) * damped.terms
+    remembered = 0.0
+    for term in range(damped.terms):
+        damping.memories[first + term] *= damping.terms[DECAY, damped.first_term + term]
+        remembered += damping.memories[first + term]
+    change = (difference - remembered - damping.points[LAST_DIFFERENCE, point]) / (1 + damped.total_weight)
+    for term in range(damped.terms):
+        damping.memories[first + term] += damping.terms[WEIGHT, damped.first_term + term] * change
+    damping.points[LAST_DIFFERENCE, point] += change
+    return float(remembered + damped.total_weight * change)
+
+
+@inlined
+def _given_way(damped: DampedLine, damping: Damping, point: int, head: float) -> float:
+    """The head that both waves lose as the wall gives way, to any head above its recent mean."""
+    excess = head - damping.points[MEAN_HEAD, point]
+    damping.points[MEAN_HEAD, point] += damped.following * excess
+    return float(damped.giving * excess)
+
+
+@kernel
+def damp(damping: Damping, waves: Waves) -> None:
+    """One step of every line that has unsteady friction or a damping."""
+    for damped in damping.lines:
+        line = waves.lines[damped.line]
+        for point in range(line.first_point, line.first_point + line.points):
+            going = slot_of(line, line.down_offset, waves.point_reaches[point])
+            coming = slot_of(line, line.up_offset, waves.point_reaches[point])
+            down, up = waves.down[going], waves.up[coming]
+            loss = _unsteady_loss(damped, damping, point, down - up) if damped.terms else 0.0
+            given = _given_way(damped, damping, point, (down + up) / 2)
+            waves.down[going] = down - loss - given
+            waves.up[coming] = up + loss - given
