@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from headrace.errors import InputError
     from headrace.examples import example
     from headrace.hammer.simulate import simulate_hammer
-    from headrace.project.file import dumps, load, loads, save
+    from headrace.measurements.fit import fit_measurements
+    from headrace.opening import load, loads
+    from headrace.project.file import dumps, save
     from headrace.project.model import Project
     from headrace.records.record import read_record
     from headrace.regulation.result import study_regulation
@@ -32,6 +34,7 @@ __all__ = [
     "design_conditions",
     "dumps",
     "example",
+    "fit_measurements",
     "load",
     "loads",
     "read_record",
@@ -51,7 +54,9 @@ _HOMES = {
     "errors": ["InputError"],
     "examples": ["example"],
     "hammer.simulate": ["simulate_hammer"],
-    "project.file": ["dumps", "load", "loads", "save"],
+    "measurements.fit": ["fit_measurements"],
+    "opening": ["load", "loads"],
+    "project.file": ["dumps", "save"],
     "project.model": ["Project"],
     "records.record": ["read_record"],
     "regulation.result": ["study_regulation"],

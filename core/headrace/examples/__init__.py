@@ -4,7 +4,7 @@ from pathlib import Path
 
 from headrace.errors import refuse
 from headrace.project.faults import nearest
-from headrace.project.file import loads
+from headrace.project.file import from_toml
 from headrace.project.model import Project
 
 FIRST = "enomoto-today"  # a first visit opens on it
@@ -25,4 +25,4 @@ def example_text(name: str) -> str:
 
 def example(name: str = "enomoto") -> Project:
     """A shipped example, by the name that `headrace example` lists."""
-    return loads(example_text(name))
+    return from_toml(example_text(name))

@@ -1,0 +1,240 @@
+"""Reading a deck's commands. A word that is not understood is refused, with its line."""
+
+from collections.abc import Callable, Iterator
+
+from headrace.decks.model import AddedLoss, Boundary, Conduit, Deck, Element, Placing, Rows, SurgeTank
+from headrace.decks.words import LAST_COLUMN, Word, Words, at_line, words_of
+from headrace.errors import Fault, InputError
+
+_OUTPUT = ("HISTORY", "PLOT", "SPREADSHEET", "DISPLAY", "SNAPSHOT")
+_IDLE = ("CHECK", "ECHO", "NOECHO")
+_UNSUPPORTED = (
+    *("VALVE", "TURBINE", "PUMP", "ONEWAY", "DIFFERENTIAL", "AIRTANK", "GOVERNOR"),
+    *("VCHARACTERISTICS", "TCHARACTERISTICS", "PCHARACTERISTICS", "VSCHEDULE", "OPTURB", "OPPUMP"),
+)
+_COMMANDS = ("SYSTEM", "RESERVOIR", "CONDUIT", "SURGETANK", "FLOWBC", "SCHEDULE", "CONTROL", "FLUID")
+_MOST_FAULTS = 20
+
+
+def _not_known(word: Word, where: str) -> InputError:
+    if name := next((name for name in _UNSUPPORTED if word.means(name)), None):
+        return at_line(word.line, f"{name} is not supported")
+    return at_line(word.line, f"{word.shown} is not known {where}")
+
+
+def _until_finish(words: Words, deck: Deck, command: Word) -> Iterator[Word]:
+    """A command's own keywords. Where another command begins, a FINISH is taken to be missing."""
+    while words.peek() and not words.next_means(*_COMMANDS, *_OUTPUT, "GO", "GOODBYE"):
+        if (word := words.take()).means("FINISH"):
+            return
+        yield word
+    deck.notes.append(f"{command.shown} on line {command.line} has no FINISH; it ends at the next command.")
+
+
+def _skip(words: Words) -> None:
+    while words.peek() and not words.take().means("FINISH"):
+        pass
+
+
+def _system(words: Words, deck: Deck, command: Word) -> None:
+    for word in _until_finish(words, deck, command):
+        if word.means("ELEMENT", "EL"):
+            name, how = words.take("an id").text, words.take("AT or LINK")
+            if not how.means("AT", "LINK"):
+                raise at_line(how.line, f"{name[:30]} needs AT or LINK, not {how.shown}")
+            nodes = [words.whole_number_after(how) for _ in range(2 if how.means("LINK") else 1)]
+            deck.placings.append(Placing(name, tuple(nodes), word.line))
+        elif word.means("JUNCTION"):
+            words.whole_number_after(words.take() if words.next_means("AT") else word)
+        elif word.means("NODE"):
+            node = words.whole_number_after(word)
+            if words.next_means("ELEVATION", "EL", "E"):
+                _set_elevation(deck, node, words.number_after(words.take()), word.line)
+        else:
+            raise _not_known(word, "in SYSTEM")
+
+
+def _set_elevation(deck: Deck, node: str, elevation: float, line: int) -> None:
+    if deck.elevations.get(node, elevation) != elevation:
+        deck.notes.append(f"Node {node} has two elevations; that on line {line} was taken.")
+    deck.elevations[node] = elevation
+
+
+def _add_second(rows: Rows, value: float, word: Word, first: str) -> None:
+    if not rows or len(rows[-1]) != 1:
+        raise at_line(word.line, f"{word.shown} has no {first} before it")
+    rows[-1].append(value)
+
+
+def _whole_pairs(rows: Rows, words: Words, line: int) -> Rows:
+    """Half a pair is dropped if a cut may have left it."""
+    if any(len(row) == 1 for row in rows) and not any(line <= cut <= words.line for cut in words.cut_lines):
+        raise at_line(line, "its table has half a pair")
+    return [row for row in rows if len(row) == 2]
+
+
+def _conduit_word(conduit: Conduit, word: Word, words: Words) -> None:
+    if word.means("DUMMY"):
+        conduit.is_dummy = True
+    elif word.means("ADDEDLOSS"):
+        conduit.losses.append(AddedLoss(words.number_after(words.take()) if words.next_means("AT") else None))
+    elif word.means("CPLUS", "CMINUS"):
+        if not conduit.losses:
+            raise at_line(word.line, f"{word.shown} has no ADDEDLOSS before it")
+        setattr(conduit.losses[-1], "forward" if word.means("CPLUS") else "reverse", words.number_after(word))
+    elif word.means("DISTANCE", "D"):
+        conduit.areas.append([words.number_after(word)])
+    elif word.means("AREA", "A"):
+        conduit.areas = conduit.areas or [[0.0]]
+        _add_second(conduit.areas, words.number_after(word), word, "DISTANCE")
+    elif word.means("NUMSEG"):
+        words.number_after(word)
+    elif field := next(
+        (name for name in ("length", "diameter", "celerity", "friction") if word.means(name.upper())), None
+    ):
+        setattr(conduit, field, words.number_after(word))
+    elif not word.means("VARIABLE"):
+        raise _not_known(word, "in CONDUIT")
+
+
+def _tank_word(tank: SurgeTank, word: Word, words: Words) -> None:
+    fields = {"ELBOTTOM": "bottom", "ELTOP": "top", "DIAMETER": "diameter"}
+    if field := next((name for keyword, name in fields.items() if word.means(keyword)), None):
+        setattr(tank, field, words.number_after(word))
+    elif word.means("ELEVATION", "EL", "E"):
+        tank.areas.append([words.number_after(word)])
+    elif word.means("AREA", "A"):
+        tank.areas = tank.areas or [[0.0]]
+        _add_second(tank.areas, words.number_after(word), word, "elevation")
+    elif word.means("CELERITY", "FRICTION"):
+        words.number_after(word)
+        tank.has_column = True
+    elif not word.means("SIMPLE", "SHAPE"):
+        raise _not_known(word, "in SURGETANK")
+
+
+def _boundary_word(boundary: Boundary, word: Word, words: Words) -> None:
+    if word.means("QSCHEDULE" if boundary.is_flow else "HSCHEDULE"):
+        boundary.schedule = words.whole_number_after(word)
+    elif word.means("Q") if boundary.is_flow else word.means("ELEVATION", "EL", "E"):
+        boundary.value = words.number_after(word)
+    else:
+        raise _not_known(word, "in FLOWBC" if boundary.is_flow else "in RESERVOIR")
+
+
+def _element(words: Words, deck: Deck, command: Word) -> None:
+    element: Element = Boundary(command.line, is_flow=command.means("FLOWBC"))
+    if command.means("CONDUIT", "SURGETANK"):
+        element = Conduit(command.line) if command.means("CONDUIT") else SurgeTank(command.line)
+    name = None
+    for word in _until_finish(words, deck, command):
+        if word.means("ID") and name is None:
+            name = words.take("an id").text
+        elif isinstance(element, Conduit):
+            _conduit_word(element, word, words)
+        elif isinstance(element, SurgeTank):
+            _tank_word(element, word, words)
+        else:
+            _boundary_word(element, word, words)
+    if name is None:
+        raise at_line(command.line, f"{command.shown} has no ID")
+    if not isinstance(element, Boundary):
+        element.areas = _whole_pairs(element.areas, words, command.line)
+    if name in deck.elements:
+        deck.notes.append(f"{name[:30]} is defined twice; that on line {command.line} was taken.")
+    deck.elements[name] = element
+
+
+def _schedule(words: Words, deck: Deck, command: Word) -> None:
+    read: list[tuple[dict[str, Rows], str, Rows, Word]] = []
+    for word in _until_finish(words, deck, command):
+        if word.means("QSCHEDULE", "HSCHEDULE"):
+            kind = deck.flow_schedules if word.means("QSCHEDULE") else deck.level_schedules
+            read.append((kind, words.whole_number_after(word), [], word))
+        elif read and word.means("TIME", "T"):
+            read[-1][2].append([words.number_after(word)])
+        elif read and word.means(*(("Q",) if read[-1][0] is deck.flow_schedules else ("H", "HEAD"))):
+            _add_second(read[-1][2], words.number_after(word), word, "T")
+        else:
+            raise _not_known(word, "here in SCHEDULE")
+    for schedules, number, rows, word in read:
+        rows, name = _whole_pairs(rows, words, word.line), f"{word.text[0]}SCHEDULE {number}"
+        times = [time for time, _ in rows]
+        if not rows or times != sorted(times) or times[0] < 0:
+            raise at_line(word.line, f"{name} needs times that start at 0 or later, and never fall")
+        if number in schedules:
+            deck.notes.append(f"{name} is given twice; that on line {word.line} was taken.")
+        schedules[number] = rows
+
+
+def _control(words: Words, deck: Deck, command: Word) -> None:
+    for word in _until_finish(words, deck, command):
+        if word.means("TMAX"):
+            deck.duration, deck.duration_line = words.number_after(word), word.line
+        elif word.means("DTCOMP", "DTOUT", "ACCUTEST", "THETA", "MAXITER"):
+            deck.ignored.append(word.shown)
+            if not words.next_means("FINISH"):
+                words.take(f"a value for {word.shown}")
+        else:
+            raise _not_known(word, "in CONTROL")
+
+
+def _fluid(words: Words, deck: Deck, command: Word) -> None:
+    for word in _until_finish(words, deck, command):
+        if not word.means("METRIC"):
+            raise _not_known(word, "in FLUID")
+        deck.is_metric = True
+
+
+def _go(words: Words, deck: Deck, command: Word) -> None:
+    """Only the first run is read. But the units are the whole deck's, wherever they stand."""
+    rest = []
+    while words.peek():
+        if (word := words.take()).means("FLUID"):
+            _fluid(words, deck, word)
+        elif not word.means("GO", "GOODBYE", "FINISH"):
+            rest.append(word)
+    if rest:
+        deck.notes.append(f"What follows {command.shown}, from line {rest[0].line} on, was not read.")
+
+
+def _output(words: Words, deck: Deck, command: Word) -> None:
+    deck.ignored.append(next(name for name in (*_OUTPUT, *_IDLE) if command.means(name)))
+    for _ in _until_finish(words, deck, command) if command.means(*_OUTPUT) else ():
+        pass
+
+
+_READERS: dict[tuple[str, ...], Callable[[Words, Deck, Word], None]] = {
+    ("SYSTEM",): _system,
+    ("CONDUIT", "SURGETANK", "RESERVOIR", "FLOWBC"): _element,
+    ("SCHEDULE",): _schedule,
+    ("CONTROL",): _control,
+    ("FLUID",): _fluid,
+    ("GO", "GOODBYE"): _go,
+    (*_OUTPUT, *_IDLE): _output,
+}
+
+
+def read_commands(text: str, as_written: bool) -> Deck:
+    """Raises InputError with the first fault of each command that has one."""
+    words = words_of(text, as_written)
+    deck, faults = Deck(words.title), list[Fault]()
+    while words.peek() and len(faults) < _MOST_FAULTS:
+        if (command := words.take()).means("FINISH"):
+            continue
+        try:
+            reader = next((read for names, read in _READERS.items() if command.means(*names)), None)
+            if reader is None:
+                raise _not_known(command, "as a command")
+            reader(words, deck, command)
+        except InputError as error:
+            faults += error.faults
+            _skip(words)
+    if faults:
+        raise InputError(faults)
+    if cut := words.cut_lines:
+        lines = ", ".join(map(str, cut[:12])) + (f" and {len(cut) - 12} more" if len(cut) > 12 else "")
+        deck.notes.insert(
+            0, f"As in WHAMO, all past column {LAST_COLUMN} was cut, on line{'s' * (len(cut) > 1)} {lines}."
+        )
+    return deck
