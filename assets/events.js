@@ -2,6 +2,7 @@
 // The markup says what each element is for: data-path, data-option, data-action, data-command.
 (function (headrace) {
   const LARGEST_UPLOAD_BYTES = 100e6;
+  const LARGEST_PROJECT_BYTES = 5e6;
   const on = (type, selector, handle, capture = false) =>
     document.addEventListener(type, (event) => {
       const element = event.target.closest?.(selector);
@@ -74,6 +75,13 @@
   on("change", "input[type=file]", (input) => {
     if (input.files.length) sendFile(input.files[0], input.files[0].name, actionOf(input), input.dataset.largest);
     input.value = "";
+  });
+  document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  document.addEventListener("drop", (event) => {
+    const [file] = event.dataTransfer.files;
+    if (!file || event.target.matches?.("input[type=file]")) return;
+    event.preventDefault();
+    sendFile(file, file.name, { do: "open_file" }, LARGEST_PROJECT_BYTES);
   });
   on("paste", "[data-paste]", (grid, event) => {
     const text = event.clipboardData.getData("text");

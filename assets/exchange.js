@@ -47,7 +47,7 @@
   }
 
   function sessionToSend(withFile) {
-    const upload = withFile || headrace.session.dialog === "import" ? headrace.upload : null;
+    const upload = withFile || ["import", "deck"].includes(headrace.session.dialog) ? headrace.upload : null;
     return { ...structuredClone(headrace.session), path: location.pathname, upload };
   }
 

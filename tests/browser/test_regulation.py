@@ -18,6 +18,8 @@ def test_a_plant_is_tuned(user):
     user.page.wait_for_selector("#graph-0 .hovertext")
     user.page.mouse.down()
     user.page.mouse.up()
-    user.page.wait_for_function(f"() => +document.querySelector('[name=\"governor.kp\"]').value < {0.7 * tuned}")
+    user.page.wait_for_function(
+        f"() => +document.querySelector('[name=\"governor.kp\"]').value < {0.7 * tuned}"
+    )
     assert min(user.wait().press("Load step").plotted(0, "Speed")) < -1
     assert "Gain margin" in user.go("Compare").text("main")

@@ -25,19 +25,22 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-File = Annotated[Path, typer.Argument(help="A project file.", show_default=False)]
+File = Annotated[Path, typer.Argument(help="A project file, or a WHAMO deck.", show_default=False)]
 TankNode = Annotated[
     str | None, typer.Option(help="The node of the tank to study. By default, the main tank.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in SI.")]
 
 
-def _load(file: Path) -> "headrace.Project":
-    """What was assumed of its tables goes to standard error, so that it shows beside --json too."""
+def _load(file: Path, as_written: bool = False) -> "headrace.Project":
+    """What was assumed of its tables, or of a deck, goes to standard error, so that it shows beside --json too."""
+    from headrace.opening import deck_text
     from headrace.project.tables import table_notes
+    from headrace.records.decoding import read_bytes
 
-    project = headrace.load(file)
-    for note in table_notes(project):
+    project = headrace.load(file, as_written=as_written)
+    is_deck = deck_text(read_bytes(file)) is not None
+    for note in project.notes.splitlines() if is_deck else table_notes(project):
         print(f"Note: {note}", file=sys.stderr)
     return project
 
@@ -81,10 +84,22 @@ _add_analysis("hammer", "simulate_hammer", "Water hammer and overspeed in every 
 _add_analysis(
     "regulation", "study_regulation", "Starting times, the governor's margins, and the closing time."
 )
+_add_analysis("fit", "fit_measurements", "The inputs that make the runs match the measurements.")
 _add_tank_study("size", "size_tank", "The smallest tank of each type that keeps the limits.")
 _add_analysis(
     "check", "check_design", "Every limit with its verdict. Exits with 0 only if the design passes."
 )
+
+
+@app.command("import")
+def import_deck(
+    deck: Annotated[Path, typer.Argument(help="A WHAMO deck.", show_default=False)],
+    as_written: Annotated[
+        bool, typer.Option("--as-written", help="With straight schedules, and no cut at column 80.")
+    ] = False,
+) -> None:
+    """Print a WHAMO deck as a project file."""
+    sys.stdout.buffer.write(headrace.dumps(_load(deck, as_written)).encode())
 
 
 def _filters(texts: list[str]) -> dict[str, str]:

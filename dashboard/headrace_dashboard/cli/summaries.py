@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from headrace_dashboard.units import Units
+from headrace_dashboard.units import Units, figures
 
 if TYPE_CHECKING:
     from headrace.checks.check import Check
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from headrace.conditions.design import ConditionsResult
     from headrace.economics.result import EconomicsResult
     from headrace.hammer.result import HammerResult
+    from headrace.measurements.fit import FitResult
+    from headrace.measurements.swing import Swing
     from headrace.records.record import Record
     from headrace.regulation.result import RegulationResult
     from headrace.sizing.search import SizingResult
@@ -210,6 +212,32 @@ def regulation(result: "RegulationResult") -> list[RenderableType]:
         table(row for row in rows if row[1] != "–"),
         table(margins, ("At", "Loop", "Gain margin", "Phase margin")),
         Text(f"The units {'can' if result.stable else 'cannot'} hold an isolated grid."),
+    ]
+
+
+def _swing(swing: "Swing | None") -> str:
+    return f"{figures(swing.period_s)} s, decay {swing.decay:.2f}" if swing else "–"
+
+
+def fit(result: "FitResult") -> list[RenderableType]:
+    each = zip(result.keys, result.starting_values, result.values, result.uncertainties, strict=True)
+    values = [
+        (key, figures(start), figures(value), "unbounded" if error is None else f"± {figures(error, 2)}")
+        for key, start, value, error in each
+    ]
+    misfits = [
+        (
+            name,
+            figures(result.rms_before[name], 3),
+            figures(found.rms, 3),
+            _swing(found.measured_swing),
+            _swing(found.computed_swing),
+        )
+        for name, found in result.overlays.items()
+    ]
+    return [
+        table(values, ("Input", "Was", "Fitted", "Standard error")),
+        table(misfits, ("Measurement", "Rms before", "After", "Measured swing", "Computed")),
     ]
 
 

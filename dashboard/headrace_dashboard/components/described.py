@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import htpy as h
 
+from headrace.errors import InputError
 from headrace.project.model import Project
+from headrace.project.paths import places_along
 from headrace.project.schema import Spec, child
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.units import Units, figures
@@ -77,3 +79,22 @@ def differences(headings: Sequence[h.Node], projects: Sequence[Project], units: 
         if len({repr(one.value) if one else None for one in found}) > 1:
             rows.append([" › ".join(place), *(one.text(units) if one else "–" for one in found)])
     return table(["Input", *headings], rows) if rows else remark("The inputs are the same.")
+
+
+def key_label(project: Project, key: str) -> str:
+    """A dotted key in a few words: the parts that it belongs to, and its own label."""
+    try:
+        *parents, own = places_along(project, key)
+    except InputError:
+        return key
+    words = []
+    for outer, inner in zip([None, *parents], [*parents, own], strict=False):
+        if outer and outer.spec.kind == "map":
+            words.append(str(inner.path[-1]))
+        elif (
+            inner is not own
+            and inner.spec.kind == "section"
+            and inner.spec.label not in ("Friction", "Shape")
+        ):
+            words.append(getattr(inner.value, "name", inner.spec.label))
+    return ": ".join([*words, own.spec.label])

@@ -95,7 +95,7 @@ class Inputs:
 
     def number_text(self, value: Any, unit: str) -> str:
         if not isinstance(value, int | float):
-            return "" if value is None else str(value)
+            return "" if value is None or isinstance(value, Mapping) else str(value)
         return f"{self.units.from_si(float(value), unit):.{12 if self.units.system == 'si' else 7}g}"
 
     def text(self, path: Path, spec: Spec) -> str:
@@ -191,14 +191,15 @@ class Inputs:
         return self.field(path, label=label, extra=track)
 
     def names(self, path: Path, choices: Iterable[str]) -> h.Element:
-        """A list of names, as a box to tick for each."""
+        """A list of names, as a box to tick for each. A mapping gives each its label."""
+        labels = choices if isinstance(choices, Mapping) else {}
         spec, chosen = self.spec(path), self.raw(path) or []
         boxes = [
             h.label[
                 h.input(
                     self.bound(path), type="checkbox", value=name, checked=name in chosen, data_list=True
                 ),
-                name,
+                labels.get(name, name),
             ]
             for name in dict.fromkeys([*choices, *chosen])
         ]

@@ -42,6 +42,12 @@ def _rename_price(economics: Draft, old: str, new: str) -> None:
             entry["pipe"] = new
 
 
+def _rename_run(design: Draft, old: str, new: str) -> None:
+    for measurement in design.get("measurements", ()):
+        if name_of(measurement.get("run")) == old:
+            measurement["run"] = new
+
+
 def rename_part(session: Session, args: dict[str, Any]) -> None:
     """Give a node another name, in all that refers to it."""
     old, new = args["node"], args["value"].strip()
@@ -74,6 +80,7 @@ def rename(session: Session, args: dict[str, Any]) -> None:
     elif group == "pipes":
         _rename_price(design.get("economics", {}), old, new)
     elif group == "load_cases":
+        _rename_run(design, old, new)
         own_tapers = [value_at(design, [*path, "taper"]) for path in draft_tanks(design).values()]
         for study in filter(None, [design.get("taper"), design.get("sizing"), *own_tapers]):
             study |= (
@@ -81,8 +88,10 @@ def rename(session: Session, args: dict[str, Any]) -> None:
                 if "cases" in study
                 else {}
             )
-    elif group == "events" and session.options.get("event") == old:
-        session.options["event"] = new
+    elif group == "events":
+        _rename_run(design, old, new)
+        if session.options.get("event") == old:
+            session.options["event"] = new
 
 
 ACTIONS: dict[str, Action] = {"rename": rename, "rename_part": rename_part}

@@ -11,6 +11,8 @@ from headrace.economics.optimum import size_conduit
 from headrace.envelope.gather import plant_envelope
 from headrace.envelope.model import Envelope
 from headrace.errors import InputError
+from headrace.measurements import overlay
+from headrace.measurements.overlay import Overlay
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
@@ -64,6 +66,11 @@ def checks(project: Project) -> Judgement:
 @_recent
 def regulation(project: Project) -> Regulation:
     return Regulation(resolve(project))
+
+
+@_recent
+def overlays(project: Project) -> dict[str, Overlay]:
+    return overlay.overlays(resolve(project))
 
 
 def taper_study(project: Project, node: str | None) -> TaperStudy:

@@ -8,8 +8,9 @@ from typing import Any
 import htpy as h
 
 from headrace.errors import InputError, refuse
+from headrace.opening import loads
 from headrace.plant.resolve import resolve
-from headrace.project.file import LARGEST_FILE_BYTES, loads
+from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.components.checks import standing

@@ -4,6 +4,7 @@ from headrace_dashboard.components.view import Page
 from headrace_dashboard.pages import compare, conditions, designs, methods
 from headrace_dashboard.pages.economics import page as economics
 from headrace_dashboard.pages.hammer import page as hammer
+from headrace_dashboard.pages.measurements import page as measurements
 from headrace_dashboard.pages.overview import page as overview
 from headrace_dashboard.pages.regulation import page as regulation
 from headrace_dashboard.pages.tank import page as tank
@@ -17,6 +18,7 @@ PAGES: dict[str, Page] = {
         economics.PAGE,
         hammer.PAGE,
         regulation.PAGE,
+        measurements.PAGE,
         compare.PAGE,
         designs.PAGE,
         methods.PAGE,

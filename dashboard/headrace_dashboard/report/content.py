@@ -58,6 +58,8 @@ def _plan(project: Project) -> Iterator[tuple[str, Page, dict[str, str], list[st
         {},
         ["Best size", "Money and losses", "Alternatives", "Steel", "Kelvin's rule", "River"],
     )
+    if any(measurement.rows and not measurement.drives for measurement in project.measurements):
+        yield "Measurements", PAGES["/measurements"], {}, ["Record"]
     if is_studied(project):
         yield (
             "Regulation",

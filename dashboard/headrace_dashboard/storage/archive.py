@@ -15,7 +15,7 @@ from pydantic import AwareDatetime, BaseModel, StringConstraints, TypeAdapter, V
 
 from headrace.errors import InputError, refuse
 from headrace.progress import report
-from headrace.project.file import LARGEST_FILE_BYTES, dumps, loads
+from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_toml
 from headrace_dashboard.storage.designs import Entry, Revision, Store, new_revision, repeatable
 
 LARGEST_UNPACKED_BYTES = 300_000_000
@@ -77,7 +77,7 @@ def _read(archive: zipfile.ZipFile, name: str, limit: int = LARGEST_FILE_BYTES) 
 def _loose_file(name: str, content: bytes, stamp: Stamp) -> Entry:
     """A project file as a new design, once it is known to open."""
     try:
-        project = loads(content)
+        project = from_toml(content)
     except InputError as error:
         raise refuse("", f"Nothing was imported: “{name}” does not open. {error.faults[0]}") from None
     return stamp(project.name, name), dumps(project), False

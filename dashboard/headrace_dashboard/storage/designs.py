@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import sqlalchemy as sa
 
 from headrace.errors import refuse
-from headrace.project.file import dumps, loads
+from headrace.project.file import dumps, from_toml
 from headrace.project.model import Project
 from headrace_dashboard.storage.database import Database, configured_url, take_turns
 from headrace_dashboard.storage.tables import designs, revisions
@@ -156,7 +156,7 @@ class Store:
             row = connection.execute(query).first()
         if row is None:
             raise refuse("", "No saved revision has that link.")
-        return Revision(*row[:-1]), loads(row[-1])
+        return Revision(*row[:-1]), from_toml(row[-1])
 
     def listing(self, search: str = "", archived: bool = False, before: str = "") -> list[Revision]:
         """A page of designs by their newest revision, newest first, from before a time of saving."""

@@ -8,6 +8,7 @@ import orjson
 
 from headrace.errors import InputError, refuse
 from headrace.examples import example, example_names
+from headrace.opening import deck_text, loads
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
 from headrace.project.tables import embed_table, named_tables
@@ -59,11 +60,29 @@ def open_file(session: Session, args: dict[str, Any]) -> None:
         _open_draft(session, session.upload.content)
         return
     try:
-        _open_when_whole(session, read_toml(session.upload.content))
+        if deck_text(session.upload.content) is None:
+            _open_when_whole(session, read_toml(session.upload.content))
+        else:
+            session.open(loads(session.upload.content, as_written=bool(args.get("as_written"))))
+            session.dialog, session.kept = "deck", False
     except InputError as error:
         raise refuse(
             "", f"“{session.upload.name}” was not opened; your design is unchanged.\n{error}"
         ) from None
+
+
+def deck_dialog(session: Session) -> tuple[str, h.Node]:
+    lead, *notes = session.project().notes.splitlines()
+    as_written = session.upload is not None and "as written" not in lead
+    return "The deck is now a project", [
+        h.p[lead],
+        h.ul[[h.li[Units(session.units).reword(note)] for note in notes]],
+        remark("This list stays in the project's notes."),
+        buttons(
+            button("Go on", "show_dialog", "primary"),
+            as_written and button("Read it as written", "open_file", as_written=True, withFile=True),
+        ),
+    ]
 
 
 def supply_table(session: Session, args: dict[str, Any]) -> None:
@@ -133,11 +152,10 @@ def _examples() -> h.Node:
 
 
 def open_dialog(session: Session) -> tuple[str, h.Node]:
-    upload = file_button(
-        "Upload a project file…", "open_file", ".toml,.txt,.json", "primary", largest=LARGEST_FILE_BYTES
-    )
+    upload = file_button("Upload a project file…", "open_file", "", "primary", largest=LARGEST_FILE_BYTES)
     return "Open", [
         buttons(upload, button("New plant…", "show_dialog", dialog="new")),
+        remark("A WHAMO deck opens too. You can also drop either on any page."),
         h.h3["Examples"],
         h.ul(".examples")[_examples()],
     ]
@@ -171,4 +189,10 @@ ACTIONS: dict[str, Action] = {
         download_report,
     )
 }
-DIALOGS = {"open": open_dialog, "new": new_dialog, "tables": tables_dialog, "report": report_dialog}
+DIALOGS = {
+    "deck": deck_dialog,
+    "open": open_dialog,
+    "new": new_dialog,
+    "tables": tables_dialog,
+    "report": report_dialog,
+}

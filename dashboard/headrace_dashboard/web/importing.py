@@ -11,14 +11,16 @@ import orjson
 from headrace.errors import InputError, refuse
 from headrace.project.model import Project
 from headrace.project.schema import Spec
-from headrace.project.tables import as_rows, note_assumptions, record_kind, rows_of_record
+from headrace.project.tables import as_rows, is_trace, note_assumptions, record_kind, rows_of_record
 from headrace.records.glimpse import Glimpse, glimpse
 from headrace.records.mixtures import MixedRowsError
 from headrace.records.record import Record, read_record
 from headrace.records.table import Table, read_table
+from headrace.records.trace import read_trace, unit_choices
 from headrace.records.units import names_for
 from headrace.results import Floats
 from headrace_dashboard.components.file_rows import WHERE, FileRows, choice, filters, short
+from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import (
     as_json,
     button,
@@ -91,7 +93,9 @@ class _Import:
                 "units": self._by_column("unit"),
                 "usual_units": usual,
             }
-            self.found = read_table(content, self.spec.columns, **choices, **shared)
+            self.found = (read_trace if is_trace(self.spec) else read_table)(
+                content, self.spec.columns, **choices, **shared
+            )
             return self.found.rows
         self.found = read_record(
             content,
@@ -166,6 +170,10 @@ def _table_menus(job: _Import) -> list[h.Node]:
         str(index + 1): f"{index + 1} {name}"
         for index, name in enumerate(found.headings if found else [""] * 8)
     }
+    if is_trace(job.spec):
+        form = Form(job.session.design, Units(job.session.units))
+        quantity = [*job.path[:-1], "quantity"]
+        menus.append(labelled("Quantity", form.control(quantity, form.spec(quantity), "Quantity")))
     for index, column in enumerate(job.spec.columns):
         place = found.columns[index] if found else None
         menus.append(
@@ -176,12 +184,12 @@ def _table_menus(job: _Import) -> list[h.Node]:
                 None if place is None else str(place + 1),
             )
         )
-        if column.unit_choices:
+        if choices := unit_choices(column) if is_trace(job.spec) else column.unit_choices:
             menus.append(
                 job.menu(
                     f"Unit of {column.label}",
                     f"unit:{column.name}",
-                    column.unit_choices,
+                    choices,
                     found.units[index] if found else None,
                 )
             )

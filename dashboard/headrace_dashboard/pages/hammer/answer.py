@@ -3,7 +3,7 @@
 import htpy as h
 
 from headrace.hammer.closing import overspeed
-from headrace.hammer.result import Peak
+from headrace.hammer.result import Peak, has_headrace
 from headrace_dashboard.components.view import Answer, Headline, Scene
 from headrace_dashboard.pages.hammer.shown import Shown, is_proposed
 
@@ -36,8 +36,9 @@ def _sentence(scene: Scene, shown: Shown, rise: Headline, speed: Headline | None
     sentence: list[h.Node] = [
         ["In ", h.code[shown.event.name], f" the head peaks at {show(found.highest_head_m, 'm')} "],
         ["at " if at_node else "near ", h.code[found.highest_node]],
-        [f", a rise of {show(rise.value, '%')}", rise.tone and " that is over the limit"],
     ]
+    if rise.value is not None:
+        sentence += [f", a rise of {show(rise.value, '%')}", rise.tone and " that is over the limit"]
     if speed and (speed.value or 0) > 1e-3:
         sentence += [f", and the speed rises by {show(speed.value, '%')}", speed.tone and ", over the limit"]
     sentence.append(".")
@@ -62,6 +63,8 @@ def answer(scene: Scene) -> Answer:
     shown = Shown.of(scene)
     found, limits, fastest = shown.found, shown.limits(), overspeed(shown.found)
     rise = _limited(scene, "Pressure rise", found.pressure_rise, limits["pressure_rise"])
+    if not has_headrace(found.pressure_rise):
+        rise = Headline(rise.label, None, "%", "no pipe leads to the units")
     speed = None if fastest is None else _limited(scene, "Overspeed", fastest, limits["overspeed"])
     lines = [Headline("Highest head", found.highest_head_m, "m", found.highest_node)]
     if found.peak and found.peak.governs == "ringing":

@@ -139,11 +139,10 @@ def _stroke(form: Form, path: Path) -> h.Node:
     ]
 
 
-def _imposed_flow(form: Form, path: Path) -> h.Node:
+def _imposed(form: Form, path: Path, quantity: str, start_open: bool) -> h.Node:
     remove = button("Remove", "remove", "quiet danger", path=path)
-    return form.group(
-        f"Flow at “{path[-1]}”", [path], form.table(path, "Flow against time"), remove, start_open=True
-    )
+    law = form.table(path, f"{quantity} against time")
+    return form.group(f"{quantity} at “{path[-1]}”", [path], law, remove, start_open=start_open)
 
 
 def _adder(label: str, action: str, index: int, nodes: dict[str, str], help: str) -> h.Node:
@@ -161,12 +160,20 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
     units = analyses.attempt(lambda: scene.plant.waterway.units) or []
     turning = [unit.name for unit in units if unit.machine or (project.station and unit.kind != "draw")]
     tripping = dict.fromkeys([*turning, *(form.raw([*path, "trips"]) or {})])
-    rest = [key for key in form.keys(path) if key not in ("openings", "flows_m3s", "trips", "duration_s")]
+    rest = [
+        key
+        for key in form.keys(path)
+        if key not in ("openings", "flows_m3s", "level_schedules_m", "trips", "duration_s")
+    ]
     return [
         _stroke(form, path),
         form.disagreement([*path, "openings"]),
         [_law(form, [*path, "openings", node]) for node in laws],
-        [_imposed_flow(form, [*path, "flows_m3s", node]) for node in flows],
+        [_imposed(form, [*path, "flows_m3s", node], "Flow", len(flows) < 3) for node in flows],
+        [
+            _imposed(form, [*path, "level_schedules_m", node], "Level", True)
+            for node in form.raw([*path, "level_schedules_m"]) or {}
+        ],
         h.hr,
         form.item([*path, "duration_s"]),
         [form.field([*path, "trips", name], label=f"“{name}” trips at") for name in tripping],

@@ -6,6 +6,7 @@ import htpy as h
 
 from headrace.economics.study import designed_costs
 from headrace.envelope.model import Envelope
+from headrace.hammer.result import has_headrace
 from headrace_dashboard.components.checks import checks_table
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
@@ -39,8 +40,10 @@ def plant_headlines(scene: Scene) -> list[Headline]:
         lines.append(Headline("Cost of a kWh", cost, "¤/kWh", detail, link="/economics"))
     if analyses.events_can_wait(scene):
         lines.append(Headline("Pressure rise", None, "%", "checking…", link="/hammer"))
-    elif envelope and envelope.of_kind("event").any() and (rise := envelope.pressure_rise()):
-        lines.append(Headline("Pressure rise", rise.value, "%", rise.run.name, link="/hammer"))
+    elif envelope and envelope.of_kind("event").any():
+        rise = envelope.pressure_rise()
+        if rise and has_headrace(rise.value):
+            lines.append(Headline("Pressure rise", rise.value, "%", rise.run.name, link="/hammer"))
     return lines
 
 

@@ -1,0 +1,96 @@
+"""The page's answer, and each record over its run."""
+
+import htpy as h
+
+from headrace.measurements.overlay import Overlay
+from headrace.measurements.swing import Swing
+from headrace.project.measurements import VALUE_COLUMNS
+from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
+from headrace_dashboard.components.widgets import button, buttons, picker, remark
+from headrace_dashboard.figures.measurements import misfit_chart, overlay_chart
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.measurements import fitting, inputs
+
+
+def _shown(scene: Scene) -> tuple[str, Overlay] | None:
+    found = analyses.overlays(scene.project)
+    name = scene.chosen("measurement", found) if found else None
+    return (name, found[name]) if name else None
+
+
+def _swing_headlines(measured: Swing | None, computed: Swing | None) -> list[Headline]:
+    if measured is None:
+        return [Headline("Measured period", None, "s", "no clear swing after the last stroke")]
+    period = f"computed {computed.period_s:.4g} s" if computed else "the run has no clear swing"
+    decay = f"a swing over the last; computed {computed.decay:.2f}" if computed else "a swing over the last"
+    return [
+        Headline("Measured period", measured.period_s, "s", period),
+        Headline("Measured decay", measured.decay, "", decay),
+    ]
+
+
+def answer(scene: Scene) -> Answer:
+    if (shown := _shown(scene)) is None:
+        if any(each.drives for each in scene.project.measurements):
+            return Answer("A record drives a run. Add another, to compare with what that run gives.")
+        return Answer(
+            "Lay a logger's record, or another program's output, over a run to see how well they agree."
+        )
+    name, overlay = shown
+    measurement = next(each for each in scene.project.measurements if each.name == name)
+    unit = VALUE_COLUMNS[measurement.quantity].unit or "%"
+    share = (
+        f", or {overlay.rms / overlay.measured_range:.1%} of its range".replace("%", " %")
+        if overlay.measured_range
+        else ""
+    )
+    sentence = [
+        "The run ",
+        h.code[measurement.run],
+        " misses ",
+        h.code[name],
+        f" by {scene.show(overlay.rms, unit)} rms{share}.",
+    ]
+    lines = [
+        Headline("Rms misfit", overlay.rms, unit, f"{measurement.quantity} at {measurement.node}"),
+        Headline("Mean misfit", overlay.mean_misfit, unit, "computed less measured"),
+    ]
+    return Answer(sentence, [*lines, *_swing_headlines(overlay.measured_swing, overlay.computed_swing)])
+
+
+def record_tab(scene: Scene) -> list[Panel]:
+    if (shown := _shown(scene)) is None:
+        words = remark(
+            "A file of level, head, pressure, flow, opening or speed will do, with seconds or clock times. "
+            "Upload one on the left, or look at a made-up test first."
+        )
+        return [
+            Panel(
+                "No record to compare yet",
+                body=[words, buttons(button("Open the example", "open_example", name="commissioning"))],
+            )
+        ]
+    found, is_printing = analyses.overlays(scene.project), scene.session.printing
+    panels, fit = [], None if is_printing else fitting.finished_fit(scene)
+    for name in found if is_printing else [shown[0]]:
+        quantity = next(each.quantity for each in scene.project.measurements if each.name == name)
+        fitted = analyses.overlays(fit).get(name) if fit else None
+        chosen = len(found) > 1 and picker("Measurement", "measurement", found, name)
+        charts = [
+            draw(found[name], VALUE_COLUMNS[quantity], fitted) for draw in (overlay_chart, misfit_chart)
+        ]
+        panels.append(Panel("Measured and computed", charts[0], None, 8, chosen, short=True, subject=name))
+        panels.append(Panel("Misfit", charts[1], width=4, short=True, subject=name))
+    return panels if is_printing else [*panels, fitting.fit_panel(scene)]
+
+
+PAGE = Page(
+    "/measurements",
+    "Measurements",
+    answer,
+    {"Record": record_tab},
+    inputs.sidebar,
+    sections=("measurements", "fit"),
+    actions=inputs.ACTIONS,
+    jobs=fitting.JOBS,
+)
