@@ -12,6 +12,7 @@ NAMES = (
     "verdict",
     "costs",
     "regulation",
+    "existing",
     "records",
     "sizing",
     "storage",
