@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from headrace.sizing.search import size_tank
     from headrace.surge.akimoto import AkimotoClosure
     from headrace.surge.simulate import simulate_surge
+    from headrace.sweeps import sweep
     from headrace.taper.choose import choose_taper
 
 __version__ = "0.1.0"
@@ -44,6 +45,7 @@ __all__ = [
     "size_conduit",
     "size_tank",
     "study_regulation",
+    "sweep",
 ]
 
 # Each name is imported on first use, so that a command loads only the solver that it needs.
@@ -63,6 +65,7 @@ _HOMES = {
     "sizing.search": ["size_tank"],
     "surge.akimoto": ["AkimotoClosure"],
     "surge.simulate": ["simulate_surge"],
+    "sweeps": ["sweep"],
     "taper.choose": ["choose_taper"],
 }
 

@@ -42,3 +42,16 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value.item() if isinstance(value, np.generic) else value
+
+
+def plain_fields(result: Any) -> dict[str, Any]:
+    """Those of a result's fields, or of a mapping's items, that hold one number, word or flag, or none."""
+    if not isinstance(result, Mapping):
+        result = {
+            field.name: getattr(result, field.name) for field in dataclasses.fields(result) if field.repr
+        }
+    return {
+        name: plain(value)
+        for name, value in result.items()
+        if value is None or isinstance(value, float | int | str | np.generic)
+    }

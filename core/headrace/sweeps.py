@@ -1,0 +1,96 @@
+"""One analysis, at many values of one input."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from headrace.errors import InputError
+from headrace.progress import report
+from headrace.project.model import Project
+from headrace.project.paths import place_of
+from headrace.results import plain_fields
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Given = TypeVar("Given")
+Found = TypeVar("Found")
+_MOST_THREADS = 4
+
+
+def analysed(variants: Sequence[Given], analysis: Callable[[Given], Found]) -> list[Found | InputError]:
+    """The analysis of each variant, or why it refused. The solvers let go of the interpreter, so threads share the cores."""
+
+    def attempt(variant: Given) -> Found | InputError:
+        try:
+            return analysis(variant)
+        except InputError as error:
+            return error
+
+    found = [attempt(variant) for variant in variants[:1]]  # alone, since it may have to load the solvers
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for future in [pool.submit(copy_context().run, attempt, variant) for variant in variants[1:]]:
+            report("Sweeping", len(found), len(variants))
+            found.append(future.result())
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return found
+
+
+def sweep(
+    project: Project, key: str, values: Iterable[Any], analysis: Callable[[Project], Any]
+) -> "pd.DataFrame":
+    """Run an analysis at each value of one input, with all else as it is.
+
+    Parameters
+    ----------
+    project : Project
+    key : str
+        The input's dotted path, as for `Project.with_values`.
+    values : iterable
+        In the key's own unit, which is SI.
+    analysis : callable
+        Takes a project, as `simulate_surge` does. It may also return a number, or a dict of them.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each value. The first column is the key's, and the others are the result's plain fields.
+        Where the analysis refuses a value, as for a tunnel too narrow for the flow, its row is empty
+        and a last column, `refused`, says why.
+
+    Raises
+    ------
+    InputError
+        If the key leads nowhere, a value is out of its range, or the analysis refuses every value.
+
+    Examples
+    --------
+    >>> from headrace import example, simulate_surge
+    >>> found = sweep(example("enomoto"), "tank.shape.k1_per_m", [0.003, 0.01], simulate_surge)
+    >>> found["highest_level_m"].round(1).tolist()
+    [142.5, 138.8]
+    """
+    import pandas as pd
+
+    place_of(project, key)
+    tried = list(values)
+    results = analysed([project.with_values({key: value}) for value in tried], analysis)
+    refusals = [result for result in results if isinstance(result, InputError)]
+    if refusals and len(refusals) == len(results):
+        raise refusals[0]
+    rows = [{} if isinstance(result, InputError) else _row(result) for result in results]
+    found = pd.DataFrame(rows).drop(columns=key, errors="ignore")
+    found.insert(0, key, tried)
+    if refusals:
+        found["refused"] = [str(result) if isinstance(result, InputError) else "" for result in results]
+    return found
+
+
+def _row(result: Any) -> Mapping[str, Any]:
+    if isinstance(result, float | int | str) or result is None:
+        return {"result": result}
+    return plain_fields(result)
