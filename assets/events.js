@@ -36,8 +36,8 @@
   on("pointerdown", "input[type=range], input[type=checkbox]", () => headrace.endEdit());
 
   function setOption(element) {
-    const { value, dataset } = element;
-    headrace.change(() => (headrace.session.options[dataset.option] = value));
+    const value = element.type === "checkbox" ? String(element.checked) : element.value;
+    headrace.change(() => (headrace.session.options[element.dataset.option] = value));
   }
   on("input", "[data-option]", setOption);
   on("click", "button[data-option]", setOption);
@@ -96,6 +96,10 @@
     redo: () => headrace.change(headrace.redo),
     units: () => headrace.change(flip("units", "si", "us")),
     theme: () => headrace.change(flip("theme", "light", "dark")),
+    present: () => headrace.change(flip("presenting", true, false)),
+    help: () => headrace.change(flip("helping", true, false)),
+    dismiss: () => headrace.change(() => (headrace.session.welcome = false)),
+    play: () => headrace.playOrPause(),
     start: (button) => headrace.startJob(JSON.parse(button.dataset.job)),
     copy: (button) => {
       const link = location.origin + button.dataset.link;
@@ -112,9 +116,19 @@
     event.preventDefault();
     headrace.act({ do: "show_dialog" });
   }, true);
+  function escape(focused) {
+    headrace.say("");
+    if (document.querySelector("dialog")) return;
+    if (headrace.session.presenting) commands.present();
+    else if (headrace.session.options.find && focused.closest("#form")) headrace.change(() => delete headrace.session.options.find);
+  }
   document.addEventListener("keydown", (event) => {
     const key = event.key?.toLowerCase();
-    if (key === "escape") headrace.say("");
+    if (key === "escape") escape(event.target);
+    if (key === "/" && !event.target.matches("input, select, textarea, dialog *")) {
+      event.preventDefault();
+      document.querySelector("[name=find]")?.select();
+    }
     if (!(event.ctrlKey || event.metaKey) || !"zy".includes(key) || event.target.matches("[data-option], dialog *")) return;
     event.preventDefault();
     commands[key === "y" || event.shiftKey ? "redo" : "undo"]();
@@ -134,8 +148,13 @@
     if (link.href !== location.href) history.pushState(null, "", link.href);
     document.querySelector("main").scrollTop = 0;
     if (link.search) headrace.arrive();
-    else headrace.change(() => (headrace.session.dialog = ""));
+    else headrace.change(() => leaveFor(link));
   });
+  function leaveFor(link) {
+    headrace.session.dialog = "";
+    delete headrace.session.options.find;
+    if (link.hash) delete headrace.session.options[`tab:${link.pathname}`];
+  }
   window.addEventListener("popstate", () => headrace.change(() => {}));
 
   headrace.focusWanted = function () {

@@ -42,13 +42,14 @@
     }
     headrace.keep();
     document.documentElement.dataset.theme = headrace.session.theme;
+    for (const mode of ["presenting", "helping"]) document.documentElement.toggleAttribute(`data-${mode}`, Boolean(headrace.session[mode]));
     document.body.toggleAttribute("data-busy", Boolean(flight || changed || finishing));
     if (!flight && changed) send(action);
   }
 
   function sessionToSend(withFile) {
     const upload = withFile || ["import", "deck"].includes(headrace.session.dialog) ? headrace.upload : null;
-    return { ...structuredClone(headrace.session), path: location.pathname, upload };
+    return { ...structuredClone(headrace.session), path: location.pathname, origin: location.origin, window_px: innerWidth, upload };
   }
 
   function send(action) {

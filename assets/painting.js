@@ -29,6 +29,14 @@
     headrace.slots = slots;
   }
 
+  function arriveAtView() {
+    headrace.restHint();
+    const heading = location.hash && document.getElementById(location.hash.slice(1));
+    if (!heading) return;
+    heading.scrollIntoView();
+    heading.focus();
+  }
+
   // Greys what is not yet this design's: "" for nothing, "plots", or "all".
   headrace.markOutdated = (part) => (document.body.dataset.outdated = part);
 
@@ -40,6 +48,7 @@
     // A summary that comes ahead of its plots leaves the last ones, if they are of the same tab.
     if (!reply.working || reply.view !== view) paintSlots(reply.slots);
     headrace.markOutdated(reply.working ? "plots" : "");
+    if (reply.view !== view) arriveAtView();
     view = reply.view;
     document.title = reply.title || "Headrace";
     document.body.classList.toggle("stale", reply.stale);

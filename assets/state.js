@@ -1,6 +1,7 @@
 // The session of this tab (see editing/session.py), and its history for undo and redo.
 (function (headrace) {
   const STORE = "headrace-session";
+  const WELCOMED = "headrace-welcomed";
   const MOST_UNDOS = 100;
   const PAUSE_MS = 2000;
   const past = [];
@@ -17,11 +18,21 @@
 
   const theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
   const fresh = { design: {}, outline: {}, options: {}, jobs: {}, units: "si", theme, save_token: headrace.randomToken() };
-  headrace.session = { ...fresh, ...stored(), dialog: "" };
+  headrace.session = { ...fresh, welcome: isFirstVisit(), ...stored(), dialog: "" };
+  delete headrace.session.options.playing;
+
+  function isFirstVisit() {
+    try {
+      return !localStorage.getItem(WELCOMED);
+    } catch {
+      return true;
+    }
+  }
 
   headrace.keep = function () {
     try {
       sessionStorage.setItem(STORE, JSON.stringify(headrace.session));
+      if (!headrace.session.welcome) localStorage.setItem(WELCOMED, "true");
     } catch {
       headrace.say?.("The browser will not keep this design over a reload. Download it.", true);
     }

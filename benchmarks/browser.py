@@ -18,8 +18,9 @@ EDITS = {
     "/": ("pipes.0.length_m", 3000, 1),
     "/conditions": ("station.load_factor_dry", 0.5, 0.001),
     "/tank": ("tank.shape.k1_per_m", 0.004, 1e-5),
-    "/economics": ("economics.excavation_per_m3", 12, 0.1),
+    "/economics": ("economics.excavation_per_m3", 190, 0.1),
     "/hammer": ("events.0.openings.station.1.0", 6, 0.01),
+    "/regulation": ("station.mechanical_starting_time_s", 8, 0.01),
 }
 # Types a value, and waits until every graph on show has been drawn again and painted.
 _EDIT = """async ([name, value]) => {

@@ -62,7 +62,7 @@ class Visitor:
         return self.wait()
 
     def go(self, title):
-        self.page.locator("nav").get_by_text(title).click()
+        self.page.locator("nav").get_by_role("link", name=title, exact=True).click()
         return self.wait()
 
     def press(self, name):

@@ -20,8 +20,15 @@ CROWDING = """() => {
 }"""
 
 
+# What acts on a click, but cannot take the focus.
+MOUSE_ONLY = """() => [...document.querySelectorAll("[data-action], [data-option], [data-command], [data-path], [data-part]")]
+  .filter((e) => e.tabIndex < 0).map((e) => e.outerHTML.slice(0, 100))"""
+
+
 def serious(user):
-    found = Axe().run(user.page).response["violations"]
+    if not user.page.evaluate("Boolean(window.axe)"):
+        user.page.evaluate(Axe().axe_script)
+    found = user.page.evaluate("axe.run({ resultTypes: ['violations'] }).then((found) => found.violations)")
     return [
         (each["id"], each["nodes"][0]["html"][:150])
         for each in found
@@ -29,16 +36,18 @@ def serious(user):
     ]
 
 
-@pytest.mark.parametrize(("width", "theme"), [(1440, "light"), (1024, "dark")])
+@pytest.mark.parametrize(("width", "theme"), [(1440, "light"), (820, "dark")])
 def test_every_tab_is_uncrowded_and_has_no_serious_finding(visitors, width, theme):
     user, findings = visitors(width=width, color_scheme=theme).visit().press("Pin as baseline"), {}
     for page in PAGES.values():
         user.go(page.title)
-        for tab in page.tabs:
-            if len(page.tabs) > 1:
+        for tab in user.page.locator("#tabs > button").all_inner_texts() or [""]:
+            if tab:
                 user.press(tab)
-            user.page.wait_for_timeout(350)  # for the plots to take their new sizes
-            findings[page.title, tab] = serious(user) + user.page.evaluate(CROWDING)
+            user.page.wait_for_timeout(250)  # for the plots to take their new sizes
+            findings[page.title, tab] = (
+                serious(user) + user.page.evaluate(CROWDING) + user.page.evaluate(MOUSE_ONLY)
+            )
     for dialog in ("Open", "Save", "Report"):
         findings[dialog] = serious(user.press(dialog))
         user.press("Close")

@@ -50,11 +50,9 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
         "limits.lowest_level_m", "1700"
     )
     assert user.text().startswith("✕ Fail")
-    user.go("Tank geometry").press("Pin as baseline").press("Smallest").press(
-        "Find the smallest tanks"
-    ).finish_job()
+    user.go("Searches").press("Pin as baseline").press("Find the smallest tanks").finish_job()
     picture(user, "tutorial-smallest")
-    assert user.press("Adopt the chamber tank").press("Tank").text().startswith("✓ Pass")
+    assert user.press("Adopt the chamber tank").go("Tank geometry").text().startswith("✓ Pass")
     picture(user, "tutorial-chamber")
     layout(user.press("Unpin"), "3", "nozzles").type("limits.pressure_rise", "13")
     assert user.text().startswith("✕ Fail")
@@ -70,7 +68,8 @@ def test_a_low_head_francis_plant_with_a_tailrace_tank_in_us_units(user):
     new_plant(user.press("SI units: switch"), "Low gorge (made up)", 400, 395, 300, 5000, 0, 250, 3000).press(
         "Create"
     )
-    assert "The tailrace tank peaks" in user.text()
+    assert "The peak in the tailrace tank" in user.go("Surge conditions").text()
+    user.go("Overview")
     user.type("reservoir.low_level_m", "410")
     assert "above the full level, 400 ft" in user.text()
     user.type("reservoir.low_level_m", "395").go("Tank geometry").choose("Type", "throttled")

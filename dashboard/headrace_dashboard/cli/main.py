@@ -162,16 +162,30 @@ def report(
     ],
     units: Annotated[Literal["si", "us"], typer.Option(help="SI or US customary.")] = "si",
     as_json: AsJson = False,
+    prepared_by: Annotated[str, typer.Option(help="For the title block.")] = "",
+    checked_by: Annotated[str, typer.Option(help="For the title block.")] = "",
+    revision: Annotated[str, typer.Option(help="For the title block. Blank: the file's name.")] = "",
+    sections: Annotated[
+        str, typer.Option(help='Their names with commas between, or "all". Blank: the usual ones.')
+    ] = "",
+    compare: Annotated[list[Path] | None, typer.Option(help="An alternative's file. Up to five.")] = None,
 ) -> None:
     """Write the review report."""
     project = _load(file)
+    from headrace_dashboard.editing.session import MOST_COMPARED, Session
     from headrace_dashboard.report.content import gather
     from headrace_dashboard.report.formats import WRITERS
+    from headrace_dashboard.report.issue import Issue, sections_named
 
     writer = WRITERS.get(output.suffix.lower())
     if writer is None:
         raise refuse("--output", f"must end in {' or '.join(WRITERS)}")
-    gathered = gather(project, units)
+    if len(compare or ()) >= MOST_COMPARED:
+        raise refuse("--compare", f"takes up to {MOST_COMPARED - 1} files")
+    # A workbook has no pages to spare, so it keeps every series.
+    chosen = sections_named(sections or ("all" if output.suffix.lower() == ".xlsx" else ""))
+    issue = Issue(prepared_by, checked_by, revision or f"The file {file.name}", sections=chosen)
+    gathered = gather(project, units, issue, Session(compared=[plain(_load(path)) for path in compare or ()]))
     try:
         output.write_bytes(writer(gathered))
     except OSError as error:

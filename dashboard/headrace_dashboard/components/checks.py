@@ -7,6 +7,7 @@ import htpy as h
 from headrace.checks.check import Check
 from headrace.checks.design import Judgement
 from headrace_dashboard.components.widgets import as_json, table, verdict
+from headrace_dashboard.run_titles import run_title, with_run_titles
 from headrace_dashboard.units import Units
 
 _ORDER = ("fail", "not run", "caution", "pass", "not asked")
@@ -46,7 +47,7 @@ def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
 def _where(check: Check, units: Units) -> h.Node:
     when = None if check.at_s is None else f"{check.at_s:.{0 if check.at_s >= 20 else 2}f}\u00a0s"
     details = ", ".join(filter(None, [check.place and units.reword(check.place), when]))
-    return [check.case, details and h.span(".aside")[f"at {details}"]]
+    return [check.case and run_title(check.case), details and h.span(".aside")[f"at {details}"]]
 
 
 def checks_table(checks: Iterable[Check], units: Units, linked: bool = True) -> h.Element:
@@ -59,7 +60,11 @@ def checks_table(checks: Iterable[Check], units: Units, linked: bool = True) -> 
     rows: list[list[h.Node]] = [
         [
             verdict(standing(check)),
-            [check.name, check.note and h.span(".aside")[units.reword(check.note)], mend(check)],
+            [
+                check.name,
+                check.note and h.span(".aside")[with_run_titles(units.reword(check.note))],
+                mend(check),
+            ],
             *(units.show(value, check.unit) for value in (check.value, check.limit)),
             units.show(check.margin, check.unit, signed=True),
             _where(check, units),

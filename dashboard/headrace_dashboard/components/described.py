@@ -20,6 +20,7 @@ class Input(NamedTuple):
     place: tuple[str, ...]
     spec: Spec
     value: Any
+    path: tuple[str | int, ...]
 
     def text(self, units: Units) -> str:
         spec, value = self.spec, self.value
@@ -45,9 +46,9 @@ class Input(NamedTuple):
         )
 
 
-def _walk(spec: Spec, data: Any, place: tuple[str, ...]) -> Iterator[Input]:
+def _walk(spec: Spec, data: Any, place: tuple[str, ...], path: tuple[str | int, ...]) -> Iterator[Input]:
     if spec.kind not in ("section", "list", "map"):
-        yield from [Input(place, spec, data)] * (data not in ("", (), []))
+        yield from [Input(place, spec, data, path)] * (data not in ("", (), []))
         return
     for key, value in enumerate(data) if spec.kind == "list" else data.items():
         inner = child(spec, data, key)
@@ -60,13 +61,15 @@ def _walk(spec: Spec, data: Any, place: tuple[str, ...]) -> Iterator[Input]:
             else inner.label
         )
         if key != "format" and not (key == "name" and place):
-            yield from _walk(inner, value, (*place, str(name)))
+            yield from _walk(inner, value, (*place, str(name)), (*path, key))
 
 
 def inputs_of(project: Project) -> list[Input]:
     """Every input that has a value, defaults included."""
     return list(
-        _walk(Spec("section", sections=(Project,)), project.model_dump(by_alias=True, exclude_none=True), ())
+        _walk(
+            Spec("section", sections=(Project,)), project.model_dump(by_alias=True, exclude_none=True), (), ()
+        )
     )
 
 

@@ -17,7 +17,16 @@ from headrace.project.model import Project
 from headrace.project.schema import Spec
 from headrace.starters.tanks import tidy
 from headrace_dashboard.components.widgets import as_json, button, buttons, options
-from headrace_dashboard.editing.draft import Draft, Path, dotted, is_typed, spec_at, typed_value, value_at
+from headrace_dashboard.editing.draft import (
+    Draft,
+    Path,
+    dotted,
+    is_elevation,
+    is_typed,
+    spec_at,
+    typed_value,
+    value_at,
+)
 from headrace_dashboard.units import Units
 
 
@@ -27,6 +36,13 @@ def _fault(reasons: str) -> h.Node:
 
 def remedy_buttons(found: Disagreement) -> h.Element:
     return buttons([button(remedy.label, "set_values", values=remedy.values) for remedy in found.remedies])
+
+
+def _fixed_step(place: Path, spec: Spec) -> str | None:
+    """What an arrow key adds, where a share of the value would not do."""
+    if spec.whole:
+        return "1"
+    return "0.1" if spec.unit == "m" and is_elevation(dotted(place)) else None
 
 
 # An edit changes one input among dozens, so the markup of the others is remembered.
@@ -49,6 +65,8 @@ def _control(
         place[-1] in ("name", "from", "to") and len(place) == 4 and spec.kind == "text"
     )
     attributes |= {"placeholder": placeholder or None, "class": "number" if spec.kind == "number" else None}
+    if spec.kind == "number":
+        attributes |= {"data-step": _fixed_step(place, spec), "data-about": f"{spec.label}. {spec.help}"}
     return Markup(h.input(attributes, type="text", value=shown, autocomplete="off", spellcheck="false"))
 
 
@@ -59,7 +77,7 @@ def _field(
     row = wrapper[
         h.span(".name")[label or spec.label], control, spec.kind == "number" and h.span(".unit")[unit]
     ]
-    help_line = _fault(reasons) or h.p(".help")[read_as, spec.help]
+    help_line = _fault(reasons) or [read_as and h.p(".read-as")[read_as], h.p(".help")[spec.help]]
     return Markup(
         h.div(class_=f"field {'wide' if spec.kind == 'text' else spec.kind}")[row, extra, help_line]
     )
@@ -145,7 +163,7 @@ class Inputs:
         raw = self.raw(path)
         if spec.kind != "number" or not is_typed(raw) or not set(raw["typed"]) & set(",%"):
             return ""
-        return f"Read as {self.number_text(self.value(path), spec.unit)}. "
+        return f"Read as {self.number_text(self.value(path), spec.unit)}."
 
     def field(self, path: Path, *, label: h.Node = None, blank: Any = None, extra: h.Node = None) -> Markup:
         """An input with its label, unit and line of help."""

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import htpy as h
+from markupsafe import Markup
 
+from headrace_dashboard.components.methods import method_link
 from headrace_dashboard.components.view import Answer, Headline
 from headrace_dashboard.components.widgets import fold
+from headrace_dashboard.run_titles import with_run_titles
 from headrace_dashboard.units import Units
 
 
@@ -20,22 +24,34 @@ def _change(now: Headline, before: Sequence[Headline], units: Units) -> h.Node:
     ]
 
 
-def headlines(answer: Answer, units: Units, baseline: Answer | None = None) -> h.Node:
-    cards = [
-        (h.a(href=line.link) if line.link else h.div)[
-            h.span(".label")[line.label, _change(line, baseline.headlines if baseline else (), units)],
-            h.span(class_=["value", line.tone])[
+@lru_cache(maxsize=256)
+def _label(label: str, path: str | None) -> Markup:
+    """It leads to its method, on a page; a report has no links."""
+    method = path and method_link(path, label)
+    return Markup(h.a(href=method, title="How it is computed")[label]) if method else Markup.escape(label)
+
+
+def headlines(
+    answer: Answer, units: Units, baseline: Answer | None = None, path: str | None = None
+) -> h.Node:
+    def card(line: Headline) -> h.Element:
+        tag, link = (h.a, line.link) if line.link and path else (h.span, None)
+        return h.div[
+            h.span(".label")[
+                _label(line.label, path), _change(line, baseline.headlines if baseline else (), units)
+            ],
+            tag(class_=["value", line.tone], href=link)[
                 units.number(line.value, line.unit), " ", h.small[units.name(line.unit)]
             ],
             h.span(".detail", title=line.detail)[line.detail],
         ]
-        for line in answer.headlines
-    ]
-    return bool(cards) and h.div(".headlines")[cards]
+
+    return bool(answer.headlines) and h.div(".headlines")[[card(line) for line in answer.headlines]]
 
 
 def notes(texts: Sequence[str]) -> h.Node:
     """The first note in full view, and the others a click away."""
+    texts = [with_run_titles(text) for text in texts]
     if len(texts) < 2:
         return [h.p(".notes")[text] for text in texts]
     return h.div(".notes")[

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import htpy as h
 
+from headrace.errors import InputError
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
@@ -47,6 +48,7 @@ class Headline:
     detail: str = ""
     tone: Tone = ""
     link: str = ""
+    limits: Sequence[float] = ()  # that it must not pass, for a sweep to draw
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,15 @@ class Page:
     sections: Sequence[str] = ()  # the top-level keys that are edited here
     actions: Mapping[str, Action] = field(default_factory=dict)
     jobs: Mapping[str, Job] = field(default_factory=dict)
+    applies: Mapping[str, Callable[[Scene], bool]] = field(default_factory=dict)  # for tabs that may not
+    judged: bool = True  # whether it is about this one design, and so opens on its verdict
+
+    def tabs_for(self, scene: Scene) -> list[str]:
+        """The tabs that apply to this design."""
+        try:
+            return [tab for tab in self.tabs if tab not in self.applies or self.applies[tab](scene)]
+        except InputError:
+            return [tab for tab in self.tabs if tab not in self.applies]
 
 
 def scene_of(project: Project, session: Session) -> Scene:

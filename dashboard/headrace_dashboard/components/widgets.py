@@ -8,6 +8,8 @@ import htpy as h
 import orjson
 from markupsafe import Markup
 
+from headrace_dashboard.run_titles import run_title
+
 VERDICT_WORDS = {
     "pass": "✓ Pass",
     "fail": "✕ Fail",
@@ -56,9 +58,17 @@ def options(choices: Mapping[str, str] | Iterable[str], chosen: object) -> list[
     return [h.option(value=value, selected=value == chosen)[name] for value, name in names.items()]
 
 
-def picker(label: str, option: str, choices: Mapping[str, str] | Iterable[str], chosen: str) -> h.Element:
+def picker(
+    label: str, option: str, choices: Mapping[str, str] | Iterable[str], chosen: str, hint: str = ""
+) -> h.Element:
     """A choice of what to look at, which is no part of the design."""
-    return h.label(".picker")[label, h.select(data_option=option, aria_label=label)[options(choices, chosen)]]
+    return h.label(".picker")[
+        label, h.select(data_option=option, aria_label=label or hint)[options(choices, chosen)]
+    ]
+
+
+def case_picker(cases: Iterable[str], chosen: str) -> h.Element:
+    return picker("Case", "case", {name: run_title(name) for name in cases}, chosen)
 
 
 def labelled(label: str, control: h.Node, help: str = "") -> h.Element:

@@ -29,6 +29,11 @@ def dotted(path: Path) -> str:
     return ".".join(map(str, path))
 
 
+def is_elevation(key: str) -> bool:
+    """Of a length: whether it is a height over a datum, so that its size says nothing of its scale."""
+    return "level" in key or "elevation" in key
+
+
 def is_typed(value: Any) -> bool:
     return isinstance(value, dict) and isinstance(value.get("typed"), str) and "units" in value
 

@@ -33,6 +33,11 @@ class Session(BaseModel):
     options: dict[str, str] = {}  # tabs, pickers and other text that is no part of the design
     units: System = "si"
     theme: Literal["light", "dark"] = "light"
+    presenting: bool = False  # large type, and no inputs
+    helping: bool = False  # every input's help is shown, not only that of the one in focus
+    welcome: bool = False  # a first visit's line has yet to be dismissed
+    window_px: int = Field(default=1440, ge=0, exclude=True)  # its width, for keeping labels apart
+    origin: str = Field(default="", exclude=True)  # the address at which the browser finds the server
     dialog: str = ""
     baseline: Draft | None = None
     compared: list[Draft] = Field(default=[], max_length=MOST_COMPARED)
@@ -68,7 +73,7 @@ class Session(BaseModel):
     def open(self, project: Project, revision: str | None = None) -> None:
         """Start on another design."""
         self.design, self.good, self.revision = plain(project), None, revision
-        self.dialog, self.jobs, self.kept = "", {}, True
+        self.dialog, self.jobs, self.kept, self.welcome = "", {}, True, False
         self.options = {key: value for key, value in self.options.items() if key == "author"}
 
     def send(self, stem: str, suffix: str, content: bytes) -> None:

@@ -9,7 +9,24 @@ from numpy.typing import ArrayLike
 
 from headrace.results import Floats
 
-Style = Literal["solid", "thin", "dash", "dot", "points", "labels", "area", "wall", "bars", "grouped bars"]
+Style = Literal[
+    "solid",
+    "thin",
+    "dash",
+    "dot",
+    "points",
+    "crosses",
+    "labels",
+    "area",
+    "fill",
+    "void",
+    "wall",
+    "lining",
+    "bars",
+    "grouped bars",
+]
+# Of the styles that are filled. A void is the colour of the paper, and hides what is under it.
+OPACITIES = {"area": 0.24, "fill": 0.62, "void": 1.0}
 
 # Colours by role. A design keeps its colour on every page.
 DESIGN, OTHER, GOOD, BAD, INK, MUTED = "0", "1", "2", "5", "ink", "muted"

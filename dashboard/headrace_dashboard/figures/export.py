@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -41,8 +41,8 @@ def _cell(value: str | float) -> str:
     return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value  # or Excel would run it
 
 
-def chart_csv(chart: Chart, units: Units) -> bytes:
+def csv_file(rows: Iterable[Sequence[str | float]]) -> bytes:
     """UTF-8 with a byte-order mark, which Excel needs in order to see that it is UTF-8."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(_cell, row) for row in chart_rows(chart, units))
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")

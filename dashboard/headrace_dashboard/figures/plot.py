@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from headrace.results import Floats
-from headrace_dashboard.figures.chart import Axis, Chart, Field, Line, Mark
+from headrace_dashboard.figures.chart import OPACITIES, Axis, Chart, Field, Line, Mark
 from headrace_dashboard.units import Units
 
 GRAPH_CONFIG = {
@@ -28,7 +28,23 @@ _THEMES = {
     "light": {"ink": "#1c2733", "muted": "#66727f", "grid": "#e6eaee", "paper": "#ffffff"},
     "dark": {"ink": "#e4eaf0", "muted": "#98a5b3", "grid": "#2b3642", "paper": "#19222c"},
 }
-_STROKES = {"solid": 2.6, "thin": 1.4, "dash": 1.8, "dot": 1.8, "area": 0, "wall": 2.4, "bars": 22}
+_STROKES = {
+    "solid": 2.6,
+    "thin": 1.4,
+    "dash": 1.8,
+    "dot": 1.8,
+    "area": 0,
+    "fill": 0,
+    "void": 0,
+    "wall": 2.4,
+    "lining": 4.5,
+    "bars": 22,
+}
+
+
+def palette(theme: str) -> dict[str, str]:
+    """Each of a chart's colours, by its role."""
+    return _THEMES[theme] | {str(index): value for index, value in enumerate(_SERIES[theme])}
 
 
 def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -55,7 +71,7 @@ def _text(words: str, most: int = 60) -> str:
     return html.escape(words if len(words) <= most else words[: most - 1] + "…", quote=False)
 
 
-def _spread(positions: Sequence[float], gap: float, top: float) -> list[float]:
+def spread(positions: Sequence[float], gap: float, top: float) -> list[float]:
     """Rising positions, moved apart by at least a gap and kept under the top."""
     spread = list(positions)
     for index in range(1, len(spread)):
@@ -67,9 +83,9 @@ def _spread(positions: Sequence[float], gap: float, top: float) -> list[float]:
 
 
 class _Plot:
-    def __init__(self, chart: Chart, units: Units, theme: str) -> None:
-        self.chart, self.units = chart, units
-        self.colours = _THEMES[theme] | {str(index): value for index, value in enumerate(_SERIES[theme])}
+    def __init__(self, chart: Chart, units: Units, theme: str, type_scale: float) -> None:
+        self.chart, self.units, self.type_scale = chart, units, type_scale
+        self.colours = palette(theme)
         self.marks = [mark for mark in chart.marks if math.isfinite(mark.value)]
 
     def shown(self, axis: str, values: Any) -> Floats:
@@ -100,24 +116,31 @@ class _Plot:
         if line.parts:
             trace["customdata"] = list(line.parts)
         if line.style == "labels":
+            halo = ", ".join([f"0 0 3px {self.colours['paper']}"] * 4)  # for where it crosses a line
             return trace | {
                 "mode": "text",
                 "textposition": "top center",
-                "textfont": {"color": colour},
+                "textfont": {"color": colour, "size": 12 * self.type_scale, "shadow": halo},
                 "cliponaxis": False,
             }
         if line.style == "grouped bars":
             bars = {"type": "bar", "orientation": "h", "marker": {"color": colour}, "cliponaxis": False}
             values = {"texttemplate": "%{x:,.3~r}", "textposition": "outside"}
             return trace | bars | values | {"hovertemplate": "%{text}<br>" + self.hover(self.chart.x, "x")}
-        if line.style == "points":
-            marker = {"color": colour, "size": 10, "line": {"color": self.colours["paper"], "width": 1}}
+        if line.style in ("points", "crosses"):
+            marker: dict[str, Any] = {
+                "color": colour,
+                "size": 10,
+                "line": {"color": self.colours["paper"], "width": 1},
+            }
+            marker["symbol"] = "circle" if line.style == "points" else "x"
             return trace | {"mode": "markers", "marker": marker, "cliponaxis": False}
         dash = line.style if line.style in ("dash", "dot") else "solid"
         trace |= {"mode": "lines", "line": {"color": colour, "width": _STROKES[line.style], "dash": dash}}
-        if line.style == "area":
+        if line.style in OPACITIES:
             del trace["hovertemplate"]
-            trace |= {"fill": "toself", "fillcolor": self.tint(line.colour, 0.24), "hoverinfo": "skip"}
+            tint = self.tint("paper" if line.style == "void" else line.colour, OPACITIES[line.style])
+            trace |= {"fill": "toself", "fillcolor": tint, "hoverinfo": "skip"}
         return trace
 
     def map(self, field: Field) -> list[dict[str, Any]]:
@@ -128,7 +151,7 @@ class _Plot:
         }
         title = {"text": _text(self.units.name(field.quantity.unit))}
         shaded = {
-            "z": self.units.from_si(field.values, field.quantity.unit).round(3).tolist(),
+            "z": self.units.from_si(field.values, field.quantity.unit).tolist(),
             "colorscale": "Cividis",
             "line": {"width": 0},
             "colorbar": {
@@ -145,6 +168,7 @@ class _Plot:
             "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
             "line": {"color": "#ff7f45", "width": 3},
             "hoverinfo": "skip",
+            "showlegend": False,
         }
         return [grid | shaded, grid | edge]
 
@@ -171,7 +195,7 @@ class _Plot:
             "title": {
                 "text": _text(self.units.title(axis.title, axis.unit)),
                 "standoff": 8,
-                "font": {"size": 13},
+                "font": {"size": 13 * self.type_scale},
             }
         }
         layout |= {"gridcolor": self.colours["grid"], "exponentformat": "none", "separatethousands": True}
@@ -228,7 +252,7 @@ class _Plot:
         labels = self.labelled("y", ys)
         # A drawing to scale shrinks with its width too. Shifts are in pixels, which hold at any size.
         scale = height * (0.5 if self.chart.to_scale else 1) / (ys[1] - ys[0])
-        places = _spread([at for at, _, _ in labels], 15 / scale, ys[1])
+        places = spread([at for at, _, _ in labels], 15 * self.type_scale / scale, ys[1])
         notes = [
             {
                 "x": 1,
@@ -237,11 +261,11 @@ class _Plot:
                 "y": at,
                 "yshift": round((y - at) * scale),
                 "text": _text(text),
-                "font": {"color": colour, "size": 12},
+                "font": {"color": colour, "size": 12 * self.type_scale},
             }
             for y, (at, text, colour) in zip(places, labels, strict=True)
         ]
-        return notes, 14 + max((int(6.8 * len(text)) for _, text, _ in labels), default=0)
+        return notes, 14 + max((int(6.8 * self.type_scale * len(text)) for _, text, _ in labels), default=0)
 
     def top_labels(self, xs: list[float], width: int) -> tuple[list[dict[str, Any]], int]:
         """Labels of upright lines, above the plot in as many rows as they need; and that margin's height."""
@@ -253,19 +277,32 @@ class _Plot:
                 np.log10(xs).tolist(),
             )
         for at, text, colour in labels:
-            half = (3.6 * len(text) + 6) * (xs[1] - xs[0]) / width
+            half = (3.6 * self.type_scale * len(text) + 6) * (xs[1] - xs[0]) / width
             row = next((row for row, end in enumerate(row_ends) if at - half > end), len(row_ends))
             row_ends[row : row + 1] = [at + half]
-            place = {"x": at, "y": 1, "yref": "y domain", "yanchor": "bottom", "yshift": 15 * row}
-            notes.append(place | {"text": _text(text), "font": {"color": colour, "size": 12}})
-        return notes, 10 + 16 * len(row_ends) * bool(notes)
+            place = {
+                "x": at,
+                "y": 1,
+                "yref": "y domain",
+                "yanchor": "bottom",
+                "yshift": 15 * self.type_scale * row,
+            }
+            notes.append(
+                place | {"text": _text(text), "font": {"color": colour, "size": 12 * self.type_scale}}
+            )
+        return notes, 10 + round(16 * self.type_scale * len(row_ends)) * bool(notes)
 
 
 def figure(
-    chart: Chart, units: Units, theme: str, revision: str = "", size: tuple[int, int] = (380, 330)
+    chart: Chart,
+    units: Units,
+    theme: str,
+    revision: str = "",
+    size: tuple[int, int] = (380, 330),
+    type_scale: float = 1.0,
 ) -> dict[str, Any]:
     """The Plotly figure. `size` is the least plot area in pixels, for keeping labels apart."""
-    plot = _Plot(chart, units, theme)
+    plot = _Plot(chart, units, theme, type_scale)
     xs, ys = plot.span("x"), plot.span("y")
     if chart.to_scale:
         scale = max((xs[1] - xs[0]) / size[0], (ys[1] - ys[0]) / size[1])
@@ -287,9 +324,9 @@ def figure(
             "y": 0,
             "yanchor": "bottom",
             "x": 0,
-            "font": {"size": 12},
+            "font": {"size": 12 * type_scale},
         },
-        "font": {"family": "system-ui, sans-serif", "size": 13, "color": plot.colours["ink"]},
+        "font": {"family": "system-ui, sans-serif", "size": 13 * type_scale, "color": plot.colours["ink"]},
         "paper_bgcolor": plot.colours["paper"],
         "plot_bgcolor": plot.colours["paper"],
         "hoverlabel": {"namelength": -1},

@@ -1,6 +1,7 @@
 """Charts of levels against time, and of what governs them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from headrace_dashboard.figures.chart import (
     colour,
 )
 from headrace_dashboard.figures.tank import envelope_marks, extent_marks
+from headrace_dashboard.run_titles import run_title
 
 TIME, LEVEL = Axis("Time", "s"), Axis("Level", "m")
 
@@ -45,20 +47,31 @@ def limit_marks(brief: TankBrief) -> list[Mark]:
     return [Mark("y", level, "Limit", BAD, quoted=True) for level in levels if level is not None]
 
 
-def all_cases_chart(brief: TankBrief, surge: TankSurge) -> Chart:
+def all_cases_chart(brief: TankBrief, surge: TankSurge, until: float) -> Chart:
     """Every case's level, with the two that govern drawn heavier."""
     lines = []
     for index, (name, case) in enumerate(surge.cases.items()):
         governs = name in (surge.highest_case, surge.lowest_case)
         lines.append(
-            level_line(name, case.highest_run, colour(index), "solid" if governs else "thin", governs)
+            level_line(
+                run_title(name), case.highest_run, colour(index), "solid" if governs else "thin", governs
+            )
         )
         if case.lowest_run is not case.highest_run:
-            lines.append(level_line(f"{name}, other end of the range", case.lowest_run, colour(index), "dot"))
+            lines.append(
+                level_line(
+                    f"{run_title(name)}, other end of the range", case.lowest_run, colour(index), "dot"
+                )
+            )
     times = [surge.cases[surge.highest_case].highest_at_s, surge.cases[surge.lowest_case].lowest_at_s]
-    levels, names = [surge.highest_level_m, surge.lowest_level_m], [surge.highest_case, surge.lowest_case]
+    levels, names = (
+        [surge.highest_level_m, surge.lowest_level_m],
+        [run_title(surge.highest_case), run_title(surge.lowest_case)],
+    )
     lines.append(Line("Governs", times, levels, INK, "points", labels=names))
-    return Chart(TIME, LEVEL, lines, envelope_marks(surge, INK) + limit_marks(brief))
+    return Chart(
+        replace(TIME, span=(0, until)), LEVEL, lines, envelope_marks(surge, INK) + limit_marks(brief)
+    )
 
 
 def surfaces_chart(tank: Tank, case: CaseResult, run: Columns, uniform: Columns | None, now: float) -> Chart:
@@ -70,7 +83,12 @@ def surfaces_chart(tank: Tank, case: CaseResult, run: Columns, uniform: Columns 
         lines.append(Line("Head at the foot", run["time_s"], run["foot_head_m"], INK, "thin"))
     if uniform:
         lines.append(level_line("Uniform", uniform, OTHER, "dash"))
-    return Chart(TIME, LEVEL, lines, [*extent_marks(tank), Mark("x", now, "Drawn", MUTED)])
+    return Chart(
+        replace(TIME, span=(0, float(run["time_s"][-1]))),
+        LEVEL,
+        lines,
+        [*extent_marks(tank), Mark("x", now, "Drawn", MUTED)],
+    )
 
 
 def drawdown_chart(drawdown: Drawdown) -> Chart:
@@ -111,10 +129,17 @@ def worst_moment_chart(surge: TankSurge) -> Chart:
     for index, (name, case) in enumerate(surge.cases.items()):
         if case.worst_at_s is not None:
             moments, levels = case.moments["moment_s"], case.moments["level_m"]
-            lines.append(Line(name, moments, levels, colour(index), ghost=True))
+            lines.append(Line(run_title(name), moments, levels, colour(index), ghost=True))
             worst = [float(np.interp(case.worst_at_s, moments, levels))]
             lines.append(
-                Line(f"{name}: worst", [case.worst_at_s], worst, colour(index), "points", legend=False)
+                Line(
+                    f"{run_title(name)}: worst",
+                    [case.worst_at_s],
+                    worst,
+                    colour(index),
+                    "points",
+                    legend=False,
+                )
             )
     return Chart(Axis("Moment of the second load change", "s"), Axis("Extreme level after it", "m"), lines)
 

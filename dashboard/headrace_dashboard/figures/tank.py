@@ -1,4 +1,4 @@
-"""A tank drawn to scale. Every part is drawn upright, as a circle of its free surface."""
+"""A tank's outline, to lay over others. Every part is drawn upright, as a circle of its free surface."""
 
 import math
 from collections.abc import Sequence
@@ -11,8 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.tank import Tank
 from headrace.results import Floats
 from headrace.surge.result import TankSurge
-from headrace_dashboard.figures.chart import BAD, DESIGN, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
-from headrace_dashboard.figures.waterway import ELEVATION
+from headrace_dashboard.figures.chart import BAD, DESIGN, MUTED, Axis, Line, Mark, broken
 
 RADIUS = Axis("Distance from the axis", "m")
 
@@ -107,20 +106,6 @@ class TankDrawing:
                     ys.append([level, level])
         return Line(name, broken(xs), broken(ys), colour, "dash" if dashed else "wall", ghost=not dashed)
 
-    def water(self, levels: Sequence[float], colour: str = DESIGN) -> list[Line]:
-        """The water in each part, at these levels: the shaft's first."""
-        bodies = []
-        for part, level in zip(self.parts, levels, strict=True):
-            heights = self._levels(part.bottom, max(level, part.bottom))
-            outer = self._radii(part.basin, heights)
-            inner = self._radii(self.parts[0].basin, heights) if part.ring else -outer
-            for side in (-1, 1) if part.ring else (1,):
-                xs = part.centre + side * np.concatenate([outer, inner[::-1]])
-                bodies.append(
-                    Line("Water", xs, np.concatenate([heights, heights[::-1]]), colour, "area", legend=False)
-                )
-        return bodies
-
 
 def extent_marks(tank: Tank) -> list[Mark]:
     """The tank's top, floor and crests."""
@@ -138,21 +123,3 @@ def envelope_marks(
     colour = colour if surge.outcome == "ok" or colour != DESIGN else BAD
     levels = (surge.highest_level_m, surge.lowest_level_m)
     return [Mark("y", level, name, colour, quoted=True) for name, level in zip(names, levels, strict=True)]
-
-
-def tank_chart(
-    waterway: Waterway,
-    surge: TankSurge,
-    levels: Sequence[float],
-    uniform: tuple[Waterway, TankSurge] | None = None,
-) -> Chart:
-    """The tank with its water at these levels, over the uniform tank that it is compared with."""
-    drawing = TankDrawing(waterway, surge)
-    lines = [*drawing.water(levels), drawing.walls("This tank", DESIGN if uniform else INK)]
-    marks = extent_marks(drawing.tank) + envelope_marks(surge)
-    if uniform:
-        lines.append(TankDrawing(*uniform).walls("Uniform", OTHER, dashed=True))
-        marks += envelope_marks(uniform[1], OTHER, ("Uniform", "Uniform"))
-    # A tank many times wider than it is high would be a sliver.
-    height = max(part.top for part in drawing.parts) - min(part.bottom for part in drawing.parts)
-    return Chart(RADIUS, ELEVATION, lines, marks, to_scale=drawing.width + drawing.right < 3 * height)

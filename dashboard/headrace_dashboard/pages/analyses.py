@@ -14,9 +14,13 @@ from headrace.errors import InputError
 from headrace.measurements import overlay
 from headrace.measurements.overlay import Overlay
 from headrace.plant.resolve import resolve
+from headrace.plant.runs import Case
+from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
 from headrace.regulation.study import Regulation
+from headrace.sizing import plain_shaft as shafts
+from headrace.sizing.plain_shaft import PlainShaft
 from headrace.surge.result import SurgeResult
 from headrace.surge.simulate import remembered_surge
 from headrace.taper.choose import TaperResult, taper_by_rule
@@ -71,6 +75,20 @@ def regulation(project: Project) -> Regulation:
 @_recent
 def overlays(project: Project) -> dict[str, Overlay]:
     return overlay.overlays(resolve(project))
+
+
+def plain_shaft(project: Project, node: str) -> PlainShaft | None:
+    plant = resolve(project)
+    return _plain_shaft(plant.waterway, plant.cases(), node, plant.peak_flow, plant.needed_margin)
+
+
+@_recent
+def _plain_shaft(
+    waterway: Waterway, cases: tuple[Case, ...], node: str, peak_flow: float, margin: float
+) -> PlainShaft | None:
+    return shafts.plain_shaft(
+        waterway, cases, remembered_surge(waterway, cases).tanks[node], peak_flow, margin
+    )
 
 
 def taper_study(project: Project, node: str | None) -> TaperStudy:

@@ -234,5 +234,6 @@ PAGE = Page(
     answer,
     {"Side by side": side_by_side},
     sidebar,
+    judged=False,
     actions={f.__name__: f for f in (compare_copy, compare_file, drop_compared, edit_compared, pin)},
 )

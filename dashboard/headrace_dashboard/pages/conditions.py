@@ -1,10 +1,13 @@
 """Surge conditions: the drawdown, the load cases, and the levels that they give."""
 
 import math
+from dataclasses import replace
 
 import htpy as h
 
 from headrace.plant.runs import Case
+from headrace.surge.result import TankSurge
+from headrace.surge.simulate import remembered_surge
 from headrace.surge.studies import Habit, load_factor_study
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.uploads import record_section
@@ -12,14 +15,15 @@ from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Sc
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.governing import governing_sentence
 from headrace_dashboard.pages.verdicts import (
     level_headlines,
     shown_node,
     shown_surge,
-    surge_sentence,
     tank_picker,
 )
 from headrace_dashboard.pages.water_load import water_load_tab
+from headrace_dashboard.run_titles import run_title
 
 
 def answer(scene: Scene) -> Answer:
@@ -45,7 +49,9 @@ def answer(scene: Scene) -> Answer:
         ]
         notes = list(found.notes)
     return Answer(
-        surge_sentence(scene, surge.tank), level_headlines(scene, surge.tank) + lines, [*surge.notes, *notes]
+        governing_sentence(scene, surge.tank),
+        level_headlines(scene, surge.tank) + lines,
+        [*surge.notes, *notes],
     )
 
 
@@ -67,7 +73,7 @@ def cases_table(scene: Scene) -> h.Element:
         worst = "" if found.worst_at_s is None else f" (at {found.worst_at_s:.0f} s)"
         rows.append(
             [
-                case.name,
+                h.span(title=case.name)[run_title(case.name)],
                 units.number(reservoir, "m"),
                 _flows(scene, case) + worst,
                 case.control,
@@ -83,8 +89,29 @@ def cases_table(scene: Scene) -> h.Element:
     )
 
 
+def _to_one_end(scene: Scene, surge: TankSurge) -> tuple[TankSurge, float]:
+    """A time that shows every extreme, and the cases with any that ended sooner run on to it."""
+    ends = {
+        name: float(min(found.highest_run["time_s"][-1], found.lowest_run["time_s"][-1]))
+        for name, found in surge.cases.items()
+    }
+    last_extreme = max(max(found.highest_at_s, found.lowest_at_s) for found in surge.cases.values())
+    until = max(min(ends.values()), min(1.2 * last_extreme, max(ends.values())), 1e-3)
+    short = tuple(
+        replace(case, duration=until)
+        for case in scene.plant.cases()
+        if ends[case.name] < 0.999 * until and case.duration is None and surge.cases[case.name].completed
+    )
+    longer = analyses.attempt(remembered_surge, scene.plant.waterway, short) if short else None
+    return (
+        replace(surge, cases={**surge.cases, **longer.tanks[surge.tank].cases}) if longer else surge
+    ), until
+
+
 def envelope(scene: Scene) -> list[Panel]:
-    chart = charts.all_cases_chart(scene.plant.brief(shown_node(scene)), shown_surge(scene))
+    chart = charts.all_cases_chart(
+        scene.plant.brief(shown_node(scene)), *_to_one_end(scene, shown_surge(scene))
+    )
     return [
         Panel("Level in every load case", chart, controls=tank_picker(scene), short=True),
         Panel("Load cases; the governing levels are bold", body=cases_table(scene)),

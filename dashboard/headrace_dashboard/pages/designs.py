@@ -282,4 +282,5 @@ PAGE = Page(
     {"Saved": saved_designs},
     sidebar,
     actions={action.__name__: action for action in _ACTIONS},
+    judged=False,
 )

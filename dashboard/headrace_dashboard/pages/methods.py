@@ -3,21 +3,30 @@
 from functools import cache
 
 import htpy as h
-from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from headrace.validation import published_figures
+from headrace_dashboard.components.methods import anchor, method_sections, typeset
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene
 from headrace_dashboard.components.widgets import table
-from headrace_dashboard.resources import resource
 from headrace_dashboard.units import figures
 
 
 @cache
-def methods_text() -> h.Element:
-    """The manual's page of methods, without its title."""
-    text = resource("docs/methods.md").read_text(encoding="utf-8").partition("\n")[2]
-    return h.div(".prose")[Markup(MarkdownIt("commonmark", {"html": False}).enable("table").render(text))]
+def _equations() -> h.Node:
+    sections = method_sections()
+    contents = [
+        h.li[h.a(href=f"#{anchor(each.title)}")[each.title]] for each in sections[1:] if each.level == 2
+    ]
+    text = [
+        [
+            each.title
+            and (h.h2 if each.level == 2 else h.h3)(id=anchor(each.title), tabindex="-1")[each.title],
+            typeset(each.text),
+        ]
+        for each in sections
+    ]
+    return Markup(h.div(".manual")[h.div(".prose")[text], h.ul(".contents", aria_label="Contents")[contents]])
 
 
 @cache
@@ -47,7 +56,7 @@ PAGE = Page(
     "Methods",
     answer,
     {
-        "Equations and assumptions": lambda scene: [Panel("Methods", body=methods_text())],
+        "Equations and assumptions": lambda scene: [Panel("Methods", body=_equations())],
         "Published figures": lambda scene: [
             Panel(
                 "Computed by this program, beside the print",
@@ -55,4 +64,5 @@ PAGE = Page(
             )
         ],
     },
+    judged=False,
 )

@@ -14,6 +14,7 @@ from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.run_titles import run_title
 
 
 def picked_node(project: Project, session: Session) -> str:
@@ -53,41 +54,46 @@ def _load_cases(scene: Scene, node: str) -> Mapping[str, CaseResult]:
     return analyses.surge(scene.project).tanks[node].cases if scene.plant.has_cases else {}
 
 
-def surge_sentence(scene: Scene, node: str) -> h.Node:
-    """How high and low a tank's level goes, over all runs."""
-    cases, envelope = _load_cases(scene, node), analyses.envelope_so_far(scene)
-    for name, case in cases.items():
+def tank_in_words(scene: Scene, node: str) -> str:
+    title = scene.plant.brief(node).title
+    is_the_one = title == "Surge tank" and len(scene.project.tanks) == 1
+    return "tank" if is_the_one else title[0].lower() + title[1:]
+
+
+def run_in_words(name: str) -> h.Element:
+    return h.code[run_title(name)]
+
+
+def collapse_sentence(scene: Scene, node: str) -> h.Node:
+    """Nothing, unless the plant cannot hold its load; then no level means anything."""
+    for name, case in _load_cases(scene, node).items():
         if not case.completed:
             when = scene.show(round(float(case.lowest_run["time_s"][-1])), "s")
-            return ["The plant cannot hold its load in ", h.code[name], f": it collapses after {when}."]
+            return ["The plant cannot hold its load in ", run_in_words(name), f": it collapses after {when}."]
+    return None
 
-    def extreme(side: Side, within: str, past: str) -> h.Node:
-        found = envelope.tank_level(side, node)
-        margin, bound = min(_rooms(scene, node, side, found), default=(0.0, ""))
-        room = bound and f", {scene.show(abs(margin), 'm')} {past if margin < 0 else within} {bound}"
-        return [f"{scene.show(found.value, 'm')} in ", h.code[found.run.name], room]
 
-    title = scene.plant.brief(node).title
-    whose = (
-        "tank" if title == "Surge tank" and len(scene.project.tanks) == 1 else title[0].lower() + title[1:]
-    )
-    failures = [
-        [f"The {whose} is {case.outcome} after {case.outcome_at_s:.0f} s in ", h.code[name], ". "]
-        for name, case in cases.items()
-        if case.outcome != "ok"
-    ]
-    return [
-        failures[:1],
-        "The level peaks at " if whose == "tank" else f"The {whose} peaks at ",
-        extreme("highest", "under", "too high for"),
-        ", and falls to ",
-        extreme("lowest", "clear of", "too low for"),
-        ".",
-    ]
+def failure_sentence(scene: Scene, node: str) -> h.Node:
+    """Nothing, unless the tank is overtopped or drained."""
+    for name, case in _load_cases(scene, node).items():
+        if case.outcome != "ok":
+            failure = (
+                f"The {tank_in_words(scene, node)} is {case.outcome} after {case.outcome_at_s:.0f} s in "
+            )
+            return [failure, run_in_words(name), ". "]
+    return None
+
+
+def room_in_words(scene: Scene, node: str, side: Side, found: Extreme) -> str:
+    """How an extreme level stands to its nearest bound, as a clause."""
+    within, past = ("under", "too high for") if side == "highest" else ("clear of", "too low for")
+    margin, bound = min(_rooms(scene, node, side, found), default=(0.0, ""))
+    return bound and f", {scene.show(abs(margin), 'm')} {past if margin < 0 else within} {bound}"
 
 
 def run_detail(scene: Scene, found: Extreme) -> str:
-    return f"{found.run.name}, so far" if analyses.events_can_wait(scene) else found.run.name
+    title = run_title(found.run.name)
+    return f"{title}, so far" if analyses.events_can_wait(scene) else title
 
 
 def level_headlines(scene: Scene, node: str, link: str = "") -> list[Headline]:
@@ -95,8 +101,11 @@ def level_headlines(scene: Scene, node: str, link: str = "") -> list[Headline]:
 
     def headline(side: Side) -> Headline:
         found = envelope.tank_level(side, node)
-        tone: Tone = "fail" if any(margin < 0 for margin, _ in _rooms(scene, node, side, found)) else ""
-        return Headline(f"{side.capitalize()} level", found.value, "m", run_detail(scene, found), tone, link)
+        rooms = [room for room, _ in _rooms(scene, node, side, found)]
+        tone: Tone = "fail" if any(room < 0 for room in rooms) else ""
+        bounds = [found.value + (room if side == "highest" else -room) for room in sorted(rooms)[:1]]
+        label = f"{side.capitalize()} level"
+        return Headline(label, found.value, "m", run_detail(scene, found), tone, link, bounds)
 
     highest, lowest = headline("highest"), headline("lowest")
     held = all(case.completed for case in _load_cases(scene, node).values())

@@ -3,24 +3,24 @@
 import base64
 import datetime
 from itertools import groupby
-from typing import Any
 
 import htpy as h
-import orjson
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import headrace
+from headrace.plant.resolve import resolve
 from headrace.project.file import dumps
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import checks_table, obstacles
 from headrace_dashboard.components.described import inputs_of
-from headrace_dashboard.components.view import Panel
 from headrace_dashboard.components.widgets import remark, verdict
-from headrace_dashboard.figures.plot import figure
-from headrace_dashboard.pages.methods import methods_text
-from headrace_dashboard.report.content import Report
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.report.content import Chapter, Report
+from headrace_dashboard.report.figures import Numbering
+from headrace_dashboard.report.methods import used_methods
 from headrace_dashboard.resources import resource
+from headrace_dashboard.run_titles import with_run_titles
 
 _DRAW = """for (const box of document.querySelectorAll("[data-figure]")) {
   const { data, layout } = JSON.parse(box.dataset.figure);
@@ -29,89 +29,180 @@ _DRAW = """for (const box of document.querySelectorAll("[data-figure]")) {
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
 
-def _panel(panel: Panel, report: Report) -> h.Element:
-    drawn: Any = None
-    if panel.chart:
-        height = 380 if panel.chart.to_scale and not panel.short else 255
-        drawn = figure(panel.chart, report.units, "light", size=(460, height - 100))
-        drawn["layout"] |= {"width": 680, "height": height}
-    title = f"{panel.title}: {panel.subject}" if panel.subject else panel.title
-    return h.section(".panel")[
-        h.h3[title], drawn and h.div(data_figure=orjson.dumps(drawn).decode()), panel.body
+_MOST_FINDINGS = 9  # so that the first page is one page
+
+
+def _title_block(report: Report) -> h.Node:
+    issue = report.issue
+    link = issue.link.startswith(("http://", "https://", "/")) and h.a(".aside", href=issue.link)[issue.link]
+    cells: dict[str, h.Node] = {
+        "Revision": [issue.revision, link],
+        "Date": str(datetime.date.today()),
+        "Prepared by": issue.prepared_by,
+        "Checked by": issue.checked_by,
+    }
+    return h.header(".title-block")[
+        h.div(".title")[h.p["Waterway design report"], h.h1[report.project.name]],
+        [h.div[h.span(".aside")[label], value] for label, value in cells.items()],
     ]
 
 
-def _verdicts(report: Report) -> h.Node:
+def _plant_in_words(report: Report) -> str:
+    project, show = report.project, report.units.show
+    plant = analyses.attempt(resolve, project)
+    if plant is None:
+        return ""
+    waterway, tanks = plant.waterway, len(project.tanks)
+    length = sum(pipe.length_m for pipe in project.pipes)
+    return (
+        f"The plant takes {show(waterway.rated_flow, 'm³/s')} under a gross head of {show(waterway.gross_head, 'm')}, "
+        f"through {show(length, 'm')} of tunnel and pipe, with {tanks or 'no'} surge tank{'s' * (tanks > 1)}. "
+    )
+
+
+def _first_page(report: Report, numbering: Numbering) -> h.Node:
+    """All that a reader needs who reads no more."""
+    overview = next((chapter for chapter in report.chapters if chapter.path == "/"), None)
+    if report.checks is None or overview is None:
+        lead: h.Node = [verdict("incomplete"), " The plant has no steady state, so no check could be run."]
+        return [h.h2["Summary"], h.p(".lead")[lead]]
+    found, others = report.checks, [chapter for chapter in report.chapters if chapter is not overview]
+    # The first chapter of each page speaks for it, before any second one.
+    firsts = list({chapter.path: chapter for chapter in reversed(others)}.values())
+    shown = [*firsts, *(chapter for chapter in others if chapter not in firsts)][:_MOST_FINDINGS]
+    findings = [
+        [h.dt[chapter.title], h.dd[chapter.answer.sentence]] for chapter in others if chapter in shown
+    ]
+    mends = [
+        h.li[f"{check.name}: ", report.units.reword(check.mend)]
+        for check in found.obstacles[:4]
+        if check.mend
+    ]
+    cautions = [check.name for check in found.checks if check.verdict == "caution"]
+    section = next((panel.chart for panel in overview.panels if panel.chart), None)
+    has_room = len(mends) + len(shown) < 9
+    return [
+        h.h2["Summary"],
+        h.p(".lead")[verdict(found.verdict), " ", overview.answer.sentence, " ", obstacles(found)],
+        bool(mends) and h.ul[mends],
+        h.p[_plant_in_words(report), report.project.notes[:400], "…" * (len(report.project.notes) > 400)],
+        summary.headlines(overview.answer, report.units),
+        h.dl(".findings")[findings],
+        numbering.chart("The waterway in long section, with heights exaggerated", section, 210)
+        if section and has_room
+        else None,
+        remark(
+            "A verdict covers only the runs that the design gives or generates. ",
+            f"Checks not asked for: {found.not_asked}. Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. ",
+            "Sections 1 and 2 list them.",
+        ),
+    ]
+
+
+def _checks(report: Report, numbering: Numbering) -> h.Node:
     if report.checks is None:
-        lead: h.Node = h.p(".sentence")[
-            verdict("incomplete"), " The plant has no steady state, so no check could be run."
-        ]
-    else:
-        found = report.checks
-        lead = [
-            h.p(".sentence")[verdict(found.verdict), f" {found.tally} {obstacles(found)}"],
-            checks_table(found.checks, report.units, linked=False),
-        ]
-    answers = [
-        [h.h3[chapter.title], h.p(".sentence")[chapter.answer.sentence]]
-        for chapter in report.chapters
-        if not chapter.title.startswith(("Waterway", "Surge conditions"))
+        return h.p["No check could be run."]
+    table = checks_table(report.checks.checks, report.units, linked=False)
+    return [
+        h.p[report.checks.tally],
+        numbering.with_captions("Checks, with those that need attention first", table),
     ]
-    return [h.h2["Verdicts"], lead, answers]
+
+
+def _warnings(report: Report) -> h.Node:
+    return [
+        [h.p[line] for line in report.project.notes.splitlines()],
+        h.ul[[h.li[with_run_titles(warning)] for warning in report.warnings]]
+        if report.warnings
+        else h.p["There is no warning."],
+        h.p[
+            "Each model's own assumptions stand with its method",
+            "." if "methods" in report.issue.sections else ", in the manual.",
+        ],
+    ]
+
+
+def _chapter(chapter: Chapter, report: Report, numbering: Numbering) -> h.Node:
+    return [
+        chapter.path != "/"
+        and [h.p(".sentence")[chapter.answer.sentence], summary.headlines(chapter.answer, report.units)],
+        numbering.panels(chapter.panels),
+    ]
 
 
 def _inputs(report: Report) -> h.Node:
     groups = groupby(inputs_of(report.project), key=lambda found: found.place[:-1])
-    tables = [
-        h.table[
-            h.caption[" › ".join(place) or "Plant"],
-            h.tbody[[h.tr[h.td[found.place[-1]], h.td[found.text(report.units)]] for found in inputs]],
+    lists = [
+        h.dl[
+            h.dt(".place")[" › ".join(place) or "Plant"],
+            [
+                [h.dt[found.place[-1]], h.dd[found.text(report.units)]]
+                for found in inputs
+                if found.path != ("notes",)
+            ],
         ]
         for place, inputs in groups
     ]
-    return [h.h2(".fresh")["Inputs"], h.div(".inputs")[tables]]
+    return h.div(".inputs")[lists]
+
+
+def _parts(report: Report, numbering: Numbering) -> list[tuple[str, str, h.Node]]:
+    """After the first page: each part's number or letter, its title and its content."""
+    chapters = [("Checks", _checks(report, numbering)), ("Assumptions and warnings", _warnings(report))]
+    chapters += [(each.title, _chapter(each, report, numbering)) for each in report.chapters if each.panels]
+    appendices: list[tuple[str, h.Node]] = []
+    if "inputs" in report.issue.sections:
+        appendices.append(("Inputs", _inputs(report)))
+    if "methods" in report.issue.sections:
+        appendices.append(("Methods", used_methods(report)))
+    if "file" in report.issue.sections:
+        appendices.append(("Project file", h.pre(".file")[dumps(report.project)]))
+    numbered = [(str(number), *chapter) for number, chapter in enumerate(chapters, start=1)]
+    return numbered + [(letter, *appendix) for letter, appendix in zip("ABC", appendices, strict=False)]
+
+
+def _colophon(report: Report) -> h.Element:
+    content = base64.b64encode(dumps(report.project).encode()).decode()
+    file = h.a(download="project.toml", href=f"data:application/toml;base64,{content}")["its project file"]
+    return remark(
+        f"Made by Headrace {headrace.__version__}. As HTML, this report holds ",
+        file,
+        ", which gives these results again.",
+    )
+
+
+def _running_head(report: Report) -> str:
+    """The plant's name at the foot of each page, with every letter escaped for CSS."""
+    name = "".join(f"\\{ord(letter):06x}" for letter in report.project.name[:80])
+    return (
+        f'@page {{ @bottom-left {{ content: "{name}"; font: 8pt system-ui, sans-serif; color: #566370; }} }}'
+    )
 
 
 def html_report(report: Report) -> bytes:
-    project, text = report.project, dumps(report.project)
-    styles = "".join(
-        resource(f"assets/{name}").read_text(encoding="utf-8") for name in ("base.css", "report.css")
-    )
+    styles = [resource(f"assets/{name}").read_text(encoding="utf-8") for name in ("base.css", "report.css")]
     head = [
         h.meta(charset="utf-8"),
         h.meta(http_equiv="Content-Security-Policy", content=_POLICY),
-        h.title[project.name],
-        h.style[Markup(styles)],
+        h.title[report.project.name],
+        h.style[Markup("".join([*styles, _running_head(report)]))],
     ]
-    chapters = [
-        [
-            h.h2(class_="fresh" * (index == 0))[chapter.title],
-            summary.headlines(chapter.answer, report.units),
-            [_panel(panel, report) for panel in chapter.panels],
-        ]
-        for index, chapter in enumerate(report.chapters)
+    numbering = Numbering(report.units)
+    first_page = _first_page(report, numbering)
+    parts = _parts(report, numbering)
+    contents = [
+        h.li[h.a(href=f"#part-{number}")[h.span(".number")[number], title]] for number, title, _ in parts
     ]
-    file = h.a(
-        download="project.toml",
-        href=f"data:application/toml;base64,{base64.b64encode(text.encode()).decode()}",
-    )
     body = [
-        h.h1[project.name],
-        remark(f"Design review report, {datetime.date.today()}. Headrace {headrace.__version__}."),
-        project.notes and h.p[project.notes],
-        _verdicts(report),
-        chapters,
-        _inputs(report),
-        h.h2["Assumptions and warnings"],
-        h.ul[
-            [h.li[warning] for warning in report.warnings],
-            h.li["Each model's own assumptions follow, with its method."],
+        _title_block(report),
+        first_page,
+        h.h2(".fresh")["Contents"],
+        h.ul(".contents")[contents],
+        _colophon(report),
+        [
+            [h.h2(id=f"part-{number}")[h.span(".number")[number], title], content]
+            for number, title, content in parts
         ],
-        h.h2["Methods"],
-        methods_text(),
-        h.h2["Project file"],
-        remark("It is in SI, and gives these results again. ", file["Save it."]),
-        h.pre(".file")[text],
     ]
     scripts = [h.script[Markup(script)] for script in (get_plotlyjs(), _DRAW)]
     return str(h.html(lang="en")[h.head[head], h.body(".report")[h.main[body], scripts]]).encode()

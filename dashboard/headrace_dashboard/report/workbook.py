@@ -58,6 +58,9 @@ def _results(report: Report) -> Iterator[Sequence[Any]]:
                 line.detail,
             )
     yield from (("Warning", warning) for warning in report.warnings)
+    yield "Revision", report.issue.revision, report.issue.link
+    yield "Prepared by", report.issue.prepared_by
+    yield "Checked by", report.issue.checked_by
     yield "Version", f"Headrace {headrace.__version__}"
 
 

@@ -37,6 +37,7 @@ def _layout() -> html.Div:
     """Empty regions that each reply fills, and the graphs, which stay mounted so that zoom survives."""
     results = [
         html.Div(html.P("Loading…", className="sentence"), id="waiting"),
+        html.Div(id="welcome"),
         html.Div(id="summary"),
         html.Div(id="tabs"),
         html.Div([_slot(index) for index in range(SLOTS)], id="panels"),
@@ -45,9 +46,8 @@ def _layout() -> html.Div:
         html.Div(id="message", role="status"),
     ]
     stores = [dcc.Store(id=name) for name in ("request", "reply", "job-request", "job-reply")]
-    return html.Div(
-        [html.Header(id="header"), html.Aside(id="form"), html.Main(results), *stores], id="shell"
-    )
+    inputs = html.Aside([html.Div(id="form"), html.Div(id="hint")], id="side")
+    return html.Div([html.Header(id="header"), inputs, html.Main(results), *stores], id="shell")
 
 
 def create_app(access: Access, first: Project | None = None) -> Dash:

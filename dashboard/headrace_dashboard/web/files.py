@@ -1,13 +1,12 @@
 """Actions and dialogs that start, open and download a project."""
 
-from functools import cache
 from typing import Any
 
 import htpy as h
 import orjson
 
 from headrace.errors import InputError, refuse
-from headrace.examples import example, example_names
+from headrace.examples import example
 from headrace.opening import deck_text, loads
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
@@ -17,9 +16,8 @@ from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
 from headrace_dashboard.editing.draft import Draft, dotted, resolve, spec_at
 from headrace_dashboard.editing.session import Action, Session
-from headrace_dashboard.report.content import gather
-from headrace_dashboard.report.formats import WRITERS
 from headrace_dashboard.units import Units
+from headrace_dashboard.web.examples import example_cards
 
 _DRAFT_MARK = b'{"headrace_draft":'
 
@@ -117,47 +115,12 @@ def download_project(session: Session, args: dict[str, Any]) -> None:
     session.dialog, session.kept = "", True
 
 
-def download_report(session: Session, args: dict[str, Any]) -> None:
-    project = session.project()
-    session.send(
-        f"{project.name} report", args["suffix"], WRITERS[args["suffix"]](gather(project, session.units))
-    )
-    session.dialog = ""
-
-
-def report_dialog(session: Session) -> tuple[str, h.Node]:
-    forms = (
-        (
-            "Review report",
-            ".html",
-            "One file that opens offline and prints on A4: verdicts, plots, inputs and methods.",
-        ),
-        ("Excel workbook", ".xlsx", "Inputs, results, checks, and the series of every plot."),
-    )
-    return "Report", h.ul(".examples")[
-        [
-            h.li[button(name, "download_report", "quiet", suffix=suffix), h.p(".help")[words]]
-            for name, suffix, words in forms
-        ]
-    ]
-
-
-@cache
-def _examples() -> h.Node:
-    projects = {name: example(name) for name in example_names()}
-    return [
-        h.li[button(project.name, "open_example", "quiet", name=name), h.p(".help")[project.notes]]
-        for name, project in projects.items()
-    ]
-
-
 def open_dialog(session: Session) -> tuple[str, h.Node]:
     upload = file_button("Upload a project file…", "open_file", "", "primary", largest=LARGEST_FILE_BYTES)
     return "Open", [
         buttons(upload, button("New plant…", "show_dialog", dialog="new")),
         remark("A WHAMO deck opens too. You can also drop either on any page."),
-        h.h3["Examples"],
-        h.ul(".examples")[_examples()],
+        example_cards(),
     ]
 
 
@@ -186,7 +149,6 @@ ACTIONS: dict[str, Action] = {
         supply_table,
         start_plant,
         download_project,
-        download_report,
     )
 }
 DIALOGS = {
@@ -194,5 +156,4 @@ DIALOGS = {
     "open": open_dialog,
     "new": new_dialog,
     "tables": tables_dialog,
-    "report": report_dialog,
 }

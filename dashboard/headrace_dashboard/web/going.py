@@ -23,6 +23,7 @@ def go_to(session: Session, args: dict[str, Any]) -> None:
     session.path = next((page.path for page in PAGES.values() if section in page.sections), "/")
     index = rest.partition(".")[0]
     session.options.pop("part", None)
+    session.options.pop("find", None)
     if key in _ON_THE_HAMMER_PAGE:
         session.path = "/hammer"
     elif key in _ON_THE_REGULATION_PAGE:

@@ -10,11 +10,11 @@ from headrace.results import plain
 from headrace_dashboard.editing import references, structure
 from headrace_dashboard.editing.draft import project_of
 from headrace_dashboard.editing.session import Action, Session
-from headrace_dashboard.figures.export import chart_csv
+from headrace_dashboard.figures.export import chart_rows, csv_file
 from headrace_dashboard.pages import designs
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.units import Units
-from headrace_dashboard.web import files, importing, shell
+from headrace_dashboard.web import files, importing, reporting, shell
 from headrace_dashboard.web.going import go_to
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 
@@ -31,7 +31,9 @@ def download_csv(session: Session, args: dict[str, Any]) -> None:
     if panel.chart is None:
         raise refuse("", "That panel has no chart now.")
     session.send(
-        f"{results.scene.project.name} {panel.title}", ".csv", chart_csv(panel.chart, results.scene.units)
+        f"{results.scene.project.name} {panel.title}",
+        ".csv",
+        csv_file(chart_rows(panel.chart, results.scene.units)),
     )
 
 
@@ -40,11 +42,14 @@ ACTIONS: dict[str, Action] = (
     | references.ACTIONS
     | files.ACTIONS
     | importing.ACTIONS
+    | reporting.ACTIONS
     | {"go_to": go_to}
     | {"download_csv": download_csv}
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
-DIALOGS = files.DIALOGS | designs.DIALOGS | {"import": importing.import_dialog}
+DIALOGS = (
+    files.DIALOGS | designs.DIALOGS | {"import": importing.import_dialog, "report": reporting.report_dialog}
+)
 JOBS = {name: job for page in PAGES.values() for name, job in page.jobs.items()}
 
 

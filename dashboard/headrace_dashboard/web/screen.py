@@ -15,6 +15,7 @@ from headrace.project.model import Project
 from headrace.project.tables import table_notes
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import judged_sentence
+from headrace_dashboard.components.finder import find_box, found_inputs
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene, scene_of
 from headrace_dashboard.editing.draft import Draft, project_of
@@ -26,11 +27,13 @@ from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web import shell
 
 SLOTS = 6
+_PRESENTING_SCALE = 1.4
 _NOT_FOUND = Page(
     "",
     "Not found",
     lambda scene: Answer("There is no page at this address. Choose one above."),
     {"": lambda scene: []},
+    judged=False,
 )
 
 
@@ -39,6 +42,8 @@ class Results:
     """A page's results for one project. An error in the answer leaves none; one in the tab leaves the answer."""
 
     scene: Scene
+    tabs: Sequence[str] = ()  # those that apply
+    tab: str = ""
     answer: Answer | None = None
     panels: Sequence[Panel] = ()
     error: InputError | None = None
@@ -56,20 +61,24 @@ class Screen:
     good: bool = False  # whether the design as typed gave these results
 
 
-def page_and_tab(session: Session) -> tuple[Page, str]:
-    page = PAGES.get(session.path, _NOT_FOUND)
-    tab = session.options.get(f"tab:{page.path}", "")
-    return page, tab if tab in page.tabs else next(iter(page.tabs))
+def page_of(session: Session) -> Page:
+    return PAGES.get(session.path, _NOT_FOUND)
+
+
+def _without_results(scene: Scene) -> Results:
+    page = page_of(scene.session)
+    tabs = page.tabs_for(scene)
+    return Results(scene, tabs, scene.chosen(f"tab:{page.path}", tabs))
 
 
 def results_of(project: Project, session: Session) -> Results:
-    (page, tab), results = page_and_tab(session), Results(scene_of(project, session))
+    page, results = page_of(session), _without_results(scene_of(project, session))
     try:
         results.answer = page.answer(results.scene)
     except InputError as error:
         results.error = error
     try:
-        results.panels = () if session.summary_only else page.tabs[tab](results.scene)
+        results.panels = () if session.summary_only else page.tabs[results.tab](results.scene)
     except InputError as error:
         results.error = results.error or error
     return results
@@ -95,11 +104,11 @@ def shown_results(session: Session) -> tuple[Results, Sequence[Fault], bool]:
     if last and last.answer:
         return last, faults, True
     scene = results.scene if results else last.scene if last else scene_of(example(), session)
-    return Results(scene, error=InputError(faults)), faults, False
+    return replace(_without_results(scene), error=InputError(faults)), faults, False
 
 
 def with_ghosts(chart: Chart, index: int, baseline: Results | None) -> Chart:
-    """The chart with the baseline's own lines in grey behind it."""
+    """The chart with the baseline's own lines in grey."""
     before = baseline.panels[index].chart if baseline and index < len(baseline.panels) else None
     if before is None or (before.x.title, before.y.title) != (chart.x.title, chart.y.title):
         return chart
@@ -107,7 +116,8 @@ def with_ghosts(chart: Chart, index: int, baseline: Results | None) -> Chart:
     ghosts = [
         replace(line, name="Baseline", colour=MUTED, style="dot", legend=not n) for n, line in enumerate(own)
     ]
-    return replace(chart, lines=[*ghosts, *chart.lines])
+    is_opaque = any(line.style == "void" for line in chart.lines)
+    return replace(chart, lines=[*chart.lines, *ghosts] if is_opaque else [*ghosts, *chart.lines])
 
 
 def markup(node: h.Node) -> str:
@@ -115,7 +125,7 @@ def markup(node: h.Node) -> str:
 
 
 def _sentence(answer: Answer, scene: Scene) -> h.Element:
-    if not page_and_tab(scene.session)[0].sections:  # it is not about this one design
+    if not page_of(scene.session).judged:
         return h.p(".sentence")[answer.sentence]
     found = None if analyses.events_can_wait(scene) else analyses.checks(scene.project)
     return judged_sentence(answer.sentence, found)
@@ -130,15 +140,38 @@ def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: R
     )
     return [
         first,
-        summary.headlines(answer, results.scene.units, baseline.answer if baseline else None),
+        summary.headlines(
+            answer,
+            results.scene.units,
+            baseline.answer if baseline else None,
+            page_of(results.scene.session).path,
+        ),
         summary.notes([*map(results.scene.units.reword, answer.notes), *table_notes(results.scene.project)]),
     ]
 
 
+def _plot_size(panel: Panel, session: Session) -> tuple[int, int]:
+    """About the least area that a plot gets, in pixels, as assets/layout.css lays it out."""
+    window = min(session.window_px, 1440)
+    twelfths = 12 if window <= 1000 else panel.width if window > 1330 or panel.width == 12 else 6
+    return max((window - 360) * twelfths // 12 - 200, 170), 230 if panel.short else 430
+
+
+def _inputs(page: Page, form: Form, scene: Scene) -> h.Node:
+    """The page's own, or while the reader seeks one, all that match."""
+    if page.form is None:
+        return None
+    sought = scene.session.options.get("find", "") if page.judged else ""
+    own = found_inputs(form, sought) if sought.strip() else page.form(form, scene)
+    return [page.judged and find_box(sought), h.div(data_key=page.path + "?" * bool(sought.strip()))[own]]
+
+
 def draw(session: Session) -> Screen:
-    (page, tab), (results, faults, stale) = page_and_tab(session), shown_results(session)
-    scene = results.scene
-    baseline = _results_of_draft(session.baseline, session) if page.sections else None
+    page, (results, faults, stale) = page_of(session), shown_results(session)
+    scene, tab = results.scene, results.tab
+    baseline = (
+        _results_of_draft(session.baseline, session) if page.judged and page.path != "/whatif" else None
+    )
     form = Form(
         session.design,
         scene.units,
@@ -152,13 +185,16 @@ def draw(session: Session) -> Screen:
         panels = [Panel(tab, body=shell.explain(results.error, results.scene.session))]
     regions = {
         "header": shell.header(session, scene.project.name),
-        "form": page.form and h.div(data_key=page.path)[page.form(form, scene)],
+        "welcome": session.welcome and shell.welcome(),
+        "form": None if session.presenting else _inputs(page, form, scene),
         "summary": _summary(results, faults, stale, baseline),
         "tabs": [
-            shell.tab_bar(page, tab),
-            bool(page.sections or page.path == "/compare") and shell.pin_buttons(session),
+            shell.tab_bar(page.path, results.tabs, tab),
+            (page.judged or page.path == "/compare") and shell.tab_tools(session, tab),
         ],
-        "editor": page.editor and h.div(data_key=page.path)[page.editor(form, scene)],
+        "editor": not session.presenting
+        and page.editor
+        and h.div(data_key=page.path)[page.editor(form, scene)],
     }
     screen = Screen(
         view=f"{page.path} {tab}",
@@ -167,13 +203,16 @@ def draw(session: Session) -> Screen:
         unfinished=analyses.events_can_wait(scene),
         good=not stale and results.answer is not None,
     )
+    type_scale = _PRESENTING_SCALE if session.presenting else 1.0
     for index, panel in enumerate(panels):
         regions |= {f"head-{index}": shell.panel_head(panel, index), f"body-{index}": panel.body}
         chart = panel.chart and with_ghosts(panel.chart, index, baseline)
         classes = f"slot w{panel.width}" + " short" * panel.short + " charted" * bool(chart)
         screen.slots.append({"classes": classes, "click": chart and chart.click})
         revision = f"{page.path} {tab} {index} {session.units} {zlib.crc32(scene.project.name.encode())}"
-        size = (max(90 * panel.width - 200, 170), 230 if panel.short else 430)
-        screen.figures.append(figure(chart, scene.units, session.theme, revision, size) if chart else None)
+        size = _plot_size(panel, session)
+        screen.figures.append(
+            figure(chart, scene.units, session.theme, revision, size, type_scale) if chart else None
+        )
     screen.regions = {name: markup(node) for name, node in regions.items()}
     return screen

@@ -7,67 +7,98 @@ import htpy as h
 from markupsafe import Markup
 
 from headrace.errors import Fault, InputError, MissingSectionError
+from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.project.schema import specs
+from headrace_dashboard.components.methods import method_link
 from headrace_dashboard.components.view import Page, Panel
-from headrace_dashboard.components.widgets import button, buttons
+from headrace_dashboard.components.widgets import button, buttons, file_button
 from headrace_dashboard.editing.draft import key_in_words
 from headrace_dashboard.editing.session import Session
-from headrace_dashboard.pages.registry import PAGES
+from headrace_dashboard.pages.registry import GROUPS, PAGES
 from headrace_dashboard.units import Units
 
 
-def _local(label: str, command: str, hint: str) -> h.Element:
+def _local(label: str, command: str, hint: str, pressed: bool | None = None) -> h.Element:
     """A button that the browser handles alone."""
-    return h.button(type="button", data_command=command, title=hint, aria_label=hint)[label]
+    state = None if pressed is None else str(pressed).lower()
+    return h.button(type="button", data_command=command, title=hint, aria_label=hint, aria_pressed=state)[
+        label
+    ]
 
 
 def header(session: Session, plant: str) -> Markup:
-    return _header(session.path, session.units, plant)
+    return _header(session.path, session.units, plant, session.presenting, session.helping)
+
+
+def _menu(here: str) -> h.Element:
+    def link(page: Page) -> h.Element:
+        return h.a(href=page.path, aria_current="page" if page.path == here else None)[page.title]
+
+    return h.nav(aria_label="Pages")[
+        [
+            h.div(role="group", aria_label=name)[h.span(aria_hidden="true")[name], map(link, pages)]
+            for name, pages in GROUPS.items()
+        ]
+    ]
 
 
 @lru_cache(maxsize=64)
-def _header(here: str, units: str, plant: str) -> Markup:
-    links = [
-        h.a(href=path, aria_current="page" if path == here else None)[page.title]
-        for path, page in PAGES.items()
-    ]
-    tools: list[h.Node] = [
+def _header(here: str, units: str, plant: str, presenting: bool, helping: bool) -> Markup:
+    editing: list[h.Node] = [
         _local("↶", "undo", "Undo"),
         _local("↷", "redo", "Redo"),
         button("Open", "show_dialog", dialog="open"),
         button("Save", "show_dialog", dialog="save"),
         button("Download", "download_project"),
         button("Report", "show_dialog", dialog="report"),
+        _local("Help", "help", "Help under every input", helping),
+    ]
+    viewing = [
+        _local("Present", "present", "Present: large type, no inputs", presenting),
         _local(units.upper(), "units", f"{units.upper()} units: switch"),
         _local("◐", "theme", "Switch between light and dark"),
     ]
     parts: list[h.Node] = [
         h.div(".brand")[
-            h.strong["Headrace", h.span(".unsaved")["Unsaved changes"]], h.h1(title=plant)[plant]
+            h.strong["Headrace"], h.h1(title=plant)[plant], h.span(".unsaved")["Unsaved changes"]
         ],
-        h.nav(aria_label="Pages")[links],
-        h.div(".tools")[tools],
+        h.div(".tools")[not presenting and editing, viewing],
+        _menu(here),
     ]
     return Markup(h.fragment[parts])
 
 
-def tab_bar(page: Page, chosen: str) -> h.Node:
-    return len(page.tabs) > 1 and [
-        h.button(
-            type="button",
-            data_option=f"tab:{page.path}",
-            value=name,
-            aria_pressed=str(name == chosen).lower(),
-        )[name]
-        for name in page.tabs
+def welcome() -> h.Element:
+    return h.div(".welcome")[
+        h.span["Headrace designs a hydropower plant's waterway. This is an example: change any number."],
+        button("More examples", "show_dialog", dialog="open"),
+        button("Start a new plant", "show_dialog", dialog="new"),
+        file_button("Open a file or deck", "open_file", largest=LARGEST_FILE_BYTES),
+        _local("✕", "dismiss", "Dismiss this line"),
     ]
 
 
-def pin_buttons(session: Session) -> h.Element:
+def tab_bar(path: str, tabs: Sequence[str], chosen: str) -> h.Node:
+    return len(tabs) > 1 and _tab_buttons(path, tuple(tabs), chosen)
+
+
+@lru_cache(maxsize=64)
+def _tab_buttons(path: str, tabs: tuple[str, ...], chosen: str) -> Markup:
+    def tab(name: str) -> h.Element:
+        pressed = str(name == chosen).lower()
+        return h.button(type="button", data_option=f"tab:{path}", value=name, aria_pressed=pressed)[name]
+
+    return Markup(h.fragment[map(tab, tabs)])
+
+
+def tab_tools(session: Session, tab: str) -> h.Element:
+    """The link to this tab's method, and the baseline's buttons."""
+    method = method_link(session.path, tab)
+    link = method and h.a(".button.quiet", href=method)["How it is computed"]
     if session.baseline is None:
-        return h.div(".pin")[button("Pin as baseline", "pin")]
-    return h.div(".pin")[button("Pin again", "pin"), button("Unpin", "pin", off=True)]
+        return h.div(".pin")[link, button("Pin as baseline", "pin")]
+    return h.div(".pin")[link, button("Pin again", "pin"), button("Unpin", "pin", off=True)]
 
 
 def panel_head(panel: Panel, index: int) -> h.Node:

@@ -20,7 +20,7 @@ _cold = False  # whether this process has yet to load the solvers
 def warm_up() -> None:
     """Draw every page once, so that no user waits for the solvers to load."""
     for path, page in PAGES.items():
-        if page.sections:  # the others would open the database, which must wait until workers have forked
+        if page.judged:  # the others would open the database, which must wait until workers have forked
             respond({"session": {"path": path}})
     gc.freeze()  # or each full collection would walk all that the libraries have loaded, in the middle of an edit
 

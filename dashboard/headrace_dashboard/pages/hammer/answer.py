@@ -15,7 +15,9 @@ _PROPOSAL = (
 
 def _limited(scene: Scene, label: str, value: float, limit: float | None) -> Headline:
     detail = f"limit {scene.show(limit, '%')}" if limit else "no limit set"
-    return Headline(label, value, "%", detail, "fail" if limit and value > limit else "")
+    return Headline(
+        label, value, "%", detail, "fail" if limit and value > limit else "", limits=[limit] if limit else []
+    )
 
 
 def _make_up(scene: Scene, peak: Peak) -> str:

@@ -115,7 +115,7 @@ def _law(form: Form, path: Path) -> h.Node:
         for n, name in ((1, "One slope"), (2, "Two slopes"))
     ]
     return form.group(
-        "Law of every unit" if node == EVERY_NODE else f"Law of “{node}”",
+        "Gate schedule of every unit" if node == EVERY_NODE else f"Gate schedule at “{node}”",
         [path],
         sliders,
         h.div(".field")[buttons(slopes, button("Remove", "remove", "quiet danger", path=path))],
@@ -180,7 +180,9 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
         form.group(
             "More of this event",
             [[*path, key] for key in rest],
-            _adder("Add a law", "set_slopes", index, without_law, "For a node that moves on its own."),
+            _adder(
+                "Add a gate schedule", "set_slopes", index, without_law, "For a node that moves on its own."
+            ),
             _adder(
                 "Impose a flow",
                 "impose_flow",

@@ -127,14 +127,14 @@ def _search(scene: Scene, shown: Shown) -> h.Node:
     work = progress(scene, "closing", "Search for the best law", scene.project, shown.event.name)
     aim = remark(
         "It seeks the two slopes that keep pressure rise and overspeed furthest under their limits. "
-        "With no overspeed, it keeps within today's closing time."
+        "With no overspeed, it keeps within the present closing time."
     )
     if not work.parts:
         return [aim, work.controls]
     best, limits = work.parts[-1], shown.limits()
     law = next(law for law in best["openings"].values() if law[-1][1] < law[0][1])
     rows = [
-        ["Law", ", ".join(f"{opening:.0%} at {time:.3g} s" for time, opening in law)],
+        ["Closing law", ", ".join(f"{opening:.0%} at {time:.3g} s" for time, opening in law)],
         ["Pressure rise", scene.show(best["pressure_rise"], "%")],
     ]
     rows += [["Overspeed", scene.show(best["overspeed"], "%")]] * (best["overspeed"] is not None)

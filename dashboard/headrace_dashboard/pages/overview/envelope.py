@@ -13,6 +13,7 @@ from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, Axis, Chart, Lin
 from headrace_dashboard.figures.hammer import along_pipes
 from headrace_dashboard.figures.waterway import CHAINAGE, LongSection, node_marks, tank_spans
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.run_titles import run_title
 
 _COLUMNS_ON_A_SHEET = 6
 _MARKS = {"highest": "▲", "lowest": "▼"}
@@ -43,7 +44,7 @@ def _places(found: Reaches, envelope: Envelope) -> dict[str, Reach]:
 
 def _governing_table(scene: Scene, places: Mapping[str, Reach], runs: Mapping[str, RunReaches]) -> h.Element:
     def when(run: str, at: float) -> str:
-        return run if run in runs and runs[run].kind == "steady" else f"{run}, at {at:.0f} s"
+        return run if run in runs and runs[run].kind == "steady" else f"{run_title(run)}, at {at:.0f} s"
 
     units = scene.units
     rows = [
@@ -79,7 +80,7 @@ def _run_tables(
         shown = names[first : first + width]
         rows: list[list[h.Node]] = [
             [
-                h.span(".run")[name],
+                h.span(".run")[run_title(name)],
                 run.load_class,
                 *(cell(place, name, by_run[name].get(place)) for place in shown),
             ]

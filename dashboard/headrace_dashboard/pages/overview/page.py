@@ -4,6 +4,9 @@ import math
 
 import htpy as h
 
+from headrace.checks.bounds import limit_in
+from headrace.checks.design import Judgement
+from headrace.checks.tightness import length_scale, tightest
 from headrace.economics.study import designed_costs
 from headrace.envelope.model import Envelope
 from headrace.hammer.result import has_headrace
@@ -19,7 +22,14 @@ from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview import parts
 from headrace_dashboard.pages.overview.envelope import envelope_tab
-from headrace_dashboard.pages.verdicts import level_headlines, surge_sentence, volume_headline
+from headrace_dashboard.pages.verdicts import (
+    collapse_sentence,
+    failure_sentence,
+    level_headlines,
+    run_detail,
+    run_in_words,
+    volume_headline,
+)
 
 
 def plant_headlines(scene: Scene) -> list[Headline]:
@@ -43,7 +53,17 @@ def plant_headlines(scene: Scene) -> list[Headline]:
     elif envelope and envelope.of_kind("event").any():
         rise = envelope.pressure_rise()
         if rise and has_headrace(rise.value):
-            lines.append(Headline("Pressure rise", rise.value, "%", rise.run.name, link="/hammer"))
+            limit = limit_in(rise.run.load_class, "pressure_rise", scene.plant.limits)
+            lines.append(
+                Headline(
+                    "Pressure rise",
+                    rise.value,
+                    "%",
+                    run_detail(scene, rise),
+                    link="/hammer",
+                    limits=[limit] if limit else [],
+                )
+            )
     return lines
 
 
@@ -51,16 +71,40 @@ def _has_surge(envelope: Envelope) -> bool:
     return bool(envelope.waterway.tanks and envelope.of_kind("load case", "event").any())
 
 
+def _tightest_in_words(scene: Scene, found: Judgement) -> h.Node:
+    check = tightest(found.checks, length_scale(analyses.envelope(scene.project)))
+    if check is None or check.margin is None or (found.verdict == "fail" and check.verdict == "pass"):
+        return None
+    amount = scene.show(abs(check.margin), check.unit)
+    lead, room = "Tightest", f"with {amount} to spare"
+    if check.verdict == "fail":
+        lead, room = "Furthest out", f"{amount} past its limit"
+    run = check.case and [" in ", run_in_words(check.case)]
+    return [f"{lead} is ", h.code[check.name], f", {room}", run, "."]
+
+
+def _sentence(scene: Scene) -> h.Node:
+    if analyses.events_can_wait(scene):
+        return "The load cases are in; the verdict waits for the events."
+    found = analyses.checks(scene.project)
+    verdicts = [check.verdict for check in found.checks]
+    passed, failed = verdicts.count("pass"), verdicts.count("fail")
+    tally = {
+        "pass": f"The design passes {'its one check' if passed == 1 else f'all {passed} of its checks'}. ",
+        "fail": f"The design fails {failed} of its {passed + failed} checks. ",
+        "incomplete": "No check fails, but the design cannot be passed yet. ",
+    }
+    nodes = scene.plant.waterway.tank_nodes
+    failures = (collapse_sentence(scene, node) or failure_sentence(scene, node) for node in nodes)
+    return [tally[found.verdict], next(filter(None, failures), None) or _tightest_in_words(scene, found)]
+
+
 def answer(scene: Scene) -> Answer:
     project, conditions = scene.project, attempt(analyses.conditions, scene.project)
     notes = conditions.notes if conditions else ()
     if project.tanks and scene.plant.has_cases:
         notes = (*analyses.surge(project).notes, *notes)
-    if _has_surge(analyses.envelope_so_far(scene)):
-        return Answer(surge_sentence(scene, scene.plant.brief().node), plant_headlines(scene), notes)
-    gross = scene.show(scene.plant.waterway.gross_head, "m")
-    length = scene.show(sum(pipe.length_m for pipe in project.pipes), "m")
-    return Answer(f"A gross head of {gross} through {length} of pipe.", plant_headlines(scene), notes)
+    return Answer(_sentence(scene), plant_headlines(scene), notes)
 
 
 def _tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:

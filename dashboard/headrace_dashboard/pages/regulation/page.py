@@ -51,7 +51,7 @@ def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) 
         )
     detail = "at rated load" if least == rated else f"rated; the least is {scene.units.number(least, unit)}"
     tone: Tone = "fail" if limit is not None and least < limit else ""
-    return Headline(label, rated, unit, detail, tone)
+    return Headline(label, rated, unit, detail, tone, limits=[] if limit is None else [limit])
 
 
 def regulation_headlines(scene: Scene) -> list[Headline]:
@@ -68,7 +68,14 @@ def regulation_headlines(scene: Scene) -> list[Headline]:
     return [
         Headline("Water starting time Tw", tidy(study.water_time), "s", "at rated load"),
         Headline("Starting time Tm", tidy(study.starting_time), "s", source),
-        Headline("Speed rise", rise, "%", trip if study.closing_time else "needs a closing time", tone),
+        Headline(
+            "Speed rise",
+            rise,
+            "%",
+            trip if study.closing_time else "needs a closing time",
+            tone,
+            limits=[limit] if limit else [],
+        ),
         _margin(scene, study, "Gain margin", "gain_margin_db", "dB"),
         _margin(scene, study, "Phase margin", "phase_margin_deg", "°"),
     ]

@@ -1,4 +1,4 @@
-"""How sure the envelope is."""
+"""How the envelope moves with each uncertain input, and with all at once."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,6 +17,7 @@ from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Li
 from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
 from headrace_dashboard.pages.analyses import attempt, envelope_so_far
 from headrace_dashboard.pages.verdicts import shown_node
+from headrace_dashboard.run_titles import run_title
 
 
 def _batch(project: Project, parts: Sequence[Any], node: str) -> Any:
@@ -55,7 +56,7 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
     for index, (name, (times, low, middle, high)) in enumerate(batches[0].bands.items()):
         lines.append(
             Line(
-                f"{name}, 5 to 95 %",
+                f"{run_title(name)}, 5 to 95 %",
                 times + times[::-1],
                 low + high[::-1],
                 colour(3 * index),
@@ -63,7 +64,7 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
                 legend=False,
             )
         )
-        lines.append(Line(name, times, middle, colour(3 * index)))
+        lines.append(Line(run_title(name), times, middle, colour(3 * index)))
     rows = [
         [
             name,
@@ -94,7 +95,7 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
     ]
 
 
-def how_sure(scene: Scene) -> list[Panel]:
+def risk_tab(scene: Scene) -> list[Panel]:
     levels = uncertainty.level_tornado(scene.plant, shown_node(scene))
     charts = {
         f"{end.capitalize()} level": _tornado(

@@ -137,6 +137,12 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
     return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=fits) if lines else None
 
 
+def sized_so_far(scene: Scene) -> dict[SizedType, Any]:
+    """What the search has found for this design, by type."""
+    problem = _shown_problem(scene)
+    return dict(zip(TYPES, progress(scene, "sizing", "", problem.task, problem.node).parts, strict=False))
+
+
 def smallest_tab(scene: Scene) -> list[Panel]:
     problem, show = _shown_problem(scene), scene.show
     work = progress(scene, "sizing", "Find the smallest tanks", problem.task, problem.node)

@@ -11,11 +11,13 @@ from headrace.siphon.design import design_siphon
 from headrace.surge.akimoto import hand_check
 from headrace.surge.studies import governed_decay, peak_against_closure, surface_speed
 from headrace_dashboard.components.view import Panel, Scene
-from headrace_dashboard.components.widgets import picker, remark, table
+from headrace_dashboard.components.widgets import case_picker, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.figures.chart import DESIGN, GOOD, MUTED, OTHER, Axis, Chart, Line, Mark
-from headrace_dashboard.pages.tank.levels import chosen_run, compared_study, uniform_run
-from headrace_dashboard.pages.verdicts import shown_surge
+from headrace_dashboard.pages.tank.levels import chosen_run, uniform_run
+from headrace_dashboard.pages.tank.saving import compared_study
+from headrace_dashboard.pages.verdicts import shown_node, shown_surge
+from headrace_dashboard.run_titles import run_title
 
 
 def _modes_table(scene: Scene, found: Stability) -> h.Node:
@@ -38,7 +40,7 @@ def _modes_table(scene: Scene, found: Stability) -> h.Node:
 
 def stable(scene: Scene) -> list[Panel]:
     plant, surge = scene.plant, shown_surge(scene)
-    study, (name, run, case_picker) = compared_study(scene, surge), chosen_run(scene, surge)
+    study, (name, run, picker) = compared_study(scene, surge), chosen_run(scene, surge)
     designs = {"This tank": plant.waterway} | ({"Uniform": study.uniform_waterway} if study else {})
     margins = {label: stability(design, plant.peak_flow) for label, design in designs.items()}
     runs = {"This tank": run, "Uniform": uniform_run(study, name)}
@@ -56,8 +58,8 @@ def stable(scene: Scene) -> list[Panel]:
             "Surface speed",
             charts.speed_chart(speeds),
             width=6,
-            controls=case_picker,
-            subject=name,
+            controls=picker,
+            subject=run_title(name),
             short=True,
         ),
         Panel(
@@ -74,6 +76,11 @@ def stable(scene: Scene) -> list[Panel]:
     ]
 
 
+def has_hand_check(scene: Scene) -> bool:
+    node = shown_node(scene)
+    return any(hand_check(scene.plant.waterway, node, case) for case in scene.plant.cases())
+
+
 def by_hand(scene: Scene) -> list[Panel]:
     waterway, surge = scene.plant.waterway, shown_surge(scene)
     checks = {
@@ -82,14 +89,7 @@ def by_hand(scene: Scene) -> list[Panel]:
         if (found := hand_check(waterway, surge.tank, case))
     }
     if not checks:
-        return [
-            Panel(
-                "Akimoto's closed forms",
-                body=remark(
-                    "They need an open upstream tank, and a case that shuts off the whole flow at time 0."
-                ),
-            )
-        ]
+        return []
     name = scene.chosen("case", checks)
     case, (damped, start) = checks[name]
     closures = {"No friction": replace(damped, tunnel_damping=0.0), "Linearised friction": damped}
@@ -124,8 +124,8 @@ def by_hand(scene: Scene) -> list[Panel]:
             chart,
             caveat,
             width=7,
-            controls=picker("Case", "case", list(checks), name),
-            subject=name,
+            controls=case_picker(checks, name),
+            subject=run_title(name),
             short=True,
         ),
         Panel("Peak against closure time", peaks, width=5, short=True),
@@ -153,6 +153,6 @@ def siphon(scene: Scene) -> list[Panel]:
         charts.TIME, Axis("Basin level", "m"), [charts.level_line("Basin", found.routed, ghost=True)], marks
     )
     return [
-        Panel(f"The basin as barrels prime, in “{found.case}”", chart, width=7),
+        Panel(f"The basin as barrels prime, in “{run_title(found.case)}”", chart, width=7),
         Panel("Utsumi's rules", body=[table(["Quantity", "Value"], rows, numeric=(1,)), notes], width=5),
     ]

@@ -23,9 +23,11 @@ from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.verdicts import picked_node, shown_node, tank_picker
+from headrace_dashboard.run_titles import run_title
 from headrace_dashboard.units import Units
 
 RULE_NAMES = {"same-levels": "Same levels", "given-limits": "Given limits", "same-volume": "Same volume"}
+_RATES = ("dug_per_m3", "lined_per_m2")
 _PARTS = ("throttle", "chambers", "spillway", "air_cushion", "neck")
 
 
@@ -151,28 +153,38 @@ def _shown_tank(form: Form, scene: Scene) -> str | None:
     return next(iter(faulty), picked if picked in tanks else next(iter(tanks), None))
 
 
-def _brief_fields(form: Form, scene: Scene, node: str | None) -> h.Node:
-    """A tank's taper study and limits. The main tank's are the plant's, unless it has its own."""
+def _holders(form: Form, scene: Scene, node: str | None, part: str) -> list[Path]:
+    """Where a tank's taper study or limits stand. The main tank's are the plant's, unless it has its own."""
     plant, tank = attempt(resolve, scene.project), draft_tanks(form.draft).get(node or "")
     is_main = not plant or not plant.briefs or node in (None, plant.brief().node)
     holders: list[Path] = [[]] if is_main else []
-    studies = (
-        [*holders, tank] if tank and (not is_main or form.raw([*tank, "taper"]) is not None) else holders
-    )
-    limited = (
-        [*holders, tank] if tank and (not is_main or form.raw([*tank, "limits"]) is not None) else holders
-    )
-    cases = [case.name for case in (plant and attempt(plant.cases)) or ()]
-    for key in (*(dotted([*holder, "taper", "cases"]) for holder in studies), "sizing.cases"):
+    if tank and (not is_main or form.raw([*tank, part]) is not None):
+        holders.append(tank)
+    return holders
+
+
+def name_the_cases(form: Form, scene: Scene, keys: list[str]) -> None:
+    """Have the form show these lists of cases as boxes to tick."""
+    plant = attempt(resolve, scene.project)
+    cases = {case.name: run_title(case.name) for case in (plant and attempt(plant.cases)) or ()}
+    for key in keys:
         form.custom[key] = lambda path: form.names(path, cases)
+
+
+def limit_fields(form: Form, scene: Scene, node: str | None, start_open: bool = False) -> h.Node:
     limits: list[Path] = [
-        [*holder, "limits", key] for holder in limited for key in ("highest_level_m", "lowest_level_m")
+        [*holder, "limits", key]
+        for holder in _holders(form, scene, node, "limits")
+        for key in ("highest_level_m", "lowest_level_m")
     ]
     limits.append(["limits", "stability_margin"])
-    return [
-        [form.part([*holder, "taper"], start_open=False) for holder in studies],
-        form.group("Limits", limits, [form.field(path) for path in limits]),
-    ]
+    return form.group("Limits", limits, [form.field(path) for path in limits], start_open=start_open)
+
+
+def _study_fields(form: Form, scene: Scene, node: str | None) -> h.Node:
+    studies = [[*holder, "taper"] for holder in _holders(form, scene, node, "taper")]
+    name_the_cases(form, scene, [dotted([*study, "cases"]) for study in studies])
+    return [form.part(study, start_open=False) for study in studies]
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
@@ -185,8 +197,9 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
     return [
         tank_picker(scene),
         own,
-        _brief_fields(form, scene, node),
-        [form.group(form.spec([key]).label, [[key]], form.some([key])) for key in ("sizing", "uncertainty")],
+        _study_fields(form, scene, node),
+        limit_fields(form, scene, node, start_open=True),
+        form.group("Rates", [["sizing", rate] for rate in _RATES], form.fields(["sizing"], _RATES)),
         [form.part([node]) for node in SHORT_FORM_TANKS if node not in tanks],
         form.part(["siphon"], start_open=False),
     ]

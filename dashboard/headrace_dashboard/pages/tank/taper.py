@@ -18,6 +18,7 @@ from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, INK, OTHER, Axis
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.tank.sidebar import RULE_NAMES, rule_buttons
 from headrace_dashboard.pages.verdicts import shown_node
+from headrace_dashboard.run_titles import run_title
 
 FLARE = Axis("K", "1/m")
 _POINTS = 17
@@ -101,7 +102,9 @@ def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
         for part in (found.upper, found.lower, found.whole, found.equal_margin)
     ]
     governs = (
-        f"{found.highest_case} (top), {found.lowest_case} (bottom)" if found.whole else " ".join(found.notes)
+        f"{run_title(found.highest_case or '')} (top), {run_title(found.lowest_case or '')} (bottom)"
+        if found.whole
+        else " ".join(found.notes)
     )
     return [
         RULE_NAMES[rule],

@@ -1,0 +1,52 @@
+// Changing any number without typing: by the arrow keys, or by dragging its label or unit.
+(function () {
+  const PIXELS_A_STEP = 6;
+  const USUAL_SHARE = 0.03; // a step is the power of ten under this share of the value
+
+  // The server's parser is the judge of what was typed. What it might query is left alone here.
+  function read(input) {
+    const text = (input.value.trim() || input.placeholder || "0").replace(/\s/g, "");
+    const suffix = text.endsWith("%") ? "%" : "";
+    const digits = text.replace(/%$/, "").replace("−", "-");
+    if (/^-?[1-9]\d{0,2},\d{3}$/.test(digits)) return null;
+    const value = Number(digits.replace(",", "."));
+    if (!Number.isFinite(value)) return null;
+    const usual = 10 ** Math.floor(Math.log10(USUAL_SHARE * Math.abs(value) || 0.1));
+    return { value, suffix, step: Number(input.dataset.step ?? usual), isWhole: input.dataset.step === "1" };
+  }
+
+  function write(input, start, steps, event) {
+    const factor = event.shiftKey ? 10 : event.altKey && !start.isWhole ? 0.1 : 1;
+    const moved = start.value + steps * factor * start.step;
+    const text = (Math.abs(moved) < 1e-9 * start.step ? 0 : Number(moved.toPrecision(12))) + start.suffix;
+    if (text === input.value) return;
+    input.value = text;
+    input.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  document.addEventListener("keydown", (event) => {
+    const steps = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    const input = steps && event.target.closest?.("input.number");
+    const start = input && read(input);
+    if (!start) return;
+    event.preventDefault();
+    write(input, start, steps, event);
+  });
+
+  document.addEventListener("pointerdown", (down) => {
+    const handle = down.target.closest?.("label > .name, .unit");
+    const input = handle?.parentElement.querySelector("input.number");
+    const start = input && down.button === 0 && read(input);
+    if (!start) return;
+    let hasMoved = false;
+    const follow = (event) => {
+      const steps = Math.trunc((event.clientX - down.clientX) / PIXELS_A_STEP);
+      if (steps && !hasMoved) input.focus({ preventScroll: true });
+      hasMoved ||= steps !== 0;
+      if (hasMoved) write(input, start, steps, event);
+    };
+    const drag = new AbortController();
+    document.addEventListener("pointermove", follow, { signal: drag.signal });
+    for (const end of ["pointerup", "pointercancel"]) document.addEventListener(end, () => drag.abort(), { signal: drag.signal });
+  });
+})();

@@ -1,0 +1,28 @@
+// Playing the surge in the tank's section, by moving its slider as fast as the answers come.
+(function (headrace) {
+  const WHOLE_RUN_MS = 16000;
+  const FRAME_MS = 50;
+  let timer = null;
+  const slider = () => document.querySelector("[data-option=moment]");
+
+  function stop() {
+    clearInterval(timer);
+    timer = null;
+    headrace.change(() => delete headrace.session.options.playing);
+  }
+
+  headrace.playOrPause = function () {
+    if (timer) return stop();
+    const last = Number(slider().max);
+    const first = Number(slider().value) % last;
+    const began = performance.now();
+    headrace.change(() => (headrace.session.options.playing = "true"));
+    timer = setInterval(() => {
+      const moment = Math.min(Math.round(first + (last * (performance.now() - began)) / WHOLE_RUN_MS), last);
+      if (slider()) headrace.change(() => (headrace.session.options.moment = String(moment)));
+      if (!slider() || moment === last || headrace.offline) stop();
+    }, FRAME_MS);
+  };
+
+  document.addEventListener("input", (event) => timer && event.target === slider() && stop());
+})((window.headrace ??= {}));

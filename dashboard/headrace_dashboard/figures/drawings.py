@@ -1,0 +1,173 @@
+"""A chart as a drawing to take away: SVG for documents, and DXF for CAD."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import htpy as h
+import numpy as np
+
+from headrace.results import Floats
+from headrace_dashboard.figures.chart import OPACITIES, Chart, Line
+from headrace_dashboard.figures.plot import palette, spread
+from headrace_dashboard.figures.section import Section
+from headrace_dashboard.units import Units
+
+_STROKES = {"lining": 4.5, "wall": 2.4, "solid": 2.4}
+_HALO = {"stroke": "#fff", "stroke_width": "3", "paint_order": "stroke"}
+_DASHES = {"dash": "7 4", "dot": "2 4"}
+_SHEET_PX, _MARGIN_PX, _LABELS_PX, _LINE_PX = 720, 30, 150, 17
+_DXF_UNITS = {"si": 6, "us": 2}  # metres and feet, as DXF numbers them
+_DXF_COLOURS = {
+    "TANK": 7,
+    "PASSAGES": 7,
+    "TUNNEL": 7,
+    "INNER_WALLS": 1,
+    "LEVELS": 5,
+    "DIMENSIONS": 8,
+    "TITLE": 7,
+}
+
+
+def _pieces(line: Line) -> Iterator[Floats]:
+    """Its points, in the runs between its breaks."""
+    points = np.column_stack([np.array(line.x, dtype=float, ndmin=1), np.array(line.y, dtype=float, ndmin=1)])
+    for piece in np.split(points, np.flatnonzero(np.isnan(points).any(axis=1))):
+        if len(piece := piece[np.isfinite(piece).all(axis=1)]):
+            yield piece
+
+
+class _Sheet:
+    """From metres to pixels, with the chart's lines filling a box."""
+
+    def __init__(self, chart: Chart, width: float, height: float, margin: float) -> None:
+        points = np.concatenate([piece for line in chart.lines for piece in _pieces(line)])
+        self.least, self.most, self.margin = points.min(axis=0), points.max(axis=0), margin
+        self.scales = np.array([width, height]) / np.maximum(self.most - self.least, 1e-9)
+        if chart.to_scale:
+            self.scales[:] = self.scales.min()
+        self.width, self.height = ((self.most - self.least) * self.scales + 2 * margin).tolist()
+        self.colours = palette("light")
+
+    def x(self, distance: float) -> float:
+        return round(float(self.margin + (distance - self.least[0]) * self.scales[0]), 2)
+
+    def y(self, level: float) -> float:
+        return round(float(self.margin + (self.most[1] - level) * self.scales[1]), 2)
+
+    def shape(self, line: Line) -> h.Node:
+        colour = self.colours["paper" if line.style == "void" else line.colour]
+        if line.style == "labels":
+            places = zip(next(_pieces(line)).tolist(), line.labels, strict=True)
+            return [
+                h.text(x=str(self.x(x)), y=str(self.y(y) - 5), text_anchor="middle", fill=colour, **_HALO)[
+                    words
+                ]
+                for (x, y), words in places
+            ]
+        paths = [
+            "M" + " ".join(f"{self.x(x)},{self.y(y)}" for x, y in piece.tolist()) for piece in _pieces(line)
+        ]
+        style: dict[str, Any] = {"fill": colour, "fill-opacity": str(OPACITIES.get(line.style, 0))}
+        if line.style not in OPACITIES:
+            style |= {"stroke": colour, "stroke-width": str(_STROKES.get(line.style, 1.2))}
+            style["stroke-dasharray"] = _DASHES.get(line.style)
+        return h.g(style, data_name=line.name)[[h.path(d=path) for path in paths]]
+
+
+def thumbnail(chart: Chart, width: int = 150, height: int = 84) -> h.Element:
+    """Its lines alone, small."""
+    sheet = _Sheet(chart, width, height, 4)
+    shapes = [
+        sheet.shape(line)
+        for line in chart.lines
+        if line.style not in ("labels", "points") and line.name != "Dimensions"
+    ]
+    return h.svg(".thumbnail", viewBox=f"0 0 {sheet.width:.0f} {sheet.height:.0f}", aria_hidden="true")[
+        shapes
+    ]
+
+
+def _level_marks(chart: Chart, sheet: _Sheet, units: Units) -> Iterator[h.Node]:
+    marks = sorted((mark for mark in chart.marks if mark.axis == "y"), key=lambda mark: -mark.value)
+    places = spread([sheet.y(mark.value) for mark in marks], _LINE_PX, np.inf)
+    for mark, place in zip(marks, places, strict=True):
+        colour, right = sheet.colours[mark.colour], sheet.width - sheet.margin
+        path = f"M{sheet.margin},{sheet.y(mark.value)} H{right:.1f} L{right + 14:.1f},{place}"
+        yield h.path(d=path, fill="none", stroke=colour, stroke_dasharray="2 3")
+        yield h.text(x=f"{right + 18:.1f}", y=str(place + 4), fill=colour)[
+            f"{mark.label} {units.show(mark.value, 'm')}"
+        ]
+
+
+def section_svg(chart: Chart, units: Units, title: str) -> bytes:
+    sheet = _Sheet(chart, _SHEET_PX, _SHEET_PX, _MARGIN_PX)
+    captions = [(title, "ink"), ("To scale." if chart.to_scale else "Heights exaggerated.", "muted")]
+    captions += [
+        (f"Dotted: {line.name.lower()}" if line.style == "dot" else line.name, line.colour)
+        for line in chart.lines
+        if line.legend
+    ]
+    width = max(sheet.width + _LABELS_PX, 2 * _MARGIN_PX + 7.5 * len(title))
+    height = sheet.height + _LINE_PX * (len(captions) + 1)
+    content: list[h.Node] = [
+        h.title[title],
+        h.rect(width="100%", height="100%", fill=sheet.colours["paper"]),
+        [sheet.shape(line) for line in chart.lines],
+        list(_level_marks(chart, sheet, units)),
+        [
+            h.text(x=str(_MARGIN_PX), y=f"{sheet.height + _LINE_PX * row:.0f}", fill=sheet.colours[colour])[
+                words
+            ]
+            for row, (words, colour) in enumerate(captions)
+        ],
+    ]
+    size = {"width": f"{width:.0f}", "height": f"{height:.0f}", "viewBox": f"0 0 {width:.0f} {height:.0f}"}
+    return str(
+        h.svg(size, xmlns="http://www.w3.org/2000/svg", font_family="sans-serif", font_size="13")[content]
+    ).encode()
+
+
+def section_dxf(section: Section, title: str) -> bytes:
+    """At full size, in metres or feet, with y the elevation. Each hollow is a closed polyline."""
+    from ezdxf.enums import TextEntityAlignment
+    from ezdxf.filemanagement import new
+
+    units, document = section.units, new("R2010", units=_DXF_UNITS[section.units.system])
+    space, text_height = document.modelspace(), units.from_si(section.size / 55, "m")
+    for layer, colour in _DXF_COLOURS.items():
+        document.layers.add(layer, color=colour)
+
+    def draw(layer: str, xs: list[float], ys: list[float], closed: bool = False) -> None:
+        points = units.from_si(np.column_stack([xs, ys]), "m").tolist()
+        space.add_lwpolyline(points[:-1] if closed else points, close=closed, dxfattribs={"layer": layer})
+
+    def write(layer: str, words: str, x: float, y: float, centred: bool = False) -> None:
+        # CAD reads "%%" and a backslash as codes.
+        plain = words.replace("\u00a0", " ").replace("%%", "% %").replace("\\", "/")
+        text = space.add_text(" ".join(plain.split()), height=text_height, dxfattribs={"layer": layer})
+        align = TextEntityAlignment.BOTTOM_CENTER if centred else TextEntityAlignment.BOTTOM_LEFT
+        text.set_placement((units.from_si(x, "m"), units.from_si(y, "m")), align=align)
+
+    layers = {"TANK": section.basins, "PASSAGES": section.passages, "TUNNEL": [section.tunnel]}
+    for layer, hollows in layers.items():
+        for hollow in hollows:
+            draw(layer, *hollow.outline, closed=True)
+    for xs, ys in section.inner_walls():
+        draw("INNER_WALLS", xs, ys)
+    for size in section.labels():
+        if size.left < size.right:
+            draw("DIMENSIONS", [size.left, size.right], [size.level] * 2)
+        write("DIMENSIONS", size.words, (size.left + size.right) / 2, size.level, centred=True)
+    left = min(float(hollow.left.min()) for hollow in section.hollows)
+    right = max(float(hollow.right.max()) for hollow in section.hollows)
+    marks = sorted(section.marks, key=lambda mark: mark.value)
+    for mark, place in zip(
+        marks, spread([mark.value for mark in marks], section.size / 40, np.inf), strict=True
+    ):
+        draw("LEVELS", [left, right], [mark.value] * 2)
+        write("LEVELS", f"{mark.label} {units.show(mark.value, 'm')}", right + section.size / 55, place)
+    write("TITLE", title, left, float(section.tunnel.levels[0]) - 0.16 * section.size)
+    content = io.StringIO()
+    document.write(content)
+    return content.getvalue().encode()

@@ -1,0 +1,51 @@
+"""Which load governs a tank's levels, and why."""
+
+import htpy as h
+
+from headrace.envelope.model import Extreme, Side
+from headrace_dashboard.components.view import Scene
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.verdicts import (
+    collapse_sentence,
+    failure_sentence,
+    room_in_words,
+    run_in_words,
+    tank_in_words,
+)
+
+
+def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
+    run, show = found.run, scene.show
+    upstream = scene.plant.waterway.tank(node).upstream
+    start = f", reservoir {show(run.reservoir_level, 'm')}" if upstream else ""
+    case = next((case for case in scene.plant.cases() if case.name == run.name), None)
+    if run.kind == "steady":
+        return "no swing goes further"
+    if case is None or run.kind != "load case" or not case.changes:
+        return f"after {found.at:.0f} s{start}"
+    if case.worst_timed:
+        return "its last step falls at the worst moment of the swing"
+    change = case.flows[-1] - case.flows[0]
+    if found.at == 0 or change == 0:
+        return "that is where it starts" if found.at == 0 else f"after {found.at:.0f} s{start}"
+    step = f"{show(abs(change), 'm³/s')} {'taken on' if change > 0 else 'shut off'}{start}"
+    first_swing: Side = "highest" if (change < 0) == upstream else "lowest"
+    return step if side == first_swing else f"back-swing of {step}"
+
+
+def governing_sentence(scene: Scene, node: str) -> h.Node:
+    if collapse := collapse_sentence(scene, node):
+        return collapse
+    envelope, whose = analyses.envelope_so_far(scene), tank_in_words(scene, node)
+
+    def clause(side: Side) -> h.Node:
+        found = envelope.tank_level(side, node)
+        room = room_in_words(scene, node, side, found)
+        return [run_in_words(found.run.name), f" ({_cause(scene, node, side, found)}){room}"]
+
+    peak = "The peak" if whose == "tank" else f"The peak in the {whose}"
+    return [
+        failure_sentence(scene, node),
+        [f"{peak} comes in ", clause("highest")],
+        ["; the trough in ", clause("lowest"), "."],
+    ]

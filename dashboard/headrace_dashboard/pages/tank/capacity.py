@@ -1,0 +1,98 @@
+"""Radius and volume against level, and the files that take the tank to other programs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from headrace.results import Floats
+from headrace_dashboard.components.view import Panel, Scene, scene_of
+from headrace_dashboard.components.widgets import button, remark, table
+from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.figures.chart import Axis, Chart, Line
+from headrace_dashboard.figures.drawings import section_dxf, section_svg
+from headrace_dashboard.figures.export import csv_file
+from headrace_dashboard.figures.section import Section
+from headrace_dashboard.figures.waterway import ELEVATION
+from headrace_dashboard.pages.tank.levels import section_chart, section_of
+from headrace_dashboard.pages.verdicts import shown_surge
+
+_COLUMNS = {"Level": "m", "Shaft's radius": "m", "Free surface": "m²", "Volume under it": "m³"}
+_ROWS_ON_SCREEN, _ROWS_IN_A_FILE = 14, 150
+
+
+def _round_levels(section: Section, most_rows: int) -> Floats:
+    """At a round step in the reader's unit, with both ends and each chamber's floor and rim."""
+    ends = np.array([basin.levels[[0, -1]] for basin in section.basins]).ravel()
+    low, high = section.units.from_si(np.array([ends.min(), ends.max()]), "m").tolist()
+    power = 10.0 ** math.floor(math.log10((high - low) / most_rows))
+    step = next(step * power for step in (1, 2, 5, 10) if (high - low) / (step * power) <= most_rows)
+    rounds = section.units.to_si(step, "m") * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
+    return np.unique(np.concatenate([rounds, ends]).round(9))
+
+
+def capacity(section: Section, levels: Floats) -> Floats:
+    """A row of _COLUMNS for each level, in SI. The volume is all that is dug, chambers included."""
+    packed, node = section.packed, section.reach.tank
+    surface, volume = np.zeros(len(levels)), np.zeros(len(levels))
+    shaft_areas, shaft = packed.areas(section.shaft_index, levels), section.basins[0].levels
+    for part, basin in enumerate(section.basins):
+        floor, rim = basin.levels[0], basin.levels[-1]
+        inside = (levels >= floor - 1e-9) & (levels <= rim + 1e-9)
+        areas = packed.areas(section.shaft_index + part, levels)
+        if part and section.tank.chambers[part - 1].surrounds_shaft:
+            areas = areas - shaft_areas * (levels <= shaft[-1] + 1e-9)
+            # Over the riser's crest, the chamber has the riser's area too.
+            volume += [
+                packed.volume(node, 0, shaft[-1], z) for z in np.clip(levels, shaft[-1], max(rim, shaft[-1]))
+            ]
+        surface += areas * inside
+        volume += [packed.volume(node, part, floor, level) for level in np.clip(levels, floor, rim)]
+    return np.column_stack([levels, section.radii(levels), surface, volume])
+
+
+def capacity_tab(scene: Scene) -> list[Panel]:
+    section, units = section_of(scene, shown_surge(scene)), scene.units
+    levels, *_, volumes = capacity(section, _round_levels(section, _ROWS_IN_A_FILE)).T
+    chart = Chart(
+        Axis("Volume", "m³"), ELEVATION, [Line("This tank", volumes, levels, ghost=True)], section.marks
+    )
+    rows = [
+        [units.number(value, unit) for value, unit in zip(row, _COLUMNS.values(), strict=True)]
+        for row in capacity(section, _round_levels(section, _ROWS_ON_SCREEN))[::-1].tolist()
+    ]
+    body = [
+        table([units.title(*column) for column in _COLUMNS.items()], rows, numeric=range(len(_COLUMNS))),
+        remark(
+            "The surface and the volume include the chambers. A sloping shaft's radius is that of its free surface."
+        ),
+    ]
+    download = button("CSV", "download_section", "quiet", "The table as CSV, in finer steps", kind="csv")
+    return [
+        Panel("Volume against level", chart, width=6),
+        Panel("Radius and volume against level", body=body, width=6, controls=download),
+    ]
+
+
+def _table_file(section: Section) -> bytes:
+    units, rows = section.units, capacity(section, _round_levels(section, _ROWS_IN_A_FILE))
+    shown = np.column_stack(
+        [units.from_si(column, unit) for column, unit in zip(rows.T, _COLUMNS.values(), strict=True)]
+    )
+    return csv_file([[units.title(*column) for column in _COLUMNS.items()], *shown.tolist()])
+
+
+def download_section(session: Session, args: dict[str, Any]) -> None:
+    scene = scene_of(session.project(), session)
+    surge, kind = shown_surge(scene), args["kind"]
+    title = f"{scene.project.name}: {scene.plant.brief(surge.tank).title}"
+    if kind == "svg":
+        content = section_svg(section_chart(scene, surge), scene.units, title)
+    elif kind == "dxf":
+        content = section_dxf(section_of(scene, surge), title)
+    else:
+        kind, content = "csv", _table_file(section_of(scene, surge))
+    session.send(title, f".{kind}", content)
+
+
+ACTIONS: dict[str, Action] = {"download_section": download_section}

@@ -1,0 +1,135 @@
+"""Choosing what to sweep and what to read, and taking a value into the design."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import htpy as h
+
+from headrace.project.paths import place_of
+from headrace.results import plain
+from headrace_dashboard.components.form import Form
+from headrace_dashboard.components.view import Scene, scene_of
+from headrace_dashboard.components.widgets import labelled, options
+from headrace_dashboard.editing.session import Action, Session
+from headrace_dashboard.pages.analyses import attempt
+from headrace_dashboard.pages.whatif.ranges import (
+    ACROSS,
+    UP,
+    Range,
+    chosen_key,
+    end_option,
+    rounded,
+    sweepable,
+    typed_end,
+    usual_range,
+)
+from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
+from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials
+
+
+def _end_field(form: Form, scene: Scene, usual: Range, end: str, whose: str) -> h.Element:
+    option, unit, fault = end_option(usual.key, end, scene.units.system), usual.spec.unit, ""
+    try:
+        typed_end(scene, usual, end)
+    except ValueError as error:
+        fault = str(error)
+    box = h.input(
+        ".number",
+        type="text",
+        name=f"{whose} {end}",
+        data_key=option,
+        data_option=option,
+        value=scene.session.options.get(option, ""),
+        placeholder=form.number_text(usual.low if end == "from" else usual.high, unit),
+        autocomplete="off",
+        aria_invalid="true" if fault else None,
+    )
+    row = h.label[h.span(".name")[end.capitalize()], box, h.span(".unit")[scene.units.name(unit)]]
+    return h.div(".field.number")[row, fault and h.p(".fault", role="alert")[fault[0].upper() + fault[1:]]]
+
+
+def _input_fields(form: Form, scene: Scene, option: str, label: str) -> h.Node:
+    key, groups = chosen_key(scene, option), sweepable(scene.project)
+    usual = attempt(usual_range, scene, key) if key else None
+    others = {"": "None"} if option == UP else {}
+    if usual and not any(usual.key in group for group in groups.values()):
+        others[usual.key] = usual.label
+    choices = [h.optgroup(label=name)[options(group, key)] for name, group in groups.items()]
+    menu = labelled(
+        label, h.select(data_option=option, aria_label=label)[options(others, key or ""), choices]
+    )
+    if usual is None:
+        return menu
+    own = form.field(place_of(scene.project, usual.key).path, label="As designed")
+    return [menu, own, [_end_field(form, scene, usual, end, option) for end in ("from", "to")]]
+
+
+def sidebar(form: Form, scene: Scene) -> h.Node:
+    result = chosen_result(scene)
+    sources = h.select(data_option="sweep source", aria_label="Results from")[
+        options(SOURCES, chosen_source(scene))
+    ]
+    results = h.select(data_option="sweep result", aria_label="Result")[
+        options(list(results_now(scene)), result and result.label)
+    ]
+    return [
+        _input_fields(form, scene, ACROSS, "Input"),
+        h.hr,
+        labelled("Results from", sources, "A page's headline numbers, or the value of any check."),
+        bool(result) and labelled("Result", results),
+        h.hr,
+        _input_fields(form, scene, UP, "Second input, for a map"),
+    ]
+
+
+def begin_sweep(session: Session, args: dict[str, Any]) -> None:
+    """Sweep an input, against the results of the page that it was on."""
+    session.options |= {ACROSS: args["key"], UP: "", "find": ""}
+    if session.path != "/whatif":
+        session.options["sweep source"] = source_at(session.path)
+    session.path = "/whatif"
+
+
+def _adopt(sweep: Sweep, values: Mapping[str, float]) -> None:
+    """The ranges are then held, or they would move with the design."""
+    session, units = sweep.scene.session, sweep.scene.units
+    session.design = plain(sweep.scene.project.with_values(values))
+    for swept in filter(None, (sweep.across, sweep.up)):
+        session.options[ACROSS if swept is sweep.across else UP] = swept.key
+        for end, value in (("from", swept.low), ("to", swept.high)):
+            option = end_option(swept.key, end, units.system)
+            session.options[option] = (
+                session.options.get(option) or f"{units.from_si(value, swept.spec.unit):.12g}"
+            )
+
+
+def adopt_swept(session: Session, args: dict[str, Any]) -> None:
+    """Take the point that was clicked, rounded unless that would change its verdict."""
+    sweep = Sweep.of(scene_of(session.project(), session))
+    units, exact, tidy = sweep.scene.units, {}, {}
+    for swept, points, clicked in ((sweep.across, sweep.xs, args["x"]), (sweep.up, sweep.ys, args["y"])):
+        if swept:
+            unit = swept.spec.unit
+            exact[swept.key] = min(points, key=lambda point: abs(units.from_si(point, unit) - clicked))
+            step = units.from_si(swept.high - swept.low, unit) / 200
+            near = units.to_si(rounded(units.from_si(exact[swept.key], unit), step), unit)
+            tidy[swept.key] = min(max(near, swept.low), swept.high)
+    as_clicked, as_rounded = trials(sweep.scene, [exact, tidy])
+    values = tidy if as_clicked.verdict == as_rounded.verdict else exact
+    _adopt(sweep, values)
+    session.message = (
+        f"{sweep.across.label} is now {sweep.in_words(values[sweep.across.key])}. Undo takes it back."
+    )
+
+
+def solve_check(session: Session, args: dict[str, Any]) -> None:
+    sweep = Sweep.of(scene_of(session.project(), session))
+    value, check = sweep.solve(args["check"], args["good"]), args["check"]
+    _adopt(sweep, {sweep.across.key: value})
+    whose = "The design" if check == WHOLE_DESIGN else f"“{check}”"
+    session.message = (
+        f"{whose} just passes at {sweep.in_words(value)}, which is now the design's. Undo takes it back."
+    )
+
+
+ACTIONS: dict[str, Action] = {f.__name__: f for f in (begin_sweep, adopt_swept, solve_check)}

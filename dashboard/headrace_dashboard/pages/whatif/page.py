@@ -1,0 +1,134 @@
+"""The sweep's answer, its plot, and the checks that change along it."""
+
+import math
+from collections.abc import Iterator
+
+import htpy as h
+import numpy as np
+
+from headrace.errors import InputError
+from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
+from headrace_dashboard.components.widgets import button, remark, table, verdict
+from headrace_dashboard.figures.chart import Axis, Chart, Field
+from headrace_dashboard.figures.sweeps import sweep_chart, sweep_map
+from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.whatif import inputs
+from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
+from headrace_dashboard.pages.whatif.trials import CHECKS, WHOLE_DESIGN, Trial
+
+
+def _passing_in_words(sweep: Sweep) -> h.Node:
+    across, count = sweep.across, len(sweep.trials)
+    if sweep.up:
+        passed = sum(trial.passes() for trial in sweep.trials)
+        names: h.Node = [h.code[across.label], " and ", h.code[sweep.up.label]]
+        return [f"The design passes at {passed} of {count} pairs of ", names, "."]
+    whole = f"from {sweep.in_words(across.low)} to {sweep.in_words(across.high)}"
+    if not sweep.passing_ranges:
+        return [f"The design passes at none of {count} values of ", h.code[across.label], f" {whole}."]
+    if sweep.passing_ranges == [(sweep.xs[0], sweep.xs[-1])]:
+        return [f"The design passes at all {count} values of ", h.code[across.label], f" {whole}."]
+
+    def stretch(low: float, high: float) -> str:
+        start = sweep.in_words(low) + (", the least tried," if low == sweep.xs[0] else "")
+        return f"from {start} to {sweep.in_words(high)}" + (
+            ", the most tried" if high == sweep.xs[-1] else ""
+        )
+
+    stretches = "; and ".join(stretch(*ends) for ends in sweep.passing_ranges)
+    return ["The design passes with ", h.code[across.label], f" {stretches}."]
+
+
+def answer(scene: Scene) -> Answer:
+    analyses.envelope_so_far(scene)  # refuses a design that has no steady state
+    lines = [] if chosen_source(scene) == CHECKS else list(results_now(scene).values())
+    try:
+        sweep = Sweep.of(scene)
+    except InputError as error:
+        return Answer(str(error), lines)
+    if scene.session.summary_only:
+        return Answer("The sweep is on its way.", lines)
+    refusals = [trial.refusal for trial in sweep.trials if trial.refusal]
+    notes = [f"{len(refusals)} of the points cannot be run. The first: {refusals[0]}"] if refusals else []
+    return Answer(_passing_in_words(sweep), lines, notes)
+
+
+def _value(trial: Trial, result: Headline) -> float:
+    found = trial.results.get(result.label)
+    return found.value if found and found.value is not None and math.isfinite(found.value) else math.nan
+
+
+def _limit(trial: Trial, result: Headline) -> float:
+    found = trial.results.get(result.label)
+    return found.limits[0] if found and found.limits else math.nan
+
+
+def _chart(sweep: Sweep, result: Headline) -> Chart:
+    across, axis = sweep.across, Axis(result.label, result.unit)
+    xs, values = np.array(sweep.xs), np.array([_value(trial, result) for trial in sweep.trials])
+    verdicts = [trial.verdict for trial in sweep.trials]
+    if sweep.up is None:
+        limits = np.array([_limit(trial, result) for trial in sweep.trials])
+        return sweep_chart(
+            (across.axis, axis), xs, values, limits, verdicts, sweep.passing_ranges, across.now
+        )
+    margins = np.array([trial.margin for trial in sweep.trials]).clip(-1, 1)
+    field = Field(axis, xs, np.array(sweep.ys), values.reshape(-1, len(xs)), margins.reshape(-1, len(xs)))
+    return sweep_map((across.axis, sweep.up.axis), field, verdicts, (across.now, sweep.up.now))
+
+
+def _crossing_rows(sweep: Sweep) -> Iterator[list[h.Node]]:
+    names = dict.fromkeys(
+        name for trial in sweep.trials for name, check in trial.checks.items() if check.verdict == "fail"
+    )
+    for name in (WHOLE_DESIGN, *names):
+        for good, bad in sweep.crossings(name):
+            title, side = name or "The whole design", "above" if good > bad else "below"
+            hint = f"Solve: {title} passes {side}"
+            yield [title, f"passes {side}", button("Solve", "solve_check", "", hint, check=name, good=good)]
+
+
+def _solving_panel(sweep: Sweep) -> Panel:
+    rows = list(_crossing_rows(sweep))
+    always = [
+        name
+        for name, check in sweep.trials[0].checks.items()
+        if all(name in trial.checks and trial.checks[name].verdict == "fail" for trial in sweep.trials)
+    ]
+    body: list[h.Node] = [
+        table(["Check", "Side", h.span(".unseen")["Solve"]], rows)
+        if rows
+        else remark("No check changes within this range. Widen it, or pick another input."),
+        [h.p[verdict("fail"), f" {name}, throughout."] for name in always],
+        bool(rows) and remark("Solve finds the value at which it just passes, and puts it in the design."),
+    ]
+    return Panel("Where a check just passes", body=body, width=4)
+
+
+def sweep_tab(scene: Scene) -> list[Panel]:
+    try:
+        sweep = Sweep.of(scene)
+    except InputError:
+        return []  # the answer says why
+    result = chosen_result(scene)
+    if result is None:
+        words = "That page has no results for this design. Take them from another."
+        plot = Panel("No result", body=remark(words), width=8)
+    elif sweep.up:
+        words = (
+            "The orange line is where the tightest check is at its limit, between the points. Click to adopt."
+        )
+        return [
+            Panel(
+                f"Map of “{result.label}”",
+                _chart(sweep, result),
+                not scene.session.printing and remark(words),
+            )
+        ]
+    else:
+        title = result.label + ("" if scene.session.printing else "; click a point to adopt it")
+        plot = Panel(title, _chart(sweep, result), width=8)
+    return [plot] if scene.session.printing or sweep.up else [plot, _solving_panel(sweep)]
+
+
+PAGE = Page("/whatif", "What if", answer, {"Sweep": sweep_tab}, inputs.sidebar, actions=inputs.ACTIONS)

@@ -1,0 +1,113 @@
+"""A sweep of one input or two: what passes, and where a check just does."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
+
+from headrace.errors import refuse
+from headrace_dashboard.components.view import Headline, Scene
+from headrace_dashboard.pages.whatif.ranges import ACROSS, UP, Range, chosen_range, rounded
+from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, Trial, edge, trials
+from headrace_dashboard.units import figures
+
+POINTS, MAP_POINTS = 13, 7
+_DRAWN_WITHIN, _SOLVED_WITHIN = 1 / 200, 1 / 5000  # of the range
+_USUAL_RESULTS = ("Highest level", "Pressure rise", "Cost of a kWh")
+
+
+def chosen_source(scene: Scene) -> str:
+    return scene.chosen("sweep source", SOURCES)
+
+
+def results_now(scene: Scene) -> dict[str, Headline]:
+    """Those of the design as it is, among which the reader picks."""
+    return dict(trials(scene, [{}], chosen_source(scene))[0].results)
+
+
+def chosen_result(scene: Scene) -> Headline | None:
+    results = results_now(scene)
+    usual = next((label for label in _USUAL_RESULTS if label in results), None)
+    return results[scene.chosen("sweep result", results, usual)] if results else None
+
+
+@dataclass
+class Sweep:
+    """With a second input, the trials go row by row."""
+
+    scene: Scene
+    across: Range
+    up: Range | None
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Sweep":
+        across = chosen_range(scene, ACROSS)
+        assert across is not None
+        return cls(scene, across, chosen_range(scene, UP))
+
+    @cached_property
+    def xs(self) -> list[float]:
+        return self.across.values(MAP_POINTS if self.up else POINTS)
+
+    @cached_property
+    def ys(self) -> list[float]:
+        return self.up.values(MAP_POINTS) if self.up else []
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        changes = [{self.across.key: x} for x in self.xs]
+        if self.up:
+            changes = [change | {self.up.key: y} for y in self.ys for change in changes]
+        return trials(self.scene, changes, chosen_source(self.scene))
+
+    def in_words(self, value: float) -> str:
+        units, unit = self.scene.units, self.across.spec.unit
+        return f"{figures(units.from_si(value, unit), 7)}\u00a0{units.name(unit)}".strip()
+
+    def _passes(self, value: float, check: str) -> bool:
+        return trials(self.scene, [{self.across.key: value}])[0].passes(check)
+
+    def _edge(self, good: float, bad: float, check: str, share: float) -> float:
+        """A round number in the reader's unit, on the side that passes."""
+        across, units, unit = self.across, self.scene.units, self.across.spec.unit
+        within = share * (across.high - across.low)
+        found = edge(lambda value: self._passes(value, check), good, bad, within, across.spec.whole)
+        shown = rounded(
+            units.from_si(found, unit),
+            3 * units.from_si(within, unit),
+            math.ceil if good > bad else math.floor,
+        )
+        tidy = units.to_si(shown, unit)
+        return tidy if not across.spec.whole and self._passes(tidy, check) else found
+
+    @cached_property
+    def passing_ranges(self) -> list[tuple[float, float]]:
+        """Of one input. Their inner ends are sought between the points."""
+        xs, ranges = self.xs, []
+        for passes, run in groupby(range(len(xs)), key=lambda place: self.trials[place].passes()):
+            first, *_, last = [*(places := list(run)), places[-1]]
+            if passes:
+                low, high = xs[first], xs[last]
+                if first > 0:
+                    low = self._edge(low, xs[first - 1], WHOLE_DESIGN, _DRAWN_WITHIN)
+                if last < len(xs) - 1:
+                    high = self._edge(high, xs[last + 1], WHOLE_DESIGN, _DRAWN_WITHIN)
+                ranges.append((low, high))
+        return ranges
+
+    def crossings(self, check: str) -> list[tuple[float, float]]:
+        """Each pair of neighbours of which one passes a check, that one first. The nearest to the design lead."""
+        pairs = [
+            (x, next_x) if trial.passes(check) else (next_x, x)
+            for (x, trial), (next_x, next_trial) in pairwise(zip(self.xs, self.trials, strict=True))
+            if trial.passes(check) != next_trial.passes(check)
+            and (check == WHOLE_DESIGN or (check in trial.checks and check in next_trial.checks))
+        ]
+        return sorted(pairs, key=lambda pair: abs(sum(pair) / 2 - (self.across.now or 0.0)))
+
+    def solve(self, check: str, good: float) -> float:
+        """The value at which a check just passes, beside a point that does."""
+        pair = min(self.crossings(check), key=lambda pair: abs(pair[0] - good), default=None)
+        if pair is None:
+            raise refuse("", "That check does not change within this range.")
+        return self._edge(*pair, check, _SOLVED_WITHIN)

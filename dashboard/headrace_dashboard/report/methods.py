@@ -1,0 +1,73 @@
+"""The methods that a report's results rest on, and no others."""
+
+import re
+
+import htpy as h
+
+from headrace_dashboard.components.methods import MethodSection, anchor, method_sections, typeset
+from headrace_dashboard.report.content import Report
+
+
+def _unused_titles(report: Report) -> set[str]:
+    project, station, tanks = report.project, report.project.station, report.project.tanks.values()
+    paths = {chapter.path for chapter in report.chapters}
+    tabs = {tab for chapter in report.chapters for tab in chapter.tabs}
+    results = {line.label for chapter in report.chapters for line in chapter.answer.headlines}
+    generates_events = bool(station and station.design_events)
+    used = {
+        "Design conditions": bool(station and tanks),
+        "The water-load curve": project.water_load is not None,
+        "Mass oscillation": bool(tanks),
+        "The parts of a tank": any(
+            tank.throttle
+            or tank.neck
+            or tank.chambers
+            or tank.spillway
+            or tank.air_cushion
+            or tank.slope_deg < 90
+            for tank in tanks
+        )
+        or bool(tanks and project.inflows_m3s),
+        "Akimoto's closed forms": "Hand check" in tabs,
+        "Stability": bool(tanks),
+        "The tapered tank": any(tank.shape.kind == "tapered" for tank in tanks) or "Choosing K" in tabs,
+        "What a shape saves": "Rock saved" in results,
+        "Utsumi's siphon": project.siphon is not None,
+        "Conduit economics": "/economics" in paths,
+        "Steel": bool(project.economics and any(each.steel for each in project.economics.conduits)),
+        "River records": "/economics" in paths and project.river is not None,
+        "Water hammer": bool(project.events) or generates_events,
+        "Unsteady friction and damping": any(event.unsteady_friction for event in project.events)
+        or any(pipe.damping_per_s for pipe in project.pipes),
+        "Design events": generates_events,
+        "Regulation": "/regulation" in paths or any(event.trips for event in project.events),
+        "The smallest tank": bool(tabs & {"Tank sizing", "Trade-offs"}),
+        "Uncertain inputs": "Sensitivity and risk" in tabs,
+        "Sweeps": "Sweep" in tabs,
+        "Fitting": project.fit is not None and "/measurements" in paths,
+    }
+    return {title for title, is_used in used.items() if not is_used}
+
+
+def _cited(sources: MethodSection, text: str) -> MethodSection:
+    lines = [
+        line for line in sources.text.splitlines() if (name := re.match(r"- (\w+)", line)) and name[1] in text
+    ]
+    return sources._replace(text="\n".join(lines))
+
+
+def used_methods(report: Report) -> h.Element:
+    unused = _unused_titles(report)
+    *kept, sources = [section for section in method_sections() if section.title not in unused]
+    kept.append(_cited(sources, " ".join(section.text for section in kept)))
+    return h.div(".prose")[
+        [
+            [
+                section.title
+                and (h.h3 if section.level == 2 else h.h4)(id=anchor(section.title))[section.title],
+                typeset(section.text),
+            ]
+            for section in kept
+            if section.text.strip()
+        ]
+    ]
