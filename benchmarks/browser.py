@@ -40,8 +40,12 @@ def main() -> None:
     respond = app.reply_in_time
 
     def remembering(request: dict[str, Any], *rest: Any) -> Any:
-        key = orjson.dumps([request["session"]["path"], request["session"]["design"]])
-        reply, figures = replies[key] = replies.get(key) or respond(request, *rest)
+        if "session" not in request:  # it asks after slow work
+            return respond(request, *rest)
+        key = orjson.dumps([request["session"][part] for part in ("path", "design", "hurried")])
+        reply, figures = replies.get(key) or respond(request, *rest)
+        if "working" not in reply:
+            replies[key] = reply, figures
         return reply | {"serial": request["serial"]}, figures
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

@@ -1,48 +1,20 @@
 """One analysis, at many values of one input."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
 
 from headrace.errors import InputError
-from headrace.progress import report
 from headrace.project.model import Project
 from headrace.project.paths import place_of
 from headrace.results import plain_fields
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-Given = TypeVar("Given")
-Found = TypeVar("Found")
-_MOST_THREADS = 4
-
-
-def analysed(variants: Sequence[Given], analysis: Callable[[Given], Found]) -> list[Found | InputError]:
-    """The analysis of each variant, or why it refused. The solvers let go of the interpreter, so threads share the cores."""
-
-    def attempt(variant: Given) -> Found | InputError:
-        try:
-            return analysis(variant)
-        except InputError as error:
-            return error
-
-    found = [attempt(variant) for variant in variants[:1]]  # alone, since it may have to load the solvers
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        for future in [pool.submit(copy_context().run, attempt, variant) for variant in variants[1:]]:
-            report("Sweeping", len(found), len(variants))
-            found.append(future.result())
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return found
+from headrace.threads import analysed
 
 
 def sweep(
     project: Project, key: str, values: Iterable[Any], analysis: Callable[[Project], Any]
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Run an analysis at each value of one input, with all else as it is.
 
     Parameters
@@ -74,8 +46,6 @@ def sweep(
     >>> found["highest_level_m"].round(1).tolist()
     [142.5, 138.8]
     """
-    import pandas as pd
-
     place_of(project, key)
     tried = list(values)
     results = analysed([project.with_values({key: value}) for value in tried], analysis)

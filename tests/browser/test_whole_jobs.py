@@ -41,7 +41,7 @@ def report(user):
 
 
 def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
-    picture(user.go("Tank geometry"), "tank")
+    picture(user.example("enomoto-today").go("Tank geometry"), "tank")
     picture(new_plant(user, "High valley (made up)", 1850, 1820, 1000, 12, 8000, 1500, 0), "tutorial-new")
     assert user.press("Create").go("Surge conditions").field("station.turbine").input_value() == "pelton"
     user.type("station.load_factor_dry", "0.35")
@@ -59,6 +59,10 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     user.type("station.rejection_time_s", "30")
     assert user.text().startswith("✓ Pass")
     picture(user, "tutorial-hammer")
+    if os.environ.get("HEADRACE_PICTURES"):  # a slow one; test_review_room.py tests sweeps
+        user.field("station.rejection_time_s").focus()
+        user.page.set_default_timeout(300_000)
+        picture(user.press("Sweep").choose("Result", "Pressure rise"), "tutorial-sweep")
     text = report(user)
     assert " 0 failed" in text
     assert "loading, then a trip" in text

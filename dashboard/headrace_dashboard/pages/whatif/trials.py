@@ -9,7 +9,7 @@ from headrace.checks.check import Check
 from headrace.checks.tightness import length_scale, relative_margin, tightest
 from headrace.errors import InputError
 from headrace.project.model import Project
-from headrace.sweeps import analysed
+from headrace.threads import analysed
 from headrace_dashboard.components.view import Headline, Page, Scene, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses, conditions
