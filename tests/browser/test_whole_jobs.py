@@ -62,7 +62,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     if os.environ.get("HEADRACE_PICTURES"):  # a slow one; test_review_room.py tests sweeps
         user.field("station.rejection_time_s").focus()
         user.page.set_default_timeout(300_000)
-        picture(user.press("Sweep").choose("Result", "Pressure rise"), "tutorial-sweep")
+        picture(user.press("Sweep"), "tutorial-sweep")
     text = report(user)
     assert " 0 failed" in text
     assert "loading, then a trip" in text

@@ -37,7 +37,10 @@ def sweep_chart(
     lines = [Line(axes[1].title, xs, ys, DESIGN)]
     if np.isfinite(limits).any():
         lines.append(Line("Limit", xs, limits, BAD, "dash"))
-    marks = [Mark("x", low, "The design passes", GOOD, until=high) for low, high in passing]
+    marks = [
+        Mark("x", low, "The design passes" if len(passing) == 1 else "Passes", GOOD, until=high)
+        for low, high in passing
+    ]
     if now is not None and xs[0] <= now <= xs[-1]:
         marks.append(Mark("x", now, "As designed", INK))
     return Chart(*axes, [*lines, *_verdict_points(xs, ys, verdicts)], marks, click=_ADOPT)

@@ -21,6 +21,7 @@ from headrace_dashboard.pages.verdicts import shown_surge
 from headrace_dashboard.run_titles import run_title
 
 _SLIDER_STEPS = 500
+_SLENDER = 0.4  # a drawing's width over its height
 _VIEWS = {"true": "To scale", "wide": "Widths stretched"}
 
 
@@ -66,7 +67,9 @@ def _as_viewed(scene: Scene, chart: Chart) -> tuple[Chart, str, h.Node]:
     """The section, its title, and the choice of its scales. At one scale, what a taper saves is a sliver."""
     if not chart.to_scale:
         return chart, "Section, heights exaggerated", None
-    usual = "wide" if any(line.style == "fill" for line in chart.lines) else "true"
+    rock = chart.lines[0]
+    is_slender = np.ptp(np.array(rock.x)[:-1]) < _SLENDER * np.ptp(np.array(rock.y)[:-1])
+    usual = "wide" if is_slender or any(line.style == "fill" for line in chart.lines) else "true"
     view = scene.chosen("section scales", _VIEWS, usual)
     views = picker("", "section scales", _VIEWS, view, hint="Scales")
     subject = f", {_VIEWS[view].lower()}" if scene.session.printing else ""

@@ -87,6 +87,12 @@ def begin_sweep(session: Session, args: dict[str, Any]) -> None:
     session.options |= {ACROSS: args["key"], UP: "", "find": ""}
     if session.path != "/whatif":
         session.options["sweep source"] = source_at(session.path)
+    project = session.usable_project()
+    if session.path == "/hammer":
+        session.options["sweep result"] = "Pressure rise"
+        # That page is about one event. Where there are more, the Overview has the worst.
+        if len(project.events) > 1 or (project.station and project.station.design_events):
+            session.options["sweep source"] = source_at("/")
     session.path = "/whatif"
 
 

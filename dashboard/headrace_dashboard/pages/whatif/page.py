@@ -50,6 +50,10 @@ def answer(scene: Scene) -> Answer:
         return Answer("The sweep is on its way.", lines)
     refusals = [trial.refusal for trial in sweep.trials if trial.refusal]
     notes = [f"{len(refusals)} of the points cannot be run. The first: {refusals[0]}"] if refusals else []
+    if not sweep.up and len(sweep.passing_ranges) > 1:
+        notes.append(
+            "The verdict comes and goes along this range, so a value between two passing points may fail."
+        )
     return Answer(_passing_in_words(sweep), lines, notes)
 
 
@@ -85,7 +89,11 @@ def _crossing_rows(sweep: Sweep) -> Iterator[list[h.Node]]:
         for good, bad in sweep.crossings(name):
             title, side = name or "The whole design", "above" if good > bad else "below"
             hint = f"Solve: {title} passes {side}"
-            yield [title, f"passes {side}", button("Solve", "solve_check", "", hint, check=name, good=good)]
+            yield [
+                title,
+                f"{side} {sweep.in_words(float(f'{bad:.4g}'))}",
+                button("Solve", "solve_check", "", hint, check=name, good=good),
+            ]
 
 
 def _solving_panel(sweep: Sweep) -> Panel:
@@ -96,7 +104,7 @@ def _solving_panel(sweep: Sweep) -> Panel:
         if all(name in trial.checks and trial.checks[name].verdict == "fail" for trial in sweep.trials)
     ]
     body: list[h.Node] = [
-        table(["Check", "Side", h.span(".unseen")["Solve"]], rows)
+        table(["Check", "Starts to pass", h.span(".unseen")["Solve"]], rows)
         if rows
         else remark("No check changes within this range. Widen it, or pick another input."),
         [h.p[verdict("fail"), f" {name}, throughout."] for name in always],
