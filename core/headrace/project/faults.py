@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from headrace.errors import Fault, InputError
+from headrace.messages import Message, Quantity
 from headrace.project.schema import Declared, Spec, child, inside, kind_of, specs
 
 AnySection = TypeVar("AnySection", bound=Declared)
@@ -36,9 +37,13 @@ def validated(section: type[AnySection], data: Mapping[str, Any]) -> AnySection:
     try:
         return section.model_validate(data)
     except ValidationError as error:
-        root = Spec("section", sections=(section,))
-        details = [detail for detail in error.errors() if not _is_echo(detail)] or error.errors()
-        raise InputError(dict.fromkeys(f for d in details for f in _faults(root, data, d))) from None
+        raise as_input_error(error, section, data) from None
+
+
+def as_input_error(error: ValidationError, section: type[Declared], data: Mapping[str, Any]) -> InputError:
+    root = Spec("section", sections=(section,))
+    details = [detail for detail in error.errors() if not _is_echo(detail)] or error.errors()
+    return InputError(dict.fromkeys(fault for detail in details for fault in _faults(root, data, detail)))
 
 
 def _is_echo(detail: ErrorDetails) -> bool:
@@ -72,7 +77,12 @@ def _faults(spec: Spec, data: Any, detail: ErrorDetails) -> Iterator[Fault]:
 def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
     kind, given, context = detail["type"], detail["input"], detail.get("ctx", {})
     shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
-    unit = f" {spec.unit}" if spec.unit else ""
+
+    def measure(number: Any) -> str | Quantity:
+        if abs(number) > 1e300:  # a whole number may be too large for a float
+            return shown
+        return Quantity(number, spec.unit) if spec.unit else f"{number:g}"
+
     if spec.kind == "table" and isinstance(given, str) and isinstance(data, str):
         return "names a file, which is read only when the project is loaded from its own path"
     if kind == "missing":
@@ -81,7 +91,9 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
         return "is not a known key" + nearest(str(detail["loc"][-1]), specs(spec.section_for(data)))
     if spec.kind == "number" and spec.choices:
         words = " or ".join(f'"{word}"' for word in spec.choices)
-        return f"must be a number from {spec.least:g} to {spec.most:g}{unit}, or {words}"
+        return Message(
+            "must be a number from ", measure(spec.least), " to ", measure(spec.most), f", or {words}"
+        )
     if spec.unit == "%" and kind.endswith("than_equal"):
         return (
             f"must be from {spec.least:g} to {spec.most:g} ({spec.least:.1%} to {spec.most:.0%}), not {shown}"
@@ -89,10 +101,10 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
     if kind == "greater_than_equal":
         if context["ge"] > 0 >= given:
             return f"must be greater than zero, not {shown}"
-        return f"must be at least {context['ge']:g}{unit}, not {shown}{unit}"
+        return Message("must be at least ", measure(context["ge"]), ", not ", measure(given))
     if kind == "less_than_equal":
-        hint = " (give a fraction, not a percentage)" if context["le"] == 1 and not unit else ""
-        return f"must be at most {context['le']:g}{unit}, not {shown}{unit}{hint}"
+        hint = " (give a fraction, not a percentage)" if context["le"] == 1 and not spec.unit else ""
+        return Message("must be at most ", measure(context["le"]), ", not ", measure(given), hint)
     if kind == "literal_error":
         return f"must be {context['expected']}, not {shown}"
     if kind in ("string_too_short", "too_short"):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -9,7 +10,8 @@ from pydantic import ConfigDict, Field, StrictFloat, StringConstraints, model_va
 
 from headrace.errors import Fault, InputError
 from headrace.project.faults import validated
-from headrace.project.schema import Declared, Meta
+from headrace.project.frozen import FrozenDict
+from headrace.project.schema import Declared, Meta, specs
 from headrace.records.table import MOST_ROWS, Column
 
 LONGEST_RUN_S = 86_400.0
@@ -63,7 +65,7 @@ class Section(Declared):
         return ()
 
     def changed(self, **changes: Any) -> Self:
-        """A validated copy with some fields replaced."""
+        """A validated copy with some fields replaced, each as a whole. `Project.with_values` keeps the rest of them."""
         field_of_key = {info.alias: name for name, info in type(self).model_fields.items() if info.alias}
         values = {name: getattr(self, name) for name in self.model_fields_set}
         values |= {field_of_key.get(key, key): value for key, value in changes.items()}
@@ -71,7 +73,7 @@ class Section(Declared):
 
     def __hash__(self) -> int:
         values = self.__dict__.values()
-        return hash(tuple(frozenset(value.items()) if type(value) is dict else value for value in values))
+        return hash(tuple(frozenset(value.items()) if isinstance(value, dict) else value for value in values))
 
     def _alternative_faults(self) -> Iterator[Fault]:
         for group in self.alternatives:
@@ -83,9 +85,18 @@ class Section(Declared):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        for name in _maps_of(type(self)):
+            self.__dict__[name] = FrozenDict(self.__dict__[name])
         if faults := list(self._alternative_faults()) or list(self.faults()):
             raise InputError(faults)
         return self
+
+
+@cache
+def _maps_of(section: type[Section]) -> list[str]:
+    """The fields that hold a dict."""
+    fields = section.model_fields.items()
+    return [name for name, info in fields if specs(section)[info.alias or name].kind == "map"]
 
 
 def order_faults(

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import StringConstraints
+from pydantic import StringConstraints, ValidationError
 
 from headrace.errors import Fault
+from headrace.messages import Message, Quantity
 from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER, Connections
 from headrace.project.economics import Economics
-from headrace.project.faults import nearest, validated
+from headrace.project.faults import as_input_error, nearest, validated
 from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
 from headrace.project.governor import Governor
 from headrace.project.measurements import Fit, Measurement
@@ -97,6 +98,15 @@ class Project(Section):
     table_notes: dict[Name, Annotated[str, StringConstraints(max_length=LONGEST_TABLE_NOTE)]] = about(
         "Table notes", "By a table's key: what was assumed in reading its file.", {}, max_length=1000
     )
+
+    def __init__(self, /, **keys: Any) -> None:
+        """From the keys of a project file. Raises InputError with all that is wrong."""
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise as_input_error(error, type(self), keys) from None
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]  # so that files do not pass through it
 
     def __hash__(self) -> int:
         if (known := getattr(self, "_hash", None)) is None:
@@ -190,21 +200,30 @@ class Project(Section):
         tailwater = max(self.tailwater.levels)
         for key, level in self.reservoir:
             if level is not None and level <= tailwater:
-                yield Fault(f"reservoir.{key}", f"must be above the tailwater, {tailwater:g} m")
+                yield Fault(
+                    f"reservoir.{key}", Message("must be above the tailwater, ", Quantity(tailwater, "m"))
+                )
         for key, run in self.runs.items():
             reservoir = (
                 self.reservoir.full_level_m if run.reservoir_level_m is None else run.reservoir_level_m
             )
             if run.tailwater_level_m is not None:
                 if run.tailwater_level_m >= reservoir:
-                    yield Fault(f"{key}.tailwater_level_m", f"must be under the reservoir, {reservoir:g} m")
+                    yield Fault(
+                        f"{key}.tailwater_level_m",
+                        Message("must be under the reservoir, ", Quantity(reservoir, "m")),
+                    )
             elif run.tailwater_schedule:
                 if max(row[1] for row in run.tailwater_schedule) >= reservoir:
                     yield Fault(
-                        f"{key}.tailwater_schedule", f"must stay under the reservoir, {reservoir:g} m"
+                        f"{key}.tailwater_schedule",
+                        Message("must stay under the reservoir, ", Quantity(reservoir, "m")),
                     )
             elif run.reservoir_level_m is not None and reservoir <= tailwater:
-                yield Fault(f"{key}.reservoir_level_m", f"must be above the tailwater, {tailwater:g} m")
+                yield Fault(
+                    f"{key}.reservoir_level_m",
+                    Message("must be above the tailwater, ", Quantity(tailwater, "m")),
+                )
 
     def _profile_faults(self) -> Iterator[Fault]:
         for index, pipe in enumerate(self.pipes):
@@ -213,7 +232,11 @@ class Project(Section):
             gaps = {pipe.start: pipe.profile[0][0], pipe.end: pipe.length_m - pipe.profile[-1][0]}
             for node, gap in gaps.items():
                 if gap > SURVEY_TOLERANCE * pipe.length_m and node not in self.elevations_m:
-                    reason = f'stops {gap:g} m short of "{node}"; extend it, or give that node an elevation'
+                    reason = Message(
+                        "stops ",
+                        Quantity(gap, "m"),
+                        f' short of "{node}"; extend it, or give that node an elevation',
+                    )
                     yield Fault(f"pipes.{index}.profile", reason)
 
     def _run_faults(self, key: str, run: Run) -> Iterator[Fault]:
