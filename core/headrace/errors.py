@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from headrace.messages import Message, joined
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -12,7 +14,7 @@ class Fault:
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.key}: {self.reason}" if self.key else self.reason
+        return Message(f"{self.key}: ", self.reason) if self.key else self.reason
 
 
 class InputError(ValueError):
@@ -23,7 +25,7 @@ class InputError(ValueError):
         super().__init__(self.faults)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.faults))
+        return joined("\n", map(str, self.faults))
 
 
 class MissingSectionError(InputError):

@@ -1,10 +1,10 @@
 """SI inside; the reader's units at the edge."""
 
 import math
-import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, TypeVar
 
+from headrace.messages import Message, Quantity
 from headrace.results import Floats
 
 System: TypeAlias = Literal["si", "us"]
@@ -30,9 +30,6 @@ _US = {
     "¤/m³": ("¤/yd³", (3 * _FOOT) ** -3),
     "¤/m²": ("¤/ft²", _FOOT**-2),
 }
-_QUANTITY = re.compile(
-    r"""("[^"]*"|“[^”]*”)|(?<![\w.,])(-?\d+(?:\.\d+)?(?:e[-+]\d+)?) (m³/s|m/s|m²|m³|1/m|m)(?![\w/])"""
-)
 _DECIMALS = {"m": 2, "%": 1, "": 2, "years": 1, "dB": 1, "°": 1}
 
 
@@ -81,13 +78,19 @@ class Units:
         text = f"{shown:z,.{_DECIMALS[unit]}f}" if unit in _DECIMALS else figures(shown + 0.0)
         return ("+" * (signed and not text.startswith("-")) + text).replace("-", "−", 1)
 
+    def _quantity(self, quantity: Quantity) -> str:
+        value, name = self.from_si(float(quantity.value), quantity.unit), self.name(quantity.unit)
+        return (
+            str(quantity._replace(value=value, unit=name))
+            if quantity.to_safe_side
+            else f"{figures(value, 5)} {name}"
+        )
+
     def reword(self, message: str) -> str:
-        """A message of the library, which speaks SI, in these units. Names in quotes are left alone."""
-
-        def converted(match: re.Match[str]) -> str:
-            return match[1] or f"{figures(self.from_si(float(match[2]), match[3]), 5)} {self.name(match[3])}"
-
-        return message if self.system == "si" else _QUANTITY.sub(converted, message)
+        """A message of the library in these units. Text that carries no quantity stays as it is."""
+        if self.system == "si" or not isinstance(message, Message):
+            return message
+        return "".join(part if isinstance(part, str) else self._quantity(part) for part in message.parts)
 
     def show(self, value: float | None, unit: str, *, signed: bool = False) -> str:
         """The number with its unit."""

@@ -9,10 +9,13 @@ import plotly.graph_objects as go
 import pytest
 
 import headrace
+from headrace.checks.check import metres_down, metres_up
 from headrace.examples import example_names
+from headrace.messages import Message, Quantity
 from headrace.project.model import Project
 from headrace.project.schema import Spec, child
 from headrace.results import plain
+from headrace_dashboard.editing.draft import put
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.plot import thinned
 from headrace_dashboard.pages.registry import PAGES
@@ -139,7 +142,33 @@ def test_another_event_that_fails_is_named():
 
 
 def test_faults_are_worded_in_the_readers_units_but_names_are_left_alone():
-    assert (
-        Units("us").reword('in "5 m case" the pipes lose 3.048 m at 0.3048 m/s')
-        == 'in "5 m case" the pipes lose 10 ft at 1 ft/s'
-    )
+    message = Message("in 5 m case the pipes lose ", Quantity(3.048, "m"), " at ", Quantity(0.3048, "m/s"))
+    assert Units("us").reword(message) == "in 5 m case the pipes lose 10 ft at 1 ft/s"
+    assert Units("us").reword(Message(metres_up(1), " or ", metres_down(1))) == "3.29 ft or 3.28 ft"
+
+
+FAULTY = [
+    {"tank.top_level_m": 80},
+    {
+        "tank.top_level_m": 130,
+        "tank.floor_level_m": 100,
+        "elevations_m.tank": 110,
+        "elevations_m.reservoir": 113,
+    },
+    {"pipes.0.length_m": -1},
+    {"pipes.0.friction.head_m": 200},
+    {"tailwater.level_m": 300},
+    {"elevations_m.tank": 140},
+    {"pipes.1.pressure_rating_m": 50, "economics.conduits.0.steel.design_level_m": 20},
+    {"tank.spillway": {"crest_level_m": 100}},
+]
+
+
+@pytest.mark.parametrize("changes", FAULTY, ids=lambda changes: next(iter(changes)))
+def test_no_fault_or_mend_speaks_si_to_a_reader_of_us_units(changes):
+    design = plain(PROJECTS["enomoto-today"])
+    for key, value in changes.items():
+        put(design, [int(step) if step.isdecimal() else step for step in key.split(".")], value)
+    for path, tab in (("/", "Checks"), ("/", "Envelope"), ("/hammer", ""), ("/economics", "")):
+        words = words_of(draw(Session(design=design, path=path, options={f"tab:{path}": tab}, units="us")))
+        assert not re.search(r".{40}\d\sm\b(?![\w/])", words), (path, tab)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from headrace.envelope.model import Extreme
+from headrace.messages import Quantity
 
 Verdict: TypeAlias = Literal["pass", "fail", "caution", "not run"]
 
@@ -57,10 +58,10 @@ def not_run(name: str, why: str, mend: str, key: str, asked: bool) -> Check:
     return Check(name, "not run", note=why, asked=asked, mend=mend, key=key)
 
 
-def metres_up(value: float) -> str:
+def metres_up(value: float) -> Quantity:
     """A length or level for a mend, rounded to the safe side."""
-    return f"{math.ceil(100 * value) / 100:.2f} m"
+    return Quantity(value, "m", ".2f", math.ceil)
 
 
-def metres_down(value: float) -> str:
-    return f"{math.floor(100 * value) / 100:.2f} m"
+def metres_down(value: float) -> Quantity:
+    return Quantity(value, "m", ".2f", math.floor)

@@ -8,6 +8,7 @@ import numpy as np
 from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_still
 from headrace.checks.check import Check, at_least, at_most, metres_up, not_run
 from headrace.envelope.model import Envelope, Extreme, Mask
+from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import Pipe, node_name
 from headrace.plant.waterway import Waterway
@@ -58,7 +59,7 @@ def _crown_pressure(
     if (found := envelope.extreme("lowest", pressures, points, runs)) is None:
         return None
     check = at_least(name, found.value, limit, "m").governed_by(found, envelope.place_of(found))
-    mend = f"Lower the pipe there by {metres_up(limit - found.value)}."
+    mend = Message("Lower the pipe there by ", metres_up(limit - found.value), ".")
     return check.mended_by(mend, _elevation_key(envelope, found))
 
 
@@ -107,7 +108,11 @@ def _vapour_checks(envelope: Envelope) -> Iterator[Check]:
     lowest_water = min([*surfaces, *(water.low_level for water in waterway.waters)])
     deepest = envelope.head("lowest", points=np.isnan(crowns))
     if deepest and deepest.value < waterway.vapour_head(lowest_water):
-        why = f"{check.note} The head falls to {deepest.value:.1f} m, so the water may well boil."
+        why = Message(
+            f"{check.note} The head falls to ",
+            Quantity(deepest.value, "m", ".1f"),
+            ", so the water may well boil.",
+        )
         check = replace(check, note=why, asked=True).governed_by(deepest, envelope.place_of(deepest))
     yield check
 
@@ -129,14 +134,14 @@ def _intake_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
             continue
         key, pipe = _elevation_key(envelope, found), envelope.pipe_of(found)
         check = at_least(name, found.value, 0.0, "m", note="Depth over its crown.").governed_by(found)
-        yield check.mended_by(f"Lower the intake by {metres_up(-found.value)}.", key)
+        yield check.mended_by(Message("Lower the intake by ", metres_up(-found.value), "."), key)
         widening = 1.0 if pipe.start == node else pipe.widening
         velocity = abs(float(flows[waterway.pipes.index(pipe)])) / (pipe.area * widening**2)
         needed = _GORDON[plant.limits.intake_approach] * velocity * (pipe.design.bore_m * widening) ** 0.5
         check = at_least(
             f"Intake free of vortices{whose}", found.value, needed, "m", note="By Gordon (1970)."
         )
-        mend = f"Lower the intake by {metres_up(needed - found.value)}, or widen it."
+        mend = Message("Lower the intake by ", metres_up(needed - found.value), ", or widen it.")
         yield check.governed_by(found).as_caution().mended_by(mend, key)
 
 
@@ -182,7 +187,9 @@ def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
             yield not_run(name, "No run reaches it.", "Add an event.", "station.design_events", asked=True)
         else:
             check = at_most(name, found.value, rating, "m").governed_by(found, envelope.place_of(found))
-            check = check.mended_by(f"Rate the pipe for {metres_up(found.value)}, or close more slowly.", key)
+            check = check.mended_by(
+                Message("Rate the pipe for ", metres_up(found.value), ", or close more slowly."), key
+            )
             bound = Bound(name, rating, key, np.full(len(envelope.runs), True))
             yield unless_no_waves(check, bound, envelope)
 
@@ -196,5 +203,7 @@ def _design_level_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         name, key = f"Design level of “{entry.pipe}”", f"economics.conduits.{index}.steel.design_level_m"
         if found := envelope.head("highest", points=envelope.points.pipe == places[entry.pipe]):
             check = at_most(name, found.value, level, "m").governed_by(found, envelope.place_of(found))
-            check = check.mended_by(f"Raise it to {metres_up(found.value)}, or leave it blank.", key)
+            check = check.mended_by(
+                Message("Raise it to ", metres_up(found.value), ", or leave it blank."), key
+            )
             yield unless_no_waves(check, Bound(name, level, key, np.full(len(envelope.runs), True)), envelope)

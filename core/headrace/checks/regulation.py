@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from headrace.checks.check import Check, at_least, not_run
 from headrace.errors import InputError
+from headrace.messages import Message
 from headrace.plant.model import Plant
 from headrace.regulation.study import Regulation
 
@@ -28,7 +29,9 @@ def regulation_checks(plant: Plant) -> Iterator[Check]:
         checks = [*_loop_checks(study), *_tank_checks(study)]
     except InputError as error:
         fault = error.faults[0]
-        yield not_run(_STABLE, f"{fault}.", "Mend that, or remove the governor.", fault.key, asked=True)
+        yield not_run(
+            _STABLE, Message(str(fault), "."), "Mend that, or remove the governor.", fault.key, asked=True
+        )
         return
     for check in checks:
         unproved = study.regulated.inertia_is_estimated and check.verdict == "pass"

@@ -8,6 +8,7 @@ import numpy as np
 from headrace.checks.bounds import Bound, bounds, unless_still
 from headrace.checks.check import Check, at_least, at_most, metres_down, metres_up, not_run
 from headrace.envelope.model import Envelope, Extreme, Side
+from headrace.messages import Message
 from headrace.plant.model import Plant
 from headrace.plant.parts import node_name
 
@@ -86,7 +87,9 @@ class _TankChecks:
                 check = at_least(bound.name, top - found.value, bound.limit, "m", note=note).governed_by(
                     found
                 )
-                mend = f"Raise the top to {metres_up(found.value + bound.limit)}, or make the tank larger."
+                mend = Message(
+                    "Raise the top to ", metres_up(found.value + bound.limit), ", or make the tank larger."
+                )
                 yield self.tested(bound, check.mended_by(mend, key))
             elif not (basin == self.shaft and self.design.air_cushion):
                 yield not_run(bound.name, "It has no top level.", "Give its top level.", key, bound.asked)
@@ -99,7 +102,7 @@ class _TankChecks:
         bound = Bound("Water over the floor", 0.0, f"{self.tank.key}.floor_level_m", self.every_run)
         found = self.level("lowest", self.shaft, bound.runs)
         check = at_least(bound.name, found.value - floor, 0.0, "m").governed_by(found)
-        mend = f"Lower the floor to {metres_down(found.value)}, or make the tank larger."
+        mend = Message("Lower the floor to ", metres_down(found.value), ", or make the tank larger.")
         yield self.tested(bound, check.mended_by(mend, bound.key))
 
     def _crown(self) -> float | None:
@@ -126,7 +129,11 @@ class _TankChecks:
             lows = [self.level("lowest", self.shaft, bound.runs), self.lowest_head(bound.runs)]
             found = min(filter(None, lows), key=lambda low: low.value)
             check = at_least(bound.name, found.value - crown, bound.limit, "m").governed_by(found)
-            mend = f"Lower the tunnel there by {metres_up(crown + bound.limit - found.value)}, or make the tank larger."
+            mend = Message(
+                "Lower the tunnel there by ",
+                metres_up(crown + bound.limit - found.value),
+                ", or make the tank larger.",
+            )
             yield self.tested(bound, check.mended_by(mend, key))
 
     def over_the_tailwater(self) -> Iterator[Check]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from headrace.errors import Fault, InputError, missing, refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.drawdown import net_head
 from headrace.plant.model import Plant
 from headrace.plant.turbines import generator_efficiency, missing_for_power, peak_flow, turbine_efficiency
@@ -84,9 +85,15 @@ def _pond(plant: Plant, daily: WaterLoad, start: float) -> tuple[Floats, Floats]
     levels, volumes = np.array(daily.pond).T
     low, full = max(plant.waterway.reservoir.low_level, levels[0]), plant.waterway.reservoir.level
     if levels[-1] < full or low >= full:
-        raise refuse("water_load.pond", f"must reach the full level, {full:g} m, from a low level under it")
+        raise refuse(
+            "water_load.pond",
+            Message("must reach the full level, ", Quantity(full, "m"), ", from a low level under it"),
+        )
     if not low <= start <= full:
-        raise refuse("water_load.start_level_m", f"must lie between {low:.2f} m and the full level")
+        raise refuse(
+            "water_load.start_level_m",
+            Message("must lie between ", Quantity(low, "m", ".2f"), " and the full level"),
+        )
     kept = np.union1d([low, full], levels[(levels > low) & (levels < full)])
     return kept, np.interp(kept, levels, volumes)
 

@@ -11,6 +11,7 @@ from headrace.economics.load import economics_of
 from headrace.economics.steel import Response, SteelShell
 from headrace.errors import refuse
 from headrace.hydraulics.friction import measured_resistance
+from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import Pipe
 from headrace.plant.waterway import Waterway
@@ -64,7 +65,9 @@ def _shell(waterway: Waterway, pipe: Pipe, entry: PricedPipe, key: str) -> Steel
     if level is None:
         level = (waterway.reservoir if waterway.is_upstream(pipe.start) else waterway.tailwater).level
     elif level <= elevations.max():
-        reason = f'must be above "{pipe.name}", whose centre line reaches {elevations.max():g} m'
+        reason = Message(
+            f'must be above "{pipe.name}", whose centre line reaches ', Quantity(elevations.max(), "m")
+        )
         raise refuse(f"{key}.steel.design_level_m", reason)
     levels = np.full(len(distances), level)
     return SteelShell(entry.steel, waterway.gravity, distances, elevations, Response(levels, levels))

@@ -19,6 +19,7 @@ from headrace.economics.energy import HOURS_A_YEAR
 from headrace.economics.search import cheapest_sizes, kelvin_sizes
 from headrace.envelope.model import Envelope
 from headrace.errors import InputError, refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.progress import report
@@ -73,7 +74,9 @@ class CostStudy:
             try:
                 costs, demands = costs_about(project, bare, base)
             except InputError as error:
-                doubts.append(f"The envelope is of other sizes, since the best ones cannot run: {error}")
+                doubts.append(
+                    Message("The envelope is of other sizes, since the best ones cannot run: ", str(error))
+                )
                 break
             best = cheapest_sizes(costs, best)
             if all(abs(math.log(best[place] / base[place])) < _NEAR_ENOUGH for place in costs.sized_places):
@@ -118,8 +121,13 @@ def _assumptions(plant: Plant, costs: PlantCosts) -> Iterator[str]:
         if conduit.shell and not waterway.pipes[places[conduit.name]].profile:
             start, end = conduit.shell.elevations[[0, -1]].tolist()
             yield (
-                f'"{conduit.name}" lacks an elevation, so its steel is priced '
-                f"on a straight line from {start:.1f} m to {end:.1f} m."
+                Message(
+                    f'"{conduit.name}" lacks an elevation, so its steel is priced on a straight line from ',
+                    Quantity(start, "m", ".1f"),
+                    " to ",
+                    Quantity(end, "m", ".1f"),
+                    ".",
+                )
             )
     loops = waterway.circuit.network.loops
     sized = [costs.conduits[place].name for place in costs.sized_places]

@@ -9,6 +9,7 @@ import numpy as np
 
 from headrace.envelope.runs import Points, Run, Spans, joined
 from headrace.errors import InputError
+from headrace.messages import Message, Quantity
 from headrace.plant.parts import Node, Outlet, Pipe, node_name
 from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
@@ -140,7 +141,10 @@ class Envelope:
     def place_of(self, found: Extreme) -> str:
         """Where an extreme stands, in words."""
         if (node := self.node_of(found)) is None:
-            return f"{self.points.distance[found.point]:.0f} m along “{self.pipe_of(found).name}”"
+            return Message(
+                Quantity(self.points.distance[found.point], "m", ".0f"),
+                f" along “{self.pipe_of(found).name}”",
+            )
         return f"the outlet of “{node.name}”" if isinstance(node, Outlet) else f"“{node_name(node)}”"
 
     def along(self, place: int) -> Columns:

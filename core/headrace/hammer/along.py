@@ -9,6 +9,7 @@ from headrace.hammer.kernels.layout import BOILING_M
 from headrace.hammer.layout import EventLayout
 from headrace.hammer.model import HammerModel
 from headrace.hammer.result import Vapour
+from headrace.messages import Message, Quantity
 from headrace.plant.parts import Pipe, node_name
 from headrace.results import Columns, Floats
 
@@ -28,7 +29,11 @@ def refuse_boiling_at_rest(layout: EventLayout) -> None:
             if head < elevation and head <= waterway.vapour_head(elevation) + BOILING_M:
                 node = node_name(pipe.end if distance else pipe.start)
                 key = f"{pipe.key}.profile" if pipe.design.profile else f"elevations_m.{node}"
-                reason = f"is so far above the steady head, {head:.2f} m, that the water would boil at rest"
+                reason = Message(
+                    "is so far above the steady head, ",
+                    Quantity(float(head), "m", ".2f"),
+                    ", that the water would boil at rest",
+                )
                 raise BoilsAtRestError([Fault(key, reason)])
 
 

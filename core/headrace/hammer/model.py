@@ -15,6 +15,7 @@ from headrace.hammer.layout import EventLayout, joined_nodes, run_up_time
 from headrace.hammer.rotors import pack_units
 from headrace.hammer.waves import count_points, pack_waves
 from headrace.hydraulics.kernels.laws import settle
+from headrace.messages import Message, Quantity
 from headrace.progress import checkpoint
 from headrace.results import Floats
 
@@ -113,7 +114,11 @@ class HammerModel:
             if head > parts["spill_crest"] or (parts["air_index"] and parts["air_pressure"] < 0.5):
                 raise refuse(
                     tank.key,
-                    f"has no steady state at a head of {head:.2f} m: it would spill, or hold a vacuum",
+                    Message(
+                        "has no steady state at a head of ",
+                        Quantity(head, "m", ".2f"),
+                        ": it would spill, or hold a vacuum",
+                    ),
                 )
         levels[kernel.HIGHEST_LEVEL] = levels[kernel.LOWEST_LEVEL] = levels[kernel.LEVEL]
         return kernel.Tanks(pack(kernel.Foot, feet), packed.tanks, packed.basins, packed.rows, levels)

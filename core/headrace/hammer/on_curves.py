@@ -7,6 +7,7 @@ from headrace.errors import refuse
 from headrace.hammer.curves import RPM, inertia
 from headrace.hammer.devices import pack_devices
 from headrace.hammer.kernels.machines import operate
+from headrace.messages import Message, Quantity
 from headrace.plant.parts import Device
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -31,8 +32,9 @@ class OnCurves:
         record["opening"], speed = opening, speed_share * float(record["grid_speed"])
         operate(record, self.packed.curves, self.packed.vertices, speed, head, 0.0)
         if record["lost"]:
-            reason = (
-                f'"{self.device.name}" has no point on its curves at its speed and a head of {head:.1f} m'
+            reason = Message(
+                f'"{self.device.name}" has no point on its curves at its speed and a head of ',
+                Quantity(head, "m", ".1f"),
             )
             raise refuse(self.device.key, reason)
         return float(record["flow"]), float(record["torque"]) * speed

@@ -11,6 +11,7 @@ from headrace.hammer.kernels import layout as kernel
 from headrace.hammer.model import HammerModel, Sampled
 from headrace.hammer.peak import peak_of
 from headrace.hammer.result import EventResult, MachineResult, NodeResult, PipeFit, TankResult, Vapour
+from headrace.messages import Message, Quantity, joined
 from headrace.plant.parts import Node, Outlet, node_name
 from headrace.results import Columns, Floats
 
@@ -230,9 +231,13 @@ def _notes(
         others = f", and those of {len(bent) - 1} more by less" if len(bent) > 1 else ""
         yield f'{fitting} the wave speed of "{most}" was changed by {bends[most]:+.1%}{others}.'
     rigid = [
-        f'{fit.rigid_length_m:.3g} m of "{pipe}"' if fit.reaches else f'"{pipe}"'
+        Message(Quantity(fit.rigid_length_m, "m", ".3g"), f' of "{pipe}"') if fit.reaches else f'"{pipe}"'
         for pipe, fit in fits.items()
         if fit.rigid_length_m
     ]
     if rigid:
-        yield f"{fitting} these were taken as rigid, each with its own inertia and loss: {', '.join(rigid)}."
+        yield Message(
+            f"{fitting} these were taken as rigid, each with its own inertia and loss: ",
+            joined(", ", rigid),
+            ".",
+        )

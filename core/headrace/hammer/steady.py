@@ -12,6 +12,7 @@ from headrace.hammer.devices import pack_devices
 from headrace.hammer.kernels.layout import IMPOSED, MACHINE, NOZZLE, Devices
 from headrace.hammer.kernels.machines import operate
 from headrace.hydraulics.network import DATUM, LinkLaws, Network, Rating, balanced_flows, network_of
+from headrace.messages import Message, Quantity
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
 from headrace.plant.parts import Device, Node
 from headrace.plant.runs import Transient
@@ -207,8 +208,13 @@ def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event
         drop = steady.heads[device.inlet] - steady.heads[device.outlet]
         if drop <= 1e-9:
             key = "station.rated_flow_m3s" if device.key == "station" else f"{device.key}.flow_m3s"
-            reason = f'at {device.flow:g} m³/s the head across "{device.name}" would be {drop:.4g} m'
-            raise refuse(key, f"has no steady state: {reason}")
+            reason = Message(
+                "at ",
+                Quantity(device.flow, "m³/s"),
+                f' the head across "{device.name}" would be ',
+                Quantity(drop, "m", ".4g"),
+            )
+            raise refuse(key, Message("has no steady state: ", reason))
         records["conductance"][index] = device.flow / math.sqrt(drop)
     return steady if starts_so else None
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import Device
 from headrace.plant.runs import Transient
@@ -74,7 +75,13 @@ def _flows(plant: Plant, station: Station, units: list[Device]) -> Iterator[Disa
     yield Disagreement(
         subject="rated flow",
         keys=("station.rated_flow_m3s", *keys),
-        message=f"Fully open, the units pass {total:.4g} m³/s, but the station's rated flow is {rated:g} m³/s.",
+        message=Message(
+            "Fully open, the units pass ",
+            Quantity(total, "m³/s", ".4g"),
+            ", but the station's rated flow is ",
+            Quantity(rated, "m³/s"),
+            ".",
+        ),
         remedies=tuple(remedies),
         understated=total > most,
     )

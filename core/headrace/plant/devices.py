@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from headrace.errors import refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.circuit import SteadyFlow
 from headrace.plant.machines import rated_flow_of, sized_for
 from headrace.plant.parts import Device, Node, Outlet
@@ -119,7 +120,10 @@ def following_the_station(devices: Sequence[Device], rated_flow: float) -> list[
     if len(following) == 1 and following[0].key in ("station", "pipes"):
         taken = 0.0  # the node "station" passes the whole rated flow, whatever stands beside it
     if following and taken >= rated_flow:
-        reason = f'leaves nothing for "{following[-1].name}": the other units pass {taken:.4g} m³/s'
+        reason = Message(
+            f'leaves nothing for "{following[-1].name}": the other units pass ',
+            Quantity(taken, "m³/s", ".4g"),
+        )
         raise refuse("station.rated_flow_m3s", reason)
     share = (rated_flow - taken) / max(len(following), 1)
     return [

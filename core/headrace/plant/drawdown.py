@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.turbines import EfficiencyAtFlow, efficiency_at_flow, missing_for_power, peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
@@ -64,7 +65,14 @@ def net_head(waterway: Waterway, flow: float) -> float:
     head = _net_head(waterway, flow)
     if head <= 0:
         gross = waterway.gross_head
-        reason = f"at {flow:.4g} m³/s the pipes lose {gross - head:.4g} m, more than the gross head of {gross:.4g} m"
+        reason = Message(
+            "at ",
+            Quantity(flow, "m³/s", ".4g"),
+            " the pipes lose ",
+            Quantity(gross - head, "m", ".4g"),
+            ", more than the gross head of ",
+            Quantity(gross, "m", ".4g"),
+        )
         raise refuse("station.rated_flow_m3s", reason)
     return head
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.messages import Message, Quantity
 from headrace.project.transients import Machine
 from headrace.results import Floats, Numbers
 
@@ -47,8 +48,10 @@ def sized_for(machine: Machine, flow: float, head: float, key: str) -> Machine:
     diameters = unit_speeds * root / machine.speed_rpm
     flows = np.maximum.accumulate(_unit_flow(machine, unit_speeds) * diameters**2 * root)
     if flows[-1] < flow:
-        reason = (
-            f"is missing, and at this speed no runner on these curves passes {flow:.4g} m³/s; lower the speed"
+        reason = Message(
+            "is missing, and at this speed no runner on these curves passes ",
+            Quantity(flow, "m³/s", ".4g"),
+            "; lower the speed",
         )
         raise refuse(f"{key}.runner_diameter_m", reason)
     return machine.model_copy(update={"runner_diameter_m": float(np.interp(flow, flows, diameters))})

@@ -11,6 +11,7 @@ from headrace.errors import InputError, refuse
 from headrace.hydraulics.friction import resistance
 from headrace.hydraulics.kernels.layout import ROW_LEVEL, Basin, TankParts
 from headrace.hydraulics.kernels.shapes import fill_areas, held_volume
+from headrace.messages import Message, Quantity
 from headrace.plant.columns import neck_inertia
 from headrace.plant.parts import SurgeTank
 from headrace.plant.waterway import Waterway
@@ -214,8 +215,14 @@ def _check_room(packed: PackedTanks, shaft: int, index: int, key: str) -> None:
     if inner[worst] > 0.999 * outer[worst]:
         raise refuse(
             f"{key}.shape",
-            f"the riser ({inner[worst]:.4g} m²) is as wide as the chamber around it ({outer[worst]:.4g} m²) "
-            f"or wider, at level {levels[worst]:.1f} m",
+            Message(
+                "the riser (",
+                Quantity(inner[worst], "m²", ".4g"),
+                ") is as wide as the chamber around it (",
+                Quantity(outer[worst], "m²", ".4g"),
+                ") or wider, at level ",
+                Quantity(levels[worst], "m", ".1f"),
+            ),
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     FLOW,
     LARGEST_FLOW_M3S,
@@ -37,9 +38,11 @@ class Reservoir(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.low_level_m is not None and self.low_level_m > self.full_level_m:
-            yield Fault("low_level_m", f"is above the full level, {self.full_level_m:g} m")
+            yield Fault("low_level_m", Message("is above the full level, ", Quantity(self.full_level_m, "m")))
         if self.flood_level_m is not None and self.flood_level_m < self.full_level_m:
-            yield Fault("flood_level_m", f"is under the full level, {self.full_level_m:g} m")
+            yield Fault(
+                "flood_level_m", Message("is under the full level, ", Quantity(self.full_level_m, "m"))
+            )
 
 
 class Tailwater(Section):
@@ -62,9 +65,11 @@ class Tailwater(Section):
             yield from self._rating_faults(self.rating)
         if self.level_m is not None:
             if self.low_level_m is not None and self.low_level_m > self.level_m:
-                yield Fault("low_level_m", f"is above the usual level, {self.level_m:g} m")
+                yield Fault("low_level_m", Message("is above the usual level, ", Quantity(self.level_m, "m")))
             if self.high_level_m is not None and self.high_level_m < self.level_m:
-                yield Fault("high_level_m", f"is under the usual level, {self.level_m:g} m")
+                yield Fault(
+                    "high_level_m", Message("is under the usual level, ", Quantity(self.level_m, "m"))
+                )
 
     def _rating_faults(self, rating: Pairs) -> Iterator[Fault]:
         levels = [row[1] for row in rating]

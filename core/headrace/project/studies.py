@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.messages import Message, Quantity
 from headrace.project.fields import Name, Section, about, level, number
 
 TaperRule: TypeAlias = Literal["same-levels", "given-limits", "same-volume"]
@@ -49,7 +50,9 @@ class LevelLimits(Section):
     def faults(self) -> Iterator[Fault]:
         highest, lowest = self.highest_level_m, self.lowest_level_m
         if highest is not None and lowest is not None and lowest >= highest:
-            yield Fault("lowest_level_m", f"must be under the highest allowed level, {highest:g} m")
+            yield Fault(
+                "lowest_level_m", Message("must be under the highest allowed level, ", Quantity(highest, "m"))
+            )
 
 
 class ClassLimits(LevelLimits):

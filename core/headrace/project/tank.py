@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Field
 
 from headrace.errors import Fault
+from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     LEVEL_RANGE_M,
     Name,
@@ -103,7 +104,10 @@ class AirCushion(Section):
     def faults(self) -> Iterator[Fault]:
         if self.roof_level_m < self.water_level_m + 0.001:
             yield Fault(
-                "roof_level_m", f"leaves no air: it must be above the water level, {self.water_level_m:g} m"
+                "roof_level_m",
+                Message(
+                    "leaves no air: it must be above the water level, ", Quantity(self.water_level_m, "m")
+                ),
             )
 
 
@@ -125,16 +129,16 @@ class Chamber(Section):
     link: Conduit | None = about("Link", "A short tunnel between shaft and chamber.", None)
 
     def faults(self) -> Iterator[Fault]:
-        floor = f"the chamber's floor, {self.floor_level_m:g} m"
+        floor = Message("the chamber's floor, ", Quantity(self.floor_level_m, "m"))
         if not (self.weir or self.port or self.link):
             yield Fault("port", "is missing; join the chamber to the shaft by a weir, a port or a link")
         if self.weir and self.weir.crest_level_m < self.floor_level_m:
-            yield Fault("weir.crest_level_m", f"is under {floor}")
+            yield Fault("weir.crest_level_m", Message("is under ", floor))
         if self.roof_level_m is not None and self.top_level_m is not None:
             yield Fault("top_level_m", "is for an open chamber, but this one has a roof")
         for key in ("roof_level_m", "top_level_m"):
             if (value := getattr(self, key)) is not None and value < self.floor_level_m + 0.01:
-                yield Fault(key, f"must be above {floor}")
+                yield Fault(key, Message("must be above ", floor))
         if self.link and not (self.link.friction or self.link.minor_loss):
             yield Fault(
                 "link.minor_loss", "is needed, or friction: a link with no loss makes one surface of two"
@@ -161,13 +165,17 @@ class Tank(Section):
     def faults(self) -> Iterator[Fault]:
         floor, top = self.floor_level_m, self.top_level_m
         if floor is not None and top is not None and top <= floor:
-            yield Fault("top_level_m", f"must be above the floor, {floor:g} m")
+            yield Fault("top_level_m", Message("must be above the floor, ", Quantity(floor, "m")))
         if self.spillway and floor is not None and self.spillway.crest_level_m <= floor:
-            yield Fault("spillway.crest_level_m", f"is under the tank's floor, {floor:g} m")
+            yield Fault(
+                "spillway.crest_level_m", Message("is under the tank's floor, ", Quantity(floor, "m"))
+            )
         if self.air_cushion and (self.chambers or self.spillway):
             yield Fault("air_cushion", "closes the tank, so it cannot go with chambers or a spillway")
         if self.air_cushion and floor is not None and self.air_cushion.water_level_m <= floor:
-            yield Fault("air_cushion.water_level_m", f"must be above the floor, {floor:g} m")
+            yield Fault(
+                "air_cushion.water_level_m", Message("must be above the floor, ", Quantity(floor, "m"))
+            )
         yield from repeat_faults("chambers", [chamber.name for chamber in self.chambers])
 
 

@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 
 from headrace.conditions.stability import stability
 from headrace.errors import refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.runs import CONSTANT_EFFICIENCY
 from headrace.project.governor import Governor
@@ -181,8 +182,11 @@ class Regulation:
             )
         if rigid := [pipe.name for pipe in self.waterway.pipes if not pipe.wave_speed]:
             yield (
-                f'"{rigid[0]}" has no wave speed. Such a pipe is rigid in the margins, '
-                f"and is given {USUAL_WAVE_SPEED_M_S:g} m/s in the runs."
+                Message(
+                    f'"{rigid[0]}" has no wave speed. Such a pipe is rigid in the margins, and is given ',
+                    Quantity(USUAL_WAVE_SPEED_M_S, "m/s"),
+                    " in the runs.",
+                )
             )
         if station.turbine == "pelton" and station.deflector_time_s is None:
             yield "No deflector is given, so the needles alone limit the speed rise."

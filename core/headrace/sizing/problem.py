@@ -11,6 +11,7 @@ from headrace.envelope.gather import steady_flow
 from headrace.envelope.model import Envelope
 from headrace.envelope.steady import steady_runs
 from headrace.hammer.design_events import events_as_load_cases
+from headrace.messages import Message, Quantity
 from headrace.plant.columns import tunnel_area, tunnel_inertia
 from headrace.plant.runs import Case
 from headrace.plant.tanks import PackedTanks, pack_tanks, shaft_stretch
@@ -128,9 +129,17 @@ class Problem:
             top = max(top, steady.tank_level("highest", self.node).value)
             bottom = min(bottom, steady.tank_level("lowest", self.node).value)
         if site.highest <= top + 0.01:
-            return f"The highest allowed level is not above the highest steady level, {top:.2f} m."
+            return Message(
+                "The highest allowed level is not above the highest steady level, ",
+                Quantity(top, "m", ".2f"),
+                ".",
+            )
         if site.lowest >= bottom - 0.01:
-            return f"The lowest allowed level is not under the lowest steady level, {bottom:.2f} m."
+            return Message(
+                "The lowest allowed level is not under the lowest steady level, ",
+                Quantity(bottom, "m", ".2f"),
+                ".",
+            )
         vast_tanks = np.full_like(self.band.foot_heads, 1e3 * site.largest_area)
         if self.task.margin > 0 and not self.band.swings(self.runner.packed).margins(vast_tanks).all():
             return "The stability margin cannot be held by any area: the tunnel has no friction, or too much."

@@ -12,6 +12,7 @@ from scipy.stats import qmc
 
 from headrace.conditions.stability import stability
 from headrace.envelope.model import Envelope
+from headrace.messages import Message
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import lined_area
 from headrace.project.model import Project
@@ -232,7 +233,9 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
         envelope = problem.task.envelope(problem.waterway_with(tank))
         for refusal in envelope.refusals:
             return SizedTank(
-                reason=f"{refusal.subject} could not be simulated with it: {refusal.error.faults[0]}"
+                reason=Message(
+                    f"{refusal.subject} could not be simulated with it: ", str(refusal.error.faults[0])
+                )
             )
         overshoot = problem.overshoot(envelope)
         if max(overshoot) <= 1e-6:

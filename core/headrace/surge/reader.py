@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from headrace.messages import Message, Quantity
 from headrace.plant.parts import SurgeTank
 from headrace.results import Columns
 from headrace.surge.kernels import layout
@@ -199,8 +200,13 @@ class TankReader:
         drawn = max(self.extremes[run][-1][HIGHEST] for run in runs)
         if case.control == "power" and case.full_gate and drawn > 1.005 * case.full_gate:
             yield (
-                f'In "{case.name}" the ideal governor draws {drawn:.3g} m³/s, and the full gate passes '
-                f'{case.full_gate:.3g} m³/s. The control "limited-power" stops at full gate.'
+                Message(
+                    f'In "{case.name}" the ideal governor draws ',
+                    Quantity(drawn, "m³/s", ".3g"),
+                    ", and the full gate passes ",
+                    Quantity(case.full_gate, "m³/s", ".3g"),
+                    '. The control "limited-power" stops at full gate.',
+                )
             )
 
     def _notes(self, name: str, case: CaseResult, runs: Sequence[int]) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from headrace.compiled_records import Records, pack, repeated
 from headrace.errors import InputError, refuse
+from headrace.messages import Message, Quantity
 from headrace.plant.circuit import Surroundings
 from headrace.plant.model import no_tank
 from headrace.plant.runs import Case
@@ -170,7 +171,12 @@ class Runner:
         tank = self.waterway.tanks[runs["fault_tank"][run]]
         if fault == layout.HEAD_ALL_LOST:
             gross = self.waterway.gross_head_in(surroundings)
-            reason = f'in "{case.name}" the pipes lose {gross - head:.4g} m, more than the gross head of {gross:.4g} m'
+            reason: str = Message(
+                f'in "{case.name}" the pipes lose ',
+                Quantity(gross - head, "m", ".4g"),
+                ", more than the gross head of ",
+                Quantity(gross, "m", ".4g"),
+            )
             return refuse(case.key_of("initial_flow_m3s"), reason)
         if fault == layout.PENSTOCK_LOSES_A_THIRD:
             reason = (
@@ -178,13 +184,17 @@ class Runner:
             )
             return refuse(case.key_of("control"), reason)
         if fault == layout.ALWAYS_SPILLS:
-            reason = (
-                f'is under the steady level of {head:.2f} m in "{case.name}": the tank would always spill'
+            reason = Message(
+                "is under the steady level of ",
+                Quantity(head, "m", ".2f"),
+                f' in "{case.name}": the tank would always spill',
             )
             return refuse(f"{tank.key}.spillway.crest_level_m", reason)
         if fault == layout.AIR_IN_VACUUM:
-            reason = (
-                f'is so far above the head of {head:.2f} m in "{case.name}" that the air would be a vacuum'
+            reason = Message(
+                "is so far above the head of ",
+                Quantity(head, "m", ".2f"),
+                f' in "{case.name}" that the air would be a vacuum',
             )
             return refuse(f"{tank.key}.air_cushion.water_level_m", reason)
         return refuse(

@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 from pydantic import Base64Bytes, BaseModel, Field
 
 from headrace.errors import InputError, refuse
+from headrace.messages import Message
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.editing.draft import Draft, project_of
@@ -59,7 +60,7 @@ class Session(BaseModel):
         try:
             return project_of(self.design)
         except InputError as error:
-            raise refuse("", f"Mend the marked input first. {error.faults[0]}") from None
+            raise refuse("", Message("Mend the marked input first. ", str(error.faults[0]))) from None
 
     def usable_project(self) -> Project:
         """The design, or while it has faults the last good one."""

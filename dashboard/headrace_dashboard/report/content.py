@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from headrace import progress
 from headrace.checks.design import Judgement
 from headrace.errors import InputError, MissingSectionError
+from headrace.messages import Message
 from headrace.project.model import Project
 from headrace.project.tables import table_notes
 from headrace_dashboard.components.view import Answer, Panel, Scene, scene_of
@@ -41,7 +42,7 @@ class Report:
 
     def warn(self, title: str, error: InputError) -> None:
         if not isinstance(error, MissingSectionError):
-            self.warnings.append(f"Not computed ({title}): {error}")
+            self.warnings.append(Message(f"Not computed ({title}): ", str(error)))
 
 
 def _chapter(report: Report, planned: Planned, scene: Scene) -> Chapter:

@@ -7,6 +7,7 @@ import orjson
 
 from headrace.errors import InputError, refuse
 from headrace.examples import example
+from headrace.messages import Message
 from headrace.opening import deck_text, loads
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
@@ -65,7 +66,7 @@ def open_file(session: Session, args: dict[str, Any]) -> None:
             session.dialog, session.kept = "deck", False
     except InputError as error:
         raise refuse(
-            "", f"“{session.upload.name}” was not opened; your design is unchanged.\n{error}"
+            "", Message(f"“{session.upload.name}” was not opened; your design is unchanged.\n", str(error))
         ) from None
 
 
@@ -74,7 +75,7 @@ def deck_dialog(session: Session) -> tuple[str, h.Node]:
     as_written = session.upload is not None and "as written" not in lead
     return "The deck is now a project", [
         h.p[lead],
-        h.ul[[h.li[Units(session.units).reword(note)] for note in notes]],
+        h.ul[[h.li[note] for note in notes]],
         remark("This list stays in the project's notes."),
         buttons(
             button("Go on", "show_dialog", "primary"),

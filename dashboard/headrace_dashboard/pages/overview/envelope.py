@@ -7,6 +7,7 @@ import numpy as np
 
 from headrace.envelope.model import Envelope, Side
 from headrace.envelope.table import Reach, Reaches, RunReaches, reaches, reaches_by_run
+from headrace.messages import Message
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, Axis, Chart, Line
@@ -94,7 +95,8 @@ def envelope_tab(scene: Scene) -> list[Panel]:
     places, runs = _places(reaches(envelope), envelope), reaches_by_run(envelope)
     unit = scene.units.name("m")
     missing = [
-        remark(f"Left out: {refusal.subject}. {refusal.error.faults[0]}") for refusal in envelope.refusals
+        remark(scene.units.reword(Message(f"Left out: {refusal.subject}. ", str(refusal.error.faults[0]))))
+        for refusal in envelope.refusals
     ]
     sides: tuple[Side, ...] = ("highest", "lowest")
     return [

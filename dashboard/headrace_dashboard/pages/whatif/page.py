@@ -7,6 +7,7 @@ import htpy as h
 import numpy as np
 
 from headrace.errors import InputError
+from headrace.messages import Message
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table, verdict
 from headrace_dashboard.figures.chart import Axis, Chart, Field
@@ -49,7 +50,11 @@ def answer(scene: Scene) -> Answer:
     if scene.session.summary_only:
         return Answer("The sweep is on its way.", lines)
     refusals = [trial.refusal for trial in sweep.trials if trial.refusal]
-    notes = [f"{len(refusals)} of the points cannot be run. The first: {refusals[0]}"] if refusals else []
+    notes: list[str] = (
+        [Message(f"{len(refusals)} of the points cannot be run. The first: ", refusals[0])]
+        if refusals
+        else []
+    )
     if not sweep.up and len(sweep.passing_ranges) > 1:
         notes.append(
             "The verdict comes and goes along this range, so a value between two passing points may fail."
