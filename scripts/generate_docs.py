@@ -1,11 +1,17 @@
-"""Write the parts of the manual that come from the code: the file's keys, and the published figures."""
+"""Write the parts of the manual that come from the code: the file's keys, the library's reference, and the published figures."""
 
+import dataclasses
+import inspect
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+import headrace
 from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec, specs
+from headrace.readable import Analysis
 from headrace.validation import speed_rises
 from headrace_dashboard.pages.methods import FIGURE_HEADINGS, figure_rows
 
@@ -77,10 +83,52 @@ def _speed_rises() -> str:
     ) + _table(headings, rows)
 
 
+def _docstring(thing: Any) -> str:
+    """From numpy's style to Markdown."""
+    lead, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(thing) or "", flags=re.MULTILINE)
+    lead, prompt, example = lead.partition(">>>")
+    text = lead.strip() + "\n"
+    sections = dict(zip(parts[::2], parts[1::2], strict=True)) | (
+        {"Examples": prompt + example} if prompt else {}
+    )
+    for title, body in sections.items():
+        if title == "Examples":
+            text += f"\n```pycon\n{body.strip()}\n```\n"
+            continue
+        text += f"\n{title}:\n\n"
+        for entry in re.split(r"\n(?=\S)", body.strip()):
+            name, *words = entry.splitlines()
+            meaning = " ".join(line.strip() for line in words)
+            text += f"- `{name}`" + (f": {meaning}" if meaning else "") + "\n"
+    return text
+
+
+def _call(name: str, function: Any) -> str:
+    parameters = inspect.signature(function).parameters.values()
+    bare = [each.replace(annotation=inspect.Parameter.empty) for each in parameters if each.name != "self"]
+    return f"`{name}{inspect.Signature(bare)}`"
+
+
+def _library() -> Iterator[str]:
+    things = {name: getattr(headrace, name) for name in headrace.__all__}
+    things |= {"Project.with_values": Project.with_values, "Project.changed": Project.changed}
+    things |= {"result.summary": Analysis.summary, "result.figures": Analysis.figures}
+    for name, thing in sorted(things.items(), key=lambda item: item[0].lower()):
+        yield f"\n## {name}\n\n"
+        if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+            yield f"{_call(name, thing)}\n\n"
+        yield _docstring(thing)
+        result = getattr(thing, "__annotations__", {}).get("return")
+        if dataclasses.is_dataclass(result):
+            fields = [f"`{field.name}`" for field in dataclasses.fields(result) if field.repr]
+            yield f"\nIts fields: {', '.join(fields)}.\n"
+
+
 def generated() -> dict[Path, str]:
     """Each page as it should be."""
     parts = {
         "project-file.md": "".join(_reference()),
+        "library.md": "".join(_library()),
         "validation.md": "\n" + _table(FIGURE_HEADINGS, figure_rows()) + _speed_rises(),
     }
     return {

@@ -57,3 +57,9 @@ def test_a_value_that_the_analysis_refuses_keeps_its_row_and_says_why():
 def test_bad_input_is_refused_by_name(key, values, analysis, words):
     with pytest.raises(headrace.InputError, match=words):
         headrace.sweep(PLANT, key, values, analysis)
+
+
+def test_numpys_scalars_and_nested_results_give_columns_too():
+    assert headrace.sweep(PLANT, AREA, [80], lambda project: np.bool_(True))["result"].tolist() == [True]
+    found = headrace.sweep(headrace.example(), "pipes.1.length_m", [200, 400], headrace.simulate_hammer)
+    assert found["closure in 6 s.pressure_rise"].notna().all()

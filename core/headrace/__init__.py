@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from headrace.checks.design import check_design
     from headrace.conditions.design import design_conditions
     from headrace.economics.optimum import size_conduit
+    from headrace.envelope.study import find_envelope
     from headrace.errors import InputError
     from headrace.examples import example
     from headrace.hammer.simulate import simulate_hammer
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from headrace.project.model import Project
     from headrace.records.record import read_record
     from headrace.regulation.result import study_regulation
+    from headrace.siphon.study import size_siphon
+    from headrace.sizing.risk import run_monte_carlo
     from headrace.sizing.search import size_tank
     from headrace.surge.akimoto import AkimotoClosure
     from headrace.surge.simulate import simulate_surge
@@ -35,14 +38,17 @@ __all__ = [
     "design_conditions",
     "dumps",
     "example",
+    "find_envelope",
     "fit_measurements",
     "load",
     "loads",
     "read_record",
+    "run_monte_carlo",
     "save",
     "simulate_hammer",
     "simulate_surge",
     "size_conduit",
+    "size_siphon",
     "size_tank",
     "study_regulation",
     "sweep",
@@ -53,6 +59,7 @@ _HOMES = {
     "checks.design": ["check_design"],
     "conditions.design": ["design_conditions"],
     "economics.optimum": ["size_conduit"],
+    "envelope.study": ["find_envelope"],
     "errors": ["InputError"],
     "examples": ["example"],
     "hammer.simulate": ["simulate_hammer"],
@@ -62,6 +69,8 @@ _HOMES = {
     "project.model": ["Project"],
     "records.record": ["read_record"],
     "regulation.result": ["study_regulation"],
+    "siphon.study": ["size_siphon"],
+    "sizing.risk": ["run_monte_carlo"],
     "sizing.search": ["size_tank"],
     "surge.akimoto": ["AkimotoClosure"],
     "surge.simulate": ["simulate_surge"],

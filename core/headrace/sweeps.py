@@ -1,5 +1,6 @@
 """One analysis, at many values of one input."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -8,7 +9,8 @@ import pandas as pd
 from headrace.errors import InputError
 from headrace.project.model import Project
 from headrace.project.paths import place_of
-from headrace.results import plain_fields
+from headrace.readable import Readable
+from headrace.results import plain, plain_fields
 from headrace.threads import analysed
 
 
@@ -16,6 +18,9 @@ def sweep(
     project: Project, key: str, values: Iterable[Any], analysis: Callable[[Project], Any]
 ) -> pd.DataFrame:
     """Run an analysis at each value of one input, with all else as it is.
+
+    A friction that is given as a measured loss stays that loss, whatever the pipe's size or length.
+    To sweep those, give it by a law, such as Manning's.
 
     Parameters
     ----------
@@ -31,6 +36,7 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each value. The first column is the key's, and the others are the result's plain fields.
+        A result that has none, as that of `simulate_hammer`, gives columns such as "EVENT.pressure_rise".
         Where the analysis refuses a value, as for a tunnel too narrow for the flow, its row is empty
         and a last column, `refused`, says why.
 
@@ -61,6 +67,10 @@ def sweep(
 
 
 def _row(result: Any) -> Mapping[str, Any]:
-    if isinstance(result, float | int | str) or result is None:
-        return {"result": result}
-    return plain_fields(result)
+    if not (isinstance(result, Mapping) or dataclasses.is_dataclass(result)):
+        return {"result": plain(result)}
+    fields = plain_fields(result)
+    if fields or not isinstance(result, Readable):
+        return fields
+    parts = result.summary().to_dict("index")
+    return {f"{part}.{name}": value for part, own in parts.items() for name, value in own.items()}

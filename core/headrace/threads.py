@@ -14,8 +14,21 @@ Found = TypeVar("Found")
 _MOST_THREADS = 4
 
 
+def side_by_side(tasks: Sequence[Given], work: Callable[[Given], Found], doing: str) -> list[Found]:
+    """The work on each task, in order. The solvers let go of the interpreter, so threads can share the cores."""
+    found: list[Found] = []
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for future in [pool.submit(copy_context().run, work, task) for task in tasks]:
+            report(doing, len(found), len(tasks))
+            found.append(future.result())
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return found
+
+
 def analysed(variants: Sequence[Given], analysis: Callable[[Given], Found]) -> list[Found | InputError]:
-    """The analysis of each variant, or why it refused. The solvers let go of the interpreter, so threads share the cores."""
+    """The analysis of each variant, or why it refused."""
 
     def attempt(variant: Given) -> Found | InputError:
         try:
@@ -23,12 +36,5 @@ def analysed(variants: Sequence[Given], analysis: Callable[[Given], Found]) -> l
         except InputError as error:
             return error
 
-    found = [attempt(variant) for variant in variants[:1]]  # alone, since it may have to load the solvers
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-    try:
-        for future in [pool.submit(copy_context().run, attempt, variant) for variant in variants[1:]]:
-            report("Sweeping", len(found), len(variants))
-            found.append(future.result())
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return found
+    # The first runs alone, since it fills the caches of what all have in common.
+    return [*map(attempt, variants[:1]), *side_by_side(variants[1:], attempt, "Sweeping")]

@@ -18,6 +18,8 @@ from headrace.envelope.table import Reaches, RunReaches, reaches, reaches_by_run
 from headrace.hammer.along import BoilsAtRestError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
+from headrace.readable import Analysis, Rows, of_project
+from headrace.results import plain_fields
 
 DesignVerdict: TypeAlias = Literal["pass", "fail", "incomplete"]
 
@@ -49,11 +51,16 @@ class Judgement:
 
 
 @dataclass(frozen=True)
-class ChecksResult(Judgement):
+class ChecksResult(Judgement, Analysis):
     """With the envelope that the checks read, and the same for each run."""
 
     envelope: Reaches
     runs: Mapping[str, RunReaches]
+
+    _ROWS_ARE = ("number",)
+
+    def _rows(self) -> Rows:
+        return {number: plain_fields(check) for number, check in enumerate(self.checks)}
 
 
 def check_design(project: Project) -> ChecksResult:
@@ -83,7 +90,8 @@ def check_design(project: Project) -> ChecksResult:
         if refusal.given and not isinstance(refusal.error, BoilsAtRestError):
             raise refusal.error
     found = judge(project, envelope)
-    return ChecksResult(**vars(found), envelope=reaches(envelope), runs=reaches_by_run(envelope))
+    result = ChecksResult(**vars(found), envelope=reaches(envelope), runs=reaches_by_run(envelope))
+    return of_project(result, project)
 
 
 def judge(project: Project, envelope: Envelope) -> Judgement:

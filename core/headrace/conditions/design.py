@@ -12,6 +12,7 @@ from headrace.plant.runs import Case
 from headrace.plant.turbines import missing_for_power, peak_flow
 from headrace.project.model import Project
 from headrace.project.station import LoadCase, Station, Step
+from headrace.readable import Analysis, of_project
 from headrace.results import Columns, bulk, frame
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class Downsurge:
 
 
 @dataclass(frozen=True)
-class ConditionsResult:
+class ConditionsResult(Analysis):
     """Thoma's areas are the main tank's. They are infinite without friction, and None where no pipe reaches a tank."""
 
     peak_flow_m3s: float
@@ -118,7 +119,7 @@ def design_conditions(project: Project) -> ConditionsResult:
     >>> round(design_conditions(example("enomoto")).usable_drawdown_m, 1)
     10.7
     """
-    return conditions_of(resolve(project))
+    return of_project(conditions_of(resolve(project)), project)
 
 
 def conditions_of(plant: Plant) -> ConditionsResult:

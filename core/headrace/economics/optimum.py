@@ -11,6 +11,7 @@ from headrace.economics.result import Accounts, ConduitSize, EconomicsResult, Qu
 from headrace.economics.search import cheapest_sizes, near_best
 from headrace.economics.study import CostStudy, capacity_factor, cautions, unpriced_pipes
 from headrace.project.model import Project
+from headrace.readable import of_project
 from headrace.results import Columns, Numbers
 
 _ALONG_THE_CURVE = np.linspace(0, 1, 160)
@@ -39,7 +40,7 @@ def size_conduit(project: Project) -> EconomicsResult:
     costs, best, place = study.costs, study.best, study.first_place
     conduits = {conduit.name: _sized(study, each) for each, conduit in enumerate(costs.conduits)}
     first, other = conduits[costs.conduits[place].name], in_the_other_regime(costs, place)
-    return EconomicsResult(
+    result = EconomicsResult(
         **vars(ConduitSize.of(costs, best, place)),
         currency=costs.economics.currency,
         bound=first.bound,
@@ -58,6 +59,7 @@ def size_conduit(project: Project) -> EconomicsResult:
         curve=first.curve,
         study=study,
     )
+    return of_project(result, project)
 
 
 def _sized(study: CostStudy, place: int) -> SizedConduit:

@@ -13,14 +13,15 @@ from headrace.economics.load import YearlyLoad
 from headrace.economics.steel import least_wall
 from headrace.economics.study import CostStudy
 from headrace.project.economics import Regime
-from headrace.results import Columns, bulk, frame
+from headrace.readable import Analysis, Readable, Rows
+from headrace.results import Columns, bulk, frame, plain_fields
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Accounts:
+class Accounts(Readable):
     """The whole plant at one set of sizes. What needs a price, or a discount rate and life, is None without."""
 
     cost_per_kwh: float  # by the charge rates
@@ -104,7 +105,7 @@ class Quantities:
 
 
 @dataclass(frozen=True)
-class SizedConduit(Quantities):
+class SizedConduit(Quantities, Readable):
     """A conduit at its best size, while all the others are at theirs."""
 
     kind: Literal["tunnel", "canal", "steel"]
@@ -150,7 +151,7 @@ class ConduitSize:
 
 
 @dataclass(frozen=True)
-class EconomicsResult(ConduitSize):
+class EconomicsResult(ConduitSize, Analysis):
     """All priced pipes at their best sizes. The fields that are of one conduit are of `economics.conduit`."""
 
     currency: str
@@ -174,3 +175,8 @@ class EconomicsResult(ConduitSize):
     def series(self) -> "pd.DataFrame":
         """Costs and energy against the area."""
         return frame(self.curve)
+
+    _ROWS_ARE = ("conduit",)
+
+    def _rows(self) -> Rows:
+        return {name: plain_fields(conduit) for name, conduit in self.conduits.items()}

@@ -24,5 +24,20 @@ def example_text(name: str) -> str:
 
 
 def example(name: str = "enomoto") -> Project:
-    """A shipped example, by the name that `headrace example` lists."""
+    """Give a shipped example. Its notes say which of its figures are published, and which made up.
+
+    Parameters
+    ----------
+    name : str
+        One that `headrace example` lists.
+
+    Returns
+    -------
+    Project
+
+    Examples
+    --------
+    >>> example("enomoto").pipes[0].length_m
+    3000.0
+    """
     return from_toml(example_text(name))

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from headrace.results import Columns, Floats, bulk, frame
+from headrace.readable import Analysis, Readable, Rows
+from headrace.results import Columns, Floats, bulk, frame, plain_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +79,7 @@ class Peak:
 
 
 @dataclass(frozen=True)
-class EventResult:
+class EventResult(Readable):
     """`nodes` holds the inlet side of a valve or machine, and `outlets` its other side.
 
     `tanks` has every tank by its node. `tank` is the main one if that is upstream of the turbines,
@@ -112,11 +113,24 @@ class EventResult:
         """The highest and lowest head along a pipe."""
         return frame(self.envelopes[pipe])
 
+    _ROWS_ARE = ("node",)
+
+    def _rows(self) -> Rows:
+        return {name: plain_fields(node) for name, node in self.nodes.items()}
+
 
 @dataclass(frozen=True)
-class HammerResult:
+class HammerResult(Analysis):
     events: Mapping[str, EventResult]
     notes: tuple[str, ...]
+
+    _ROWS_ARE = ("event",)
+
+    def _rows(self) -> Rows:
+        return {
+            name: plain_fields(event) | {"reaches_vapour": event.vapour.reached}
+            for name, event in self.events.items()
+        }
 
 
 def has_headrace(pressure_rise: float) -> bool:

@@ -15,6 +15,7 @@ from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
+from headrace.readable import of_project
 from headrace.results import Columns
 
 
@@ -46,9 +47,8 @@ def simulate_hammer(project: Project) -> HammerResult:
         event.name: _with_aliases(simulate_event(plant.waterway, event), plant.node_aliases)
         for event in listed_and_generated
     }
-    return HammerResult(
-        events, tuple(dict.fromkeys(note for event in events.values() for note in event.notes))
-    )
+    notes = tuple(dict.fromkeys(note for event in events.values() for note in event.notes))
+    return of_project(HammerResult(events, notes), project)
 
 
 def _with_aliases(found: EventResult, aliases: Mapping[str, str]) -> EventResult:

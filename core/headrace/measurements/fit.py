@@ -16,6 +16,7 @@ from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.progress import checkpoint, report
 from headrace.project.model import Project
+from headrace.readable import Analysis, Rows, of_project
 from headrace.results import Floats, bulk
 
 # A wrong period can settle a whole swing out of step. So a poor first fit is tried again on a growing
@@ -29,7 +30,7 @@ _FAILED = 1e3  # the misfit of a plant that cannot run
 
 
 @dataclass(frozen=True)
-class FitResult:
+class FitResult(Analysis):
     """`values`, `uncertainties` and `starting_values` are in the order of `keys`. `rms` is by measurement."""
 
     keys: tuple[str, ...]
@@ -41,6 +42,14 @@ class FitResult:
     overlays: Mapping[str, Overlay]
     notes: tuple[str, ...]
     project: Project = bulk()  # with those values
+
+    _ROWS_ARE = ("key",)
+
+    def _rows(self) -> Rows:
+        each = zip(self.keys, self.starting_values, self.values, self.uncertainties, strict=True)
+        return {
+            key: {"start": start, "value": value, "uncertainty": error} for key, start, value, error in each
+        }
 
 
 class Fitting:
@@ -223,4 +232,5 @@ def fit_measurements(project: Project) -> FitResult:
         report("Fitting", done, ROUNDS)
         state = fitting.next_round(state)
     assert state is not None
-    return fitting.result(state)
+    found = fitting.result(state)
+    return of_project(found, found.project)

@@ -42,7 +42,23 @@ def from_toml(content: str | bytes) -> Project:
 
 
 def dumps(project: Project) -> str:
-    """The project as the text of a complete file."""
+    """Give a project as the text of a complete file, with its tables in it.
+
+    Parameters
+    ----------
+    project : Project
+
+    Returns
+    -------
+    str
+        TOML, in SI, with the keys that were given and no defaults.
+
+    Examples
+    --------
+    >>> from headrace import example, loads
+    >>> loads(dumps(example("akimoto"))) == example("akimoto")
+    True
+    """
     text = tomli_w.dumps(plain(project))
     # The writer gives each number its own line; a table reads better with a row a line.
     return re.sub(
@@ -51,7 +67,23 @@ def dumps(project: Project) -> str:
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
-    """Write a project file. A failure leaves an existing file as it was."""
+    """Write a project file. A failure leaves an existing file as it was.
+
+    Parameters
+    ----------
+    project : Project
+    path : str or path
+        Gets the text of `dumps`, in UTF-8.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from headrace import example, load
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(example("akimoto"), f"{folder}/plant.toml")
+    ...     load(f"{folder}/plant.toml").name
+    'Akimoto 1915: simple tank'
+    """
     partial = Path(f"{os.fspath(path)}.partial")
     partial.write_text(dumps(project), encoding="utf-8")
     partial.replace(path)

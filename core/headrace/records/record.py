@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.readable import Analysis
 from headrace.records.dates import Order, Times
 from headrace.records.decoding import read_bytes
 from headrace.records.layouts import long_series
@@ -33,7 +34,7 @@ _DECLARED_CODE = re.compile(
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(Analysis):
     """Values are in m³/s or kW. `count`, `mean`, `min` and `max` are of the valid values, each counted once."""
 
     kind: Literal["flow", "load"]
@@ -87,6 +88,8 @@ def read_record(
 
     Parameters
     ----------
+    source : str, path or bytes
+        A text file or a workbook.
     column, time_column : str, optional
         The column of the values, and of the times: a heading, a part of one, or a number from 1.
     unit : str, optional
@@ -99,6 +102,11 @@ def read_record(
         The line on which the data start, from 1.
     where : mapping, optional
         Keeps the rows with this text in this column, as in ``{"Station": "12"}``. "*" keeps all.
+
+    Returns
+    -------
+    Record
+        Its statistics in m³/s or kW, what was assumed, and as `series` its values against time.
 
     Examples
     --------

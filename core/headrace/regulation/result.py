@@ -7,18 +7,19 @@ from headrace.plant.rated_unit import RatedUnit
 from headrace.plant.resolve import resolve
 from headrace.project.governor import Governor
 from headrace.project.model import Project
+from headrace.readable import Analysis, Rows, of_project
 from headrace.regulation.loop import Margins
 from headrace.regulation.step import StepResult
 from headrace.regulation.study import Regulation
 from headrace.regulation.window import ClosingWindow
-from headrace.results import Columns, bulk, frame
+from headrace.results import Columns, bulk, frame, plain_fields
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class RegulationResult:
+class RegulationResult(Analysis):
     """The two margins are at the rated point, and None if the loop is unstable there."""
 
     water_starting_time_s: float
@@ -42,6 +43,11 @@ class RegulationResult:
         """The open loop's gain and phase against frequency, at the rated point."""
         return frame(self.open_loop)
 
+    _ROWS_ARE = ("number",)
+
+    def _rows(self) -> Rows:
+        return {number: plain_fields(point) for number, point in enumerate(self.points)}
+
 
 def study_regulation(project: Project) -> RegulationResult:
     """Find whether the units can hold an isolated grid, and how fast their gates may close.
@@ -64,7 +70,7 @@ def study_regulation(project: Project) -> RegulationResult:
     """
     study = Regulation(resolve(project))
     rated = study.margins[0]
-    return RegulationResult(
+    result = RegulationResult(
         water_starting_time_s=study.water_time,
         water_starting_time_without_tanks_s=study.water_time_without_tanks,
         mechanical_starting_time_s=study.starting_time,
@@ -81,3 +87,4 @@ def study_regulation(project: Project) -> RegulationResult:
         notes=tuple(study.notes()),
         open_loop=study.loops[0].bode(),
     )
+    return of_project(result, project)

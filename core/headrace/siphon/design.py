@@ -10,6 +10,7 @@ import numpy as np
 from headrace.errors import missing, refuse
 from headrace.plant.model import Plant
 from headrace.project.tank import Siphon
+from headrace.readable import Analysis
 from headrace.results import Columns, bulk, frame
 from headrace.siphon.kernels.routing import route
 from headrace.surge.result import SurgeResult
@@ -23,7 +24,7 @@ _WEIR_COEFFICIENT = 0.62
 
 
 @dataclass(frozen=True)
-class SiphonResult:
+class SiphonResult(Analysis):
     """The basin is routed for the case with the largest backflow; its level does not act back on the surge."""
 
     needed_capacity_m3s: float

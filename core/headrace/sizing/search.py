@@ -17,11 +17,13 @@ from headrace.plant.resolve import resolve
 from headrace.plant.tanks import lined_area
 from headrace.project.model import Project
 from headrace.project.tank import Tank
-from headrace.results import Floats
+from headrace.readable import Analysis, Rows, of_project
+from headrace.results import Floats, plain_fields
 from headrace.sizing.families import FAMILIES, Family, SizedType
 from headrace.sizing.problem import LIMITS, Excess, Problem, Trial, section_areas
 from headrace.sizing.task import SizingTask
 from headrace.starters.tanks import Table
+from headrace.threads import side_by_side
 
 _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
@@ -49,8 +51,13 @@ class SizedTank:
 
 
 @dataclass(frozen=True)
-class SizingResult:
+class SizingResult(Analysis):
     designs: Mapping[str, SizedTank]
+
+    _ROWS_ARE = ("type",)
+
+    def _rows(self) -> Rows:
+        return {kind: plain_fields(found) for kind, found in self.designs.items()}
 
 
 def size_tank(project: Project, *, tank: str | None = None) -> SizingResult:
@@ -67,9 +74,17 @@ def size_tank(project: Project, *, tank: str | None = None) -> SizingResult:
     -------
     SizingResult
         For each type, the volume [m³] and the tank; or why there is none.
+
+    Examples
+    --------
+    >>> from headrace import example
+    >>> found = size_tank(example("enomoto").with_values({"sizing.cases": ["rejection"]})).designs
+    >>> found["throttled"].volume_m3 < found["simple"].volume_m3
+    True
     """
-    problem = Problem(SizingTask.of(resolve(project), tank))
-    return SizingResult({kind: smallest(problem, kind) for kind in FAMILIES})
+    task = SizingTask.of(resolve(project), tank)
+    found = side_by_side(list(FAMILIES), lambda kind: smallest(Problem(task), kind), "Sizing")
+    return of_project(SizingResult(dict(zip(FAMILIES, found, strict=True))), project, tank)
 
 
 def _rounded(value: Any, key: str = "") -> Any:

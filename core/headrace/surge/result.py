@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, Literal, TypeAlias
 
-from headrace.results import Columns, bulk, frame
+from headrace.readable import Analysis, Readable, Rows
+from headrace.results import Columns, bulk, frame, plain_fields
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +23,7 @@ class ChamberResult:
 
 
 @dataclass(frozen=True)
-class CaseResult:
+class CaseResult(Readable):
     """One tank in one load case. Past a top or a floor, levels are those of walls that went on."""
 
     highest_level_m: float
@@ -61,7 +62,7 @@ class CaseResult:
 
 
 @dataclass(frozen=True)
-class TankSurge:
+class TankSurge(Readable):
     """One tank over all load cases. `tank` is its node, and `period_s` that of the plant's slowest swing."""
 
     tank: str
@@ -77,9 +78,14 @@ class TankSurge:
     cases: Mapping[str, CaseResult]
     notes: tuple[str, ...]
 
+    _ROWS_ARE: ClassVar[tuple[str, ...]] = ("case",)
+
+    def _rows(self) -> Rows:
+        return {name: plain_fields(case) for name, case in self.cases.items()}
+
 
 @dataclass(frozen=True)
-class SurgeResult(TankSurge):
+class SurgeResult(TankSurge, Analysis):
     """The main tank's envelope, and in `tanks` that of every tank by its node. The notes are those of all.
 
     `tailrace` is the first other tank below the turbines, if there is one.
@@ -92,6 +98,15 @@ class SurgeResult(TankSurge):
     def each_tank(self) -> tuple[TankSurge, ...]:
         """The main tank's result, then the others'."""
         return (self, *(found for node, found in self.tanks.items() if node != self.tank))
+
+    _ROWS_ARE = ("tank", "case")
+
+    def _rows(self) -> Rows:
+        return {
+            (tank.tank, name): plain_fields(case)
+            for tank in self.each_tank
+            for name, case in tank.cases.items()
+        }
 
 
 def chamber_column(name: str) -> str:

@@ -9,6 +9,7 @@ from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
+from headrace.readable import of_project
 from headrace.surge.kernels import layout
 from headrace.surge.reader import TankReader
 from headrace.surge.result import SurgeResult, TankSurge
@@ -21,7 +22,7 @@ _SAMPLES_FOR_ONE_TANK, _SAMPLES_FOR_SEVERAL = 1024, 12_000
 def simulate_surge(project: Project) -> SurgeResult:
     """Simulate the mass oscillation of every surge tank, in every load case.
 
-    The pipes are rigid columns, each with its own inertia.
+    The pipes are rigid columns, each with its own inertia, after Akimoto (1915) and Enomoto (1936).
 
     Parameters
     ----------
@@ -40,7 +41,7 @@ def simulate_surge(project: Project) -> SurgeResult:
     141.8
     """
     plant = resolve(project)
-    return simulate_cases(plant.waterway, plant.cases())
+    return of_project(simulate_cases(plant.waterway, plant.cases()), project)
 
 
 def solve_cases(

@@ -8,13 +8,14 @@ from headrace.errors import InputError
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
+from headrace.readable import Analysis, of_project
 from headrace.taper.geometry import useful_range
 from headrace.taper.rules import apply_rule
 from headrace.taper.study import Saving, TaperStudy, TaperTask
 
 
 @dataclass(frozen=True)
-class TaperResult:
+class TaperResult(Analysis):
     """Where no K meets the rule, all that depends on K is None and `notes` says why."""
 
     rule: TaperRule
@@ -62,7 +63,7 @@ def choose_taper(project: Project, *, tank: str | None = None) -> TaperResult:
     0.1
     """
     study = TaperStudy(TaperTask.of(resolve(project), tank))
-    return taper_by_rule(study, study.settings.rule)
+    return of_project(taper_by_rule(study, study.settings.rule), project, tank)
 
 
 def taper_by_rule(study: TaperStudy, rule: TaperRule) -> TaperResult:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import htpy as h
 import numpy as np
 
 from headrace.economics.study import designed_costs
@@ -10,6 +11,7 @@ from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats, plain
 from headrace.sizing import uncertainty
+from headrace.sizing.risk import MonteCarloResult
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
@@ -18,6 +20,8 @@ from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
 from headrace_dashboard.pages.analyses import attempt, envelope_so_far
 from headrace_dashboard.pages.verdicts import shown_node
 from headrace_dashboard.run_titles import run_title
+
+BANDS_TITLE = "The governing cases, with 90 % of plants shaded"
 
 
 def _batch(project: Project, parts: Sequence[Any], node: str) -> Any:
@@ -42,56 +46,45 @@ def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
     )
 
 
+def bands_chart(scene: Scene, found: MonteCarloResult) -> Chart:
+    lines = []
+    for index, (name, (times, low, middle, high)) in enumerate(found.batches[0].bands.items()):
+        title, shade = run_title(name), colour(3 * index)
+        lines.append(
+            Line(f"{title}, 5 to 95 %", times + times[::-1], low + high[::-1], shade, "area", legend=False)
+        )
+        lines.append(Line(title, times, middle, shade))
+    return Chart(TIME, LEVEL, lines, limit_marks(scene.plant.brief(found.tank)))
+
+
+def _tables(scene: Scene, found: MonteCarloResult) -> h.Node:
+    chances = [
+        [name, f"{100 * each.found:.2f} %", f"{100 * each.at_most:.2f} %"]
+        for name, each in found.chances.items()
+    ]
+    spreads = {"Highest level": found.highest_level_m, "Lowest level": found.lowest_level_m}
+    levels = [
+        [name, *(scene.show(level, "m") for level in (spread.low, spread.median, spread.high))]
+        for name, spread in spreads.items()
+    ]
+    return [
+        table(["Chance", "Found", "At most"], chances, numeric=(1, 2)),
+        table(["Share of plants under", "5 %", "50 %", "95 %"], levels, numeric=(1, 2, 3)),
+    ]
+
+
 def _monte_carlo(scene: Scene) -> list[Panel]:
-    node, show = shown_node(scene), scene.show
+    node = shown_node(scene)
     work = progress(scene, "monte carlo", f"Run {scene.plant.uncertainty.runs:,} plants", scene.project, node)
     about = remark(
-        "Inputs are independent and normal, with the spreads under “Uncertainty”, on the left. "
-        "Those are made up until you set them."
+        "Inputs are independent and normal, with the spreads under “Uncertainty”. Those are made up until you set them."
     )
     if not work.parts:
         return [Panel("All inputs together, at random", body=[about, work.controls])]
-    batches, lines = [uncertainty.Batch(**part) for part in work.parts], []
-    runs = sum(batch.runs for batch in batches)
-    for index, (name, (times, low, middle, high)) in enumerate(batches[0].bands.items()):
-        lines.append(
-            Line(
-                f"{run_title(name)}, 5 to 95 %",
-                times + times[::-1],
-                low + high[::-1],
-                colour(3 * index),
-                "area",
-                legend=False,
-            )
-        )
-        lines.append(Line(run_title(name), times, middle, colour(3 * index)))
-    rows = [
-        [
-            name,
-            *(
-                f"{100 * p:.2f} %"
-                for p in uncertainty.chance(sum(batch.broken[name] for batch in batches), runs)
-            ),
-        ]
-        for name in batches[0].broken
-    ]
-    levels = [
-        [
-            f"{end.capitalize()} level",
-            *(show(uncertainty.pooled_level(batches, end, share), "m") for share in (0.05, 0.5, 0.95)),
-        ]
-        for end in ("highest", "lowest")
-    ]
-    body = [
-        work.controls,
-        table(["Chance", "Found", "At most"], rows, numeric=(1, 2)),
-        table(["Share of plants under", "5 %", "50 %", "95 %"], levels, numeric=(1, 2, 3)),
-        about,
-    ]
-    chart = Chart(TIME, LEVEL, lines, limit_marks(scene.plant.brief(node)))
+    found = MonteCarloResult.of(node, [uncertainty.Batch(**part) for part in work.parts])
     return [
-        Panel("The governing cases, with 90 % of plants shaded", chart, width=6, short=True),
-        Panel(f"In {runs:,} plants", body=body, width=6),
+        Panel(BANDS_TITLE, bands_chart(scene, found), width=6, short=True),
+        Panel(f"In {found.runs:,} plants", body=[work.controls, _tables(scene, found), about], width=6),
     ]
 
 

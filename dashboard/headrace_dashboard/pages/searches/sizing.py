@@ -68,7 +68,7 @@ JOBS = {
 }
 
 
-def _shown_problem(scene: Scene) -> Problem:
+def shown_problem(scene: Scene) -> Problem:
     """The tank's own design is no part of its task, so adopting one keeps the results."""
     return _problem(SizingTask.of(scene.plant, shown_node(scene)))
 
@@ -103,7 +103,7 @@ def compare_sized(session: Session, args: dict[str, Any]) -> None:
 ACTIONS: dict[str, Action] = {"adopt_tank": adopt_tank, "compare_sized": compare_sized}
 
 
-def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
+def drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
     lines, left = list[Line](), 0.0
     for index, (kind, part) in enumerate(parts.items()):
         if not part["tank"]:
@@ -139,12 +139,12 @@ def _drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
 
 def sized_so_far(scene: Scene) -> dict[SizedType, Any]:
     """What the search has found for this design, by type."""
-    problem = _shown_problem(scene)
+    problem = shown_problem(scene)
     return dict(zip(TYPES, progress(scene, "sizing", "", problem.task, problem.node).parts, strict=False))
 
 
 def smallest_tab(scene: Scene) -> list[Panel]:
-    problem, show = _shown_problem(scene), scene.show
+    problem, show = shown_problem(scene), scene.show
     work = progress(scene, "sizing", "Find the smallest tanks", problem.task, problem.node)
     parts = dict(zip(TYPES, work.parts, strict=False))
     rows: list[list[h.Node]] = [
@@ -164,7 +164,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
         f"The least volume dug between {show(site.lowest, 'm')} and {show(site.highest, 'm')}, ",
         f"over {len(problem.task.cases)} load cases",
         " and the events, " if problem.task.events or problem.task.generating else ", ",
-        f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”, on the left.",
+        f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”.",
     )
     send = work.done and any(part["tank"] for part in work.parts) and button("Compare all", "compare_sized")
     listed = bool(rows) and table(
@@ -177,7 +177,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
             controls=[work.controls, send],
         )
     ]
-    chart = _drawings(problem, parts)
+    chart = drawings(problem, parts)
     return panels + (
         [Panel("To one scale" + ", heights exaggerated" * (not chart.to_scale), chart, aim, short=True)]
         if chart
@@ -261,5 +261,5 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
 
 
 def trade_offs(scene: Scene) -> list[Panel]:
-    problem = _shown_problem(scene)
+    problem = shown_problem(scene)
     return [_heights_panel(scene, problem), _joint_panel(scene, problem)]

@@ -1,0 +1,98 @@
+"""What a script or a notebook sees of each result."""
+
+import contextlib
+import inspect
+import pickle
+import runpy
+
+import pytest
+from scipy.stats import norm
+
+import headrace
+from support import CASES, ROOT, case, faults_of
+
+TODAY = headrace.example("enomoto-today").with_values({"uncertainty.runs": 200})
+PROJECTS = {"size_siphon": "utsumi", "fit_measurements": "commissioning"}
+ANALYSES = [
+    name
+    for name in headrace.__all__
+    if inspect.isfunction(function := getattr(headrace, name))
+    and name not in ("dumps", "save", "sweep")
+    and "project" in inspect.signature(function).parameters
+]
+
+
+@pytest.mark.parametrize("name", [*ANALYSES, "read_record"])
+def test_every_result_has_a_short_text_a_table_a_summary_and_figures(name):
+    given = headrace.example(PROJECTS[name]) if name in PROJECTS else TODAY
+    given = {"size_tank": case("sizing"), "read_record": b"date,flow (m3/s)\n2020-01-01,3\n2020-01-02,5"}.get(
+        name, given
+    )
+    result = getattr(headrace, name)(given)
+    lines = repr(result).splitlines()
+    assert lines[0] == type(result).__name__
+    assert 1 < len(lines) < 30
+    assert max(map(len, lines)) < 110
+    assert "<table" in result._repr_html_()
+    assert result.summary().size > 3
+    figures = result.figures(units="us")
+    assert figures
+    assert all(len(figure.data[0].x) for figure in figures.values())
+
+
+def test_a_figure_holds_the_picked_case_in_the_readers_units():
+    surge = headrace.simulate_surge(case("enomoto-uniform"))
+    levels = pickle.loads(pickle.dumps(surge)).figures(units="us", case="rejection")["Levels: load rejection"]
+    assert max(levels.data[0].y) == pytest.approx(141.8025 / 0.3048, abs=0.1)  # the independent solver's
+    assert surge.summary().loc[("tank", "rejection"), "highest_level_m"] == pytest.approx(141.8025, abs=0.01)
+    assert "rejection" in faults_of(lambda: surge.figures(case="rejektion"))["case"]
+
+
+def test_names_stay_text_in_a_notebook():
+    project = headrace.example("akimoto").with_values({"load_cases.0.name": "<img src=x>"})
+    assert "<img" not in headrace.simulate_surge(project)._repr_html_()
+
+
+def test_the_envelope_has_joukowskys_head():
+    project = case("joukowsky")
+    pipe, found = project.pipes[0], headrace.find_envelope(project)
+    rise = (
+        pipe.wave_speed_m_s
+        * project.nozzles[0].flow_m3s
+        / (project.gravity_m_s2 * 3.141592653589793 / 4 * pipe.bore_m**2)
+    )
+    assert found.envelope(pipe.name)["highest_head_m"].max() == pytest.approx(
+        project.reservoir.full_level_m + rise, rel=1e-3
+    )
+
+
+def test_the_chance_of_passing_a_limit_is_the_normal_tail():
+    """With no friction the rise goes as the flow, which alone is uncertain here."""
+    project = headrace.load(CASES / "akimoto-frictionless.toml")
+    level = project.reservoir.full_level_m
+    rise = headrace.simulate_surge(project).highest_level_m - level
+    spreads = {"flow": 0.098, "tank_area": 0, "reservoir_level_m": 0, "load_factor": 0, "runs": 2000}
+    found = headrace.run_monte_carlo(
+        project.with_values({"uncertainty": spreads, "limits.highest_level_m": level + 1.05 * rise})
+    )
+    assert found.chance == pytest.approx((norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3)), abs=0.003)
+
+
+@pytest.mark.parametrize("name", headrace.__all__)
+def test_every_public_function_is_documented_with_an_example(name):
+    thing = getattr(headrace, name)
+    if inspect.isfunction(thing):
+        assert all(
+            word in thing.__doc__ for word in ("Parameters", ">>>", *inspect.signature(thing).parameters)
+        )
+    else:
+        assert thing.__doc__
+
+
+def test_the_worked_script_ends_with_a_tapered_tank_that_passes(tmp_path):
+    with contextlib.chdir(tmp_path):
+        runpy.run_path(str(ROOT / "examples" / "choose_a_tank.py"))
+    project = headrace.load(tmp_path / "tapered.toml")
+    assert (project.tank.shape.kind, project.tank.top_level_m) == ("tapered", 143)
+    assert headrace.check_design(project).passed
+    assert (tmp_path / "levels.html").exists()
