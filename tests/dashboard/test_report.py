@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 import headrace
 from headrace.examples import example_names
+from headrace_dashboard.editing.session import Session
 from headrace_dashboard.report.content import gather
 from headrace_dashboard.report.document import html_report
 from headrace_dashboard.report.issue import Issue
@@ -78,3 +79,17 @@ def test_the_title_block_keeps_its_authors_text_as_text():
     issue = Issue(name, name, name, "javascript:alert(1)")
     text = html_report(gather(headrace.example("akimoto").changed(name=name), "si", issue)).decode()
     assert not re.search("<img|javascript:alert", text.partition("<script")[0])
+
+
+def test_a_plant_that_cannot_run_fails_on_the_first_page_too():
+    project = case("throttled").with_values({"pipes.0.friction.head_m": 200})
+    first_page = html_report(gather(project, "si")).decode().partition(">Contents<")[0]
+    assert "✕ Fail" in first_page
+    assert "more than the gross head" in first_page
+
+
+def test_a_search_of_another_design_is_left_out_and_named():
+    session = Session(jobs={"sizing": {"fingerprint": "old", "steps": 1, "parts": [{}]}})
+    report = gather(headrace.example(), "si", session=session)
+    assert "Searches" not in [chapter.title for chapter in report.chapters]
+    assert any("has changed since" in warning for warning in report.warnings)

@@ -1,8 +1,10 @@
 """Each page's own answer, the saving, the finder, and sweeps, without a browser."""
 
+import base64
 import html
 import math
 import re
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -15,11 +17,12 @@ from headrace_dashboard.components.methods import anchor, method_link, method_se
 from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import PAGES
-from headrace_dashboard.pages.tank.capacity import capacity
+from headrace_dashboard.pages.tank.capacity import capacity, download_section
 from headrace_dashboard.pages.tank.levels import section_chart, section_of
 from headrace_dashboard.pages.verdicts import shown_surge
 from headrace_dashboard.pages.whatif.ranges import sweepable, usual_range
 from headrace_dashboard.pages.whatif.study import Sweep
+from headrace_dashboard.pages.whatif.trials import with_swept
 from headrace_dashboard.web.screen import draw
 from support import case, edited
 
@@ -188,3 +191,53 @@ def test_every_equation_is_typeset():
     text = screen_of(TODAY, "/methods").regions["body-0"]
     assert text.count("<math") > 25
     assert not re.search(r"\\|<pre", text)
+
+
+def test_a_measured_loss_follows_the_swept_bore_as_mannings_law_does():
+    resistance = 3.125 / 50**2
+    manning = math.sqrt(resistance * 20**2 * (math.sqrt(20 / math.pi) / 2) ** (4 / 3) / 3000)
+    by_law = TODAY.with_values({"pipes.0.friction": {"manning_n": manning}})
+    wider = {"pipes.0.area_m2": 28, "pipes.0.length_m": 3300}
+    measured, expected = (
+        resolve(with_swept(each, wider)).waterway.pipes[0].resistance for each in (TODAY, by_law)
+    )
+    assert measured == pytest.approx(expected, rel=1e-5)
+    assert "the most tried" not in sentence(TODAY, "/whatif", **{"sweep across": "pipes.0.area_m2"})
+
+
+def test_only_the_steps_before_an_extreme_are_its_cause():
+    steps = [{"at_s": 0, "to_flow_m3s": 0}, {"at_s": 160, "to_flow_m3s": 1}]
+    assert "peak comes in stop (20 m³/s shut off" in sentence(
+        edited(
+            FRICTIONLESS,
+            {
+                "load_cases.0.steps": steps,
+                "load_cases.0.duration_s": 170,
+                "pipes.0.friction": {"manning_n": 0.03},
+            },
+        ),
+        "/conditions",
+    )
+
+
+def test_no_saving_is_claimed_for_a_choked_throttle_or_a_shaft_among_others():
+    choked = case("throttled").with_values({"tank.throttle.area_m2": 1})
+    assert "throttle is so tight" in sentence(choked, "/tank")
+    among = case("brook-intake").with_values({"tank.throttle": {"area_m2": 3}})
+    assert "saves" not in sentence(among, "/tank")
+
+
+def test_an_export_says_where_it_is_not_the_tank_as_built():
+    project = case("lower-chamber").with_values({"tank.slope_deg": 30, "name": "Upper\x0bplant"})
+    session = Session(design=plain(project))
+    download_section(session, {"kind": "svg"})
+    words = " ".join(ElementTree.fromstring(base64.b64decode(session.download["content"])).itertext())
+    assert "slopes at 30°" in words
+    assert "length is not to scale" in words
+
+
+def test_the_finder_offers_an_elevation_that_is_blank():
+    assert (
+        'name="elevations_m.tank"'
+        in screen_of(case("throttled"), "/tank", find="elevation tank").regions["form"]
+    )

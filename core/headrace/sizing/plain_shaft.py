@@ -14,6 +14,7 @@ from headrace.surge.simulate import simulate_tank
 _MOST_TRIALS = 12
 _CLOSE_ENOUGH = 1e-3  # of the swing
 _USUAL_SLOPE = -0.5  # with no friction, a swing goes as this power of the area
+_HARD_THROTTLE = 1.5  # the swing at the foot over that of the level
 _WIDEST = 1e4  # times the first area tried
 
 
@@ -32,6 +33,11 @@ def swing_of(surge: TankSurge) -> float:
     return max(surge.highest_level_m - surge.lowest_level_m, at_the_foot)
 
 
+def is_throttled_hard(surge: TankSurge) -> bool:
+    """Such a tank saves rock by passing the surge on to the tunnel, so no plain shaft is its like."""
+    return swing_of(surge) > _HARD_THROTTLE * (surge.highest_level_m - surge.lowest_level_m)
+
+
 def plain_shaft(
     waterway: Waterway, cases: Sequence[Case], surge: TankSurge, peak_flow: float, needed_margin: float
 ) -> PlainShaft | None:
@@ -39,8 +45,10 @@ def plain_shaft(
     node, swing = surge.tank, swing_of(surge)
     stable_area = needed_margin * thoma_area(waterway, node, "low", peak_flow)
     least = stable_area if math.isfinite(stable_area) else 1e-6
-    if swing <= 0 or surge.volume_m3 <= 0:
+    if surge.volume_m3 <= 0 or is_throttled_hard(surge):
         return None
+    if len(waterway.one_side(waterway.tank(node).upstream).tanks) > 1:
+        return None  # the others may set its swing, which a vast shaft would then be needed to match
     area = first = max(surge.volume_m3 / swing, least)
     slope, before = _USUAL_SLOPE, None
     for _ in range(_MOST_TRIALS):  # secants, on the logarithms of both

@@ -184,6 +184,7 @@ def report(
         raise refuse("--compare", f"takes up to {MOST_COMPARED - 1} files")
     # A workbook has no pages to spare, so it keeps every series.
     chosen = sections_named(sections or ("all" if output.suffix.lower() == ".xlsx" else ""))
+    chosen += ("alternatives",) if compare else ()
     issue = Issue(prepared_by, checked_by, revision or f"The file {file.name}", sections=chosen)
     gathered = gather(project, units, issue, Session(compared=[plain(_load(path)) for path in compare or ()]))
     try:

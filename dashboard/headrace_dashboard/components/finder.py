@@ -11,8 +11,10 @@ from headrace.project.schema import Spec, specs
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import remark
 from headrace_dashboard.editing.draft import Path, dotted
+from headrace_dashboard.editing.references import draft_nodes
 
 _MOST_SHOWN = 25
+_ELEVATIONS = ["elevations_m"]  # every node has an input for it, blank or not
 
 
 class _Entry(NamedTuple):
@@ -52,7 +54,7 @@ def _section_entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator
         names = " ".join(f"{form.spec([*path, each]).label} {each}" for each in same_thing)
         if spec.kind not in ("section", "list", "map"):
             yield _Entry(own, place, names, spec.help)
-        elif form.raw(own):
+        elif form.raw(own) or own == _ELEVATIONS:
             yield from _entries(form, own, (*place, spec.label))
         elif spec.kind != "map":
             yield _Entry(own, place, names, f"{spec.help} {_labels_under(spec)}")
@@ -67,7 +69,7 @@ def _entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator[_Entry]
             name = form.value([*path, index, "name"]) if "name" in form.keys([*path, index]) else None
             yield from _entries(form, [*path, index], (*place, str(name or index + 1)))
     else:
-        for node in held:
+        for node in draft_nodes(form.draft) if path == _ELEVATIONS else held:
             if (spec := form.spec([*path, node])).kind == "section":
                 yield from _entries(form, [*path, node], (*place, node))
             else:

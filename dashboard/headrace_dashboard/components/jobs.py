@@ -6,6 +6,7 @@ from typing import Any
 
 import htpy as h
 
+from headrace.errors import refuse
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, buttons
 
@@ -24,6 +25,8 @@ def progress(scene: Scene, name: str, label: str, basis: object, subject: str = 
     fingerprint = hashlib.sha256(f"{basis!r}{subject}".encode()).hexdigest()[:16]
     job = scene.session.jobs.get(name, {})
     parts, steps, current = job.get("parts", []), job.get("steps", 1), job.get("fingerprint") == fingerprint
+    if job and not current and scene.session.printing:
+        raise refuse("", "the design has changed since this search was run")
     if job.get("running"):
         bar = h.progress(value=len(parts), max=steps, aria_label=label)
         controls = buttons(

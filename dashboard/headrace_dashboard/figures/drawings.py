@@ -1,7 +1,7 @@
 """A chart as a drawing to take away: SVG for documents, and DXF for CAD."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import htpy as h
@@ -100,15 +100,19 @@ def _level_marks(chart: Chart, sheet: _Sheet, units: Units) -> Iterator[h.Node]:
         ]
 
 
-def section_svg(chart: Chart, units: Units, title: str) -> bytes:
+def section_svg(chart: Chart, units: Units, title: str, caveats: Sequence[str]) -> bytes:
+    title = "".join(
+        letter if letter.isprintable() else " " for letter in title
+    )  # XML holds no control character
     sheet = _Sheet(chart, _SHEET_PX, _SHEET_PX, _MARGIN_PX)
     captions = [(title, "ink"), ("To scale." if chart.to_scale else "Heights exaggerated.", "muted")]
+    captions += [(caveat, "ink") for caveat in caveats]
     captions += [
         (f"Dotted: {line.name.lower()}" if line.style == "dot" else line.name, line.colour)
         for line in chart.lines
         if line.legend
     ]
-    width = max(sheet.width + _LABELS_PX, 2 * _MARGIN_PX + 7.5 * len(title))
+    width = max(sheet.width + _LABELS_PX, 2 * _MARGIN_PX + 7.5 * max(len(words) for words, _ in captions))
     height = sheet.height + _LINE_PX * (len(captions) + 1)
     content: list[h.Node] = [
         h.title[title],
@@ -167,7 +171,8 @@ def section_dxf(section: Section, title: str) -> bytes:
     ):
         draw("LEVELS", [left, right], [mark.value] * 2)
         write("LEVELS", f"{mark.label} {units.show(mark.value, 'm')}", right + section.size / 55, place)
-    write("TITLE", title, left, float(section.tunnel.levels[0]) - 0.16 * section.size)
+    for row, words in enumerate([title, *section.caveats]):
+        write("TITLE", words, left, float(section.tunnel.levels[0]) - (0.16 + 0.04 * row) * section.size)
     content = io.StringIO()
     document.write(content)
     return content.getvalue().encode()

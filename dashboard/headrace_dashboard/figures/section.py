@@ -88,6 +88,7 @@ class Section:
         )  # that small things are shares of
         self.marks = extent_marks(self.tank) + envelope_marks(reach)
         self.dimensions = list[Dimension]()
+        self.has_gallery = False
         self.passages = list[Hollow]()
         self.basins = [self._shaft()]
         for index, chamber in enumerate(self.tank.chambers, start=1):
@@ -127,7 +128,9 @@ class Section:
             places = [waist, *(end for end in (2, len(levels) - 4) if abs(end - waist) > 3)]
         for place in places:
             radius = float(radii[place])
-            self.dimensions.append(Dimension(-radius, radius, float(levels[place]), self._diameter(radius)))
+            words = self._diameter(radius * math.sqrt(math.sin(math.radians(self.tank.slope_deg))))
+            words += f" bore, at {self.tank.slope_deg:g}°" if self.tank.slope_deg < 90 else ""
+            self.dimensions.append(Dimension(-radius, radius, float(levels[place]), words))
         return Hollow("Shaft", levels, -radii, radii)
 
     def _chamber(self, part: int, chamber: Chamber) -> Hollow:
@@ -150,6 +153,7 @@ class Section:
         if np.ptp(levels) < min(
             2 * widest, 0.5 * (self.top - self.bottom)
         ):  # a gallery; its length goes as its area
+            self.has_gallery = True
             near = np.full(len(levels), start)
             far = start + min(2 * widest, _LONGEST_GALLERY * self.size) * (radii / widest) ** 2
             words = self.units.show(math.pi * widest**2, "m²")
@@ -191,6 +195,18 @@ class Section:
         words = f"Tunnel {self._diameter(bore / 2)}" + ("" if is_placed else ", level sketched")
         self.dimensions.append(Dimension(middle, middle, axis - bore / 2 - 0.085 * self.size, words))
         return Hollow.box("Tunnel", (left, right), axis - bore / 2, axis + bore / 2)
+
+    @property
+    def caveats(self) -> list[str]:
+        """Where the drawing is not the tank as built."""
+        caveats = []
+        if (slope := self.tank.slope_deg) < 90:
+            caveats.append(
+                f"The shaft slopes at {slope:g}°. It is drawn upright, as wide as its free surface."
+            )
+        if self.has_gallery:
+            caveats.append("A gallery's length is not to scale; its plan area is written on it.")
+        return caveats
 
     @property
     def hollows(self) -> list[Hollow]:

@@ -110,6 +110,7 @@ class TankDrawing:
 def extent_marks(tank: Tank) -> list[Mark]:
     """The tank's top, floor and crests."""
     levels = [("Top", tank.top_level_m), ("Floor", tank.floor_level_m)]
+    levels += [("Roof", tank.air_cushion.roof_level_m)] if tank.air_cushion else []
     levels += [
         ("Crest", weir.crest_level_m) for weir in (tank.spillway, *(c.weir for c in tank.chambers)) if weir
     ]

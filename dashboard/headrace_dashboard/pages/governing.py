@@ -3,6 +3,7 @@
 import htpy as h
 
 from headrace.envelope.model import Extreme, Side
+from headrace.plant.runs import Case
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.verdicts import (
@@ -14,6 +15,11 @@ from headrace_dashboard.pages.verdicts import (
 )
 
 
+def _steps_begun(scene: Scene, node: str, case: Case, time: float) -> int:
+    worst = analyses.surge(scene.project).tanks[node].cases[case.name].worst_at_s or 0.0
+    return sum((worst if change.at is None else change.at) < time for change in case.changes)
+
+
 def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
     run, show = found.run, scene.show
     upstream = scene.plant.waterway.tank(node).upstream
@@ -23,11 +29,18 @@ def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
         return "no swing goes further"
     if case is None or run.kind != "load case" or not case.changes:
         return f"after {found.at:.0f} s{start}"
-    if case.worst_timed:
-        return "its last step falls at the worst moment of the swing"
-    change = case.flows[-1] - case.flows[0]
-    if found.at == 0 or change == 0:
-        return "that is where it starts" if found.at == 0 else f"after {found.at:.0f} s{start}"
+    if found.at == 0:
+        return "where it starts"
+    begun = _steps_begun(scene, node, case, found.at)
+    if begun > 1:
+        return (
+            "its last step falls at the worst moment"
+            if case.worst_timed and begun == len(case.changes)
+            else f"after {begun} load changes{start}"
+        )
+    change = case.flows[begun] - case.flows[0]
+    if change == 0:
+        return f"after {found.at:.0f} s{start}"
     step = f"{show(abs(change), 'm³/s')} {'taken on' if change > 0 else 'shut off'}{start}"
     first_swing: Side = "highest" if (change < 0) == upstream else "lowest"
     return step if side == first_swing else f"back-swing of {step}"
@@ -38,14 +51,16 @@ def governing_sentence(scene: Scene, node: str) -> h.Node:
         return collapse
     envelope, whose = analyses.envelope_so_far(scene), tank_in_words(scene, node)
 
+    failure = failure_sentence(scene, node)
+
     def clause(side: Side) -> h.Node:
         found = envelope.tank_level(side, node)
-        room = room_in_words(scene, node, side, found)
+        room = "" if failure else room_in_words(scene, node, side, found)  # a chamber's rim may be what fails
         return [run_in_words(found.run.name), f" ({_cause(scene, node, side, found)}){room}"]
 
     peak = "The peak" if whose == "tank" else f"The peak in the {whose}"
     return [
-        failure_sentence(scene, node),
+        failure,
         [f"{peak} comes in ", clause("highest")],
         ["; the trough in ", clause("lowest"), "."],
     ]

@@ -78,10 +78,13 @@ def gather(
         progress.report(f"Writing the report: {planned.title}", done, len(chapters))
         scene = scene_of(project, session.model_copy(update={"options": dict(planned.options)}))
         try:
-            report.chapters.append(_chapter(report, planned, scene))
-            report.warnings += report.chapters[-1].answer.notes
+            chapter = _chapter(report, planned, scene)
         except InputError as error:
             report.warn(planned.title, error)
+            continue
+        if chapter.panels or "searches" not in planned.tabs.values():
+            report.chapters.append(chapter)
+            report.warnings += chapter.answer.notes
     report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]
     report.warnings = [report.units.reword(warning) for warning in dict.fromkeys(report.warnings)]
     report.warnings += table_notes(project)

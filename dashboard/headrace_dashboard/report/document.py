@@ -63,9 +63,9 @@ def _plant_in_words(report: Report) -> str:
 def _first_page(report: Report, numbering: Numbering) -> h.Node:
     """All that a reader needs who reads no more."""
     overview = next((chapter for chapter in report.chapters if chapter.path == "/"), None)
-    if report.checks is None or overview is None:
-        lead: h.Node = [verdict("incomplete"), " The plant has no steady state, so no check could be run."]
-        return [h.h2["Summary"], h.p(".lead")[lead]]
+    if report.checks is None:
+        lead: h.Node = [verdict("incomplete"), " No check could be run."]
+        return [h.h2["Summary"], h.p(".lead")[lead], [h.p[warning] for warning in report.warnings[:1]]]
     found, others = report.checks, [chapter for chapter in report.chapters if chapter is not overview]
     # The first chapter of each page speaks for it, before any second one.
     firsts = list({chapter.path: chapter for chapter in reversed(others)}.values())
@@ -79,14 +79,22 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
         if check.mend
     ]
     cautions = [check.name for check in found.checks if check.verdict == "caution"]
-    section = next((panel.chart for panel in overview.panels if panel.chart), None)
+    section = next((panel.chart for panel in overview.panels if panel.chart), None) if overview else None
     has_room = len(mends) + len(shown) < 9
     return [
         h.h2["Summary"],
-        h.p(".lead")[verdict(found.verdict), " ", overview.answer.sentence, " ", obstacles(found)],
+        h.p(".lead")[
+            verdict(found.verdict),
+            " ",
+            overview.answer.sentence if overview else found.tally,
+            " ",
+            obstacles(found),
+        ],
         bool(mends) and h.ul[mends],
         h.p[_plant_in_words(report), report.project.notes[:400], "…" * (len(report.project.notes) > 400)],
-        summary.headlines(overview.answer, report.units),
+        summary.headlines(overview.answer, report.units)
+        if overview
+        else [h.p[text] for text in report.warnings[:1]],
         h.dl(".findings")[findings],
         numbering.chart("The waterway in long section, with heights exaggerated", section, 210)
         if section and has_room

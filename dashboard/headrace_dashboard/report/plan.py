@@ -55,12 +55,12 @@ def _hammer_chapters(project: Project) -> Iterator[Planned]:
         yield Planned(f"Water hammer: {name}", "/hammer", tabs, {"event": name})
 
 
-def _search_chapters(session: Session) -> Iterator[Planned]:
+def _search_chapters(project: Project, session: Session) -> Iterator[Planned]:
     """With the reader's own pickers, since a search is of what they were set to."""
     finished = [name for name, job in session.jobs.items() if len(job.get("parts", ())) == job.get("steps")]
     if tabs := [tab for job, tab in _TABS_OF_JOBS.items() if job in finished]:
         yield Planned("Searches", "/searches", _under("searches", tabs), session.options)
-    if "closing" in finished:
+    if "closing" in finished and project.events:
         yield Planned("Search for a closing law", "/hammer", {"Closing time": "searches"}, session.options)
     if any(option.startswith("sweep ") for option in session.options):
         yield Planned("What if", "/whatif", {"Sweep": "searches"}, session.options)
@@ -80,7 +80,7 @@ def plan(project: Project, session: Session) -> Iterator[Planned]:
         yield Planned("Measurements", "/measurements", {"Record": "measurements"})
     if session.baseline or session.compared:
         yield Planned("Alternatives compared", "/compare", {"Side by side": "alternatives"})
-    yield from _search_chapters(session)
+    yield from _search_chapters(project, session)
 
 
 def offered_sections(project: Project, session: Session) -> list[str]:

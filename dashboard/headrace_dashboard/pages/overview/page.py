@@ -78,7 +78,8 @@ def _tightest_in_words(scene: Scene, found: Judgement) -> h.Node:
     amount = scene.show(abs(check.margin), check.unit)
     lead, room = "Tightest", f"with {amount} to spare"
     if check.verdict == "fail":
-        lead, room = "Furthest out", f"{amount} past its limit"
+        is_slight = scene.units.number(abs(check.margin), check.unit) == scene.units.number(0.0, check.unit)
+        lead, room = "Furthest out", f"{'just' if is_slight else amount} past its limit"
     run = check.case and [" in ", run_in_words(check.case)]
     return [f"{lead} is ", h.code[check.name], f", {room}", run, "."]
 

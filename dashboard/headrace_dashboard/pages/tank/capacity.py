@@ -87,7 +87,9 @@ def download_section(session: Session, args: dict[str, Any]) -> None:
     surge, kind = shown_surge(scene), args["kind"]
     title = f"{scene.project.name}: {scene.plant.brief(surge.tank).title}"
     if kind == "svg":
-        content = section_svg(section_chart(scene, surge), scene.units, title)
+        content = section_svg(
+            section_chart(scene, surge), scene.units, title, section_of(scene, surge).caveats
+        )
     elif kind == "dxf":
         content = section_dxf(section_of(scene, surge), title)
     else:

@@ -9,6 +9,7 @@ from headrace.conditions.stability import stability
 from headrace.plant.tanks import lined_area, pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.project.tank import Tank, TaperedShape, UniformShape
+from headrace.sizing.plain_shaft import is_throttled_hard, swing_of
 from headrace.surge.result import TankSurge
 from headrace.taper.study import TaperStudy
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
@@ -23,6 +24,7 @@ from headrace_dashboard.pages.verdicts import (
     volume_headline,
 )
 
+_SAME_VOLUME = 1.01
 _SAME_LEVEL_M = 0.1
 
 
@@ -124,8 +126,11 @@ def _plain_sentence(scene: Scene, surge: TankSurge) -> str:
     )
     words += "." if cost is None else f", at {_money(scene, cost)}."
     tank = scene.project.tanks[surge.tank]
+    if tank.throttle and is_throttled_hard(surge):
+        swing = scene.show(swing_of(surge), "m")
+        return f"{words} Its throttle is so tight that the head at its foot swings {swing}, far more than its level."
     if tank.air_cushion or not _is_plain(tank):
-        return f"{words} No plain shaft does the same work."
+        return f"{words} It is not set against a plain shaft, since that would be no fair comparison."
     rule = attempt(analyses.taper, scene.project, surge.tank)
     if rule and rule.whole and rule.whole.saving > 0:
         saved = scene.show(rule.whole.uniform_m3 - rule.whole.tapered_m3, "m³")
@@ -160,6 +165,8 @@ def answer(scene: Scene) -> Answer:
         money = _saved_money(scene, found)
         lines += _saving_headlines(scene, found, money)
         words = _saving_sentence(scene, found, money)
+        if analyses.envelope_so_far(scene).tank_volume(surge.tank) > _SAME_VOLUME * found.own.volume_m3:
+            words += f" That is over the load cases compared, in which it takes {scene.show(found.own.volume_m3, 'm³')}."
     else:
         words = _plain_sentence(scene, surge)
     sentence: h.Node = collapse_sentence(scene, surge.tank) or [failure_sentence(scene, surge.tank), words]

@@ -24,7 +24,7 @@ from headrace_dashboard.pages.whatif.ranges import (
     usual_range,
 )
 from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
-from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials
+from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials, with_swept
 
 
 def _end_field(form: Form, scene: Scene, usual: Range, end: str, whose: str) -> h.Element:
@@ -99,7 +99,7 @@ def begin_sweep(session: Session, args: dict[str, Any]) -> None:
 def _adopt(sweep: Sweep, values: Mapping[str, float]) -> None:
     """The ranges are then held, or they would move with the design."""
     session, units = sweep.scene.session, sweep.scene.units
-    session.design = plain(sweep.scene.project.with_values(values))
+    session.design = plain(with_swept(sweep.scene.project, values))
     for swept in filter(None, (sweep.across, sweep.up)):
         session.options[ACROSS if swept is sweep.across else UP] = swept.key
         for end, value in (("from", swept.low), ("to", swept.high)):
@@ -123,9 +123,11 @@ def adopt_swept(session: Session, args: dict[str, Any]) -> None:
     as_clicked, as_rounded = trials(sweep.scene, [exact, tidy])
     values = tidy if as_clicked.verdict == as_rounded.verdict else exact
     _adopt(sweep, values)
-    session.message = (
-        f"{sweep.across.label} is now {sweep.in_words(values[sweep.across.key])}. Undo takes it back."
-    )
+    changes = [
+        f"{swept.label} is now {swept.in_words(values[swept.key], units)}."
+        for swept in filter(None, (sweep.across, sweep.up))
+    ]
+    session.message = f"{' '.join(changes)} Undo takes it back."
 
 
 def solve_check(session: Session, args: dict[str, Any]) -> None:

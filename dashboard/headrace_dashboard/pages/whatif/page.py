@@ -40,12 +40,24 @@ def _passing_in_words(sweep: Sweep) -> h.Node:
     return ["The design passes with ", h.code[across.label], f" {stretches}."]
 
 
+def _friction_notes(sweep: Sweep) -> Iterator[str]:
+    keys = [swept.key for swept in (sweep.across, sweep.up) if swept]
+    for index, pipe in enumerate(sweep.scene.project.pipes):
+        is_resized = any(
+            f"pipes.{index}.{size}" in keys for size in ("area_m2", "diameter_m", "length_m", "count")
+        )
+        if is_resized and pipe.friction and pipe.friction.head_m:
+            yield f"The measured loss of “{pipe.name}” follows its size by Manning's law, here and when adopted."
+
+
 def answer(scene: Scene) -> Answer:
     analyses.envelope_so_far(scene)  # refuses a design that has no steady state
     lines = [] if chosen_source(scene) == CHECKS else list(results_now(scene).values())
     try:
         sweep = Sweep.of(scene)
     except InputError as error:
+        if scene.session.printing:
+            raise
         return Answer(str(error), lines)
     if scene.session.summary_only:
         return Answer("The sweep is on its way.", lines)
@@ -55,6 +67,7 @@ def answer(scene: Scene) -> Answer:
         if refusals
         else []
     )
+    notes += _friction_notes(sweep)
     if not sweep.up and len(sweep.passing_ranges) > 1:
         notes.append(
             "The verdict comes and goes along this range, so a value between two passing points may fail."

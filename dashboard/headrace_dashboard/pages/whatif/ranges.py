@@ -17,6 +17,7 @@ from headrace_dashboard.components.view import Scene
 from headrace_dashboard.editing.draft import dotted, is_elevation
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.figures.chart import Axis
+from headrace_dashboard.units import Units, figures
 
 ACROSS, UP = "sweep across", "sweep up"  # the options that name the inputs
 _MOST_ROWS = 6  # of a table whose cells are offered
@@ -92,6 +93,10 @@ class Range:
     def axis(self) -> Axis:
         return Axis(self.label, self.spec.unit)
 
+    def in_words(self, value: float, units: Units) -> str:
+        unit = self.spec.unit
+        return f"{figures(units.from_si(value, unit), 7)}\u00a0{units.name(unit)}".strip()
+
     def values(self, count: int) -> list[float]:
         spaced = np.linspace(self.low, self.high, count)
         return [float(value) for value in (np.unique(spaced.round()) if self.spec.whole else spaced)]
@@ -108,6 +113,10 @@ def usual_range(scene: Scene, key: str) -> Range:
         reach = _LEVEL_REACH * scene.plant.waterway.gross_head
     elif spec.whole:
         reach = max(reach, 2)
+    elif now is None and spec.unit == "m":  # a head, as a rating or a margin is
+        middle = reach = scene.plant.waterway.gross_head * (1.0 if "rating" in key else _LEVEL_REACH)
+    elif now is None and spec.unit == "m²":
+        middle = reach = scene.plant.waterway.pipes[0].area
     elif not reach:
         middle = reach = 10.0 if spec.unit == "s" else min(1.0, (spec.most or 2.0) / 2)
     units, step = scene.units, scene.units.from_si(reach / 5, spec.unit)
@@ -117,7 +126,8 @@ def usual_range(scene: Scene, key: str) -> Range:
     )
     low = low if spec.least is None else max(low, spec.least)
     high = high if spec.most is None else min(high, spec.most)
-    return Range(key, spec, key_label(scene.project, key), now, low, high)
+    labels = (group[key] for group in sweepable(scene.project).values() if key in group)
+    return Range(key, spec, next(labels, None) or key_label(scene.project, key), now, low, high)
 
 
 def typed_end(scene: Scene, usual: Range, end: str) -> float:
@@ -142,6 +152,8 @@ def chosen_range(scene: Scene, option: str) -> Range | None:
         low, high = sorted(typed_end(scene, usual, end) for end in ("from", "to"))
     except ValueError as error:
         raise refuse("", f"An end of the range of “{usual.label}” {error}.") from None
-    if high - low <= 1e-9 * abs(high) or (usual.spec.whole and round(low) == round(high)):
+    if usual.spec.whole:
+        low, high = round(low), round(high)
+    if high - low <= 1e-9 * abs(high):
         raise refuse("", f"The range of “{usual.label}” needs two different ends.")
     return Range(key, usual.spec, usual.label, usual.now, low, high)

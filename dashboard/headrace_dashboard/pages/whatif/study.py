@@ -9,7 +9,6 @@ from headrace.errors import refuse
 from headrace_dashboard.components.view import Headline, Scene
 from headrace_dashboard.pages.whatif.ranges import ACROSS, UP, Range, chosen_range, rounded
 from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, Trial, edge, trials
-from headrace_dashboard.units import figures
 
 POINTS, MAP_POINTS = 13, 7
 _DRAWN_WITHIN, _SOLVED_WITHIN = 1 / 200, 1 / 5000  # of the range
@@ -61,8 +60,7 @@ class Sweep:
         return trials(self.scene, changes, chosen_source(self.scene))
 
     def in_words(self, value: float) -> str:
-        units, unit = self.scene.units, self.across.spec.unit
-        return f"{figures(units.from_si(value, unit), 7)}\u00a0{units.name(unit)}".strip()
+        return self.across.in_words(value, self.scene.units)
 
     def _passes(self, value: float, check: str) -> bool:
         return trials(self.scene, [{self.across.key: value}])[0].passes(check)
@@ -101,6 +99,7 @@ class Sweep:
             (x, next_x) if trial.passes(check) else (next_x, x)
             for (x, trial), (next_x, next_trial) in pairwise(zip(self.xs, self.trials, strict=True))
             if trial.passes(check) != next_trial.passes(check)
+            and not (trial.refusal or next_trial.refusal)
             and (check == WHOLE_DESIGN or (check in trial.checks and check in next_trial.checks))
         ]
         return sorted(pairs, key=lambda pair: abs(sum(pair) / 2 - (self.across.now or 0.0)))

@@ -76,11 +76,23 @@ def _trial(project: Project, source: str | None, pickers: tuple[tuple[str, str],
     return Trial(found.verdict, checks, margin, {line.label: line for line in lines})
 
 
+def with_swept(project: Project, values: Mapping[str, float]) -> Project:
+    """The design with these values. A measured loss follows its pipe's size and length, by Manning's law."""
+    changed, losses = project.with_values(values), {}
+    for index, (before, pipe) in enumerate(zip(project.pipes, changed.pipes, strict=True)):
+        if pipe.friction and pipe.friction.head_m:
+            barrels, bore = before.count / pipe.count, before.bore_m / pipe.bore_m
+            factor = pipe.length_m / before.length_m * barrels**2 * bore ** (16 / 3)
+            if factor != 1:
+                losses[f"pipes.{index}.friction.head_m"] = float(f"{pipe.friction.head_m * factor:.6g}")
+    return changed.with_values(losses) if losses else changed
+
+
 def trials(scene: Scene, changes: Sequence[Mapping[str, float]], source: str | None = None) -> list[Trial]:
     """One for each set of values, with the results of a source if one is named."""
     options = scene.session.options
     pickers = tuple((name, options[name]) for name in _PICKERS if name in options)
-    found = analysed(changes, lambda values: _trial(scene.project.with_values(values), source, pickers))
+    found = analysed(changes, lambda values: _trial(with_swept(scene.project, values), source, pickers))
     return [
         Trial("refused", refusal=str(each.faults[0])) if isinstance(each, InputError) else each
         for each in found
