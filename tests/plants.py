@@ -1,4 +1,4 @@
-"""Valid made-up plants over the whole practical range. `python tests/plants.py 3000` tries that many."""
+"""Valid made-up plants over the whole practical range. `python tests/plants.py 10000` tries that many."""
 
 import collections
 import contextlib
@@ -16,6 +16,7 @@ import numpy as np
 
 import headrace
 from headrace.conditions.water_load import water_load
+from headrace.errors import MissingSectionError
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.results import plain
@@ -27,11 +28,13 @@ from headrace.sizing.search import smallest
 from headrace.sizing.task import SizingTask
 from headrace.starters.hammer import ready_for_hammer, with_units
 from headrace.starters.layouts import with_tank
+from headrace.starters.plant import Outline, new_plant
 from headrace.starters.sections import starting_station, starting_table
 from headrace.starters.tanks import TankType, starting_tank
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web.screen import draw
+from networks import random_network
 
 VIEWS = [(path, tab) for path, page in PAGES.items() for tab in page.tabs if page.sections]
 
@@ -100,6 +103,45 @@ def random_plant(seed):
     return project.changed(uncertainty={"runs": 100})
 
 
+def random_network_plant(seed):
+    """A network of shafts, brooks and loops, with a load and a main tank of any kind."""
+    rng = np.random.default_rng([seed, 1])
+    project = from_data(random_network(seed))
+    station = {
+        "load_factor_dry": rng.uniform(),
+        "control": ("flow", "gate", "power", "limited-power")[rng.integers(4)],
+        "rejection_time_s": float(rng.choice([0, 8, 40])),
+        "rated_flow_m3s": 30 * rng.uniform(0.3, 2.5),
+    }
+    project = project.with_values(
+        {f"station.{key}": value for key, value in station.items()} | {"uncertainty.runs": 100}
+    )
+    with contextlib.suppress(headrace.InputError):
+        tank = starting_tank(resolve(project), "shaft", str(rng.choice(get_args(TankType))))
+        project = project.with_values({"tanks.shaft": tank})
+        for section in ("economics", "limits", "taper"):
+            project = project.changed(**{section: starting_table(project, [section])})
+    return project
+
+
+def sound_plant(seed):
+    """As New plant sizes one, for a head of 30 to 1,200 m and a flow of 1 to 300 m³/s."""
+    rng = np.random.default_rng([seed, 2])
+    head, flow = np.exp(rng.uniform(np.log([30, 1]), np.log([1200, 300]))).tolist()
+    outline = Outline(
+        full_level_m=head + 100,
+        low_level_m=0.95 * head + 100,
+        tailwater_level_m=100.0,
+        rated_flow_m3s=flow,
+        tunnel_length_m=min(head * rng.uniform(8, 25), 12_000),
+        penstock_length_m=head * rng.uniform(1.2, 3),
+    )
+    project = new_plant(outline).with_values({"station.design_events": False, "uncertainty.runs": 100})
+    for section in ("limits", "taper", "river", "water_load", "siphon"):
+        project = project.changed(**{section: starting_table(project, [section])})
+    return ready_for_hammer(project)
+
+
 def analyses(seed):
     """Every analysis by name; the sizing of one type, and two tabs, in turn."""
 
@@ -123,13 +165,16 @@ def analyses(seed):
         "size_conduit",
         "simulate_hammer",
         "check_design",
+        "study_regulation",
     )
     return {name: getattr(headrace, name) for name in names} | {
         "siphon": lambda project: design_siphon(resolve(project)),
         "water_load": lambda project: [
             (day.water_load_factor, day.end_level_m) for day in water_load(resolve(project)).values()
         ],
-        "monte_carlo": lambda project: uncertainty.monte_carlo_batch(resolve(project), "tank", 0),
+        "monte_carlo": lambda project: uncertainty.monte_carlo_batch(
+            resolve(project), resolve(project).brief().node, 0
+        ),
         "size": lambda project: smallest(
             Problem(SizingTask.of(resolve(project))), list(FAMILIES)[seed % 5], starts=1
         ),
@@ -152,32 +197,51 @@ def assert_finite(value, key=""):
         assert np.isfinite(value).all(), key
 
 
-def try_plant(seed):
-    """The seconds that each analysis took, and the refusals. Anything but a finite result or a refusal raises."""
-    project, seconds, refusals = random_plant(seed), {}, []
+MISSING = "needs "
+SLOW_ANALYSES = ("choose_taper", "size_conduit", "study_regulation", "monte_carlo", "size", "screens")
+
+
+def try_plant(project, seed, leaving_out=()):
+    """The seconds that each analysis took, and its refusal if any. Anything but that or a finite result raises."""
+    seconds, refusals = {}, {}
     for name, analysis in analyses(seed).items():
-        started = time.perf_counter()
+        if name in leaving_out:
+            continue
+        started = time.thread_time()
         try:
             assert_finite(analysis(project), name)
+        except MissingSectionError as error:
+            refusals[name] = MISSING + ".".join(error.path)
         except headrace.InputError as error:
-            refusals.append(f"{name}: {error.faults[0]}")
-        seconds[name] = time.perf_counter() - started
+            refusals[name] = str(error.faults[0])
+        seconds[name] = time.thread_time() - started
     return seconds, refusals
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("error", RuntimeWarning)
+def any_plant(seed):
+    """One in five is a network."""
+    return random_network_plant(seed) if seed % 5 == 4 else random_plant(seed)
+
+
+def try_many(seeds, thorough_every=41):
+    """The slow analyses run on some of the plants only."""
     slowest, refused, faults = {}, collections.Counter(), 0
-    for seed in range(*map(int, sys.argv[1:])):
+    for seed in seeds:
         try:
-            seconds, refusals = try_plant(seed)
+            seconds, refusals = try_plant(
+                any_plant(seed), seed, SLOW_ANALYSES if seed % thorough_every else ()
+            )
         except Exception as error:
             faults += 1
             print(f"seed {seed}: {error!r:.150}", traceback.format_exc().splitlines()[-5:-1], flush=True)
             continue
-        slowest |= {
-            name: max(slowest.get(name, (0, 0)), (round(taken, 2), seed)) for name, taken in seconds.items()
-        }
-        refused.update(re.sub(r'"[^"]*"|[-\d][\d.,e+]*', "#", refusal)[:130] for refusal in refusals)
+        for name, taken in seconds.items():
+            slowest[name] = max(slowest.get(name, (0, 0)), (round(taken, 2), seed))
+        refused.update(re.sub(r'"[^"]*"|[-\d][\d.,e+]*', "#", refusal)[:130] for refusal in refusals.values())
     print(*(f"{count:5} {refusal}" for refusal, count in refused.most_common()), sep="\n")
-    print(f"{faults} faults. Slowest, in seconds, with its seed: {slowest}")
+    print(f"{len(seeds)} plants, {faults} faults. Slowest, in seconds, with its seed: {slowest}", flush=True)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("error", RuntimeWarning)
+    try_many(range(*map(int, sys.argv[1:])))

@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 
 import headrace
 from headrace.examples import example_text
+from headrace.plant.resolve import resolve
 from headrace.project.file import LARGEST_FILE_BYTES, from_data, read_toml
 from headrace.project.model import Project
+from headrace.project.paths import place_of
 from headrace.project.schema import Spec, child
-from plants import assert_finite, try_plant
+from plants import MISSING, SLOW_ANALYSES, any_plant, assert_finite, sound_plant, try_plant
 from support import ROOT, faults_of, load_case, variant
 
 EVERYTHING = read_toml((ROOT / "tests" / "compatibility" / "format-1.toml").read_bytes())
@@ -38,10 +40,43 @@ ODD_VALUES = [
 ]
 
 
+# A wild plant may be refused only for a cause in the plant itself.
+FAIR_CAUSES = (
+    "more than the gross head",
+    "loses over a third of the head",
+    "has no steady state",
+    "no runner on these curves",
+    "leaves its curves",
+    "under an air cushion",
+    "is as wide as the chamber around it",
+)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_sound_plant_gets_an_answer_from_every_analysis(seed):
+    assert try_plant(sound_plant(seed), seed)[1] == {}
+
+
 @pytest.mark.parametrize("seed", range(20, 40))
-def test_a_random_plant_gives_finite_results_or_refusals(seed):
-    seconds, refusals = try_plant(seed)
-    assert len(refusals) < len(seconds)
+def test_a_wild_plant_is_answered_unless_it_cannot_work(seed):
+    project = any_plant(seed)
+    refusals = try_plant(project, seed, leaving_out=SLOW_ANALYSES if seed % 3 else ())[1]
+    for name, reason in refusals.items():
+        if reason.startswith(MISSING):
+            assert not place_of(project, reason.removeprefix(MISSING)).value, name
+        else:
+            assert any(cause in reason for cause in FAIR_CAUSES), (name, reason)
+    if not project.machines and loss_over_head(project) < 0.2:
+        assert not {"design_conditions", "simulate_surge", "check_design"} & refusals.keys()
+
+
+def loss_over_head(project):
+    """At the peak flow, with every pipe in series and rough; more than the plant can lose."""
+    with contextlib.suppress(headrace.InputError):
+        plant = resolve(project)
+        resistance = max(plant.waterway.friction_ends) * sum(pipe.resistance for pipe in plant.waterway.pipes)
+        return resistance * plant.peak_flow**2 / plant.waterway.gross_head
+    return math.inf
 
 
 def places(data, spec, path=()):
