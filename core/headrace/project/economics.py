@@ -133,7 +133,12 @@ class Economics(Section):
     )
     running_cost_per_year: float = _money("Running cost", "¤/year", "Staff and upkeep.")
     pressure_extra_cost: float = number(
-        "Pressure's extra cost", "", "Share by which a pressure tunnel's works cost more.", 0, 5, 0.1
+        "Pressure's extra cost",
+        "",
+        "Share by which a pressure tunnel costs more than one in free flow. It prices the other regime.",
+        0,
+        5,
+        0.1,
     )
     peak_flow_m3s: float | None = number("Peak flow", "m³/s", "Blank: the station's.", 1e-4, 1e5, None)
     efficiency: float | None = number("Efficiency", "", "Water to wire. Blank: the station's.", 0.01, 1, None)

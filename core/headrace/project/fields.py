@@ -73,7 +73,10 @@ class Section(Declared):
 
     def __hash__(self) -> int:
         values = self.__dict__.values()
-        return hash(tuple(frozenset(value.items()) if isinstance(value, dict) else value for value in values))
+        try:
+            return hash(tuple(values))
+        except TypeError:  # a copy that was not validated may hold a plain dict
+            return hash(tuple(FrozenDict(value) if isinstance(value, dict) else value for value in values))
 
     def _alternative_faults(self) -> Iterator[Fault]:
         for group in self.alternatives:
