@@ -26,14 +26,20 @@ def run_on_cases(plant: Plant) -> tuple[Case, ...]:
     )
 
 
-def steady_flow(plant: Plant) -> float:
-    """The most that the plant generates with. Its own runs alone say what a plant that only pumps does."""
-    units = plant.waterway.units
-    only_pumps = all(unit.machine and unit.machine.suter is not None for unit in units)
+def _only_pumps(plant: Plant) -> bool:
+    if all(unit.machine and unit.machine.suter is not None for unit in plant.waterway.units):
+        return True
+    if plant.station is not None:
+        return False
+    # With no station, the plant's own runs alone say what it does.
     flows = [flow for case in plant.listed_cases for flow in case.flows]
     flows += [flow for event in plant.events for _, law in event.flows for _, flow in law]
-    only_pumps |= plant.station is None and min(flows, default=0) < 0 >= max(flows, default=0)
-    return 0.0 if only_pumps else plant.peak_flow
+    return any(flow < 0 for flow in flows) and not any(flow > 0 for flow in flows)
+
+
+def steady_flow(plant: Plant) -> float:
+    """The most that the plant generates with [m³/s]."""
+    return 0.0 if _only_pumps(plant) else plant.peak_flow
 
 
 def plant_envelope(plant: Plant, with_events: bool = True) -> Envelope:
@@ -53,17 +59,19 @@ def plant_envelope(plant: Plant, with_events: bool = True) -> Envelope:
         with trying("The load cases", given=True):
             runs += case_runs(waterway, plant.cases())
             with trying("The load cases, run on", given=False):
-                runs += case_runs(waterway, longer) if (longer := run_on_cases(plant)) else ()
-    for event in plant.events if with_events else ():
-        with trying(f"The event “{event.name}”", given=True):
-            runs.append(plotted_run(waterway, event))
-            with trying(f"The event “{event.name}”, run on", given=False):
-                runs.append(full_run(waterway, event))
-    with trying("The design events", given=False):
-        generated = design_events(plant) if with_events else ()
-        for done, event in enumerate(generated):
-            report("Running the design events", done, len(generated))
-            with trying("The design events", given=False):
-                runs.append(full_run(waterway, event))
+                if longer := run_on_cases(plant):
+                    runs += case_runs(waterway, longer)
+    if with_events:
+        for event in plant.events:
+            with trying(f"The event “{event.name}”", given=True):
+                runs.append(plotted_run(waterway, event))
+                with trying(f"The event “{event.name}”, run on", given=False):
+                    runs.append(full_run(waterway, event))
+        with trying("The design events", given=False):
+            generated = design_events(plant)
+            for done, event in enumerate(generated):
+                report("Running the design events", done, len(generated))
+                with trying("The design events", given=False):
+                    runs.append(full_run(waterway, event))
     distinct = {(each.subject, each.error.faults[0].key): each for each in refusals}
     return Envelope(waterway, runs, list(distinct.values()))

@@ -19,14 +19,33 @@ def _solved_points(pipe: Pipe) -> tuple[Floats, np.ndarray]:
     corners = [distance for distance, _ in pipe.profile]
     at_losses = [loss.distance for loss in pipe.point_losses]
     even = [pipe.length * point / (_EVEN_POINTS - 1) for point in range(_EVEN_POINTS)]
-    plain = {*even, *corners[:: math.ceil(len(corners) / _MOST_CORNERS) or 1], *at_losses}
-    distances = np.array(sorted([*plain, *at_losses]))
+    every_nth = max(math.ceil(len(corners) / _MOST_CORNERS), 1)
+    distinct = {*even, *corners[::every_nth], *at_losses}
+    # A loss has two points, one on each side of it.
+    distances = np.array(sorted([*distinct, *at_losses]))
     first_after = np.searchsorted(distances, at_losses) + 1
     return distances, np.arange(len(distances))[:, None] >= first_after
 
 
+def _reported_points(pipe: Pipe, solved: Floats) -> tuple[Floats, Floats]:
+    """The solved distances and every corner of the profile; and the place of each among the solved ones.
+
+    A corner that lies between two solved points has a fractional place.
+    """
+    places = np.arange(len(solved), dtype=float)
+    if len(pipe.profile) <= _MOST_CORNERS:
+        return solved, places
+    corners = [distance for distance, _ in pipe.profile]
+    with_corners = np.union1d(places, np.interp(corners, solved, places))
+    return np.interp(with_corners, places, solved), with_corners
+
+
 class PipeLine:
-    """How the head at each point follows from the links' flows and drops."""
+    """How the head at each point follows from the links' flows and drops.
+
+    H = H₀ - r Q |Q| - L / (g A) dQ/dt, with H₀ the head at the start of the point's pipe, and the
+    resistance r and the inertia L / (g A) counted from there.
+    """
 
     def __init__(self, waterway: Waterway) -> None:
         paths = waterway.circuit.network.paths
@@ -37,16 +56,12 @@ class PipeLine:
             if pipe.start not in paths:
                 continue
             distances, passed = _solved_points(pipe)
-            losses = passed @ np.array(pipe.point_losses).reshape(-1, 3)
-            forward.append(pipe.spread_resistance * pipe.loss_share(distances) + losses[:, 1])
-            reverse.append(pipe.spread_reverse_resistance * pipe.loss_share(distances) + losses[:, 2])
+            _, forward_losses, reverse_losses = (passed @ np.array(pipe.point_losses).reshape(-1, 3)).T
+            forward.append(pipe.spread_resistance * pipe.loss_share(distances) + forward_losses)
+            reverse.append(pipe.spread_reverse_resistance * pipe.loss_share(distances) + reverse_losses)
             inertias.append(pipe.inertia * pipe.inertia_share(distances))
-            own = np.arange(len(distances), dtype=float)
-            reported[link] = distances
-            if len(pipe.profile) > _MOST_CORNERS:
-                between = np.union1d(own, np.interp([row[0] for row in pipe.profile], distances, own))
-                reported[link], own = np.interp(between, own, distances), between
-            places.append(len(links) + own)
+            reported[link], own_places = _reported_points(pipe, distances)
+            places.append(len(links) + own_places)
             links += [link] * len(distances)
         self.links = np.array(links)
         self.to_start = np.array([paths[waterway.pipes[link].start] for link in links])
@@ -69,7 +84,9 @@ class PipeLine:
         return np.asarray(-to_start - self.inertias * accelerations[self.links])
 
     def spans(self, times: Floats, highs: Floats, lows: Floats) -> Spans:
-        solved, nearest = np.arange(len(highs)), self.places.round().astype(int)
+        """The extremes at the reported points, from heads at the solved ones, point by time."""
+        solved = np.arange(len(highs))
+        nearest = self.places.round().astype(int)
         return Spans(
             highest=np.interp(self.places, solved, highs.max(axis=1)),
             highest_at=times[highs.argmax(axis=1)][nearest],

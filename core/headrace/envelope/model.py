@@ -92,7 +92,8 @@ class Envelope:
     def level(self, side: Side, basin: int, runs: Mask = True) -> Extreme | None:
         """The extreme level in a shaft or chamber, over some of the runs."""
         levels = np.array([getattr(run.levels, side)[basin] for run in self.runs])
-        if (place := _governing(side, levels, runs)) is None:
+        place = _governing(side, levels, runs)
+        if place is None:
             return None
         run = self.runs[place]
         return Extreme(float(levels[place]), run, float(getattr(run.levels, f"{side}_at")[basin]))
@@ -105,7 +106,8 @@ class Envelope:
 
     def tank_volume(self, node: str) -> float:
         """The water [m³] between the lowest and highest levels of a tank's shaft and chambers."""
-        packed, basins = pack_tanks(self.waterway), self.basins(node)
+        packed = pack_tanks(self.waterway)
+        basins = self.basins(node)
         lowest = np.min([run.levels.lowest[basins] for run in self.runs], axis=0).tolist()
         highest = np.max([run.levels.highest[basins] for run in self.runs], axis=0).tolist()
         return sum(packed.volume(node, part, lowest[part], highest[part]) for part in range(len(basins)))
@@ -119,7 +121,8 @@ class Envelope:
     def extreme(self, side: Side, values: Floats, points: Mask = True, runs: Mask = True) -> Extreme | None:
         """The same for any values that go with the heads on that side. NaN counts for nothing."""
         among = points & (runs if isinstance(runs, bool) else runs[self.owners])
-        if (point := _governing(side, values, among)) is None:
+        point = _governing(side, values, among)
+        if point is None:
             return None
         at = float(getattr(self.heads, f"{side}_at")[point])
         return Extreme(float(values[point]), self.runs[self.owners[point]], at, point)
@@ -140,7 +143,8 @@ class Envelope:
 
     def place_of(self, found: Extreme) -> str:
         """Where an extreme stands, in words."""
-        if (node := self.node_of(found)) is None:
+        node = self.node_of(found)
+        if node is None:
             return Message(
                 Quantity(self.points.distance[found.point], "m", ".0f"),
                 f" along “{self.pipe_of(found).name}”",

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,15 @@ _USUAL_WAVE_SPEED_M_S = 1000.0
 _FINE_TOLERANCE = 1e-8
 
 
+class _History(NamedTuple):
+    """One run, sample by sample."""
+
+    times: Floats  # s
+    draw: Floats  # m³/s, the turbines' flow
+    flows: Floats  # m³/s, link by time
+    heads: Floats  # m, point by time, without what it takes to accelerate the draw
+
+
 class _CaseReader:
     """The heads that go with the levels and flows of a solution.
 
@@ -29,71 +39,88 @@ class _CaseReader:
     """
 
     def __init__(self, runner: Runner, solved: Solved, line: PipeLine) -> None:
-        self.runner, self.solved = runner, solved
-        self.waterway = waterway = runner.waterway
-        self.columns = columns = runner.solver.columns
+        waterway = runner.waterway
+        self.runner = runner
+        self.solved = solved
+        self.waterway = waterway
         self.line = line
-        self.inertias = inertias = waterway.circuit.inertias
-        self.routes = routes = columns.routes.T @ columns.link_branches  # loop by link
-        self.responses = -routes.T @ np.linalg.pinv(routes * inertias @ routes.T)  # link by loop
-        shares = columns.steady_shares @ columns.link_branches + columns.penstock_shares
-        shares = shares + self.responses @ (routes @ (inertias * shares))
-        self.head_per_pace = self.line.inertial_heads(inertias, shares[:, None])  # m for each m³/s²
-        moved = zip(waterway.pipes, np.abs(shares).tolist(), strict=False)
-        self.travel_time = max(
-            sum(share * pipe.length / (pipe.wave_speed or _USUAL_WAVE_SPEED_M_S) for pipe, share in moved),
-            1e-6,
-        )
+        self.columns = runner.solver.columns
+        self.inertias = waterway.circuit.inertias
+        self.routes = self.columns.routes.T @ self.columns.link_branches  # loop by link
+        # Link by loop: the acceleration for each metre of head that a loop has out of balance.
+        self.responses = -self.routes.T @ np.linalg.pinv(self.routes * self.inertias @ self.routes.T)
+        shares = self._acceleration_shares()
+        # At each point, in m for each m³/s² of the turbines' flow.
+        self.head_per_acceleration = line.inertial_heads(self.inertias, shares[:, None])
+        self.travel_time = self._travel_time(shares)
         first = 2 * len(runner.packed.basins) + layout.FOOT_HEAD
-        self.feet = first + layout.PER_TANK * np.arange(len(waterway.tanks))
+        self.foot_head_rows = first + layout.PER_TANK * np.arange(len(waterway.tanks))
+
+    def _acceleration_shares(self) -> Floats:
+        """Each link's share of a sudden change of the turbines' flow, which inertia alone divides."""
+        columns = self.columns
+        steady = columns.steady_shares @ columns.link_branches + columns.penstock_shares
+        return np.asarray(steady + self.responses @ (self.routes @ (self.inertias * steady)))
+
+    def _travel_time(self, shares: Floats) -> float:
+        """Of a wave from the turbines to the free surfaces [s], with each pipe counted by that share."""
+        time = 0.0
+        for pipe, share in zip(self.waterway.pipes, np.abs(shares).tolist(), strict=False):
+            time += share * pipe.length / (pipe.wave_speed or _USUAL_WAVE_SPEED_M_S)
+        return max(time, 1e-6)
 
     def _flows(self, surroundings: Surroundings, draw: Floats, momenta: Floats) -> Floats:
+        """Link by time [m³/s]. The draw is the turbines' flow."""
         columns = self.columns
         inflows = np.array(surroundings.inflows) @ columns.inflow_routes
         branches = inflows[:, None] + np.outer(columns.draw_shares, draw) + columns.routes @ momenta
         return np.asarray(columns.link_branches.T @ branches + np.outer(columns.penstock_shares, draw))
 
     def _drops(self, variant: Variant, times: Floats, flows: Floats) -> Floats:
+        """Link by time [m]: the loss in a pipe or valve, and the level of an open water."""
         circuit, surroundings = self.waterway.circuit, variant.surroundings
         resistances = np.where(flows >= 0, circuit.resistances[:, None], circuit.reverse_resistances[:, None])
         drops = variant.friction * resistances * flows * np.abs(flows)
         drops[circuit.first_water :] = np.array(surroundings.levels)[:, None]
-        if table := surroundings.schedule or surroundings.rating:
-            link = circuit.first_water + TAILWATER_PLACE
-            drops[link] = np.interp(times if surroundings.schedule else flows[link], *np.array(table).T)
+        tailwater = circuit.first_water + TAILWATER_PLACE
+        if surroundings.schedule:
+            drops[tailwater] = np.interp(times, *np.array(surroundings.schedule).T)
+        elif surroundings.rating:
+            drops[tailwater] = np.interp(flows[tailwater], *np.array(surroundings.rating).T)
         return np.asarray(drops)
 
-    def _paces(self, times: Floats, draw: Floats) -> tuple[Floats, Floats]:
+    def _accelerations(self, times: Floats, draw: Floats) -> tuple[Floats, Floats]:
         """The turbines' dQ/dt just before each sample, and just after.
 
         A step is left to water hammer, and no ramp gives more than Joukowsky's head.
         """
         intervals = np.diff(times)
-        paces = np.divide(np.diff(draw), intervals, out=np.zeros_like(intervals), where=intervals > 1e-9)
+        rates = np.divide(np.diff(draw), intervals, out=np.zeros_like(intervals), where=intervals > 1e-9)
         most = np.ptp(draw) / self.travel_time
-        paces = np.clip(paces, -most, most)
-        return np.append(0.0, paces), np.append(paces, 0.0)
+        rates = np.clip(rates, -most, most)
+        return np.append(0.0, rates), np.append(rates, 0.0)
 
-    def _in_time(self, run: int) -> tuple[Floats, Floats, Floats, Floats]:
-        """The times, the turbines' flow, each link's flow, and each point's head but for their pace."""
-        variant, watched = self.runner.variants[run], self.solved.extremes.shape[1]
+    def _in_time(self, run: int) -> _History:
+        variant = self.runner.variants[run]
+        watched = self.solved.extremes.shape[1]  # the turbines' flow is the last of these readings
         series = self.solved.series[run, :, : self.solved.runs["samples"][run]]
         times, readings = series[0], series[1:]
         draw = readings[watched - 1]
         flows = self._flows(variant.surroundings, draw, readings[watched:])
         drops = self._drops(variant, times, flows)
-        misfits = self.routes @ drops
-        misfits[: len(self.feet)] += readings[self.feet]
+        imbalances = self.routes @ drops
+        imbalances[: len(self.foot_head_rows)] += readings[self.foot_head_rows]
         heads = self.line.heads(flows, drops, variant.friction)
-        heads += self.line.inertial_heads(self.inertias, self.responses @ misfits)
-        return times, draw, flows, heads
+        heads += self.line.inertial_heads(self.inertias, self.responses @ imbalances)
+        return _History(times, draw, flows, heads)
 
     def at_the_nodes(self, run: int) -> Columns:
         """With the columns of an event's series."""
         waterway, points = self.waterway, self.line.points
         times, draw, flows, heads = self._in_time(run)
-        heads = heads + self.head_per_pace * np.mean(self._paces(times, draw), axis=0)
-        columns, rows = {"time_s": times}, self.line.places.round().astype(int)
+        heads = heads + self.head_per_acceleration * np.mean(self._accelerations(times, draw), axis=0)
+        columns = {"time_s": times}
+        rows = self.line.places.round().astype(int)
         for point in np.flatnonzero(points.at_start | points.at_end).tolist():
             pipe = waterway.pipes[points.pipe[point]]
             node = pipe.start if points.at_start[point] else pipe.end
@@ -105,22 +132,21 @@ class _CaseReader:
             leaving = [link for link, each in enumerate(waterway.pipes) if each.start == node]
             columns[f"{node}.flow_m3s"] = flows[arriving or leaving].sum(axis=0)
         for node in waterway.tank_nodes:
-            columns[f"{node}.level_m"] = self.solved.series[
-                run, 1 + self.runner.packed.shaft(node), : len(times)
-            ]
+            row = 1 + self.runner.packed.shaft(node)  # after the times
+            columns[f"{node}.level_m"] = self.solved.series[run, row, : len(times)]
         return columns
 
-    def heads(self, run: int, with_pace: bool = True) -> Spans:
-        """Unless `with_pace`, the head that changing the turbines' flow takes is left out."""
+    def heads(self, run: int, with_acceleration: bool = True) -> Spans:
+        """Unless `with_acceleration`, the head that changing the turbines' flow takes is left out."""
         times, draw, _, heads = self._in_time(run)
-        if not with_pace:
+        if not with_acceleration:
             return self.line.spans(times, heads, heads)
-        before, after = (self.head_per_pace * pace for pace in self._paces(times, draw))
+        before, after = (self.head_per_acceleration * rate for rate in self._accelerations(times, draw))
         return self.line.spans(times, heads + np.maximum(before, after), heads + np.minimum(before, after))
 
     def _levels(self, run: int) -> Spans:
-        packed, count = self.runner.packed, len(self.runner.packed.basins)
-        highest, highest_at, lowest, lowest_at = self.solved.extremes[run, :count].T.copy()
+        packed = self.runner.packed
+        highest, highest_at, lowest, lowest_at = self.solved.extremes[run, : len(packed.basins)].T.copy()
         for node in packed.nodes:
             # The solver may pass a chamber's bounds by its tolerance, and no water stands there above the shaft's.
             shaft, *chambers = packed.parts(node)
@@ -162,7 +188,7 @@ def lowest_swing(waterway: Waterway, case: Case, friction: float) -> Floats:
     line = pipe_line(waterway)
     if waterway.tanks:
         reader = _CaseReader(*solve_cases(replace(waterway, friction_ends=(friction,)), [case]), line)
-        return reader.heads(0, with_pace=False).lowest
+        return reader.heads(0, with_acceleration=False).lowest
     steady = waterway.circuit.steady_in(case.surroundings[0], np.array(case.flows), friction)
     heads = line.heads(steady.flows.T, steady.drops.T, friction)
     return line.spans(np.zeros(len(case.flows)), heads, heads).lowest

@@ -27,26 +27,30 @@ def _steady_levels(waterway: Waterway, surroundings: Surroundings, states: list[
     brooks = dict(zip(dict(waterway.inflows), surroundings.inflows, strict=True))
     for index, (node, parts) in enumerate(zip(packed.nodes, packed.tanks, strict=True)):
         brook = brooks.get(node, 0.0)
-        resistance = parts["throttle_out" if brook > 0 else "throttle_in"] + parts["neck_resistance"]
-        for foot_heads, own in zip(states, levels, strict=True):
+        throttle = parts["throttle_out"] if brook > 0 else parts["throttle_in"]
+        resistance = throttle + parts["neck_resistance"]
+        for foot_heads, state_levels in zip(states, levels, strict=True):
             head = min(foot_heads[index] + resistance * brook * abs(brook), parts["spill_crest"])
-            settle(parts, packed.basins, packed.rows, head, own)
+            settle(parts, packed.basins, packed.rows, head, state_levels)
     return levels
 
 
 def _steady_run(waterway: Waterway, stage: Stage, flows: Floats) -> Run:
     """The steady states at these flows, with the reservoirs at one stage, over the other ranges."""
-    line, heads, foot_heads = pipe_line(waterway), [], []
+    line = pipe_line(waterway)
+    heads = []
+    foot_heads = []
     for tailwater in waterway.tailwater_stages:
         surroundings = waterway.surroundings(stage, tailwater)
         for friction in waterway.friction_ends:
             steady = waterway.circuit.steady_in(surroundings, flows, friction)
             heads.append(line.heads(steady.flows.T, steady.drops.T, friction))
-            foot_heads.append(
-                np.reshape([steady.head(node) for node in waterway.tank_nodes], (-1, len(flows)))
-            )
-    all_heads, feet = np.concatenate(heads, axis=1), np.concatenate(foot_heads, axis=1)
-    highest, lowest = _steady_levels(waterway, surroundings, [feet.max(axis=1), feet.min(axis=1)])
+            at_the_tanks = [steady.head(node) for node in waterway.tank_nodes]
+            foot_heads.append(np.reshape(at_the_tanks, (-1, len(flows))))
+    all_heads = np.concatenate(heads, axis=1)
+    all_foot_heads = np.concatenate(foot_heads, axis=1)
+    extreme_foot_heads = [all_foot_heads.max(axis=1), all_foot_heads.min(axis=1)]
+    highest, lowest = _steady_levels(waterway, surroundings, extreme_foot_heads)
     spans = line.spans(np.zeros(all_heads.shape[1]), all_heads, all_heads)
     load_class: LoadClass = "emergency" if stage == "high" else "normal"
     return Run(

@@ -54,7 +54,8 @@ def reaches(envelope: Envelope) -> Reaches:
     nodes = {}
     for node in envelope.nodes:
         here = envelope.at_node(node)
-        highest, lowest = envelope.head("highest", points=here), envelope.head("lowest", points=here)
+        highest = envelope.head("highest", points=here)
+        lowest = envelope.head("lowest", points=here)
         if highest and lowest:
             nodes[_label(node)] = _reach(highest, lowest)
     return Reaches(tanks, nodes)

@@ -20,7 +20,9 @@ from headrace.plant.waterway import Waterway
 from headrace.results import Floats
 
 _MOST_DOUBLINGS = 6
-_SETTLED_M, _SETTLED_SPEED = 0.005, 2e-4  # a doubling that gains less has found the extremes
+# A doubling that gains less than these has found the extremes.
+_SETTLED_M = 0.005
+_SETTLED_SPEED = 2e-4  # of the rated speed
 _COARSE_PAST_S = 2000.0  # a longer event may be given a longer time step
 _SAMPLES = 1000
 _HEAD_COLUMNS = ("highest_head_m", "highest_at_s", "lowest_head_m", "lowest_at_s")
@@ -36,22 +38,24 @@ def _stroke_key(event: Transient) -> str:
 
 def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
     """False where a machine's curves, a valve or a draw elsewhere has a say."""
-    imposed, units = dict(event.flows), {unit.name for unit in waterway.units}
+    imposed = dict(event.flows).keys()
     on_curves = any(unit.machine and unit.name not in imposed for unit in waterway.units)
     valves = [device.name for device in waterway.devices if not device.is_unit]
-    throttled = any(opening != 1 for name in valves for _, opening in event.opening_of(name))
-    return not (
-        on_curves or throttled or event.levels or (event.relief and event.openings) or imposed.keys() - units
-    )
+    a_valve_is_not_open = any(opening != 1 for name in valves for _, opening in event.opening_of(name))
+    relief_may_open = event.relief and event.openings
+    draws_elsewhere = imposed - {unit.name for unit in waterway.units}
+    return not (on_curves or a_valve_is_not_open or event.levels or relief_may_open or draws_elsewhere)
 
 
 def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:
     """The lowest heads that the event's flows give as a load case."""
     swing = lowest_swing(waterway, as_load_case(waterway, event), event.friction)
-    # The pipes are laid end to end, each twice as far on as the longest is long.
-    line, spacing = pipe_line(waterway).points, 2 * max(pipe.length for pipe in waterway.pipes)
-    places, known = (spacing * each.pipe + each.distance for each in (points, line))
-    return np.asarray(np.interp(places, known, swing))
+    # One interpolation serves all the pipes, if they are laid along one axis with gaps between them.
+    known = pipe_line(waterway).points
+    spacing = 2 * max(pipe.length for pipe in waterway.pipes)
+    wanted_places = spacing * points.pipe + points.distance
+    known_places = spacing * known.pipe + known.distance
+    return np.asarray(np.interp(wanted_places, known_places, swing))
 
 
 def _smoothed(waterway: Waterway, found: EventResult, points: Points) -> Floats:
@@ -65,6 +69,14 @@ def _smoothed(waterway: Waterway, found: EventResult, points: Points) -> Floats:
     return np.asarray(at_start + (at_end - at_start) * points.distance / lengths)
 
 
+def _without_waves(waterway: Waterway, event: Transient, found: EventResult, points: Points) -> Floats:
+    """The lowest heads by rigid columns where those can run the event, and else by smoothing."""
+    if _units_set_the_flow(waterway, event):
+        with contextlib.suppress(InputError):
+            return _swing(waterway, event, points)
+    return _smoothed(waterway, found, points)
+
+
 def _sustained(
     waterway: Waterway, event: Transient, found: EventResult, points: Points, lowest: Floats
 ) -> Floats:
@@ -72,12 +84,7 @@ def _sustained(
     initial = np.concatenate([found.envelopes[pipe.name]["initial_head_m"] for pipe in waterway.pipes])
     if not waterway.elevations:
         return initial
-    slow = None
-    if _units_set_the_flow(waterway, event):
-        with contextlib.suppress(InputError):
-            slow = _swing(waterway, event, points)
-    slow = _smoothed(waterway, found, points) if slow is None else slow
-    return np.asarray(np.minimum(initial, np.maximum(slow, lowest)))
+    return np.asarray(np.minimum(initial, np.maximum(_without_waves(waterway, event, found, points), lowest)))
 
 
 def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
@@ -111,12 +118,14 @@ def plotted_run(waterway: Waterway, event: Transient) -> Run:
 
 
 def _gains_little(before: Run, after: Run) -> bool:
-    def reach(run: Run) -> list[float]:
+    def extremes(run: Run) -> list[float]:
         return [run.heads.highest.max(), run.heads.lowest.min(), *run.levels.highest, *run.levels.lowest]
 
-    speeds = [list(run.overspeeds.values()) for run in (before, after)]
-    same_heads = np.allclose(reach(before), reach(after), rtol=0, atol=_SETTLED_M)
-    return same_heads and np.allclose(speeds[0], speeds[1], rtol=0, atol=_SETTLED_SPEED)
+    def speeds(run: Run) -> list[float]:
+        return list(run.overspeeds.values())
+
+    same_heads = np.allclose(extremes(before), extremes(after), rtol=0, atol=_SETTLED_M)
+    return same_heads and np.allclose(speeds(before), speeds(after), rtol=0, atol=_SETTLED_SPEED)
 
 
 def _run_on(waterway: Waterway, event: Transient) -> Run:
@@ -126,13 +135,16 @@ def _run_on(waterway: Waterway, event: Transient) -> Run:
         found = simulate_event(waterway, event, _SAMPLES)
         run = _as_run(waterway, event, found)
         # A design event only changes the units' flow, so that nothing is left to drift.
-        drifting = not (event.generated and event.flows) and is_drifting(waterway, event, found)
-        has_failed = any(tank.outcome != "ok" for tank in found.tanks.values())
-        reached = not found.cut_short or (before and _gains_little(before, run))
-        if (reached and not drifting) or (before and has_failed):
+        is_imposed_by_design = event.generated and event.flows
+        drifting = not is_imposed_by_design and is_drifting(waterway, event, found)
+        extremes_have_come = not found.cut_short or (before is not None and _gains_little(before, run))
+        if extremes_have_come and not drifting:
             return run
+        if before is not None and any(tank.outcome != "ok" for tank in found.tanks.values()):
+            return run
+        before = run
         # The same grid, so that the two runs can be compared.
-        before, event = run, replace(event, duration=2 * event.duration, time_step=found.time_step_s)
+        event = replace(event, duration=2 * event.duration, time_step=found.time_step_s)
     reason = f'in "{event.name}" a head, level or speed is still on its way after {event.duration / 2:.0f} s'
     raise refuse(event.key_of("duration_s"), reason)
 
