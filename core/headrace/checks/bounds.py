@@ -23,34 +23,47 @@ class Bound(NamedTuple):
     runs: np.ndarray
     load_class: LoadClass = "normal"
 
+    @classmethod
+    def in_every_run(cls, name: str, limit: float, key: str, envelope: Envelope) -> "Bound":
+        return cls(name, limit, key, np.full(len(envelope.runs), True))
+
     @property
     def asked(self) -> bool:
         """False for a margin that is zero by default."""
         return self.limit != 0 or self.load_class != "normal" or "level" in self.key
 
 
+def _limits_by_rank(field: str, limits: Limits) -> dict[int, float]:
+    """For each class that sets this limit, by its place in CLASSES, mildest first."""
+    given = {}
+    for rank, section in enumerate((limits, limits.emergency, limits.exceptional)):
+        limit = getattr(section, field, None)
+        if limit is not None:
+            given[rank] = float(limit)
+    return given
+
+
 def bounds(name: str, field: str, limits: Limits, envelope: Envelope) -> Iterator[Bound]:
     """One for each class that sets this limit. It holds up to the next class that does, and for all milder runs."""
-    sections = (limits, limits.emergency, limits.exceptional)
-    each_class = [getattr(section, field, None) for section in sections]
-    given = [(rank, float(limit)) for rank, limit in enumerate(each_class) if limit is not None]
-    ranks = np.array([CLASSES.index(run.load_class) for run in envelope.runs])
-    for (rank, limit), (next_rank, _) in zip(given, [*given[1:], (len(CLASSES), None)], strict=False):
+    given = _limits_by_rank(field, limits)
+    run_ranks = np.array([CLASSES.index(run.load_class) for run in envelope.runs])
+    for rank, limit in given.items():
+        next_rank = min((other for other in given if other > rank), default=len(CLASSES))
+        runs = run_ranks < next_rank
         load_class = CLASSES[rank]
-        if rank:
-            yield Bound(
-                f"{name} ({load_class})", limit, f"limits.{load_class}.{field}", ranks < next_rank, load_class
-            )
+        if load_class == "normal":
+            yield Bound(name, limit, f"limits.{field}", runs)
         else:
-            yield Bound(name, limit, f"limits.{field}", ranks < next_rank)
+            yield Bound(f"{name} ({load_class})", limit, f"limits.{load_class}.{field}", runs, load_class)
 
 
 def limit_in(load_class: LoadClass, field: str, limits: Limits) -> float | None:
-    """The limit that a run of this class must keep."""
-    sections = (limits, limits.emergency, limits.exceptional)
-    own_and_milder = [getattr(section, field, None) for section in sections[: CLASSES.index(load_class) + 1]]
-    rarer = [getattr(section, field, None) for section in sections]
-    return next((limit for limit in (*reversed(own_and_milder), *rarer) if limit is not None), None)
+    """The limit that a run of this class must keep: its own, or the nearest milder class's, or a rarer one's."""
+    given = _limits_by_rank(field, limits)
+    if not given:
+        return None
+    own_and_milder = [rank for rank in given if rank <= CLASSES.index(load_class)]
+    return given[max(own_and_milder, default=min(given))]
 
 
 def _untested(bound: Bound, wanted: str) -> Check:

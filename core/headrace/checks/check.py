@@ -58,6 +58,14 @@ def not_run(name: str, why: str, mend: str, key: str, asked: bool) -> Check:
     return Check(name, "not run", note=why, asked=asked, mend=mend, key=key)
 
 
+def unlimited(check: Check, key: str) -> Check:
+    """A value that is found, but has no limit."""
+    blank = not_run(check.name, "No limit is set.", "Set one.", key, asked=False)
+    return replace(
+        blank, value=check.value, unit=check.unit, case=check.case, at_s=check.at_s, place=check.place
+    )
+
+
 def metres_up(value: float) -> Quantity:
     """A length or level for a mend, rounded to the safe side."""
     return Quantity(value, "m", ".2f", math.ceil)

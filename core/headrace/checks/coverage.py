@@ -50,9 +50,8 @@ def _long_links(waterway: Waterway) -> Iterator[Check]:
             if inertia > _SHORT_LINK * tunnel_inertia(waterway, tank.node):
                 why = "It has over a quarter of the tunnel's inertia, and the model gives it none."
                 mend = "Draw it as a pipe, and the chamber as a tank of its own."
-                yield not_run(
-                    f"Link to “{chamber.name}”", why, mend, f"{tank.key}.chambers.{index}.link", asked=True
-                )
+                key = f"{tank.key}.chambers.{index}.link"
+                yield not_run(f"Link to “{chamber.name}”", why, mend, key, asked=True)
 
 
 def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
@@ -64,7 +63,7 @@ def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         return
     if plant.station and plant.station.design_events:
         return
-    cases = [*plant.generated_cases, *plant.listed_cases] if waterway.tanks else []
+    cases = [*plant.generated_cases, *plant.listed_cases]
     if waterway.tanks and not any(case.worst_timed for case in cases):
         why = "A second load change at the worst moment goes further."
         yield not_run("Combined load cases", why, "Turn them on.", "station.combined_cases", asked=False)
@@ -79,9 +78,10 @@ def _warnings(plant: Plant, envelope: Envelope) -> Iterator[tuple[str, tuple[str
         yield "Design conditions", conditions_of(plant).notes
     with contextlib.suppress(InputError):
         yield "Surge", remembered_surge(plant.waterway, plant.cases()).notes
-    for event in plant.events if envelope.of_kind("event").any() else ():
-        with contextlib.suppress(InputError):
-            yield "Water hammer", remembered_event(plant.waterway, event).notes
+    if envelope.of_kind("event").any():
+        for event in plant.events:
+            with contextlib.suppress(InputError):
+                yield "Water hammer", remembered_event(plant.waterway, event).notes
     if plant.economics:
         with contextlib.suppress(InputError):
             yield "Economics", cautions_in(plant, envelope)

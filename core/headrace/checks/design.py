@@ -45,7 +45,8 @@ class Judgement:
         verdicts = [check.verdict for check in self.checks]
         unchecked = verdicts.count("not run") - self.not_asked
         parts = [f"{verdicts.count('pass')} passed", f"{verdicts.count('fail')} failed"]
-        parts += [f"{unchecked} could not be run"] if unchecked else []
+        if unchecked:
+            parts.append(f"{unchecked} could not be run")
         parts += [f"{verdicts.count('caution')} with a caution", f"{self.not_asked} not asked for"]
         return f"Checks: {', '.join(parts)}."
 

@@ -2,17 +2,26 @@
 
 from collections.abc import Iterator
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_untested
-from headrace.checks.check import Check, at_most, not_run
-from headrace.checks.line import unlimited
+from headrace.checks.check import Check, at_most, not_run, unlimited
 from headrace.checks.regulation import INERTIA_KEY, on_an_estimate
 from headrace.envelope.model import Envelope
+from headrace.envelope.runs import Run
 from headrace.hammer.result import has_headrace
 from headrace.plant.model import Plant
 from headrace.plant.rated_unit import units_with_speed
+
+
+class _Trip(NamedTuple):
+    """One unit's leaving the grid in one run."""
+
+    overspeed: float
+    unit: str
+    run: Run
 
 
 def hammer_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
@@ -21,7 +30,7 @@ def hammer_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
 
 
 def _no_bound(name: str, field: str, envelope: Envelope) -> Bound:
-    return Bound(name, np.inf, f"limits.{field}", np.full(len(envelope.runs), True))
+    return Bound.in_every_run(name, np.inf, f"limits.{field}", envelope)
 
 
 def _pressure_rise(bound: Bound, envelope: Envelope) -> Check:
@@ -54,17 +63,22 @@ def _pressure_rise_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
 def _overspeed(plant: Plant, bound: Bound, envelope: Envelope) -> Check:
     """It passes only if every unit that has a speed leaves the grid in some run, and its inertia is typed."""
     keys = {unit.name: unit.key if unit.machine else INERTIA_KEY for unit in plant.waterway.units}
-    machines, asked = units_with_speed(plant.waterway, plant.station), bound.limit < np.inf
-    runs = compress(envelope.runs, bound.runs)
-    speeds = [(speed, name, run) for run in runs for name, speed in run.overspeeds.items()]
-    untried = [name for name in machines if all(name != tried for _, tried, _ in speeds)]
-    if speeds:
-        speed, name, run = max(speeds, key=lambda each: each[0])
-        check = at_most(bound.name, speed, bound.limit, "%", run.name, f"Of “{name}”.")
-        if check.verdict == "pass" and asked and any(tried not in machines for _, tried, _ in speeds):
+    machines = units_with_speed(plant.waterway, plant.station)
+    asked = bound.limit < np.inf
+    trips = [
+        _Trip(overspeed, unit, run)
+        for run in compress(envelope.runs, bound.runs)
+        for unit, overspeed in run.overspeeds.items()
+    ]
+    tripped = {trip.unit for trip in trips}
+    untried = [name for name in machines if name not in tripped]
+    if trips:
+        worst = max(trips, key=lambda trip: trip.overspeed)
+        check = at_most(bound.name, worst.overspeed, bound.limit, "%", worst.run.name, f"Of “{worst.unit}”.")
+        if check.verdict == "pass" and asked and not tripped.issubset(machines):
             return on_an_estimate(check)
         if check.verdict == "fail" or not untried:
-            return check.mended_by("Add inertia, or close more quickly.", keys[name])
+            return check.mended_by("Add inertia, or close more quickly.", keys[worst.unit])
     if not machines:
         mend = "Type the units' inertia, or clear this limit."
         return not_run(bound.name, "No unit has curves or an inertia.", mend, INERTIA_KEY, asked)
@@ -75,13 +89,13 @@ def _overspeed(plant: Plant, bound: Bound, envelope: Envelope) -> Check:
 def _overspeed_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     name = "Overspeed"
     given = list(bounds(name, "overspeed", plant.limits, envelope))
+    trips = np.array([bool(run.overspeeds) for run in envelope.runs])
     for bound in given:
         check = _overspeed(plant, bound, envelope)
-        trips = np.array([bool(run.overspeeds) for run in envelope.runs])
         yield unless_untested(check, bound, envelope, trips, "trip") if check.verdict == "pass" else check
-    if not given and (
-        units_with_speed(plant.waterway, plant.station) or any(run.overspeeds for run in envelope.runs)
-    ):
+    if given:
+        return
+    if units_with_speed(plant.waterway, plant.station) or trips.any():
         bound = _no_bound(name, "overspeed", envelope)
         check = _overspeed(plant, bound, envelope)
         yield unlimited(check, bound.key) if check.verdict == "pass" else check

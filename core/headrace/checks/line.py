@@ -1,12 +1,13 @@
 """Checks of the pressure along the pipes."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from headrace.checks.bounds import Bound, bounds, unless_no_waves, unless_still
-from headrace.checks.check import Check, at_least, at_most, metres_up, not_run
+from headrace.checks.check import Check, at_least, at_most, metres_up, not_run, unlimited
 from headrace.envelope.model import Envelope, Extreme, Mask
 from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
@@ -29,7 +30,8 @@ def line_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
 
 
 def _elevation_key(envelope: Envelope, found: Extreme) -> str:
-    pipe, node = envelope.pipe_of(found), envelope.node_of(found)
+    pipe = envelope.pipe_of(found)
+    node = envelope.node_of(found)
     if pipe.design.profile:
         return f"{pipe.key}.profile"
     nearer_end = pipe.end if envelope.points.distance[found.point] > pipe.length / 2 else pipe.start
@@ -38,13 +40,11 @@ def _elevation_key(envelope: Envelope, found: Extreme) -> str:
 
 def _unsurveyed(name: str, waterway: Waterway, pipes: list[Pipe], asked: bool) -> Check:
     known = dict(waterway.elevations)
-    node = next(
-        node for pipe in pipes for node in map(node_name, (pipe.start, pipe.end)) if node not in known
-    )
+    ends = [node_name(node) for pipe in pipes for node in (pipe.start, pipe.end)]
+    first_unknown = next(node for node in ends if node not in known)
     others = f" and {len(pipes) - 1} more have" if len(pipes) > 1 else " has"
-    return not_run(
-        name, f"“{pipes[0].name}”{others} no elevations.", _ELEVATIONS, f"elevations_m.{node}", asked
-    )
+    why = f"“{pipes[0].name}”{others} no elevations."
+    return not_run(name, why, _ELEVATIONS, f"elevations_m.{first_unknown}", asked)
 
 
 def _without_profile(waterway: Waterway) -> list[Pipe]:
@@ -56,7 +56,8 @@ def _crown_pressure(
 ) -> Check | None:
     """The least pressure at the crown, where elevations are known."""
     pressures = heads - envelope.points.crown + _ROUNDING_M
-    if (found := envelope.extreme("lowest", pressures, points, runs)) is None:
+    found = envelope.extreme("lowest", pressures, points, runs)
+    if found is None:
         return None
     check = at_least(name, found.value, limit, "m").governed_by(found, envelope.place_of(found))
     mend = Message("Lower the pipe there by ", metres_up(limit - found.value), ".")
@@ -70,8 +71,8 @@ def _draft_tubes(waterway: Waterway) -> list[int]:
 
 def _crown_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     """Passing waves aside. A draft tube with a limit of its own is held to that."""
-    waterway, draft_tubes = plant.waterway, _draft_tubes(plant.waterway)
-    exempt = [] if plant.limits.draft_tube_pressure_m is None else draft_tubes
+    waterway = plant.waterway
+    exempt = [] if plant.limits.draft_tube_pressure_m is None else _draft_tubes(waterway)
     points = ~np.isin(envelope.points.pipe, exempt)
     for bound in bounds("Pressure at the crown", "crown_pressure_m", plant.limits, envelope):
         check = _crown_pressure(bound.name, bound.limit, envelope, envelope.sustained, points, bound.runs)
@@ -87,26 +88,35 @@ def _crown_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
 
 def _vapour_checks(envelope: Envelope) -> Iterator[Check]:
     """At the crown, in every run, under the air's pressure at that height."""
-    waterway, crowns, name = envelope.waterway, envelope.points.crown, "Clear of vapour pressure"
-    boiling_heads = np.asarray(waterway.vapour_head(crowns))
-    found, lacking = envelope.head("lowest", boiling_heads), _without_profile(waterway)
-    if found and (found.value <= 0 or not lacking):
-        note = "Least pressure at the crown" + (
-            "." if envelope.of_kind("event").any() else ", with no wave run."
-        )
-        limit = float(boiling_heads[found.point] - crowns[found.point])
-        check = at_least(name, limit + found.value, limit, "m", note=note)
-        check = check.governed_by(found, envelope.place_of(found))
-        if found.run.kind == "steady":
-            yield check.mended_by("Lower the pipe there.", _elevation_key(envelope, found))
-        else:
-            yield check.mended_by("Slow the strokes, or lower the pipe there.", found.run.stroke_key)
+    name = "Clear of vapour pressure"
+    crowns = envelope.points.crown
+    boiling_heads = np.asarray(envelope.waterway.vapour_head(crowns))
+    found = envelope.head("lowest", over=boiling_heads)
+    lacking = _without_profile(envelope.waterway)
+    # Boiling fails the check whatever is unsurveyed, but a pass needs every pipe.
+    if found is None or (found.value > 0 and lacking):
+        yield _vapour_unsurveyed(name, envelope, lacking)
         return
+    note = "Least pressure at the crown."
+    if not envelope.of_kind("event").any():
+        note = "Least pressure at the crown, with no wave run."
+    limit = float(boiling_heads[found.point] - crowns[found.point])
+    check = at_least(name, limit + found.value, limit, "m", note=note)
+    check = check.governed_by(found, envelope.place_of(found))
+    if found.run.kind == "steady":
+        yield check.mended_by("Lower the pipe there.", _elevation_key(envelope, found))
+    else:
+        yield check.mended_by("Slow the strokes, or lower the pipe there.", found.run.stroke_key)
+
+
+def _vapour_unsurveyed(name: str, envelope: Envelope, lacking: list[Pipe]) -> Check:
+    """Not run; and it stands in the way of a pass only if the head falls suspiciously low."""
+    waterway = envelope.waterway
     check = _unsurveyed(name, waterway, lacking, asked=False)
     # No pipe is likely to lie deep enough for a head that would boil under the lowest free surface.
     surfaces = [envelope.tank_level("lowest", node).value for node in waterway.tank_nodes]
     lowest_water = min([*surfaces, *(water.low_level for water in waterway.waters)])
-    deepest = envelope.head("lowest", points=np.isnan(crowns))
+    deepest = envelope.head("lowest", points=np.isnan(envelope.points.crown))
     if deepest and deepest.value < waterway.vapour_head(lowest_water):
         why = Message(
             f"{check.note} The head falls to ",
@@ -114,7 +124,12 @@ def _vapour_checks(envelope: Envelope) -> Iterator[Check]:
             ", so the water may well boil.",
         )
         check = replace(check, note=why, asked=True).governed_by(deepest, envelope.place_of(deepest))
-    yield check
+    return check
+
+
+def _gordon_submergence(approach: str, velocity: float, bore: float) -> float:
+    """The depth over an intake's crown [m] that keeps vortices away: S = C v √D (Gordon 1970)."""
+    return _GORDON[approach] * velocity * math.sqrt(bore)
 
 
 def _intake_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
@@ -125,19 +140,19 @@ def _intake_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     flows = waterway.circuit.steady_in(low_water, plant.peak_flow).flows
     for node in reservoirs:
         whose = f" at “{node_name(node)}”" if len(reservoirs) > 1 else ""
-        name, here = f"Intake under water{whose}", envelope.at_node(node)
-        found = envelope.head("lowest", envelope.points.crown - _ROUNDING_M, here)
+        name = f"Intake under water{whose}"
+        found = envelope.head("lowest", envelope.points.crown - _ROUNDING_M, envelope.at_node(node))
         if found is None:
-            yield not_run(
-                name, "The intake has no elevation.", "Give it one.", f"elevations_m.{node_name(node)}", False
-            )
+            key = f"elevations_m.{node_name(node)}"
+            yield not_run(name, "The intake has no elevation.", "Give it one.", key, asked=False)
             continue
-        key, pipe = _elevation_key(envelope, found), envelope.pipe_of(found)
+        key = _elevation_key(envelope, found)
+        pipe = envelope.pipe_of(found)
         check = at_least(name, found.value, 0.0, "m", note="Depth over its crown.").governed_by(found)
         yield check.mended_by(Message("Lower the intake by ", metres_up(-found.value), "."), key)
         widening = 1.0 if pipe.start == node else pipe.widening
         velocity = abs(float(flows[waterway.pipes.index(pipe)])) / (pipe.area * widening**2)
-        needed = _GORDON[plant.limits.intake_approach] * velocity * (pipe.design.bore_m * widening) ** 0.5
+        needed = _gordon_submergence(plant.limits.intake_approach, velocity, pipe.design.bore_m * widening)
         check = at_least(
             f"Intake free of vortices{whose}", found.value, needed, "m", note="By Gordon (1970)."
         )
@@ -146,40 +161,34 @@ def _intake_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
 
 
 def _draft_tube_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
-    waterway, limit = plant.waterway, plant.limits.draft_tube_pressure_m
-    name, key, tubes = "Draft tube pressure", "limits.draft_tube_pressure_m", _draft_tubes(plant.waterway)
+    name = "Draft tube pressure"
+    key = "limits.draft_tube_pressure_m"
+    waterway = plant.waterway
+    limit = plant.limits.draft_tube_pressure_m
+    tubes = _draft_tubes(waterway)
     if not tubes:
         if limit is not None:
-            yield not_run(
-                name, "No pipe starts at a unit.", "Add a draft tube, or clear this limit.", key, True
-            )
+            mend = "Add a draft tube, or clear this limit."
+            yield not_run(name, "No pipe starts at a unit.", mend, key, asked=True)
         return
-    check = _crown_pressure(
-        name, limit or 0.0, envelope, envelope.heads.lowest, np.isin(envelope.points.pipe, tubes), True
-    )
+    in_the_tubes = np.isin(envelope.points.pipe, tubes)
+    check = _crown_pressure(name, limit or 0.0, envelope, envelope.heads.lowest, in_the_tubes, runs=True)
     lacking = [waterway.pipes[place] for place in tubes if not waterway.pipes[place].profile]
     if check is None or (lacking and (limit is None or check.verdict == "pass")):
         yield _unsurveyed(name, waterway, lacking, asked=limit is not None)
     elif limit is None:
         yield unlimited(check, key)
     else:
-        bound = Bound(name, limit, key, np.full(len(envelope.runs), True))
-        yield unless_no_waves(check, bound, envelope)
-
-
-def unlimited(check: Check, key: str) -> Check:
-    """A value that is found, but has no limit."""
-    blank = not_run(check.name, "No limit is set.", "Set one.", key, asked=False)
-    return replace(
-        blank, value=check.value, unit=check.unit, case=check.case, at_s=check.at_s, place=check.place
-    )
+        yield unless_no_waves(check, Bound.in_every_run(name, limit, key, envelope), envelope)
 
 
 def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     for place, pipe in enumerate(plant.waterway.pipes):
-        if (rating := plant.pressure_ratings.get(pipe.name)) is None:
+        rating = plant.pressure_ratings.get(pipe.name)
+        if rating is None:
             continue
-        name, key = f"Pressure rating of “{pipe.name}”", f"{pipe.key}.pressure_rating_m"
+        name = f"Pressure rating of “{pipe.name}”"
+        key = f"{pipe.key}.pressure_rating_m"
         found = envelope.head("highest", envelope.points.elevation, envelope.points.pipe == place)
         if not pipe.profile and (found is None or found.value <= rating):
             yield _unsurveyed(name, plant.waterway, [pipe], asked=True)
@@ -187,23 +196,24 @@ def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
             yield not_run(name, "No run reaches it.", "Add an event.", "station.design_events", asked=True)
         else:
             check = at_most(name, found.value, rating, "m").governed_by(found, envelope.place_of(found))
-            check = check.mended_by(
-                Message("Rate the pipe for ", metres_up(found.value), ", or close more slowly."), key
-            )
-            bound = Bound(name, rating, key, np.full(len(envelope.runs), True))
-            yield unless_no_waves(check, bound, envelope)
+            mend = Message("Rate the pipe for ", metres_up(found.value), ", or close more slowly.")
+            bound = Bound.in_every_run(name, rating, key, envelope)
+            yield unless_no_waves(check.mended_by(mend, key), bound, envelope)
 
 
 def _design_level_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     """Steel that is priced for a typed level must not meet a higher head."""
+    if plant.economics is None:
+        return
     places = {pipe.name: place for place, pipe in enumerate(plant.waterway.pipes)}
-    for index, entry in enumerate(plant.economics.conduits if plant.economics else ()):
-        if entry.steel is None or (level := entry.steel.design_level_m) is None:
+    for index, entry in enumerate(plant.economics.conduits):
+        if entry.steel is None or entry.steel.design_level_m is None:
             continue
-        name, key = f"Design level of “{entry.pipe}”", f"economics.conduits.{index}.steel.design_level_m"
+        level = entry.steel.design_level_m
+        name = f"Design level of “{entry.pipe}”"
+        key = f"economics.conduits.{index}.steel.design_level_m"
         if found := envelope.head("highest", points=envelope.points.pipe == places[entry.pipe]):
             check = at_most(name, found.value, level, "m").governed_by(found, envelope.place_of(found))
-            check = check.mended_by(
-                Message("Raise it to ", metres_up(found.value), ", or leave it blank."), key
-            )
-            yield unless_no_waves(check, Bound(name, level, key, np.full(len(envelope.runs), True)), envelope)
+            mend = Message("Raise it to ", metres_up(found.value), ", or leave it blank.")
+            bound = Bound.in_every_run(name, level, key, envelope)
+            yield unless_no_waves(check.mended_by(mend, key), bound, envelope)

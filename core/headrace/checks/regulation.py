@@ -20,9 +20,8 @@ def regulation_checks(plant: Plant) -> Iterator[Check]:
     if plant.governor is None:
         for field, (name, _) in _MARGINS.items():
             if getattr(plant.limits, field) is not None:
-                yield not_run(
-                    name, "There is no governor.", "Add one, or clear this limit.", "governor", True
-                )
+                mend = "Add one, or clear this limit."
+                yield not_run(name, "There is no governor.", mend, "governor", asked=True)
         return
     try:
         study = Regulation(plant)
@@ -52,22 +51,23 @@ def _loop_checks(study: Regulation) -> Iterator[Check]:
         return
     yield Check(_STABLE, "pass", note="On an isolated grid.")
     for field, (name, unit) in _MARGINS.items():
-        least, limit, key = study.least(field), getattr(study.plant.limits, field), f"limits.{field}"
+        least = study.least(field)
+        margin = getattr(least, field)
+        limit = getattr(study.plant.limits, field)
         if limit is None:
-            blank = not_run(name, "No limit is set.", "Set one.", key, asked=False)
-            yield replace(blank, value=getattr(least, field), unit=unit, case=least.point)
+            blank = not_run(name, "No limit is set.", "Set one.", f"limits.{field}", asked=False)
+            yield replace(blank, value=margin, unit=unit, case=least.point)
         else:
-            yield at_least(name, getattr(least, field), limit, unit, least.point).mended_by(
-                _TUNE, "governor.kp"
-            )
+            yield at_least(name, margin, limit, unit, least.point).mended_by(_TUNE, "governor.kp")
 
 
 def _tank_checks(study: Regulation) -> Iterator[Check]:
-    if (margin := study.tank_margin) is None:
+    if study.tank_margin is None:
         return
-    check = at_least("Stability margin under this governor", margin, study.plant.needed_margin, "")
-    yield check.mended_by("Widen the tank, or tune the governor.", f"{study.waterway.tanks[0].key}.shape")
-    if (margin := study.full_gate_tank_margin) is not None:
+    key = f"{study.waterway.tanks[0].key}.shape"
+    check = at_least("Stability margin under this governor", study.tank_margin, study.plant.needed_margin, "")
+    yield check.mended_by("Widen the tank, or tune the governor.", key)
+    if study.full_gate_tank_margin is not None:
         note = "With the fall of efficiency there."
-        check = at_least("Stability margin near full gate", margin, 1.0, "", note=note).as_caution()
-        yield check.mended_by("Widen the tank, or limit the gate.", f"{study.waterway.tanks[0].key}.shape")
+        check = at_least("Stability margin near full gate", study.full_gate_tank_margin, 1.0, "", note=note)
+        yield check.as_caution().mended_by("Widen the tank, or limit the gate.", key)

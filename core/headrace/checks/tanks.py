@@ -23,22 +23,29 @@ def tank_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         yield from _with_no_tank(plant, envelope)
     for place, node in enumerate(plant.waterway.tank_nodes):
         for check in _TankChecks(plant, envelope, node).all():
-            yield replace(check, name=f"{plant.brief(node).title}: {check.name}") if place else check
+            is_main = place == 0
+            yield check if is_main else replace(check, name=f"{plant.brief(node).title}: {check.name}")
 
 
 def _with_no_tank(plant: Plant, envelope: Envelope) -> Iterator[Check]:
-    names = {"highest_level_m": "Highest level", "lowest_level_m": "Lowest level"}
-    for field, name in (names | {"freeboard_m": "Freeboard", "cover_m": _COVER}).items():
+    names = {
+        "highest_level_m": "Highest level",
+        "lowest_level_m": "Lowest level",
+        "freeboard_m": "Freeboard",
+        "cover_m": _COVER,
+    }
+    mend = "Add a tank, or clear this limit."
+    for field, name in names.items():
         for bound in bounds(name, field, plant.limits, envelope):
             if bound.asked:
-                yield not_run(
-                    bound.name, "There is no tank.", "Add a tank, or clear this limit.", bound.key, True
-                )
+                yield not_run(bound.name, "There is no tank.", mend, bound.key, asked=True)
 
 
 class _TankChecks:
     def __init__(self, plant: Plant, envelope: Envelope, node: str) -> None:
-        self.plant, self.envelope, self.node = plant, envelope, node
+        self.plant = plant
+        self.envelope = envelope
+        self.node = node
         self.tank = plant.waterway.tank(node)
         self.design = self.tank.design
         self.shaft, *self.chambers = envelope.basins(node)
@@ -62,19 +69,24 @@ class _TankChecks:
         return found
 
     def level_limits(self, side: Side) -> Iterator[Check]:
-        name, field = f"{side.capitalize()} level", _FIELDS[side]
+        name = f"{side.capitalize()} level"
+        field = _FIELDS[side]
         is_main = self.node == self.plant.waterway.tank_nodes[0]
         given = list(bounds(name, field, self.plant.limits, self.envelope)) if is_main else []
-        if (own := getattr(self.plant.brief(self.node).own_limits, field, None)) is not None:
+        own_limit = getattr(self.plant.brief(self.node).own_limits, field, None)
+        if own_limit is not None:
             own_name = f"{name} (its own limit)" if given else name
-            given.append(Bound(own_name, own, f"{self.tank.key}.limits.{field}", self.every_run))
+            given.append(Bound(own_name, own_limit, f"{self.tank.key}.limits.{field}", self.every_run))
+        compare = at_most if side == "highest" else at_least
         for bound in given:
             found = self.level(side, self.shaft, bound.runs)
-            check = (at_most if side == "highest" else at_least)(bound.name, found.value, bound.limit, "m")
+            check = compare(bound.name, found.value, bound.limit, "m")
             if found.run.kind == "steady":
-                mend, key = "No tank can keep this limit: the steady level is past it.", bound.key
+                mend = "No tank can keep this limit: the steady level is past it."
+                key = bound.key
             else:
-                mend, key = "Widen the tank, throttle it or add a chamber.", f"{self.tank.key}.shape"
+                mend = "Widen the tank, throttle it or add a chamber."
+                key = f"{self.tank.key}.shape"
             yield self.tested(bound, check.governed_by(found).mended_by(mend, key))
 
     def freeboard(
@@ -84,20 +96,18 @@ class _TankChecks:
         for bound in bounds(name, "freeboard_m", self.plant.limits, self.envelope):
             if top is not None:
                 found = self.level("highest", basin, bound.runs)
-                check = at_least(bound.name, top - found.value, bound.limit, "m", note=note).governed_by(
-                    found
-                )
-                mend = Message(
-                    "Raise the top to ", metres_up(found.value + bound.limit), ", or make the tank larger."
-                )
-                yield self.tested(bound, check.mended_by(mend, key))
+                check = at_least(bound.name, top - found.value, bound.limit, "m", note=note)
+                needed_top = metres_up(found.value + bound.limit)
+                mend = Message("Raise the top to ", needed_top, ", or make the tank larger.")
+                yield self.tested(bound, check.governed_by(found).mended_by(mend, key))
             elif not (basin == self.shaft and self.design.air_cushion):
                 yield not_run(bound.name, "It has no top level.", "Give its top level.", key, bound.asked)
             elif bound.asked:
                 yield Check(bound.name, "not run", note="An air cushion has no rim.", asked=False)
 
     def floor(self) -> Iterator[Check]:
-        if (floor := self.design.floor_level_m) is None:
+        floor = self.design.floor_level_m
+        if floor is None:
             return
         bound = Bound("Water over the floor", 0.0, f"{self.tank.key}.floor_level_m", self.every_run)
         found = self.level("lowest", self.shaft, bound.runs)
@@ -107,7 +117,8 @@ class _TankChecks:
 
     def _crown(self) -> float | None:
         """The highest of the pipes that meet at the tank."""
-        points, here = self.envelope.points, self.envelope.at_node(self.node)
+        points = self.envelope.points
+        here = self.envelope.at_node(self.node)
         centre = dict(self.plant.waterway.elevations).get(self.node)
         if centre is None or not here.any():
             return None
@@ -118,7 +129,8 @@ class _TankChecks:
         return self.envelope.head("lowest", points=self.envelope.at_node(self.node), runs=runs)
 
     def cover(self) -> Iterator[Check]:
-        key, crown = f"elevations_m.{node_name(self.node)}", self._crown()
+        key = f"elevations_m.{node_name(self.node)}"
+        crown = self._crown()
         for bound in bounds(_COVER, "cover_m", self.plant.limits, self.envelope):
             if crown is None:
                 yield not_run(
@@ -126,8 +138,10 @@ class _TankChecks:
                 )
                 continue
             # A throttle can pull the head at the foot below the surface.
-            lows = [self.level("lowest", self.shaft, bound.runs), self.lowest_head(bound.runs)]
-            found = min(filter(None, lows), key=lambda low: low.value)
+            found = self.level("lowest", self.shaft, bound.runs)
+            at_the_foot = self.lowest_head(bound.runs)
+            if at_the_foot and at_the_foot.value < found.value:
+                found = at_the_foot
             check = at_least(bound.name, found.value - crown, bound.limit, "m").governed_by(found)
             mend = Message(
                 "Lower the tunnel there by ",
@@ -137,14 +151,16 @@ class _TankChecks:
             yield self.tested(bound, check.mended_by(mend, key))
 
     def over_the_tailwater(self) -> Iterator[Check]:
-        found, tailwater = self.lowest_head(~self.envelope.of_kind("event")), self.plant.waterway.tailwater
+        found = self.lowest_head(~self.envelope.of_kind("event"))
+        tailwater = self.plant.waterway.tailwater
         if self.tank.upstream and found and found.value < tailwater.level:
             check = at_least("Head over the tailwater", found.value, tailwater.level, "m").governed_by(found)
             yield check.mended_by("Make the tank larger, or its throttle wider.", f"{self.tank.key}.shape")
 
     def chamber_capacities(self) -> Iterator[Check]:
         for index, (basin, chamber) in enumerate(zip(self.chambers, self.design.chambers, strict=True)):
-            name, key = f"Capacity of chamber “{chamber.name}”", f"{self.tank.key}.chambers.{index}"
+            name = f"Capacity of chamber “{chamber.name}”"
+            key = f"{self.tank.key}.chambers.{index}"
             if chamber.top_level_m is not None or chamber.roof_level_m is None:
                 yield from self.freeboard(name, basin, chamber.top_level_m, key, "Freeboard under its rim.")
                 continue

@@ -20,7 +20,9 @@ def length_scale(envelope: Envelope) -> float:
 def relative_margin(check: Check, length: float) -> float:
     """A margin in metres over that length, and any other over its limit."""
     assert check.margin is not None
-    return check.margin / (length if check.unit == "m" else abs(check.limit or 0) or 1.0)
+    if check.unit == "m":
+        return check.margin / length
+    return check.margin / abs(check.limit) if check.limit else check.margin
 
 
 def tightest(checks: Iterable[Check], length: float) -> Check | None:
