@@ -18,6 +18,7 @@ from headrace.project.waterway import Friction
 
 _BORES = (2, 3)
 _LEAST_FALL_M = 1.0  # under which a pipe has no reason to step down
+_MOST_BARRELS = 100  # as the file allows
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,11 @@ def in_lengths(conduit: Conduit, count: int) -> list[Conduit]:
 
 
 def _by_method(costs: PlantCosts, conduit: Conduit, index: int) -> Conduit:
-    method, fixed_cost = costs.economics.methods[index], conduit.fixed_cost
-    if method.conduit_fixed_cost is not None:
-        own = [entry.conduit_fixed_cost for entry in costs.economics.conduits if entry.pipe == conduit.name]
-        fixed_cost += method.conduit_fixed_cost - sum(filter(None, own))
+    method = costs.economics.methods[index]
+    fixed_cost = conduit.fixed_cost
+    if method.conduit_fixed_cost is not None:  # in place of the conduit's own
+        entries = [entry for entry in costs.economics.conduits if entry.pipe == conduit.name]
+        fixed_cost += method.conduit_fixed_cost - sum(entry.conduit_fixed_cost or 0.0 for entry in entries)
     friction = Friction.model_construct(manning_n=method.manning_n)
     return replace(
         conduit, rates=with_own_rates(conduit.rates, method), friction=friction, fixed_cost=fixed_cost
@@ -54,30 +56,31 @@ def _by_method(costs: PlantCosts, conduit: Conduit, index: int) -> Conduit:
 
 def alternatives(study: CostStudy, place: int) -> Iterator[Alternative]:
     """For a tunnel, the other regime and each method. For steel, other numbers of barrels, and stepped bores."""
-    costs, conduit = study.costs, study.costs.conduits[place]
+    costs = study.costs
+    conduit = costs.conduits[place]
 
     def sized(*parts: Conduit) -> tuple[tuple[Quantities, ...], Accounts]:
         other = costs.with_conduit(place, *parts)
-        start = [study.best[place] * conduit.barrels / part.barrels for part in parts]
-        areas = cheapest_sizes(
-            other, (*study.best[:place], *start, *study.best[place + 1 :]), range(place, place + len(parts))
-        )
-        return tuple(Quantities.of(other, areas, place + n) for n in range(len(parts))), Accounts.of(
-            other, areas
-        )
+        own_places = range(place, place + len(parts))
+        own_start = [study.best[place] * conduit.barrels / part.barrels for part in parts]
+        start = (*study.best[:place], *own_start, *study.best[place + 1 :])
+        areas = cheapest_sizes(other, start, own_places)
+        quantities = tuple(Quantities.of(other, areas, each) for each in own_places)
+        return quantities, Accounts.of(other, areas)
 
     if conduit.keeps_its_size:
         return
     if other_regime := in_the_other_regime(costs, place):
         built = other_regime.conduits[place]
-        yield Alternative(
-            "Under pressure" if built.regime == "pressure" else "Free flow", "regime", 0, *sized(built)
-        )
+        title = "Under pressure" if built.regime == "pressure" else "Free flow"
+        yield Alternative(title, "regime", 0, *sized(built))
         for index, method in enumerate(costs.economics.methods):
             yield Alternative(method.name, "method", index, *sized(_by_method(costs, conduit, index)))
     if conduit.shell:
-        for count in sorted({1, 2, 3, conduit.barrels + 1} - {conduit.barrels, 101}):
+        for count in sorted({1, 2, 3, min(conduit.barrels + 1, _MOST_BARRELS)} - {conduit.barrels}):
             title = "One barrel" if count == 1 else f"{count} barrels"
             yield Alternative(title, "barrels", count, *sized(replace(conduit, barrels=count)))
-        for count in _BORES if np.ptp(conduit.shell.elevations) > _LEAST_FALL_M else ():
-            yield Alternative(f"{count} bores in steps", "bores", count, *sized(*in_lengths(conduit, count)))
+        if np.ptp(conduit.shell.elevations) > _LEAST_FALL_M:
+            for count in _BORES:
+                lengths = in_lengths(conduit, count)
+                yield Alternative(f"{count} bores in steps", "bores", count, *sized(*lengths))

@@ -16,7 +16,8 @@ def _likely_elevations(waterway: Waterway) -> dict[Node, float]:
     """Each node's own if it has one. Else a unit is at the tailwater, and a junction between its neighbours."""
     likely: dict[Node, float] = {water.node: water.low_level for water in waterway.waters}
     for unit in waterway.units:
-        likely[unit.inlet] = likely.setdefault(unit.outlet, waterway.tailwater.low_level)
+        likely.setdefault(unit.outlet, waterway.tailwater.low_level)
+        likely[unit.inlet] = likely[unit.outlet]
     for tank in waterway.tanks:
         water = waterway.reservoir if tank.upstream else waterway.tailwater
         floor = tank.design.floor_level_m
@@ -25,13 +26,15 @@ def _likely_elevations(waterway: Waterway) -> dict[Node, float]:
     given = dict(waterway.elevations)
     likely |= {node: given[node_name(node)] for node in nodes if node_name(node) in given}
     # The slopes that meet at a junction sum to nothing, so that pipes in series lie on one line.
-    slopes, known = np.zeros((len(nodes), len(nodes))), np.zeros(len(nodes))
+    slopes = np.zeros((len(nodes), len(nodes)))
+    known = np.zeros(len(nodes))
     for pipe in waterway.pipes:
         ends = [nodes.index(pipe.start), nodes.index(pipe.end)]
         slopes[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / pipe.length
     for place, node in enumerate(nodes):
         if node in likely:
-            slopes[place] = np.arange(len(nodes)) == place
+            slopes[place] = 0.0
+            slopes[place, place] = 1.0
             known[place] = likely[node]
     return dict(zip(nodes, np.linalg.lstsq(slopes, known)[0].tolist(), strict=True))
 

@@ -43,22 +43,23 @@ def _closing_time_in(event: Event) -> float:
 def closing_time(project: Project) -> float:
     """The quickest of the events' closures and the station's [s]; zero if nothing closes over a time."""
     times = [_closing_time_in(event) for event in project.events]
-    times += [project.station.rejection_time_s] if project.station else []
-    return min(filter(None, times), default=0.0)
+    if project.station:
+        times.append(project.station.rejection_time_s)
+    return min((time for time in times if time), default=0.0)
 
 
 def with_slower_closures(project: Project, factor: float) -> Project:
     """The station's rejection time and every closing law of an event, made longer by a factor."""
     station = project.station
-    return project.changed(
-        station=station and station.changed(rejection_time_s=factor * station.rejection_time_s),
-        events=[_slower_event(event, factor) for event in project.events],
-    )
+    if station:
+        station = station.changed(rejection_time_s=factor * station.rejection_time_s)
+    return project.changed(station=station, events=[_slower_event(event, factor) for event in project.events])
 
 
 def steel_against_closing_time(project: Project, place: int) -> Columns:
     """One pipe's steel at the designed sizes, each point from its own envelope. One that fails is left out."""
-    plant, rows = resolve(project), []
+    plant = resolve(project)
+    rows = []
     bare = PlantCosts.of(plant)
     for done, factor in enumerate(_FACTORS):
         report("Running other closing times", done, len(_FACTORS))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -57,8 +58,14 @@ class Conduit:
         return Group(is_steel=self.shell is not None, upstream=self.upstream)
 
     @property
+    def kind(self) -> Literal["tunnel", "canal", "steel"]:
+        if self.shell:
+            return "steel"
+        return "canal" if self.rates.section == "canal" else "tunnel"
+
+    @property
     def is_tunnel(self) -> bool:
-        return self.shell is None and self.rates.section != "canal"
+        return self.kind == "tunnel"
 
     @property
     def is_round(self) -> bool:
@@ -83,11 +90,10 @@ class Conduit:
         return area / (self.section.wetted_perimeter * self.height(area))
 
     def peak_loss(self, area: Numbers) -> Numbers:
-        """The head lost at the peak flow [m]."""
+        """The head lost at the peak flow [m]: the wall's friction and the minor losses, which both go with v²."""
         velocity = self.barrel_flow / area
-        wall = (
-            friction_slope(self.friction, self.hydraulic_radius(area), velocity, self.gravity) * self.length
-        )
+        radius = self.hydraulic_radius(area)
+        wall = friction_slope(self.friction, radius, velocity, self.gravity) * self.length
         return (wall + self.minor_loss / (2 * self.gravity)) * velocity**2
 
     def _lining_area(self, area: Numbers) -> Numbers:
@@ -114,7 +120,9 @@ class Conduit:
         return self.barrels * self.shell.mass(self.height(area), changes) if self.shell else 0.0
 
     def _civil_cost(self, area: Numbers) -> Numbers:
-        rates, total_length = self.rates, self.length * self.barrels
+        """Of digging, lining and support. A pilot heading is dug at its own rate."""
+        rates = self.rates
+        total_length = self.length * self.barrels
         paid_volume = self.excavation(area)
         if not self._is_in_rock:
             return (rates.excavation_per_m3 or 0.0) * paid_volume
@@ -151,8 +159,12 @@ class Conduit:
 
     def bound_at(self, area: float) -> str | None:
         """The bound that an area has reached, if any."""
-        reached = (name for name, least in self.bounds.items() if area <= least * (1 + 1e-6))
-        return None if self.keeps_its_size else next(reached, None)
+        if self.keeps_its_size:
+            return None
+        for name, least in self.bounds.items():
+            if area <= least * (1 + 1e-6):
+                return name
+        return None
 
 
 def diameter_of(area: Floats | float) -> Numbers:

@@ -62,14 +62,17 @@ class PlantCosts:
     @classmethod
     def of(cls, plant: Plant) -> "PlantCosts":
         """As yet without what the envelope gives."""
-        load, waterway = yearly_load(plant), plant.waterway
+        load = yearly_load(plant)
+        waterway = plant.waterway
         conduits = priced_conduits(plant, load.peak_flow_m3s)
         sized = {conduit.name for conduit in conduits if not conduit.keeps_its_size}
-        unsized_losses, unsized_resistance = {}, waterway.resistance
+        unsized_losses = {}
+        unsized_resistance = waterway.resistance
         shares = (waterway.rated.flows / waterway.reference_flow).tolist()
         for pipe, share in zip(waterway.pipes, shares, strict=False):
             resistance = pipe.resistance if share > 0 else pipe.reverse_resistance
             if pipe.name in sized:
+                # Its loss goes with the square of its share, and is suffered by that share of the water.
                 unsized_resistance -= resistance * abs(share) ** 3
             else:
                 unsized_losses[pipe.name] = resistance * (share * load.peak_flow_m3s) ** 2
@@ -122,7 +125,8 @@ class PlantCosts:
         return self.generation.energy(self.losses(areas))
 
     def conduit_costs(self, areas: Areas) -> list[Numbers]:
-        changes, costs = self.changes(areas), list[Numbers]()
+        changes = self.changes(areas)
+        costs: list[Numbers] = []
         for conduit, area in zip(self.conduits, areas, strict=True):
             follows_the_others = conduit.shell and conduit.shell.levels.slopes
             if isinstance(area, float) and not follows_the_others:

@@ -36,22 +36,29 @@ class Demands:
 
     @classmethod
     def of(cls, envelope: Envelope, pipes: Sequence[str], with_tanks: bool) -> "Demands":
-        waterway, heads = envelope.waterway, {}
+        waterway = envelope.waterway
+        heads = {}
         for place, pipe in enumerate(waterway.pipes):
             if pipe.name in pipes and (along := envelope.along(place)):
                 heads[pipe.name] = along["distance_m"], along["highest_head_m"]
         volume = lining = 0.0
-        for node in waterway.tank_nodes if with_tanks else ():
-            low, high = envelope.tank_level("lowest", node).value, envelope.tank_level("highest", node).value
-            volume += envelope.tank_volume(node)
-            lining += lined_area(pack_tanks(waterway), node, low, high)
+        if with_tanks:
+            for node in waterway.tank_nodes:
+                low = envelope.tank_level("lowest", node).value
+                high = envelope.tank_level("highest", node).value
+                volume += envelope.tank_volume(node)
+                lining += lined_area(pack_tanks(waterway), node, low, high)
         refused = tuple(refusal.subject for refusal in envelope.refusals)
         return cls(heads, volume, lining, bool(envelope.of_kind("event").any()), refused)
 
 
 def following_pipes(costs: PlantCosts) -> tuple[str, ...]:
     """The steel pipes whose design level is the envelope's."""
-    return tuple(c.name for c in costs.conduits if c.shell and c.shell.steel.design_level_m is None)
+    return tuple(
+        conduit.name
+        for conduit in costs.conduits
+        if conduit.shell and conduit.shell.steel.design_level_m is None
+    )
 
 
 def needs_the_envelope(costs: PlantCosts) -> bool:
@@ -113,7 +120,9 @@ def costs_about(project: Project, costs: PlantCosts, areas: Sequence[float]) -> 
     def demands_at(sizes: Sequence[float]) -> Demands:
         return demands_of(resized(project, costs.conduits, sizes), costs)
 
-    base, inertias, when_wider = demands_at(areas), group_inertias(costs.conduits, areas), {}
+    base = demands_at(areas)
+    inertias = group_inertias(costs.conduits, areas)
+    when_wider = {}
     for group in inertias:
         pairs = zip(costs.conduits, areas, strict=True)
         wider = demands_at([area * _WIDER if conduit.group == group else area for conduit, area in pairs])

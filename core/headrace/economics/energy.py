@@ -29,13 +29,16 @@ class Durations(NamedTuple):
 def beta_durations(load_factor: Numbers, cube_factor: Numbers, least_flow: float) -> Durations:
     """The hours above a flow, in the beta distribution that has this mean and this cube factor.
 
-    With n the sum of its parameters, K f² (n + 1) (n + 2) = (f n + 1) (f n + 2).
+    With f the load factor, K the cube factor and n the sum of the distribution's two parameters,
+    K f² (n + 1) (n + 2) = (f n + 1) (f n + 2), which is a quadratic in n.
     """
     from scipy.special import betainc
 
     mean = np.minimum(load_factor, 1 - 1e-9)[..., None]
     evenness = np.maximum(cube_factor, 1 + 1e-9)[..., None] * mean**2
-    squared, linear, constant = evenness - mean**2, 3 * (evenness - mean), 2 * (evenness - 1)
+    squared = evenness - mean**2
+    linear = 3 * (evenness - mean)
+    constant = 2 * (evenness - 1)
     root = np.sqrt(np.maximum(linear**2 - 4 * squared * constant, 0))
     total = np.clip((root - linear) / (2 * squared), 1e-6, 1e8)
     first, second = mean * total, (1 - mean) * total
@@ -47,9 +50,9 @@ def beta_durations(load_factor: Numbers, cube_factor: Numbers, least_flow: float
 
 def _in_classes(hours: Durations, least_flow: float) -> Durations:
     """The hours above a flow, gathered into classes that each keep their water."""
-    classes, span = _CAPPED_CLASSES, (least_flow, 1 + 1e-9)
-    shares = np.histogram(hours.flows, classes, span, weights=hours.shares)[0]
-    water = np.histogram(hours.flows, classes, span, weights=hours.shares * hours.flows)[0]
+    span = (least_flow, 1 + 1e-9)
+    shares, _ = np.histogram(hours.flows, _CAPPED_CLASSES, span, weights=hours.shares)
+    water, _ = np.histogram(hours.flows, _CAPPED_CLASSES, span, weights=hours.shares * hours.flows)
     return Durations(shares, water / np.maximum(shares, 1e-300))
 
 

@@ -9,7 +9,7 @@ _HALVINGS = 60
 
 
 def capital_recovery(rate: float, years: float) -> float:
-    """The share of a capital that, paid at the end of each year, repays it with interest.
+    """The share of a capital that, paid at the end of each year, repays it with interest: r / (1 - (1 + r)⁻ⁿ).
 
     >>> round(capital_recovery(rate=0.06, years=40), 5)  # as in any table of annuities
     0.06646

@@ -1,6 +1,7 @@
 """The yearly load on the conduit, and where each of its numbers comes from."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from headrace.economics.energy import Generation
 from headrace.economics.river import hours_of_use, river_use
@@ -28,44 +29,68 @@ def economics_of(plant: Plant) -> Economics:
     return plant.economics
 
 
+class _Sourced(NamedTuple):
+    value: float
+    source: str
+
+
+# The four numbers, and what may stand in for each.
+_STAND_INS = {
+    "peak_flow_m3s": "or a [station]",
+    "efficiency": "or both efficiencies in [station]",
+    "load_factor": "or a [river]",
+    "cube_factor": "or a [river]",
+}
+
+
+def _derived(plant: Plant, economics: Economics) -> dict[str, _Sourced]:
+    """Those of the four numbers that the station and the river give."""
+    derived = {}
+    peak = economics.peak_flow_m3s
+    if station := plant.station:
+        peak = peak or peak_flow(station)
+        derived["peak_flow_m3s"] = _Sourced(peak_flow(station), "the station's flow at full gate")
+        if station.turbine_efficiency and station.generator_efficiency:
+            efficiency = station.turbine_efficiency * station.generator_efficiency
+            derived["efficiency"] = _Sourced(efficiency, "turbine times generator")
+    if plant.river and peak and not (economics.load_factor and economics.cube_factor):
+        use = river_use(plant, peak)
+        derived["load_factor"] = _Sourced(use.load_factor, f"from {plant.river.source or 'the river'}")
+        shape = "the day's load curve" if plant.water_load else "a steady flow through each day"
+        most = (economics.load_factor or use.load_factor) ** -2
+        derived["cube_factor"] = _Sourced(min(use.cube_factor, most), f"from that river and {shape}")
+    return derived
+
+
 def yearly_load(plant: Plant) -> YearlyLoad:
     """Each number as typed, or else as derived."""
-    economics, station = economics_of(plant), plant.station
-    derived: dict[str, tuple[float, str]] = {}
-    if station:
-        derived["peak_flow_m3s"] = peak_flow(station), "the station's flow at full gate"
-    if station and station.turbine_efficiency and station.generator_efficiency:
-        derived["efficiency"] = (
-            station.turbine_efficiency * station.generator_efficiency,
-            "turbine times generator",
+    economics = economics_of(plant)
+    found = _derived(plant, economics)
+    for key in _STAND_INS:
+        if typed := getattr(economics, key):
+            found[key] = _Sourced(typed, "typed")
+    if absent := [key for key in _STAND_INS if key not in found]:
+        raise InputError(
+            Fault(f"economics.{key}", f"is missing; give it, {_STAND_INS[key]}") for key in absent
         )
-    peak = economics.peak_flow_m3s or (peak_flow(station) if station else None)
-    if plant.river and peak and not (economics.load_factor and economics.cube_factor):
-        use, source = river_use(plant, peak), f"from {plant.river.source or 'the river'}"
-        shape = "the day's load curve" if plant.water_load else "a steady flow through each day"
-        derived["load_factor"] = use.load_factor, source
-        most = (economics.load_factor or use.load_factor) ** -2
-        derived["cube_factor"] = min(use.cube_factor, most), f"from that river and {shape}"
-    advice = {
-        "peak_flow_m3s": "or a [station]",
-        "efficiency": "or both efficiencies in [station]",
-        "load_factor": "or a [river]",
-        "cube_factor": "or a [river]",
-    }
-    found = derived | {key: (value, "typed") for key in advice if (value := getattr(economics, key))}
-    if absent := [key for key in advice if key not in found]:
-        raise InputError(Fault(f"economics.{key}", f"is missing; give it, {advice[key]}") for key in absent)
-    peak, efficiency, load_factor, cube_factor = (found[key][0] for key in advice)
-    if cube_factor > (1 + 1e-9) / load_factor**2:
-        raise refuse(
-            "economics.cube_factor", f"cannot exceed 1 / load factor², which is {load_factor**-2:.3g} here"
-        )
-    return YearlyLoad(peak, efficiency, load_factor, cube_factor, {key: found[key][1] for key in advice})
+    load = YearlyLoad(
+        peak_flow_m3s=found["peak_flow_m3s"].value,
+        efficiency=found["efficiency"].value,
+        load_factor=found["load_factor"].value,
+        cube_factor=found["cube_factor"].value,
+        sources={key: found[key].source for key in _STAND_INS},
+    )
+    if load.cube_factor > (1 + 1e-9) / load.load_factor**2:
+        reason = f"cannot exceed 1 / load factor², which is {load.load_factor**-2:.3g} here"
+        raise refuse("economics.cube_factor", reason)
+    return load
 
 
 def generation_of(plant: Plant, load: YearlyLoad) -> Generation:
     """How that load turns head into energy."""
-    economics, rated_power, hours = economics_of(plant), None, None
+    economics = economics_of(plant)
+    rated_power = None
+    hours = None
     if economics.cap_at_rated_power:
         rated_power = plant.station.rated_power_kw if plant.station else None
         if rated_power is None:

@@ -64,34 +64,45 @@ def size_conduit(project: Project) -> EconomicsResult:
 
 def _sized(study: CostStudy, place: int) -> SizedConduit:
     costs, best = study.costs, study.best
-    conduit, area = costs.conduits[place], best[place]
+    conduit = costs.conduits[place]
+    area = best[place]
     kelvin = study.kelvin[place] if study.kelvin else None
-    shown = [area, min(max(conduit.designed_area, area / 4), 4 * area), kelvin or area]
-    low, high = min(0.5 * area, 0.9 * min(shown)), max(2.2 * area, 1.15 * max(shown))
+    if conduit.keeps_its_size:
+        near = drawn = (area, area)
+    else:
+        near = near_best(costs, best, place)
+        drawn = _drawn_range(area, conduit.designed_area, kelvin or area)
     return SizedConduit(
         **vars(Quantities.of(costs, best, place)),
-        kind="steel" if conduit.shell else "tunnel" if conduit.is_tunnel else "canal",
+        kind=conduit.kind,
         keeps_its_size=conduit.keeps_its_size,
         bound=conduit.bound_at(area),
-        near_best_m2=(area, area) if conduit.keeps_its_size else near_best(costs, best, place),
+        near_best_m2=near,
         kelvin_area_m2=kelvin,
         today=Quantities.of(study.as_designed, costs.designed_areas, place),
-        curve=cost_curve(costs, best, place, *((area, area) if conduit.keeps_its_size else (low, high))),
+        curve=cost_curve(costs, best, place, *drawn),
     )
+
+
+def _drawn_range(best: float, designed: float, kelvin: float) -> tuple[float, float]:
+    """Areas about the best one that take in Kelvin's, and the designed one unless it is far off."""
+    shown = [best, min(max(designed, best / 4), 4 * best), kelvin]
+    return min(0.5 * best, 0.9 * min(shown)), max(2.2 * best, 1.15 * max(shown))
 
 
 def mean_loss_in(costs: PlantCosts, place: int, area: Numbers) -> Numbers:
     """What one conduit takes from the plant's mean head [m]."""
     conduit = costs.conduits[place]
     loss = conduit.share * conduit.peak_loss(area)
-    return costs.generation.mean_loss(
-        Losses(0.0, loss) if conduit.regime == "pressure" else Losses(loss, 0.0)
-    )
+    if conduit.regime == "pressure":
+        return costs.generation.mean_loss(Losses(constant=0.0, quadratic=loss))
+    return costs.generation.mean_loss(Losses(constant=loss, quadratic=0.0))
 
 
 def cost_curve(costs: PlantCosts, areas: Sequence[float], place: int, low: float, high: float) -> Columns:
     """Costs over a range of one conduit's area, leaving out those that give no energy."""
-    conduit, own = costs.conduits[place], low * (high / low) ** _ALONG_THE_CURVE
+    conduit = costs.conduits[place]
+    own = low * (high / low) ** _ALONG_THE_CURVE
     trials = with_area(areas, place, own)
     columns = {
         "area_m2": own,
@@ -122,20 +133,25 @@ def closed_form_area(loss_term: float, cost_term: float) -> float:
     3.0
     """
     ratio = cost_term / math.sqrt(loss_term)
-    turn = math.cosh(math.acosh(ratio) / 3) if ratio > 1 else math.cos(math.acos(max(ratio, -1)) / 3)
-    return 2 * math.sqrt(loss_term) * turn
+    if ratio > 1:
+        return 2 * math.sqrt(loss_term) * math.cosh(math.acosh(ratio) / 3)
+    return 2 * math.sqrt(loss_term) * math.cos(math.acos(max(ratio, -1)) / 3)
 
 
 def by_the_closed_form(costs: PlantCosts, best: Sequence[float], place: int) -> float | None:
     """With Chézy's C, the hydraulic radius and the slope of the cost all held at the designed size."""
-    conduit, generation = costs.conduits[place], costs.generation
+    conduit = costs.conduits[place]
+    generation = costs.generation
     if conduit.shell or conduit.keeps_its_size or generation.rated_power:
         return None
     area = conduit.designed_area
-    areas, own_loss = with_area(best, place, area), mean_loss_in(costs, place, area)
+    areas = with_area(best, place, area)
+    own_loss = mean_loss_in(costs, place, area)
     head_left = generation.head - generation.mean_loss(costs.losses(areas)) + own_loss
-    loss_term, yearly_cost = float(own_loss * area**2 / head_left), float(costs.yearly_cost(areas))
-    slope = (float(costs.yearly_cost(with_area(best, place, 1.001 * area))) - yearly_cost) / (0.001 * area)
+    loss_term = float(own_loss * area**2 / head_left)
+    yearly_cost = float(costs.yearly_cost(areas))
+    cost_when_wider = float(costs.yearly_cost(with_area(best, place, 1.001 * area)))
+    slope = (cost_when_wider - yearly_cost) / (0.001 * area)
     if loss_term <= 0 or slope <= 0:
         return None
     return closed_form_area(loss_term, yearly_cost / slope - area)

@@ -1,7 +1,6 @@
 """From a plant to the conduits that have a price."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -31,7 +30,7 @@ def with_own_rates(rates: Economics, own: OwnRates) -> Economics:
 
 def _rates(economics: Economics, entry: PricedPipe) -> Economics:
     if entry.steel:
-        shape: dict[str, Any] = {"section": "circle", "regime": "pressure"}
+        shape: dict[str, str | float] = {"section": "circle", "regime": "pressure"}
         if not entry.steel.liner:  # nobody has to work inside it
             shape["min_height_m"] = _LEAST_STEEL_BORE_M
         economics = economics.model_copy(update=shape)
@@ -39,9 +38,10 @@ def _rates(economics: Economics, entry: PricedPipe) -> Economics:
 
 
 def _friction(pipe: Pipe, rates: Economics) -> Friction | None:
-    """A measured loss becomes the Manning n that gives it at the designed size."""
+    """A measured resistance r becomes the Manning n that gives it at the designed size: n = A R^⅔ √(r / L)."""
     design = pipe.design
-    if (measured := measured_resistance(design.friction)) is None:
+    measured = measured_resistance(design.friction)
+    if measured is None:
         return design.friction
     section = section_of(rates, rates.regime)
     radius = math.sqrt(design.section_m2 * section.wetted_area) / section.wetted_perimeter
@@ -51,9 +51,13 @@ def _friction(pipe: Pipe, rates: Economics) -> Friction | None:
 
 
 def _minor_loss(pipe: Pipe, forward: bool) -> float:
+    """In velocity heads, with those lost at points, for flow this way."""
     design = pipe.design
-    spread = design.minor_loss if forward or design.reverse_minor_loss is None else design.reverse_minor_loss
-    return spread + sum(row[1] if forward else row[2] for row in design.point_losses or ())
+    at_points = design.point_losses or ()
+    if forward:
+        return design.minor_loss + sum(loss for _, loss, _ in at_points)
+    spread = design.minor_loss if design.reverse_minor_loss is None else design.reverse_minor_loss
+    return spread + sum(loss for _, _, loss in at_points)
 
 
 def _shell(waterway: Waterway, pipe: Pipe, entry: PricedPipe, key: str) -> SteelShell | None:
@@ -75,21 +79,24 @@ def _shell(waterway: Waterway, pipe: Pipe, entry: PricedPipe, key: str) -> Steel
 
 def priced_conduits(plant: Plant, peak_flow: float) -> tuple[Conduit, ...]:
     """In the order of the pipes. A transition, or a pipe with no flow, keeps its size."""
-    economics, waterway = economics_of(plant), plant.waterway
+    economics = economics_of(plant)
+    waterway = plant.waterway
     entries = {name: PricedPipe.model_construct(pipe=name) for name in economics.priced_pipes}
     entries |= {entry.pipe: entry for entry in economics.conduits}
     keys = {entry.pipe: f"economics.conduits.{index}" for index, entry in enumerate(economics.conduits)}
     tunnels = [name for name, entry in entries.items() if entry.steel is None]
-    bears_the_fixed_cost = (tunnels or list(entries))[0]
+    bears_the_fixed_cost = tunnels[0] if tunnels else next(iter(entries))
     conduits = []
     for place, pipe in enumerate(waterway.pipes):
-        if (entry := entries.get(pipe.name)) is None:
+        entry = entries.get(pipe.name)
+        if entry is None:
             continue
         signed_share = float(waterway.rated.flows[place]) / waterway.reference_flow
         if pipe.name not in keys:
             _refuse_without_a_size(pipe, signed_share)
         rates = _rates(economics, entry)
         common_cost = economics.conduit_fixed_cost if pipe.name == bears_the_fixed_cost else 0.0
+        mean_area = pipe.design.section_m2 * (1 + pipe.widening + pipe.widening**2) / 3  # of a frustum
         conduit = Conduit(
             name=pipe.name,
             rates=rates,
@@ -97,7 +104,7 @@ def priced_conduits(plant: Plant, peak_flow: float) -> tuple[Conduit, ...]:
             shell=_shell(waterway, pipe, entry, keys.get(pipe.name, "")),
             length=pipe.length,
             barrels=pipe.design.count,
-            designed_area=pipe.design.section_m2 * (1 + pipe.widening + pipe.widening**2) / 3,
+            designed_area=mean_area,
             keeps_its_size=entry.keep_size or pipe.widening != 1 or abs(signed_share) < _NO_FLOW,
             friction=_friction(pipe, rates),
             minor_loss=_minor_loss(pipe, forward=signed_share > 0),

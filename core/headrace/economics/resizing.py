@@ -1,7 +1,6 @@
 """A project with its conduits at other sizes, losing what the economics say that they do."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from headrace.economics.conduit import Conduit, diameter_of
 from headrace.project.model import Project
@@ -14,14 +13,14 @@ def _rounded(value: float) -> float:
 
 
 def _resized_pipe(pipe: Pipe, conduit: Conduit, area: float) -> Pipe:
-    changes: dict[str, Any] = {"count": conduit.barrels} if conduit.barrels != pipe.count else {}
+    changes: dict[str, object] = {"area_m2": None, "diameter_m": None, "hydraulic_radius_m": None}
     if conduit.is_round:
-        changes |= {"area_m2": None, "diameter_m": _rounded(float(diameter_of(area)))}
+        changes["diameter_m"] = _rounded(float(diameter_of(area)))
     else:
-        changes |= {"area_m2": _rounded(area), "diameter_m": None}
-    changes["hydraulic_radius_m"] = (
-        None if conduit.is_round else _rounded(float(conduit.hydraulic_radius(area)))
-    )
+        changes["area_m2"] = _rounded(area)
+        changes["hydraulic_radius_m"] = _rounded(float(conduit.hydraulic_radius(area)))
+    if conduit.barrels != pipe.count:
+        changes["count"] = conduit.barrels
     if conduit.friction:
         changes["friction"] = {key: _rounded(value) for key, value in plain(conduit.friction).items()}
     return pipe.changed(**changes)

@@ -37,10 +37,12 @@ class Accounts(Readable):
 
     @classmethod
     def of(cls, costs: PlantCosts, areas: Sequence[float]) -> "Accounts":
-        economics, energy = costs.economics, max(float(costs.energy(areas)), 0.0)
+        economics = costs.economics
+        energy = max(float(costs.energy(areas)), 0.0)
         tanks_cost = float(costs.tanks_cost(areas))
         capital = economics.plant_cost + tanks_cost + sum(map(float, costs.conduit_costs(areas)))
-        recovery, price = recovery_of(economics), economics.energy_price_per_kwh
+        recovery = recovery_of(economics)
+        price = economics.energy_price_per_kwh
         levelised = present_value = returned = payback = None
         if recovery and energy:
             levelised = (recovery * capital + economics.running_cost_per_year) / energy
@@ -83,11 +85,15 @@ class Quantities:
 
     @classmethod
     def of(cls, costs: PlantCosts, areas: Sequence[float], place: int) -> "Quantities":
-        conduit, area, changes = costs.conduits[place], areas[place], costs.changes(areas)
-        height, thickest, level = float(conduit.height(area)), None, None
+        conduit = costs.conduits[place]
+        area = areas[place]
+        changes = costs.changes(areas)
+        height = float(conduit.height(area))
+        thickest = level = None
         if shell := conduit.shell:
             needed = np.maximum(shell.wall_for_pressure(height, changes).max(), least_wall(height))
-            thickest, level = 1000 * float(shell.as_plates(needed)), float(shell.levels.at(changes).max())
+            thickest = 1000 * float(shell.as_plates(needed))
+            level = float(shell.levels.at(changes).max())
         return cls(
             barrels=conduit.barrels,
             area_m2=area,

@@ -79,27 +79,38 @@ class _Days(NamedTuple):
 
 
 def _days(plant: Plant, peak_flow: float, arrangement: Arrangement) -> _Days:
-    river, wet_factor = river_of(plant), wet_load_factor(plant)
-    flows, pond = _duration(river)[1], arrangement != "no-pond"
-    plenty = flows >= (wet_factor * peak_flow if pond else peak_flow)
-    waste = river.waste_share if river.head_tank_overflows or not pond else 0.0
-    used = np.where(plenty, wet_factor * peak_flow, flows * (1 - waste))
-    # With no pond the plant can never take more than the river brings.
-    return _Days(plenty, used, np.full_like(flows, peak_flow) if pond else np.minimum(flows, peak_flow))
+    river = river_of(plant)
+    wet_day_mean = wet_load_factor(plant) * peak_flow
+    _, flows = _duration(river)
+    if arrangement == "no-pond":
+        plenty = flows >= peak_flow
+        caps = np.minimum(flows, peak_flow)  # it can never take more than the river brings
+        waste = river.waste_share
+    else:
+        plenty = flows >= wet_day_mean
+        caps = np.full_like(flows, peak_flow)
+        waste = river.waste_share if river.head_tank_overflows else 0.0
+    return _Days(plenty, np.where(plenty, wet_day_mean, flows * (1 - waste)), caps)
 
 
 def _seasons(plant: Plant, days: _Days) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
     """Which days have each load curve, and that curve's shares of the day and loads."""
-    if (daily := plant.water_load) is not None:
+    daily = plant.water_load
+    if daily is not None:
         yield days.plenty, *held_loads(daily.wet_load or daily.dry_load or ())
         yield ~days.plenty, *held_loads(daily.dry_load or daily.wet_load or ())
 
 
 def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = None) -> RiverUse:
-    """Run the plant through the duration curve. With no load curve, each day's flow is steady."""
+    """Run the plant through the duration curve. With no load curve, each day's flow is steady.
+
+    The load factor is the mean flow over the peak. The cube factor is the mean of Q³ over the mean flow cubed.
+    """
     arrangement = arrangement or river_of(plant).arrangement
-    (weights, flows), days = _duration(river_of(plant)), _days(plant, peak_flow, arrangement)
-    mean, cubes = float(weights @ days.used), days.used**3
+    weights, flows = _duration(river_of(plant))
+    days = _days(plant, peak_flow, arrangement)
+    mean = float(weights @ days.used)
+    cubes = days.used**3
     if mean < 1e-6 * peak_flow:
         raise refuse("river.flows", "gives the plant next to no water; check the record's unit")
     for season, durations, loads in _seasons(plant, days):
@@ -119,7 +130,8 @@ def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = 
 def hours_of_use(plant: Plant, peak_flow: float) -> Durations:
     """The same year, hour by hour."""
     river = river_of(plant)
-    weights, days = _duration(river)[0], _days(plant, peak_flow, river.arrangement)
+    weights, _ = _duration(river)
+    days = _days(plant, peak_flow, river.arrangement)
     if plant.water_load is None:
         return Durations(weights, days.used / peak_flow)
     all_shares, all_flows = [], []

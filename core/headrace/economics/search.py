@@ -27,7 +27,8 @@ def _closed_in(criterion: Criterion, areas: Areas, place: int, trials: Floats, r
         values = criterion(with_area(areas, place, trials))
         if len(values) > len(trials):
             trials = np.broadcast_to(trials, values.shape)
-        rows, best = np.arange(len(values)), values.argmin(axis=1)
+        rows = np.arange(len(values))
+        best = values.argmin(axis=1)
         found = trials[rows, best]
         low = trials[rows, np.maximum(best - 1, 0), None]
         high = trials[rows, np.minimum(best + 1, _POINTS - 1), None]
@@ -61,6 +62,11 @@ def _fine_sweep(costs: PlantCosts, criterion: Criterion, areas: list[float]) -> 
         areas[place] = found
 
 
+def _are_coupled(costs: PlantCosts) -> bool:
+    """Through the envelope and the cap on the power, one size does move another."""
+    return bool(costs.base_inertias or costs.generation.rated_power)
+
+
 def _settled(
     costs: PlantCosts, criterion: Criterion, start: Sequence[float], unknown: Sequence[int], sweeps: int
 ) -> tuple[float, ...]:
@@ -73,8 +79,8 @@ def _settled(
     for _ in range(sweeps):
         if _rough_sweep(costs, criterion, areas, unknown) < _SETTLED:
             break
-    # Through the cap and the envelope, one size does move another.
-    for _ in range(2 if costs.base_inertias or costs.generation.rated_power else 1):
+    _fine_sweep(costs, criterion, areas)
+    if _are_coupled(costs):
         _fine_sweep(costs, criterion, areas)
     return tuple(areas)
 
@@ -96,7 +102,7 @@ def cheapest_sizes(
 
 def kelvin_sizes(costs: PlantCosts, price: float, start: Sequence[float]) -> tuple[float, ...]:
     """By Kelvin's rule: the allowed sizes with the most profit at a price."""
-    sweeps = _MOST_SWEEPS if costs.base_inertias or costs.generation.rated_power else 1
+    sweeps = _MOST_SWEEPS if _are_coupled(costs) else 1
     return _settled(
         costs, lambda areas: costs.yearly_deficit(areas, price), start, costs.sized_places, sweeps
     )
@@ -105,6 +111,7 @@ def kelvin_sizes(costs: PlantCosts, price: float, start: Sequence[float]) -> tup
 def near_best(costs: PlantCosts, best: Sequence[float], place: int) -> tuple[float, float]:
     """One conduit's least and largest area that keep the cost of a kWh within 1 % of the best."""
     allowed = NEAR_BEST * float(costs.cost_per_kwh(best))
+    # Two rows close in at once: one toward smaller areas, and one toward larger.
     inner = np.full((2, 1), best[place])
     outer = np.array([[costs.conduits[place].least_area], [1e4 * best[place]]])
     ends = np.arange(2)
@@ -114,7 +121,8 @@ def near_best(costs: PlantCosts, best: Sequence[float], place: int) -> tuple[flo
         too_dear = values > allowed
         too_dear[:, -1] = True
         first = np.maximum(too_dear.argmax(axis=1), 1)
-        inner, outer = trials[ends, first - 1, None], trials[ends, first, None]
+        inner = trials[ends, first - 1, None]
+        outer = trials[ends, first, None]
     rising = np.maximum.accumulate(values, axis=1)
     low, high = (float(np.interp(allowed, rising[end], trials[end])) for end in ends)
     return low, high

@@ -35,7 +35,11 @@ class Response:
 
     def at(self, changes: Changes) -> Floats:
         """The last axis runs over the values."""
-        moves = [np.multiply.outer(changes[g], slope) for g, slope in self.slopes.items() if g in changes]
+        moves = [
+            np.multiply.outer(changes[group], slope)
+            for group, slope in self.slopes.items()
+            if group in changes
+        ]
         return np.maximum(self.base + sum(moves), self.least) if moves else self.base
 
 
@@ -71,8 +75,8 @@ class SteelShell:
         return np.diff(self.distances)
 
     def wall_for_pressure(self, bore: Numbers, changes: Changes) -> Floats:
-        """At each point [m]: ρ g (design level - z) D / (2 σ e) + corrosion."""
-        strength = 2e6 * self.steel.allowable_stress_mpa * self.steel.weld_efficiency
+        """At each point [m]: ρ g (design level - z) D / (2 σ e) + corrosion, with e the weld efficiency."""
+        strength = 2e6 * self.steel.allowable_stress_mpa * self.steel.weld_efficiency  # Pa: 2 σ e
         per_bore = (self.levels.at(changes) - self.elevations) * (WATER_DENSITY * self.gravity / strength)
         walls: Floats = np.asarray(bore)[..., None] * per_bore + self.steel.corrosion_mm / 1000
         return walls
@@ -96,7 +100,8 @@ class SteelShell:
 
     def _excess_integral(self, walls: Floats, thinnest: Floats) -> Floats:
         """The integral, over the wall that the pressure needs, of the plate's excess over the thinnest."""
-        excess, step = np.maximum(walls - thinnest, 0), self.steel.plate_step_mm / 1000
+        excess = np.maximum(walls - thinnest, 0)
+        step = self.steel.plate_step_mm / 1000
         if not step:
             return np.asarray(excess**2 / 2)
         whole = np.floor(excess / step)

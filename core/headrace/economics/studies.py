@@ -12,9 +12,12 @@ from headrace.results import Columns
 
 def kelvin_against_price(costs: PlantCosts, best: Sequence[float], place: int) -> Columns:
     """Kelvin's size at each price. It meets Enomoto's where the price is the least cost per kWh."""
-    least_cost, price = float(costs.cost_per_kwh(best)), costs.economics.energy_price_per_kwh or 0
+    least_cost = float(costs.cost_per_kwh(best))
+    price = costs.economics.energy_price_per_kwh or 0
     prices = np.linspace(0.2 * least_cost, max(4 * least_cost, 1.3 * price), 50)
-    sizes = best_of_one(costs, lambda areas: costs.yearly_deficit(areas, prices[:, None]), best, place, 3)
+    sizes = best_of_one(
+        costs, lambda areas: costs.yearly_deficit(areas, prices[:, None]), best, place, rounds=3
+    )
     return {"price_per_kwh": prices, "area_m2": sizes}
 
 
@@ -26,13 +29,13 @@ def regimes_against_load_factor(costs: PlantCosts, best: Sequence[float], place:
     own = costs.load
     unevenness = (own.cube_factor - 1) / (own.load_factor**-2 - 1) if own.load_factor < 1 else 0.0
     factors = np.union1d(np.linspace(0.1, 1, 37), [own.load_factor])[:, None]
-    costs = replace(
-        costs, generation=costs.generation.with_factors(factors, 1 + unevenness * (factors**-2 - 1))
-    )
-    columns, tunnel = {"load_factor": factors[:, 0]}, costs.conduits[place]
+    cube_factors = 1 + unevenness * (factors**-2 - 1)
+    costs = replace(costs, generation=costs.generation.with_factors(factors, cube_factors))
+    columns = {"load_factor": factors[:, 0]}
+    tunnel = costs.conduits[place]
     for built in (tunnel.in_regime("free-flow"), tunnel.in_regime("pressure")):
         each = costs.with_conduit(place, built)
-        areas = best_of_one(each, each.cost_per_kwh, best, place, 3)
+        areas = best_of_one(each, each.cost_per_kwh, best, place, rounds=3)
         least = each.cost_per_kwh(with_area(best, place, areas[:, None]))[:, 0]
         columns[built.regime] = np.where(np.isfinite(least), least, np.nan)
     return columns
@@ -40,7 +43,8 @@ def regimes_against_load_factor(costs: PlantCosts, best: Sequence[float], place:
 
 def crossover(regimes: Columns) -> float | None:
     """The load factor at which the two regimes cost the same, if there is one."""
-    gap, factors = regimes["free-flow"] / regimes["pressure"] - 1, regimes["load_factor"]
+    factors = regimes["load_factor"]
+    gap = regimes["free-flow"] / regimes["pressure"] - 1
     changes = np.flatnonzero(gap[:-1] * gap[1:] < 0)
     if not len(changes):
         return None

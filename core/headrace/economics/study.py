@@ -67,7 +67,8 @@ class CostStudy:
             return cls(plant, bare, bare, best, tuple(_assumptions(plant, bare)))
         demands = demands_of(project, bare)
         costs = as_designed = with_demands(plant, bare, demands)
-        best, doubts = _with_energy(costs, cheapest_sizes(costs)), list(_envelope_doubts(bare, demands))
+        best = _with_energy(costs, cheapest_sizes(costs))
+        doubts = list(_envelope_doubts(bare, demands))
         for done in range(_MOST_PASSES):
             report("Finding the envelope at the best sizes", done, _MOST_PASSES)
             base = [on_a_ladder(area) for area in best]
@@ -106,7 +107,8 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def _envelope_doubts(costs: PlantCosts, demands: Demands) -> Iterator[str]:
-    if (pipes := following_pipes(costs)) and not demands.has_waves:
+    pipes = following_pipes(costs)
+    if pipes and not demands.has_waves:
         yield f"No event is run, so the steel of {_listed(pipes)} is priced without water hammer."
     for subject in demands.refused:
         yield f"{subject} could not be run, so the steel and tanks are priced without that."
@@ -120,14 +122,12 @@ def _assumptions(plant: Plant, costs: PlantCosts) -> Iterator[str]:
     for conduit in costs.conduits:
         if conduit.shell and not waterway.pipes[places[conduit.name]].profile:
             start, end = conduit.shell.elevations[[0, -1]].tolist()
-            yield (
-                Message(
-                    f'"{conduit.name}" lacks an elevation, so its steel is priced on a straight line from ',
-                    Quantity(start, "m", ".1f"),
-                    " to ",
-                    Quantity(end, "m", ".1f"),
-                    ".",
-                )
+            yield Message(
+                f'"{conduit.name}" lacks an elevation, so its steel is priced on a straight line from ',
+                Quantity(start, "m", ".1f"),
+                " to ",
+                Quantity(end, "m", ".1f"),
+                ".",
             )
     loops = waterway.circuit.network.loops
     sized = [costs.conduits[place].name for place in costs.sized_places]
