@@ -20,6 +20,7 @@ from headrace.regulation.points import OperatingPoint
 
 Value: TypeAlias = Complexes | complex
 _LEAST_SLOPE = 1e-9  # s/m², of a link with no loss and no inertia
+_LEAST_WATER_TIME_SCALE_S = 0.05
 
 
 class Mesh:
@@ -51,10 +52,14 @@ class Mesh:
             self.draws[node] = self.draws.get(node, 0.0) + share
 
     def turn(self, factor: Value) -> None:
+        """Turn the determinant's phase by that of one of its factors."""
         self.phase = self.phase * factor / np.abs(factor)
 
     def _take_out(self, node: Hashable) -> None:
-        links, shunt, drawn = self.links.pop(node), self.shunts.pop(node, 0.0), self.draws.pop(node, 0.0)
+        """Replace a node's links Yᵢ by links Yᵢ Yⱼ / ΣY between its neighbours, who share its shunt and draw."""
+        links = self.links.pop(node)
+        shunt = self.shunts.pop(node, 0.0)
+        drawn = self.draws.pop(node, 0.0)
         total: Value = sum(links.values(), shunt)
         self.impedance = self.impedance + drawn * drawn / total
         self.turn(total)
@@ -74,16 +79,20 @@ class Mesh:
 
 
 def _add_pipe(mesh: Mesh, pipe: Pipe, slope: float, gravity: float, rates: Complexes) -> None:
-    """With waves, as its exact π-section; with no wave speed, as a rigid column."""
+    """With waves, as its exact π-section; with no wave speed, as a rigid column.
+
+    The whole pipe has the series impedance Z = s L / (g A) + slope, and the storage Y = s g A L / a².
+    With γ = √(Z Y), the section has Z sinh(γ) / γ between its ends, and Y tanh(γ / 2) / γ at each.
+    """
     series = rates * pipe.inertia + slope
     if pipe.wave_speed:
         volume = pipe.area * pipe.length * (1 + pipe.widening + pipe.widening**2) / 3
         storage = rates * (gravity * volume / pipe.wave_speed**2)
-        travel = np.sqrt(series * storage)
-        half_tangent = np.tanh(travel / 2)
-        series = series * 2 * half_tangent / ((1 - half_tangent**2) * travel)
+        propagation = np.sqrt(series * storage)
+        half_tangent = np.tanh(propagation / 2)
+        series = series * 2 * half_tangent / ((1 - half_tangent**2) * propagation)
         for end in (pipe.start, pipe.end):
-            mesh.shunt(end, storage * half_tangent / travel)
+            mesh.shunt(end, storage * half_tangent / propagation)
     mesh.link(pipe.start, pipe.end, 1 / series)
     mesh.turn(series)
 
@@ -95,17 +104,16 @@ def surface_of(node: str) -> Hashable:
 
 def pipe_mesh(point: OperatingPoint, rates: Complexes, unit_admittance: Value) -> Mesh:
     """All but the tanks' storage, at these complex rates s [1/s]. The units' admittance is per unit."""
-    waterway, slopes = point.waterway, point.link_slopes.tolist()
-    ends, first_water = waterway.circuit.network.ends, waterway.circuit.first_water
-    still_waters = {
-        start for (start, _), slope in zip(ends[first_water:], slopes[first_water:], strict=True) if not slope
-    }
+    waterway = point.waterway
+    slopes = point.link_slopes.tolist()
+    ends = waterway.circuit.network.ends
+    water_links = range(waterway.circuit.first_water, len(ends))
+    still_waters = {ends[link][0] for link in water_links if slopes[link] == 0}
     mesh = Mesh({DATUM, *still_waters})
     for pipe, slope in zip(waterway.pipes, slopes, strict=False):
         _add_pipe(mesh, pipe, slope, waterway.gravity, rates)
-    for link in range(
-        len(waterway.pipes), len(ends)
-    ):  # valves in the line, and a tailwater on its rating curve
+    # Valves in the line, and a tailwater on its rating curve.
+    for link in range(len(waterway.pipes), len(ends)):
         mesh.link(*ends[link], 1 / max(slopes[link], _LEAST_SLOPE))
     for tank, slope in zip(waterway.tanks, point.foot_slopes.tolist(), strict=True):
         foot = rates * neck_inertia(tank, waterway.gravity) + max(slope, _LEAST_SLOPE)
@@ -125,20 +133,23 @@ def head_lost(point: OperatingPoint, rates: Complexes) -> tuple[Complexes, Compl
 
     The units' own answer to the head is part of the network, so this is Z / (1 + Z / 2) for a plain nozzle.
     """
-    waterway, mesh = point.waterway, pipe_mesh(point, rates, point.slopes.flow_by_head)
+    waterway = point.waterway
+    mesh = pipe_mesh(point, rates, point.slopes.flow_by_head)
     for node, area in zip(waterway.tank_nodes, point.tank_areas.tolist(), strict=True):
         mesh.shunt(surface_of(node), rates * area)
     mesh.reduce()
     per_unit = waterway.reference_flow / float(waterway.rated.net_head)
+    # Adding 0 * rates makes an array of a value that is the same at every rate.
     return np.asarray(mesh.impedance * per_unit + 0 * rates), np.asarray(mesh.phase + 0 * rates)
 
 
 @lru_cache(maxsize=16)
 def water_starting_time(waterway: Waterway) -> float:
     """Tw = Q Σ(L / a) / (g H) [s], between the free surfaces nearest the units, at rated flow and net head."""
-    ends, first_water = waterway.circuit.network.ends, waterway.circuit.first_water
-    open_feet = [tank.node for tank in waterway.tanks if not tank.design.neck]
-    mesh = Mesh({DATUM, *(start for start, _ in ends[first_water:]), *open_feet})
+    ends = waterway.circuit.network.ends
+    first_water = waterway.circuit.first_water
+    tanks_without_necks = [tank.node for tank in waterway.tanks if not tank.design.neck]
+    mesh = Mesh({DATUM, *(start for start, _ in ends[first_water:]), *tanks_without_necks})
     for link, inertia in enumerate(waterway.circuit.inertias[:first_water].tolist()):
         mesh.link(*ends[link], 1 / max(inertia, _LEAST_SLOPE))
     for tank in waterway.tanks:
@@ -149,3 +160,8 @@ def water_starting_time(waterway: Waterway) -> float:
         mesh.draw(unit.outlet if unit.outlet in waterway.circuit.network.paths else DATUM, -share)
     mesh.reduce()
     return abs(complex(mesh.impedance)) * waterway.reference_flow / float(waterway.rated.net_head)
+
+
+def water_time_scale(waterway: Waterway) -> float:
+    """The water starting time [s], kept from zero so that frequencies and gains can be scaled by it."""
+    return max(water_starting_time(waterway), _LEAST_WATER_TIME_SCALE_S)

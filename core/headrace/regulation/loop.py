@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from headrace.project.governor import Governor
-from headrace.regulation.impedance import head_lost, water_starting_time
+from headrace.regulation.impedance import head_lost, water_time_scale
 from headrace.regulation.kernels import nyquist
 from headrace.regulation.kernels.nyquist import Complexes
 from headrace.regulation.points import OperatingPoint
@@ -19,8 +19,11 @@ _PER_DECADE = 40
 _RESOLVED_TONES = 40  # of all the pipes end to end; higher ones are only sampled
 _DECAY = 1e-7  # of the frequency, so that a tone with no loss has a width
 _PARTS = np.arange(1, 6) / 6  # of a gap that is too wide
-_MOST_PASSES, _MOST_POINTS = 9, 6000
-_LARGEST_CHANGE, _LARGEST_TURN = 0.15, 1.2  # between neighbours: of the head lost, and of the phase [rad]
+_MOST_PASSES = 9
+_MOST_POINTS = 6000
+# Between neighbouring frequencies.
+_LARGEST_CHANGE = 0.15  # of the head lost, per unit
+_LARGEST_TURN = 1.2  # rad, of the determinant's phase
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Margins:
 
 def _first_frequencies(point: OperatingPoint) -> tuple[Floats, float]:
     """Evenly on a log scale, with several to each tone; and the frequency up to which tones are resolved."""
-    fastest = _FASTEST / max(water_starting_time(point.waterway), 0.05)
+    fastest = _FASTEST / water_time_scale(point.waterway)
     frequencies = np.geomspace(_SLOWEST, fastest, round(_PER_DECADE * math.log10(fastest / _SLOWEST)))
     crossing = sum(pipe.length / pipe.wave_speed for pipe in point.waterway.pipes if pipe.wave_speed)
     if not crossing:
@@ -63,7 +66,8 @@ def waterway_response(point: OperatingPoint) -> tuple[Floats, Complexes]:
         more_lost, more_phases = head_lost(point, added * (_DECAY + 1j))
         order = np.argsort(np.concatenate([frequencies, added]), kind="stable")
         frequencies = np.concatenate([frequencies, added])[order]
-        lost, phases = np.concatenate([lost, more_lost])[order], np.concatenate([phases, more_phases])[order]
+        lost = np.concatenate([lost, more_lost])[order]
+        phases = np.concatenate([phases, more_phases])[order]
     return frequencies, lost
 
 
@@ -72,7 +76,7 @@ def derivative_term(governor: Governor, rates: Complexes) -> Complexes:
 
 
 def controller(governor: Governor, rates: Complexes) -> Complexes:
-    """From the speed's error to the gate's command, with the droop closed round it."""
+    """From the speed's error to the gate's command: C / (1 + droop C), with C = kp + ki / s + kd s / (1 + Tf s)."""
     plain = governor.kp + governor.ki_per_s / rates + derivative_term(governor, rates)
     return np.asarray(plain / (1 + governor.droop * plain))
 
@@ -84,7 +88,8 @@ class Loop:
         self.point = point
         self.governor = governor
         self.frequencies, lost = waterway_response(point)
-        slopes, rates = point.slopes, 1j * self.frequencies
+        slopes = point.slopes
+        rates = 1j * self.frequencies
         power_by_gate = slopes.power_by_gate - slopes.power_by_head * lost * slopes.flow_by_gate
         power_by_speed = slopes.power_by_speed - slopes.power_by_head * lost * slopes.flow_by_speed
         self.rotors = starting_time * rates - power_by_speed
@@ -107,7 +112,8 @@ class Loop:
     def table(self, kps: Floats, kis: Floats) -> Floats:
         """For each pair of gains, a row of the kernel's columns."""
         results = np.zeros((kps.size, nyquist.MARGIN_COLUMNS))
-        kps, kis, droop = np.array(kps).ravel(), np.array(kis).ravel(), float(self.governor.droop)
+        kps, kis = np.array(kps).ravel(), np.array(kis).ravel()
+        droop = float(self.governor.droop)
         nyquist.margins(
             kps, kis, droop, self.frequencies, self.derivatives, self.plants, self.rotors, results
         )

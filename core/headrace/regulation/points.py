@@ -36,14 +36,22 @@ def _point(name: str, waterway: Waterway, efficiency: Efficiency, state: States)
         state.levels, state.inflows, state.flows, state.frictions, waterway.tailwater_rating
     )
     head = max(float(steady.net_head[0] / waterway.rated.net_head), 1e-3)
-    feet = areas = np.zeros(0)
+    foot_slopes = areas = np.zeros(0)
     if waterway.tanks:
-        band, packed = Band(waterway, state), pack_tanks(waterway)
-        feet, areas = band.foot_slopes(packed)[0], band.areas(packed)[0]
+        band = Band(waterway, state)
+        packed = pack_tanks(waterway)
+        foot_slopes = band.foot_slopes(packed)[0]
+        areas = band.areas(packed)[0]
     flow = float(state.flows[0]) / waterway.reference_flow
-    slopes = unit_slopes(waterway, efficiency, flow, head)
     return OperatingPoint(
-        name, waterway, steady.laws.slopes(steady.flows)[0], feet, areas, flow, head, slopes
+        name=name,
+        waterway=waterway,
+        link_slopes=steady.laws.slopes(steady.flows)[0],
+        foot_slopes=foot_slopes,
+        tank_areas=areas,
+        flow=flow,
+        head=head,
+        slopes=unit_slopes(waterway, efficiency, flow, head),
     )
 
 

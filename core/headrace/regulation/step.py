@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
@@ -15,14 +15,17 @@ from headrace.plant.runs import IsolatedGrid, Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 from headrace.project.governor import Governor
-from headrace.regulation.impedance import water_starting_time
+from headrace.regulation.impedance import water_starting_time, water_time_scale
 from headrace.regulation.units import Regulated
-from headrace.results import Columns, bulk, frame
+from headrace.results import Columns, Floats, bulk, frame
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Outcome: TypeAlias = Literal["settles", "swings", "collapses"]
+
 USUAL_WAVE_SPEED_M_S = 1000.0
+_MOST_SECANTS = 40
 _COLLAPSED = 0.5  # of the rated speed
 _DIED_AWAY = 0.25  # the speed's range late in the run, over its whole range
 
@@ -35,7 +38,7 @@ class StepResult:
     load_step: float
     speed_change: float  # the largest, either way
     at_s: float
-    outcome: Literal["settles", "swings", "collapses"]
+    outcome: Outcome
     reaches_a_stop: bool  # whether the gate comes to full or shut
     samples: Columns = bulk()
 
@@ -60,21 +63,24 @@ def _held_at(waterway: Waterway, gate: float) -> tuple[tuple[str, Pairs], ...]:
 
 def _steady_power(plant: Regulated, event: Transient, gate: float) -> float:
     """At a gate, per unit."""
-    waterway, efficiency = plant.waterway, plant.rotor.efficiency
+    waterway = plant.waterway
+    efficiency = plant.rotor.efficiency
     event = replace(event, openings=_held_at(waterway, gate))
     devices = event_devices(waterway, event)
     packed = pack_devices(waterway, event, devices)
-    heads, total = steady_state(waterway, devices, packed, event).heads, 0.0
+    heads = steady_state(waterway, devices, packed, event).heads
+    total = 0.0
     for device, record in zip(devices, packed.records, strict=True):
-        if point := rated_points(waterway).get(device.name):
-            flow, head = (
-                record["flow"] / point.flow,
-                (heads[device.inlet] - heads[device.outlet]) / point.head,
-            )
-            by_rated_data = flow * head * efficiency.at(flow, head) / efficiency.at(1.0, 1.0)
-            total += point.share * (
-                record["torque"] * record["speed"] / point.power if device.machine else by_rated_data
-            )
+        point = rated_points(waterway).get(device.name)
+        if point is None:
+            continue
+        if device.machine:
+            power = record["torque"] * record["speed"] / point.power
+        else:
+            flow = record["flow"] / point.flow
+            head = (heads[device.inlet] - heads[device.outlet]) / point.head
+            power = flow * head * efficiency.at(flow, head) / efficiency.at(1.0, 1.0)
+        total += point.share * power
     return float(total)
 
 
@@ -83,15 +89,17 @@ def gate_for(plant: Regulated, load: float) -> float:
     """The gate that carries a load, by the secant method from the rated point."""
     event = Transient("load step", "governor", plant.waterway.surroundings(), 0.0, mode="generating")
     widest = plant.full_gate * (1 - 1e-9)
-    gate_before, power_before, gate = 1.0, 1.0, min(0.25 + 0.74 * load, widest)
-    for _ in range(40):
+    gate_before = power_before = 1.0
+    gate = min(0.25 + 0.74 * load, widest)  # a first guess, which is not the rated point even at rated load
+    for _ in range(_MOST_SECANTS):
         power = _steady_power(plant, event, gate)
         if abs(power - load) < 1e-9 or (gate == widest and abs(power - load) < 1e-6):
             return gate
         if power == power_before:
             break
         following = gate + (load - power) * (gate - gate_before) / (power - power_before)
-        gate_before, power_before, gate = gate, power, min(max(following, gate / 2), widest)
+        gate_before, power_before = gate, power
+        gate = min(max(following, gate / 2), widest)
     raise refuse("governor.load", f"is {load:.0%} of the rated power, which no gate gives")
 
 
@@ -105,14 +113,15 @@ def settling_duration(plant: Regulated, governor: Governor) -> float:
 @lru_cache(maxsize=16)
 def load_step(plant: Regulated, governor: Governor, duration: float) -> StepResult:
     """From steady flow with the reservoirs full. The load is of constant power, and no relief valve opens."""
-    waterway, station = with_wave_speeds(plant.waterway), plant.station
+    waterway = with_wave_speeds(plant.waterway)
+    station = plant.station
     grid = IsolatedGrid(
         governor=governor,
         first_gate=gate_for(plant, governor.load),
         full_gate=plant.full_gate * (1 - 1e-9),
         closing_time=station.rejection_time_s,
         opening_time=station.acceptance_time_s,
-        quickest_change=min(plant.rotor.starting_time, 5 * max(water_starting_time(waterway), 0.05)),
+        quickest_change=min(plant.rotor.starting_time, 5 * water_time_scale(waterway)),
     )
     event = Transient(
         name="load step",
@@ -130,16 +139,22 @@ def load_step(plant: Regulated, governor: Governor, duration: float) -> StepResu
     samples = _samples(waterway, plant, found.samples)
     changes, gates = samples["speed_change"], samples["gate"]
     largest = int(np.abs(changes).argmax())
-    still_swings = np.ptp(changes[-len(changes) // 4 :]) > _DIED_AWAY * np.ptp(changes)
     return StepResult(
         load=governor.load,
         load_step=governor.load_step,
         speed_change=float(changes[largest]),
         at_s=float(samples["time_s"][largest]),
-        outcome="collapses" if changes.min() < -_COLLAPSED else "swings" if still_swings else "settles",
+        outcome=_outcome(changes),
         reaches_a_stop=bool(gates.max() >= grid.full_gate - 1e-9 or gates.min() <= 0),
         samples=samples,
     )
+
+
+def _outcome(speed_changes: Floats) -> Outcome:
+    if speed_changes.min() < -_COLLAPSED:
+        return "collapses"
+    last_quarter = speed_changes[-len(speed_changes) // 4 :]
+    return "swings" if np.ptp(last_quarter) > _DIED_AWAY * np.ptp(speed_changes) else "settles"
 
 
 def _samples(waterway: Waterway, plant: Regulated, event: Columns) -> Columns:

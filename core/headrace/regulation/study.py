@@ -10,17 +10,26 @@ from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.runs import CONSTANT_EFFICIENCY
 from headrace.project.governor import Governor
-from headrace.regulation.impedance import water_starting_time
+from headrace.regulation.impedance import water_starting_time, water_time_scale
 from headrace.regulation.loop import Loop, Margins
 from headrace.regulation.points import OperatingPoint, operating_points
 from headrace.regulation.step import USUAL_WAVE_SPEED_M_S, StepResult, load_step, settling_duration
 from headrace.regulation.tanks import governed_tank_margin
-from headrace.regulation.tuning import USUAL_MARGINS, SettingsMap, Wanted, paynters_rule, settings_map, tuned
+from headrace.regulation.tuning import (
+    USUAL_MARGINS,
+    Gains,
+    SettingsMap,
+    Wanted,
+    paynters_rule,
+    settings_map,
+    tuned,
+)
 from headrace.regulation.units import Regulated
 from headrace.regulation.window import ClosingWindow, closing_window, speed_rise_in
 
 _USUAL_GOVERNOR = Governor.model_construct(kp=1.0, ki_per_s=0.1, servo_time_s=0.2)
 _LEAST_WATER_TIME_S = 1e-4
+_LONGEST_STEP_S = 20_000.0
 _ESTIMATES = {
     "power_kw": "power",
     "speed_rpm": "speed",
@@ -32,9 +41,9 @@ _ESTIMATES = {
 @lru_cache(maxsize=16)
 def _tuned(
     points: tuple[OperatingPoint, ...], starting_time: float, governor: Governor, wanted: Wanted
-) -> tuple[float, float] | None:
+) -> Gains | None:
     loops = [Loop(point, starting_time, governor) for point in points]
-    return tuned(loops, wanted, max(water_starting_time(points[0].waterway), 0.05), starting_time)
+    return tuned(loops, wanted, water_time_scale(points[0].waterway), starting_time)
 
 
 @lru_cache(maxsize=4)
@@ -42,7 +51,7 @@ def _mapped(
     points: tuple[OperatingPoint, ...], starting_time: float, governor: Governor, wanted: Wanted
 ) -> SettingsMap:
     loops = [Loop(point, starting_time, governor) for point in points]
-    return settings_map(loops, wanted, max(water_starting_time(points[0].waterway), 0.05), starting_time)
+    return settings_map(loops, wanted, water_time_scale(points[0].waterway), starting_time)
 
 
 class Regulation:
@@ -73,14 +82,15 @@ class Regulation:
         """The limits on the margins, or the usual ones."""
         limits = self.plant.limits
         gain = USUAL_MARGINS.gain_db if limits.gain_margin_db is None else limits.gain_margin_db
-        return Wanted(
-            gain, USUAL_MARGINS.phase_deg if limits.phase_margin_deg is None else limits.phase_margin_deg
-        )
+        phase = USUAL_MARGINS.phase_deg if limits.phase_margin_deg is None else limits.phase_margin_deg
+        return Wanted(gain, phase)
 
     def tuned(self) -> Governor | None:
         """The governor with the kp and ki that keep those margins at every point, if any do."""
         found = _tuned(self.points, self.starting_time, self._fixed_settings, self.wanted)
-        return found and (self.plant.governor or _USUAL_GOVERNOR).changed(kp=found[0], ki_per_s=found[1])
+        if found is None:
+            return None
+        return (self.plant.governor or _USUAL_GOVERNOR).changed(kp=found.kp, ki_per_s=found.ki)
 
     @property
     def _fixed_settings(self) -> Governor:
@@ -91,8 +101,8 @@ class Regulation:
     def governor(self) -> Governor:
         if found := self.plant.governor or self.tuned():
             return found
-        kp, ki = (float(f"{gain:.3g}") for gain in paynters_rule(self.water_time + 0.2, self.starting_time))
-        return _USUAL_GOVERNOR.changed(kp=kp, ki_per_s=ki)
+        gains = paynters_rule(self.water_time + _USUAL_GOVERNOR.servo_time_s, self.starting_time).rounded()
+        return _USUAL_GOVERNOR.changed(kp=gains.kp, ki_per_s=gains.ki)
 
     @cached_property
     def loops(self) -> list[Loop]:
@@ -141,16 +151,21 @@ class Regulation:
     def long_step(self) -> StepResult:
         """The same, run on for two of the tanks' slowest swings."""
         modes = stability(self.waterway, self.regulated.peak_flow).modes if self.waterway.tanks else ()
-        duration = max(
-            settling_duration(self.regulated, self.governor), *(2 * mode.period_s for mode in modes), 0.0
-        )
-        return load_step(self.regulated, self.governor, min(duration, 20_000.0))
+        slowest_period = max((mode.period_s for mode in modes), default=0.0)
+        duration = max(settling_duration(self.regulated, self.governor), 2 * slowest_period)
+        return load_step(self.regulated, self.governor, min(duration, _LONGEST_STEP_S))
 
     @property
     def closing_time(self) -> float:
         """The station's; or else that of the quickest event that shuts the units. Zero if nothing says."""
-        laws = (event.opening_of(unit.name) for event in self.plant.events for unit in self.waterway.units)
-        times = [law[-1][0] - law[0][0] for law in laws if law[0][1] > 0 == law[-1][1]]
+        times = []
+        for event in self.plant.events:
+            for unit in self.waterway.units:
+                law = event.opening_of(unit.name)
+                start, first_opening = law[0]
+                end, last_opening = law[-1]
+                if first_opening > 0 and last_opening == 0:
+                    times.append(end - start)
         return self.regulated.station.rejection_time_s or min(times, default=0.0)
 
     @property
@@ -162,31 +177,32 @@ class Regulation:
         return _mapped(self.points, self.starting_time, self._fixed_settings, self.wanted)
 
     def window(self, with_tanks: bool = True) -> ClosingWindow:
-        plant, limits = self.regulated if with_tanks else self.regulated.without_tanks(), self.plant.limits
+        plant = self.regulated if with_tanks else self.regulated.without_tanks()
+        limits = self.plant.limits
         return closing_window(plant, self.closing_time, limits.pressure_rise, limits.overspeed)
 
     def notes(self) -> Iterator[str]:
         station, unit = self.regulated.station, self.regulated.unit
         if estimated := [words for key, words in _ESTIMATES.items() if key in unit.estimated]:
-            listed = " and ".join(filter(None, [", ".join(estimated[:-1]), estimated[-1]]))
+            *others, last = estimated
+            listed = f"{', '.join(others)} and {last}" if others else last
             yield f"Estimated by rules of thumb: the unit's {listed}."
         if self.plant.governor is None:
             how = (
                 "tuned to the margins" if self.tuned() else "by Paynter's rule, since none keeps the margins"
             )
             yield f"The project has no governor. This one is a proposal, {how}, and counts in no check."
-        if self.is_stable and (margin := self.full_gate_tank_margin) is not None and margin < 1:
+        margin = self.full_gate_tank_margin if self.is_stable else None
+        if margin is not None and margin < 1:
             yield (
                 "Near full gate the efficiency falls as the flow grows, and the tanks' margin is then only "
                 f"{margin:.2f}: at low water the surge would grow until the gate meets its stop."
             )
         if rigid := [pipe.name for pipe in self.waterway.pipes if not pipe.wave_speed]:
-            yield (
-                Message(
-                    f'"{rigid[0]}" has no wave speed. Such a pipe is rigid in the margins, and is given ',
-                    Quantity(USUAL_WAVE_SPEED_M_S, "m/s"),
-                    " in the runs.",
-                )
+            yield Message(
+                f'"{rigid[0]}" has no wave speed. Such a pipe is rigid in the margins, and is given ',
+                Quantity(USUAL_WAVE_SPEED_M_S, "m/s"),
+                " in the runs.",
             )
         if station.turbine == "pelton" and station.deflector_time_s is None:
             yield "No deflector is given, so the needles alone limit the speed rise."

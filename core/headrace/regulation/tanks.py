@@ -24,11 +24,8 @@ def _governed_admittance(
     )
 
 
-def governed_tank_margin(point: OperatingPoint, starting_time: float, governor: Governor) -> float:
-    """The factor by which all free surfaces can be divided before their swing grows. Zero if none is stable.
-
-    With Y the admittance that the surfaces meet, they swing for ever where Y + jω A / margin is singular.
-    """
+def _surface_admittances(point: OperatingPoint, starting_time: float, governor: Governor) -> Complexes:
+    """What the tanks' free surfaces meet [m²/s]: a matrix of surface by surface at each frequency."""
     rates = 1j * _FREQUENCIES
     surfaces = [surface_of(node) for node in point.waterway.tank_nodes]
     mesh = pipe_mesh(point, rates, _governed_admittance(point, starting_time, governor, rates))
@@ -38,12 +35,21 @@ def governed_tank_margin(point: OperatingPoint, starting_time: float, governor: 
         admittances[:, row, row] = sum(mesh.links[surface].values(), mesh.shunts.get(surface, 0.0))
         for other, admittance in mesh.links[surface].items():
             admittances[:, row, surfaces.index(other)] = -admittance
-    scaled = admittances / point.tank_areas[:, None]
-    roots: Complexes = scaled[:, 0] if len(surfaces) == 1 else np.linalg.eigvals(scaled)
+    return admittances
+
+
+def governed_tank_margin(point: OperatingPoint, starting_time: float, governor: Governor) -> float:
+    """The factor by which all free surfaces can be divided before their swing grows. Zero if none is stable.
+
+    With Y the admittance that the surfaces meet, they swing for ever where Y + jω A / margin is singular.
+    """
+    scaled = _surface_admittances(point, starting_time, governor) / point.tank_areas[:, None]
+    roots: Complexes = scaled[:, 0] if len(point.tank_areas) == 1 else np.linalg.eigvals(scaled)
     # A root's real part is what damps that swing, and its imaginary part gives the area that is in tune.
     roots = np.take_along_axis(roots, np.argsort(roots.real, axis=1), axis=1)
     if roots[0, 0].real <= 0:
         return 0.0
+    # Between two frequencies at which the damping changes its sign, the area is interpolated.
     places, columns = np.nonzero((roots.real[:-1] > 0) != (roots.real[1:] > 0))
     before, after = roots[places, columns], roots[places + 1, columns]
     share = before.real / (before.real - after.real)

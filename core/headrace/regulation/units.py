@@ -18,6 +18,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
 
 _NUDGE = 1e-5
+_KG_M2_PER_GD2 = 250  # J in kg·m², for a GD² of 1 t·m²
 UnitLaw = Callable[[float, float, float], tuple[float, float]]  # from gate, head and speed, to flow and power
 
 
@@ -54,7 +55,8 @@ class Regulated:
                 )
         if any(device.kind == "draw" for device in waterway.devices):
             waterway = replace(waterway, devices=tuple(map(_as_a_nozzle, waterway.devices)))
-        unit, rotor = _with_curves(waterway, rated_unit(waterway, station)), rotor_of(waterway, station)
+        unit = _with_curves(waterway, rated_unit(waterway, station))
+        rotor = rotor_of(waterway, station)
         return cls(waterway, station, unit, replace(rotor, starting_time=unit.mechanical_starting_time_s))
 
     @property
@@ -87,16 +89,19 @@ def _with_curves(waterway: Waterway, unit: RatedUnit) -> RatedUnit:
         return unit
     point, machine = max(machines, key=lambda each: each[0].power)
     times = [each.share * (each.starting_time or unit.mechanical_starting_time_s) for each in points.values()]
+    estimated: tuple[str, ...] = ()
+    some_lack_curves = len(machines) < len(points)
+    if some_lack_curves and "mechanical_starting_time_s" in unit.estimated:
+        estimated = ("mechanical_starting_time_s",)
+    power_kw = point.power / 1000
     return RatedUnit(
-        power_kw=point.power / 1000,
+        power_kw=power_kw,
         speed_rpm=machine.speed_rpm,
-        specific_speed=machine.speed_rpm * (point.power / 1000) ** 0.5 / point.head**1.25,
-        gd2_t_m2=inertia(machine) / 250,
+        specific_speed=machine.speed_rpm * power_kw**0.5 / point.head**1.25,
+        gd2_t_m2=inertia(machine) / _KG_M2_PER_GD2,
         mechanical_starting_time_s=sum(times),
         runaway_speed=None,
-        estimated=()
-        if len(machines) == len(points)
-        else tuple(set(unit.estimated) & {"mechanical_starting_time_s"}),
+        estimated=estimated,
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -47,8 +47,15 @@ class ClosingWindow:
         return frame(self.curves)
 
 
+class _Rises(NamedTuple):
+    pressure: float  # over the reservoir, as a share of the gross head
+    speed: float  # as a share of the rated speed
+
+
 def speed_rise_by_hand(dead_time: float, power_time: float, starting_time: float) -> float:
     """If the power falls evenly over a time [s], with no water hammer and no fall of torque with speed.
+
+    The rotor takes up that energy, so that the rise is √(1 + (2 dead time + power time) / Tm) - 1.
 
     >>> round(speed_rise_by_hand(dead_time=0.2, power_time=4, starting_time=10), 2)
     0.2
@@ -58,7 +65,8 @@ def speed_rise_by_hand(dead_time: float, power_time: float, starting_time: float
 
 def full_trip(plant: Regulated, closing_time: float) -> Transient:
     """With the design events on, it starts as they do: at high water, and at the overload if there are no curves."""
-    waterway, station, laws = plant.waterway, plant.station, []
+    waterway, station = plant.waterway, plant.station
+    laws = []
     for name, point in rated_points(waterway).items():
         overloaded = station.design_events and point.widest_gate is None
         opening = point.opening * (station.overload if overloaded else 1.0)
@@ -80,30 +88,31 @@ def full_trip(plant: Regulated, closing_time: float) -> Transient:
 
 
 @lru_cache(maxsize=64)
-def _rises(waterway: Waterway, event: Transient) -> tuple[float, float]:
-    """The pressure rise and the speed rise; NaN if a machine leaves its curves."""
+def _rises(waterway: Waterway, event: Transient) -> _Rises:
+    """NaN if a machine leaves its curves."""
     model = HammerModel(lay_out(waterway, event))
     try:
         model.run(most_samples=2)
     except InputError:
-        return math.nan, math.nan
+        return _Rises(math.nan, math.nan)
     highest = max(model.nodes["highest"].max(), model.waves.points[HIGH].max(initial=-math.inf))
     units = model.layout.packed_devices.records
     units = units[units["grid_speed"] > 0]
     rise = (highest - event.surroundings.reservoir_level) / waterway.gross_head_in(event.surroundings)
-    return float(rise), float((units["highest_speed"] / units["grid_speed"]).max() - 1)
+    return _Rises(float(rise), float((units["highest_speed"] / units["grid_speed"]).max() - 1))
 
 
 def speed_rise_in(plant: Regulated, closing_time: float) -> float | None:
     """None if a machine leaves its curves."""
-    rise = _rises(with_wave_speeds(plant.waterway), full_trip(plant, closing_time))[1]
+    rise = _rises(with_wave_speeds(plant.waterway), full_trip(plant, closing_time)).speed
     return rise if math.isfinite(rise) else None
 
 
 @lru_cache(maxsize=16)
 def against_closing_time(plant: Regulated, designed: float) -> Columns:
     """Each run lasts until the tanks have peaked, since the waves ring on over the surge."""
-    waterway, water_time = with_wave_speeds(plant.waterway), water_starting_time(plant.waterway)
+    waterway = with_wave_speeds(plant.waterway)
+    water_time = water_starting_time(plant.waterway)
     times = np.geomspace(max(1.5 * water_time, 1.0), max(30 * water_time, 24.0), _TIMES).round(1)
     times = np.union1d(times, [designed]) if designed else times
     afterward = upsurge_time(waterway, full_trip(plant, times[0])) or 2 * ringing_period(waterway)
@@ -129,7 +138,9 @@ def _last_kept(times: Floats, rises: Floats, limit: float) -> float | None:
     if kept.all():
         return float(times[-1])
     first = int(kept.argmin())
-    return _crossing(times[first - 1 : first + 1], rises[first - 1 : first + 1], limit) if first else None
+    if first == 0:
+        return None
+    return _crossing(times[first - 1 : first + 1], rises[first - 1 : first + 1], limit)
 
 
 def with_inertia(plant: Regulated, factor: float) -> Regulated:
@@ -149,7 +160,8 @@ def _least_inertia_factor(
     plant: Regulated, closing_time: float, limit: float, rise_now: float
 ) -> float | None:
     """By the secant method on log scales, along which the speed rise is nearly straight."""
-    factor_before, rise_before, factor = 1.0, rise_now, min(max(rise_now / limit, 0.1), 20.0)
+    factor_before, rise_before = 1.0, rise_now
+    factor = min(max(rise_now / limit, 0.1), 20.0)
     for _ in range(_INERTIA_PASSES):
         heavier = with_inertia(plant, factor)
         try:
@@ -161,7 +173,8 @@ def _least_inertia_factor(
         if abs(math.log(rise / limit)) < 1e-3 or factor == factor_before:
             break
         slope = min(math.log(rise / rise_before) / math.log(factor / factor_before), -0.1)
-        factor_before, rise_before, factor = factor, rise, factor * (limit / rise) ** (1 / slope)
+        factor_before, rise_before = factor, rise
+        factor = factor * (limit / rise) ** (1 / slope)
     return factor
 
 
@@ -172,10 +185,14 @@ def closing_window(
     times, pressure, speed = curves["closing_time_s"], curves["pressure_rise"], curves["speed_rise"]
     quickest = _last_kept(times[::-1], pressure[::-1], pressure_limit) if pressure_limit else None
     slowest = _last_kept(times, speed, speed_limit) if speed_limit else None
+    is_open = None
+    if pressure_limit and speed_limit:
+        is_open = bool(quickest and slowest and quickest <= slowest)
     factor = None
     if quickest and speed_limit:
         rise = math.exp(np.interp(math.log(quickest), np.log(times), np.log(np.maximum(speed, 1e-9))))
-        factor = _least_inertia_factor(plant, quickest, speed_limit, rise) if math.isfinite(rise) else None
+        if math.isfinite(rise):
+            factor = _least_inertia_factor(plant, quickest, speed_limit, rise)
 
     def as_designed(rises: Floats) -> float | None:
         return next((rise for rise in rises[times == designed].tolist() if math.isfinite(rise)), None)
@@ -186,10 +203,8 @@ def closing_window(
         speed_rise=as_designed(speed),
         quickest_s=quickest,
         slowest_s=slowest,
-        is_open=bool(quickest and slowest and quickest <= slowest)
-        if pressure_limit and speed_limit
-        else None,
-        least_starting_time_s=factor and factor * plant.unit.mechanical_starting_time_s,
-        least_gd2_t_m2=factor and factor * plant.unit.gd2_t_m2,
+        is_open=is_open,
+        least_starting_time_s=None if factor is None else factor * plant.unit.mechanical_starting_time_s,
+        least_gd2_t_m2=None if factor is None else factor * plant.unit.gd2_t_m2,
         curves=curves,
     )
