@@ -20,8 +20,14 @@ from headrace.results import Columns, Floats
 
 _LEAST_READINGS = 3
 _SAMPLES_PER_READING = 4
-_COLUMNS = {"level": "level_m", "head": "head_m", "pressure": "head_m", "flow": "flow_m3s"}
-_COLUMNS |= {"opening": "opening", "speed": "speed_rpm"}
+_COLUMNS = {
+    "level": "level_m",
+    "head": "head_m",
+    "pressure": "head_m",
+    "flow": "flow_m3s",
+    "opening": "opening",
+    "speed": "speed_rpm",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +61,12 @@ class Gauge:
     @cached_property
     def compared(self) -> np.ndarray:
         """Which readings count. Before the run starts, they are compared with its steady state."""
-        times, start, end = self.readings[0], self.measurement.from_s, self.measurement.to_s
-        counted = (times >= (-np.inf if start is None else start)) & (
-            times <= min(np.inf if end is None else end, LONGEST_RUN_S)
-        )
+        times, _ = self.readings
+        counted = times <= LONGEST_RUN_S
+        if self.measurement.from_s is not None:
+            counted &= times >= self.measurement.from_s
+        if self.measurement.to_s is not None:
+            counted &= times <= self.measurement.to_s
         if (counted & (times > 0)).sum() < _LEAST_READINGS:
             reason = (
                 f"leaves next to no readings within the run: they lie from {times[0]:g} s to {times[-1]:g} s"
@@ -70,7 +78,9 @@ class Gauge:
         if self.measurement.quantity != "pressure":
             return 0.0
         elevation = self.measurement.elevation_m
-        if elevation is None and (elevation := dict(self.plant.waterway.elevations).get(node)) is None:
+        if elevation is None:
+            elevation = dict(self.plant.waterway.elevations).get(node)
+        if elevation is None:
             raise refuse(
                 f"{self.key}.elevation_m", f'is missing; a pressure needs it, or an elevation for "{node}"'
             )
@@ -79,20 +89,17 @@ class Gauge:
     def series_in(self, columns: Columns) -> Floats:
         """Its quantity, among a run's columns."""
         measurement = self.measurement
-        node, column = (
-            self.plant.node_aliases.get(measurement.node, measurement.node),
-            _COLUMNS[measurement.quantity],
-        )
-        column = "outlet_head_m" if measurement.at_outlet and column == "head_m" else column
+        node = self.plant.node_aliases.get(measurement.node, measurement.node)
+        column = _COLUMNS[measurement.quantity]
+        if measurement.at_outlet and column == "head_m":
+            column = "outlet_head_m"
         if f"{node}.{column}" not in columns:
             places = [name.removesuffix(f".{column}") for name in columns if name.endswith(f".{column}")]
-            advice = (
-                nearest(node, places)
-                if places
-                else "; an event has one"
-                if isinstance(self.run, Case)
-                else ""
-            )
+            advice = ""
+            if places:
+                advice = nearest(node, places)
+            elif isinstance(self.run, Case):
+                advice = "; an event has one"
             raise refuse(
                 f"{self.key}.node", f'"{self.run.name}" gives no {measurement.quantity} at "{node}"{advice}'
             )
@@ -100,7 +107,9 @@ class Gauge:
 
     def computed_in(self, columns: Columns) -> Floats:
         """The same at the time of each reading."""
-        times, values, wanted = columns["time_s"], self.series_in(columns), self.readings[0]
+        times = columns["time_s"]
+        values = self.series_in(columns)
+        wanted, _ = self.readings
         if isinstance(self.run, Transient):
             return np.asarray(np.interp(wanted, times, values))
         from scipy.interpolate import Akima1DInterpolator
@@ -132,8 +141,12 @@ def _usual(waterway: Waterway, case: Case) -> Case:
 
 def run_columns(gauges: Sequence[Gauge], whole: bool = False) -> Columns:
     """The one run of these gauges, with the friction as given, until their last reading that counts or `whole`."""
-    waterway, run = gauges[0].plant.waterway, gauges[0].run
-    ends = [float(gauge.readings[0][slice(None) if whole else gauge.compared].max()) for gauge in gauges]
+    waterway = gauges[0].plant.waterway
+    run = gauges[0].run
+    ends = []
+    for gauge in gauges:
+        times, _ = gauge.readings
+        ends.append(float(times.max() if whole else times[gauge.compared].max()))
     duration = min(max(ends), LONGEST_RUN_S)
     if isinstance(run, Transient):
         samples = _SAMPLES_PER_READING * max(len(gauge.readings[0]) for gauge in gauges)

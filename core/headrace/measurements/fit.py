@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -24,9 +24,28 @@ from headrace.results import Floats, bulk
 _SHARES = (1.0, 0.1, 0.25, 0.5, 1.0)
 ROUNDS = len(_SHARES) + 1
 _POOR = 0.2  # a misfit, over the spread of its record
-_RIGID_STEP, _WAVE_STEP = 1e-3, 1e-2  # for slopes; a wave's time moves by whole time steps
+# The steps by which slopes are found. A wave's time moves by whole time steps, so it needs a longer one.
+_RIGID_STEP = 1e-3
+_WAVE_STEP = 1e-2
+# How firmly the positions are held to their start, against a part of each record and against the whole.
+_PART_HOLD = 0.3
+_WHOLE_HOLD = 1e-6
 _ALIKE = 0.99  # the correlation past which two inputs cannot be told apart
+_UNBOUNDED = 100.0  # the standard error of a position on which the records set no bound
 _FAILED = 1e3  # the misfit of a plant that cannot run
+
+
+class FitState(TypedDict):
+    """What one round hands to the next. It is plain data, so that any worker can go on from it."""
+
+    round: int  # how many are done
+    best: list[float]  # the positions that match the whole records best so far
+    misfit: float  # theirs
+    growing: list[float]  # the positions from the last share of the records
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
 
 
 @dataclass(frozen=True)
@@ -65,9 +84,8 @@ class Fitting:
         if sum(map(np.sum, self.counted)) <= len(self.unknowns):
             raise refuse("fit.keys", "names more inputs than there are readings")
         self.spreads = [max(float(gauge.readings[1][gauge.compared].std()), 1e-6) for gauge in self.gauges]
-        self.step = (
-            _WAVE_STEP if any(isinstance(gauge.run, Transient) for gauge in self.gauges) else _RIGID_STEP
-        )
+        has_waves = any(isinstance(gauge.run, Transient) for gauge in self.gauges)
+        self.step = _WAVE_STEP if has_waves else _RIGID_STEP
         self.lower, self.upper = np.array([unknown.bounds for unknown in self.unknowns]).T
 
     def project_at(self, positions: Floats) -> Project:
@@ -91,6 +109,7 @@ class Fitting:
         return lengths
 
     def weighted(self, positions: Floats, scales: Sequence[float], share: float = 1.0) -> Floats:
+        """All the misfits end to end, each over its gauge's scale."""
         lengths = self._lengths(share)
         try:
             each = zip(self.misfits(positions), scales, lengths, strict=True)
@@ -105,15 +124,20 @@ class Fitting:
             sign = -1 if (positions + nudge > self.upper).any() else 1
             there = self.weighted(positions + sign * nudge, scales, share)
             if there[0] == _FAILED:
-                sign, there = -sign, self.weighted(positions - sign * nudge, scales, share)
-            columns.append((there - here) / (sign * self.step) if there[0] != _FAILED else 0 * here)
+                sign = -sign
+                there = self.weighted(positions + sign * nudge, scales, share)
+            if there[0] == _FAILED:
+                columns.append(np.zeros_like(here))
+            else:
+                columns.append((there - here) / (sign * self.step))
         return np.column_stack(columns)
 
     def solve(self, start: Floats, scales: Sequence[float], share: float = 1.0) -> tuple[Floats, float]:
         """The best positions near a start, and their misfit. A part of a record holds them loosely to that start."""
         from scipy.optimize import least_squares
 
-        hold, last = (0.3 if share < 1 else 1e-6) * np.eye(len(start)), dict[bytes, Floats]()
+        hold = (_PART_HOLD if share < 1 else _WHOLE_HOLD) * np.eye(len(start))
+        last: dict[bytes, Floats] = {}  # the slopes are mostly asked for where the misfits just were
 
         def residuals(steps: Floats) -> Floats:
             last.clear()
@@ -122,52 +146,61 @@ class Fitting:
 
         def jacobian(steps: Floats) -> Floats:
             here = last.get(steps.tobytes())
-            here = self.weighted(start + steps, scales, share) if here is None else here
+            if here is None:
+                here = self.weighted(start + steps, scales, share)
             return np.vstack([self.slopes(start + steps, here, scales, share), hold])
 
         bounds = (np.minimum(self.lower - start, -1e-9), np.maximum(self.upper - start, 1e-9))
         found = least_squares(
             residuals, 0 * start, jacobian, bounds, method="dogbox", ftol=1e-5, xtol=1e-5, max_nfev=30
         )
-        return start + found.x, float(np.sqrt(np.mean(found.fun[: -len(start)] ** 2)))
+        return start + found.x, _rms(found.fun[: -len(start)])
 
     def rms(self, positions: Floats) -> list[float]:
-        return [float(np.sqrt(np.mean(misfits**2))) for misfits in self.misfits(positions)]
+        return [_rms(misfits) for misfits in self.misfits(positions)]
 
-    def next_round(self, before: Mapping[str, Any] | None) -> dict[str, Any]:
-        """One of ROUNDS, from the state that the last gave. That state is plain, so that any worker can go on."""
+    def next_round(self, before: FitState | None) -> FitState:
+        """One of ROUNDS, from the state that the last gave."""
         origin = [0.0] * len(self.unknowns)
-        state = dict(before or {"round": 0, "best": origin, "misfit": _FAILED, "growing": origin})
-        done, state["round"] = state["round"], state["round"] + 1
-        if done == 0:
+        if before is None:
             self.misfits(np.array(origin))  # to refuse a project that cannot run at all
+            before = FitState(round=0, best=origin, misfit=_FAILED, growing=origin)
+        done = before["round"]
+        state = before.copy()
+        state["round"] = done + 1
         if done == len(_SHARES):
             if len(self.gauges) > 1:  # each record then counts by how well it can be matched
                 best = np.array(state["best"])
-                state["best"] = self.solve(best, [max(rms, 1e-9) for rms in self.rms(best)])[0].tolist()
+                positions, _ = self.solve(best, [max(rms, 1e-9) for rms in self.rms(best)])
+                state["best"] = positions.tolist()
         elif state["misfit"] > _POOR:
             positions, misfit = self.solve(np.array(state["growing"]), self.spreads, _SHARES[done])
-            state["growing"] = positions.tolist() if done else origin
+            state["growing"] = origin if done == 0 else positions.tolist()
             if _SHARES[done] == 1 and misfit < state["misfit"]:
-                state["best"], state["misfit"] = positions.tolist(), misfit
+                state["best"] = positions.tolist()
+                state["misfit"] = misfit
         return state
 
     def _covariance(self, positions: Floats) -> Floats:
-        """Of the positions. Misfits that run together count as fewer independent readings."""
+        """Of the positions: the inverse of Jᵀ J (1 - ρ) / (1 + ρ), with J the slopes of the misfits.
+
+        ρ is the correlation of each misfit with the next: those that run together count as fewer readings.
+        """
         misfits = self.misfits(positions)
-        scales = [max(float(np.sqrt(np.mean(each**2))), 1e-9) for each in misfits]
+        scales = [max(_rms(each), 1e-9) for each in misfits]
         here = np.concatenate([each / scale for each, scale in zip(misfits, scales, strict=True)])
-        together = min(
-            max(float(here[1:] @ here[:-1]) / max(float(here @ here), 1e-12), 0.0), 1 - 2 / len(here)
-        )
+        correlation = float(here[1:] @ here[:-1]) / max(float(here @ here), 1e-12)
+        correlation = min(max(correlation, 0.0), 1 - 2 / len(here))
         slopes = self.slopes(positions, here, scales)
-        information = slopes.T @ slopes * (1 - together) / (1 + together)
+        information = slopes.T @ slopes * (1 - correlation) / (1 + correlation)
         return np.asarray(np.linalg.inv(information + np.diag(1e-12 * information.diagonal() + 1e-8)))
 
     def _doubts(self, positions: Floats, covariance: Floats, rms: Sequence[float]) -> Iterator[str]:
-        errors, keys = np.sqrt(covariance.diagonal()), [f'"{unknown.key}"' for unknown in self.unknowns]
+        errors = np.sqrt(covariance.diagonal())
+        keys = [f'"{unknown.key}"' for unknown in self.unknowns]
         for one, other in combinations(range(len(keys)), 2):
-            if abs(correlation := covariance[one, other] / (errors[one] * errors[other])) > _ALIKE:
+            correlation = covariance[one, other] / (errors[one] * errors[other])
+            if abs(correlation) > _ALIKE:
                 yield (
                     f"The records cannot tell {keys[one]} from {keys[other]} (correlation {correlation:+.3f}). "
                     "Fit one of them, or add a measurement."
@@ -184,19 +217,22 @@ class Fitting:
                     "model may lack something, and the uncertainties are too small."
                 )
 
-    def result(self, state: Mapping[str, Any]) -> FitResult:
+    def result(self, state: FitState) -> FitResult:
         positions = np.array(state["best"])
-        covariance, fitted = self._covariance(positions), self.project_at(positions)
-        names, rms = [gauge.measurement.name for gauge in self.gauges], self.rms(positions)
-        each = list(
-            zip(self.unknowns, positions.tolist(), np.sqrt(covariance.diagonal()).tolist(), strict=True)
-        )
+        covariance = self._covariance(positions)
+        errors = np.sqrt(covariance.diagonal())
+        fitted = self.project_at(positions)
+        names = [gauge.measurement.name for gauge in self.gauges]
+        rms = self.rms(positions)
+        values = []
+        uncertainties = []
+        for unknown, position, error in zip(self.unknowns, positions.tolist(), errors.tolist(), strict=True):
+            values.append(unknown.value(position))
+            uncertainties.append(None if error > _UNBOUNDED else error * unknown.slope(position))
         return FitResult(
             keys=tuple(unknown.key for unknown in self.unknowns),
-            values=tuple(unknown.value(position) for unknown, position, _ in each),
-            uncertainties=tuple(
-                None if error > 100 else error * unknown.slope(position) for unknown, position, error in each
-            ),
+            values=tuple(values),
+            uncertainties=tuple(uncertainties),
             starting_values=tuple(unknown.start for unknown in self.unknowns),
             rms=dict(zip(names, rms, strict=True)),
             rms_before=dict(zip(names, self.rms(0 * positions), strict=True)),
@@ -227,7 +263,8 @@ def fit_measurements(project: Project) -> FitResult:
     >>> round(found.values[0], 3), round(found.values[1], 1)
     (0.016, 0.6)
     """
-    fitting, state = Fitting(project), None
+    fitting = Fitting(project)
+    state = None
     for done in range(ROUNDS):
         report("Fitting", done, ROUNDS)
         state = fitting.next_round(state)

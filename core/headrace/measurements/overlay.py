@@ -39,8 +39,9 @@ def _laws(run: Case | Transient) -> list[Floats]:
         return [np.array(law) for _, law in (*run.openings, *run.flows)]
     rows = [(0.0, run.initial_flow)]
     for at, over, flow in run.changes:
-        start = rows[-1][0] if at is None else at
-        rows += [(start, rows[-1][1]), (start + over, flow)]
+        last_time, last_flow = rows[-1]
+        start = last_time if at is None else at
+        rows += [(start, last_flow), (start + over, flow)]
     return [np.array(rows)]
 
 
@@ -50,12 +51,14 @@ def _last_stroke_end(run: Case | Transient, until: float) -> float:
     for law in _laws(run):
         times, values = law[law[:, 0] <= until].T
         moving = np.flatnonzero(np.abs(values - values[-1:]) > _AT_REST * np.ptp(law[:, 1]))
-        ends += [float(times[moving[-1] + 1])] if len(moving) else []
+        if len(moving):
+            ends.append(float(times[moving[-1] + 1]))
     return max(ends)
 
 
 def _overlay(gauge: Gauge, computed: Floats) -> Overlay:
-    (times, measured), counted = gauge.readings, gauge.compared
+    times, measured = gauge.readings
+    counted = gauge.compared
     misfits = (computed - measured)[counted]
     free = counted & (times >= _last_stroke_end(gauge.run, float(times[counted][-1])))
     return Overlay(

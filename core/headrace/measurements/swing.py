@@ -7,7 +7,9 @@ import numpy as np
 
 from headrace.results import Floats
 
-_LEAST_READINGS, _LEAST_CYCLES = 12, 1.2
+_LEAST_READINGS = 12
+_LEAST_CYCLES = 1.2
+_PADDING = 8  # the spectrum is of a record this many times as long, which places its peak more finely
 _LEAST_SHARE = 0.3  # of the variance, that the swing must account for
 
 
@@ -39,11 +41,13 @@ def strongest_swing(times: Floats, values: Floats) -> Swing | None:
     if len(times) < _LEAST_READINGS or np.ptp(values) < 1e-6:
         return None
     span = float(times[-1] - times[0])
-    shares, values = (times - times[0]) / span, (values - values.mean()) / values.std()
+    # Time runs from 0 to 1 over the record, and the values are scaled to a variance of 1.
+    shares = (times - times[0]) / span
+    values = (values - values.mean()) / values.std()
     evenly = np.interp(np.linspace(0, 1, len(times)), shares, values)
-    spectrum = np.abs(np.fft.rfft(evenly, 8 * len(times)))
-    cycles = np.fft.rfftfreq(8 * len(times), 1 / (len(times) - 1))
-    start = 2 * math.pi * cycles[np.argmax(spectrum * (cycles >= _LEAST_CYCLES))]
+    spectrum = np.abs(np.fft.rfft(evenly, _PADDING * len(times)))
+    cycles = np.fft.rfftfreq(_PADDING * len(times), 1 / (len(times) - 1))
+    start = 2 * math.pi * cycles[np.argmax(np.where(cycles >= _LEAST_CYCLES, spectrum, 0.0))]
 
     def left_over(guess: Floats) -> Floats:
         return _left_over(shares, values, guess[0], guess[1])

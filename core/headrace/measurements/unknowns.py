@@ -48,13 +48,12 @@ def _unknown(project: Project, key: str) -> Unknown:
         raise refuse("fit.keys", f'"{key}" is not a number that can vary smoothly')
     if not isinstance(value, int | float):
         raise refuse("fit.keys", f'"{key}" has no value to start from; give it one')
-    least, most = (
-        -math.inf if spec.least is None else spec.least,
-        math.inf if spec.most is None else spec.most,
-    )
-    by_ratio = least >= 0 and value > 0 and spec.unit not in ("s", "1/s")
-    scale = _LARGE_CHANGES.get(spec.unit, 1.0 if most > 10 else 0.1 * most)
-    return Unknown(key, float(value), least, most, None if by_ratio else scale)
+    least = -math.inf if spec.least is None else spec.least
+    most = math.inf if spec.most is None else spec.most
+    if least >= 0 and value > 0 and spec.unit not in ("s", "1/s"):
+        return Unknown(key, float(value), least, most, scale=None)
+    scale = _LARGE_CHANGES.get(spec.unit, min(0.1 * most, 1.0))
+    return Unknown(key, float(value), least, most, scale)
 
 
 def unknowns_of(project: Project) -> list[Unknown]:
