@@ -10,6 +10,7 @@ from headrace.starters.tanks import Table, drain
 
 SizedType: TypeAlias = Literal["simple", "tapered", "throttled", "chamber", "differential"]
 _BEST_COEFFICIENT = 0.8  # of an opening, in its easier direction
+_LEAST_AROUND_SHAFT = 1.1  # the area of a chamber that surrounds a shaft, over the shaft's
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Site:
         return _geometric(self.least_area, self.largest_area, share)
 
     def opening(self, size: float, bias: float) -> Table:
+        """An orifice. A bias under 0.5 hinders the inflow, and one over it the outflow."""
         least = self.settings.least_opening_m2 or 0.05 * self.tunnel_area
         ratio = math.sqrt(self.settings.largest_loss_ratio) ** (2 * bias - 1)
         return {
@@ -54,6 +56,7 @@ class Site:
         }
 
     def above(self, share: float) -> float:
+        """A level in the room above the steady levels, just clear of both its ends."""
         return self.top_steady + (0.01 + 0.98 * share) * self.rise
 
 
@@ -65,83 +68,93 @@ def _uniform(area: float) -> Table:
     return {"kind": "uniform", "area_m2": area}
 
 
-def _simple(site: Site, x: Sequence[float]) -> Table:
-    return {"shape": _uniform(site.area(x[0]))}
+def _around(site: Site, shaft_area: float, size: float) -> Table:
+    """The shape of a chamber that surrounds the shaft."""
+    return _uniform(max(site.area(size), _LEAST_AROUND_SHAFT * site.stretch * shaft_area))
 
 
-def _tapered(site: Site, x: Sequence[float]) -> Table:
-    waist, slope = (
-        site.bottom_steady + x[3] * (site.top_steady - site.bottom_steady),
-        site.settings.largest_wall_slope,
-    )
+def _simple(site: Site, point: Sequence[float]) -> Table:
+    (shaft_size,) = point
+    return {"shape": _uniform(site.area(shaft_size))}
+
+
+def _tapered(site: Site, point: Sequence[float]) -> Table:
+    waist_size, upper_flare, lower_flare, waist_height = point
+    waist = site.bottom_steady + waist_height * (site.top_steady - site.bottom_steady)
+    # At a height z from the waist, the wall's slope is 2 K z.
+    slope = site.settings.largest_wall_slope
     shape = {
         "kind": "tapered",
-        "waist_radius_m": math.sqrt(site.area(x[0]) / math.pi),
+        "waist_radius_m": math.sqrt(site.area(waist_size) / math.pi),
         "waist_level_m": waist,
+        "k1_per_m": upper_flare * slope / (2 * (site.highest - waist)),
+        "k2_per_m": lower_flare * slope / (2 * (waist - site.lowest)),
     }
-    flares = {
-        "k1_per_m": x[1] * slope / (2 * (site.highest - waist)),
-        "k2_per_m": x[2] * slope / (2 * (waist - site.lowest)),
-    }
-    return {"shape": shape | flares}
+    return {"shape": shape}
 
 
-def _throttled(site: Site, x: Sequence[float]) -> Table:
-    return _simple(site, x) | {"throttle": site.opening(x[1], x[2])}
+def _throttled(site: Site, point: Sequence[float]) -> Table:
+    shaft_size, throttle_size, throttle_bias = point
+    return {"shape": _uniform(site.area(shaft_size)), "throttle": site.opening(throttle_size, throttle_bias)}
 
 
-def _chamber(site: Site, x: Sequence[float]) -> Table:
-    shaft, crest, height = site.area(x[0]), site.above(x[2]), site.settings.least_chamber_height_m
+def _chamber(site: Site, point: Sequence[float]) -> Table:
+    shaft_size, upper_size, crest_height, upper_depth, lower_size, lower_height, port_size = point
+    shaft = site.area(shaft_size)
+    crest = site.above(crest_height)
     upper = {
         "name": "upper",
-        "shape": _uniform(max(site.area(x[1]), 1.1 * site.stretch * shaft)),
+        "shape": _around(site, shaft, upper_size),
         "surrounds_shaft": True,
-    }
-    upper |= {
-        "floor_level_m": crest - (0.02 + 0.97 * x[3]) * (crest - site.top_steady),
+        "floor_level_m": crest - (0.02 + 0.97 * upper_depth) * (crest - site.top_steady),
         "weir": {"crest_level_m": crest},
-        "port": drain(site.opening(0, 0)["area_m2"]),
+        "port": drain(site.opening(size=0, bias=0)["area_m2"]),
     }
-    roof = site.lowest + height + x[5] * max(site.bottom_steady - site.lowest - height, 0)
-    lower: Table = {
+    least_height = site.settings.least_chamber_height_m
+    spare_height = max(site.fall - least_height, 0)
+    lower = {
         "name": "lower",
-        "shape": _uniform(site.area(x[4])),
+        "shape": _uniform(site.area(lower_size)),
         "floor_level_m": site.lowest,
-        "roof_level_m": roof,
+        "roof_level_m": site.lowest + least_height + lower_height * spare_height,
+        "port": site.opening(port_size, bias=0.5),
     }
-    return {"shape": _uniform(shaft), "chambers": [upper, lower | {"port": site.opening(x[6], 0.5)}]}
+    return {"shape": _uniform(shaft), "chambers": [upper, lower]}
 
 
-def _differential(site: Site, x: Sequence[float]) -> Table:
-    riser = site.area(x[0])
-    outer: Table = {
+def _differential(site: Site, point: Sequence[float]) -> Table:
+    riser_size, outer_size, crest_height, port_size, port_bias = point
+    riser = site.area(riser_size)
+    outer = {
         "name": "outer",
-        "shape": _uniform(max(site.area(x[1]), 1.1 * site.stretch * riser)),
+        "shape": _around(site, riser, outer_size),
         "floor_level_m": site.lowest - 1,
-    }
-    outer |= {
         "surrounds_shaft": True,
-        "weir": {"crest_level_m": site.above(x[2])},
-        "port": site.opening(x[3], x[4]),
+        "weir": {"crest_level_m": site.above(crest_height)},
+        "port": site.opening(port_size, port_bias),
     }
     return {"shape": _uniform(riser), "chambers": [outer]}
 
 
 @dataclass(frozen=True)
 class Family:
-    """`first` is a likely point, given the share at which a simple tank just fits. `widths` are the areas among its numbers."""
+    """The first line of each family's `table` names the numbers of its point."""
 
     table: Callable[[Site, Sequence[float]], Table]
-    first: Callable[[float], list[float]]
-    widths: tuple[int, ...] = (0,)
+    first: Callable[[float], list[float]]  # a likely point, from the size at which a simple tank just fits
+    widths: tuple[int, ...] = (0,)  # which of the numbers are areas that can be widened to keep a limit
 
 
 FAMILIES: dict[SizedType, Family] = {
-    "simple": Family(_simple, lambda simple: [simple]),
-    "tapered": Family(_tapered, lambda simple: [0.85 * simple, 0.4, 0.4, 0.5]),
-    "throttled": Family(_throttled, lambda simple: [0.9 * simple, 0.4, 0.5]),
+    "simple": Family(_simple, first=lambda simple: [simple]),
+    "tapered": Family(_tapered, first=lambda simple: [0.85 * simple, 0.4, 0.4, 0.5]),
+    "throttled": Family(_throttled, first=lambda simple: [0.9 * simple, 0.4, 0.5]),
     "chamber": Family(
-        _chamber, lambda simple: [0.85 * simple, min(simple + 0.2, 1), 0.85, 0.2, simple, 0.1, 0.8], (0, 1, 4)
+        _chamber,
+        first=lambda simple: [0.85 * simple, min(simple + 0.2, 1), 0.85, 0.2, simple, 0.1, 0.8],
+        widths=(0, 1, 4),
     ),
-    "differential": Family(_differential, lambda simple: [0.0, 0.9 * simple, 0.9, 0.3, 0.4], (1,)),
+    "differential": Family(
+        _differential, first=lambda simple: [0.0, 0.9 * simple, 0.9, 0.3, 0.4], widths=(1,)
+    ),
 }

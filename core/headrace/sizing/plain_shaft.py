@@ -26,10 +26,9 @@ class PlainShaft(NamedTuple):
 
 def swing_of(surge: TankSurge) -> float:
     """The range [m] of the level, or of the head at the tank's foot where a throttle or air makes that wider."""
-    cases = surge.cases.values()
-    at_the_foot = max(case.highest_foot_head_m for case in cases) - min(
-        case.lowest_foot_head_m for case in cases
-    )
+    highest_at_the_foot = max(case.highest_foot_head_m for case in surge.cases.values())
+    lowest_at_the_foot = min(case.lowest_foot_head_m for case in surge.cases.values())
+    at_the_foot = highest_at_the_foot - lowest_at_the_foot
     return max(surge.highest_level_m - surge.lowest_level_m, at_the_foot)
 
 
@@ -57,13 +56,11 @@ def plain_shaft(
         found = simulate_tank(trial, cases, node)
         excess = math.log(max(swing_of(found), 1e-12) / swing)
         if abs(excess) < _CLOSE_ENOUGH or (excess < 0 and area == least):
-            return (
-                PlainShaft(trial, found, area)
-                if all(case.completed for case in found.cases.values())
-                else None
-            )
+            completed = all(case.completed for case in found.cases.values())
+            return PlainShaft(trial, found, area) if completed else None
         if before:
-            slope = min((excess - before[1]) / math.log(area / before[0]), -0.02)
+            area_before, excess_before = before
+            slope = min((excess - excess_before) / math.log(area / area_before), -0.02)
         before = (area, excess)
         area = max(area * math.exp(min(-excess / slope, 3.0)), least)
         if area > _WIDEST * first:

@@ -37,18 +37,34 @@ LIMITS = (
 )
 
 
+class Room(NamedTuple):
+    """What a trial leaves to each of LIMITS, in their order: positive where the limit is kept."""
+
+    highest_level: Floats  # in each run, as a share of the room above the steady levels
+    lowest_level: Floats  # the same below them
+    highest_foot_head: Floats  # empty with no throttle
+    lowest_foot_head: Floats
+    stability_margin: Floats
+    other_tanks: Floats
+    largest_area: Floats
+
+
 @dataclass(frozen=True)
 class Trial:
-    """`room` has an array for each of LIMITS: positive where the limit is kept."""
+    """One design, run in every case."""
 
     packed: PackedTanks
-    highs: Floats
+    highs: Floats  # m, the shaft's highest level in each run
     lows: Floats
-    room: tuple[Floats, ...]
+    room: Room
 
     @property
     def least_room(self) -> Floats:
         return np.array([np.min(values, initial=np.inf) for values in self.room])
+
+    @property
+    def keeps_every_limit(self) -> bool:
+        return bool(self.least_room.min() >= 0)
 
 
 class Excess(NamedTuple):
@@ -70,6 +86,7 @@ def _governing_events(task: SizingTask) -> list[Case]:
     if not (task.events or task.generating):
         return []
     inertia = tunnel_inertia(task.waterway, task.node)
+    # Without friction, the level swings by Q √(inertia / area) each way.
     area = max(inertia * (2 * task.peak_flow / (task.highest - task.lowest)) ** 2, 1e-3)
     waterway = task.waterway.with_tank(
         task.node, validated(Tank, {"shape": {"kind": "uniform", "area_m2": min(area, 1e7)}})
@@ -96,16 +113,7 @@ class Problem:
         self.band = Band(waterway, design_states(waterway, task.peak_flow))
         final_flows = self.runner.run().runs["final_flow"]
         self.settles = not np.isnan(final_flows).any()
-        steady_levels = np.concatenate(
-            [
-                waterway.circuit.steady_in(surroundings, np.array([case.initial_flow, flow]), friction).head(
-                    self.node
-                )
-                for (case, surroundings, friction, _), flow in zip(
-                    self.runner.variants, np.nan_to_num(final_flows), strict=True
-                )
-            ]
-        )
+        steady_levels = self._steady_levels(np.nan_to_num(final_flows))
         self.site = Site(
             highest=task.highest,
             lowest=task.lowest,
@@ -116,6 +124,15 @@ class Problem:
             settings=task.settings,
         )
         self.timed: Floats | None = None  # the schedules at their worst moments, when those were last sought
+
+    def _steady_levels(self, final_flows: Floats) -> Floats:
+        """The tank's level before and after each run."""
+        circuit = self.task.waterway.circuit
+        levels = []
+        for variant, final_flow in zip(self.runner.variants, final_flows, strict=True):
+            flows = np.array([variant.case.initial_flow, final_flow])
+            levels.append(circuit.steady_in(variant.surroundings, flows, variant.friction).head(self.node))
+        return np.concatenate(levels)
 
     def obstacle(self) -> str | None:
         """Why no tank of any type can do, if that is plain."""
@@ -153,29 +170,32 @@ class Problem:
 
     def trial(self, table: Table, retime: bool = True) -> Trial:
         """Run a design. Unless `retime`, worst-timed steps keep their last moments, which costs far less."""
-        tank, site = self.tank(table), self.site
+        site = self.site
+        tank = self.tank(table)
         packed = pack_tanks(self.waterway_with(tank))
         batch = self.runner.batch(1, None if retime else self.timed)
         solved = self.runner.run(Designs.of(packed), batch, detailed=bool(tank.throttle), strict=False)
         self.timed = solved.schedules
-        span, shaft, runs = site.highest - site.lowest, packed.shaft(self.node), solved.runs
+        span = site.highest - site.lowest
+        shaft = packed.shaft(self.node)
+        runs = solved.runs
         # A collapse counts as a deep fall, and the deeper the sooner it comes.
-        fallen = runs["stopped"] * span * (1 + runs["period"] / (runs["period"] + runs["time"]))
+        collapse_depth = span * (1 + runs["period"] / (runs["period"] + runs["time"]))
+        fallen = np.where(runs["stopped"], collapse_depth, 0.0)
         highs = np.minimum(solved.extremes[:, shaft, HIGHEST] + self.excess.above, site.highest + 3 * span)
         lows = np.maximum(solved.extremes[:, shaft, LOWEST] - self.excess.below, site.lowest - span) - fallen
         foot = 2 * len(packed.basins) + PER_TANK * packed.nodes.index(self.node) + FOOT_HEAD
-        feet = solved.extremes[:, foot] if tank.throttle else np.empty((0, 4))
-        feet = np.clip(feet, site.lowest - 3 * span, site.highest + 3 * span)
-        room = (
-            (site.highest - highs) / site.rise,
-            (lows - site.lowest) / site.fall,
-            (site.highest - feet[:, HIGHEST]) / site.rise,
-            (feet[:, LOWEST] - site.lowest) / site.fall,
-            self.band.room(packed, self.task.margin) if self.task.margin else np.empty(0),
-            np.clip(self._room_in_other_tanks(packed, solved) / span, -3, 3),
-            np.log(
-                site.largest_area * (1 + 1e-3) / section_areas(packed, self.node, [site.lowest, site.highest])
-            ),
+        foot_heads = solved.extremes[:, foot] if tank.throttle else np.empty((0, 4))
+        foot_heads = np.clip(foot_heads, site.lowest - 3 * span, site.highest + 3 * span)
+        end_areas = section_areas(packed, self.node, [site.lowest, site.highest])
+        room = Room(
+            highest_level=(site.highest - highs) / site.rise,
+            lowest_level=(lows - site.lowest) / site.fall,
+            highest_foot_head=(site.highest - foot_heads[:, HIGHEST]) / site.rise,
+            lowest_foot_head=(foot_heads[:, LOWEST] - site.lowest) / site.fall,
+            stability_margin=self.band.room(packed, self.task.margin) if self.task.margin else np.empty(0),
+            other_tanks=np.clip(self._room_in_other_tanks(packed, solved) / span, -3, 3),
+            largest_area=np.log(site.largest_area * (1 + 1e-3) / end_areas),
         )
         return Trial(packed, highs, lows, room)
 
@@ -193,13 +213,15 @@ class Problem:
 
         def past(node: str, highest: float, lowest: float) -> tuple[float, float]:
             shaft = envelope.basins(node)[0]
-            high, low = envelope.level("highest", shaft, moving), envelope.level("lowest", shaft, moving)
-            return (
-                (max(high.value - highest, 0.0), max(lowest - low.value, 0.0)) if high and low else (0.0, 0.0)
-            )
+            high = envelope.level("highest", shaft, moving)
+            low = envelope.level("lowest", shaft, moving)
+            if high is None or low is None:
+                return 0.0, 0.0
+            return max(high.value - highest, 0.0), max(lowest - low.value, 0.0)
 
         others = [max(past(*limits)) for limits in self.task.other_limits]
-        return Excess(*past(self.node, self.task.highest, self.task.lowest), max(others, default=0.0))
+        above, below = past(self.node, self.task.highest, self.task.lowest)
+        return Excess(above, below, elsewhere=max(others, default=0.0))
 
 
 def section_areas(packed: PackedTanks, node: str, levels: list[float]) -> Floats:

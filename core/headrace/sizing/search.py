@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
@@ -30,9 +30,11 @@ _NUDGE = 1e-3  # for slopes; well above the solver's own error
 _SAFETY = 2e-4  # room kept in the search, so that rounding does not break a limit
 _SIMPLEX_STRIDES = (0.05, 0.02)
 _MOST_CORRECTIONS = 5
-_BINDING = 0.01
+_BISECTIONS = 17
+_BINDING = 0.01  # a limit with less room binds the design
 # A mild penalty lets the search cut across a limit; a strict one then brings it back inside.
-_MILD, _STRICT = 5.0, 300.0
+_MILD = 5.0
+_STRICT = 300.0
 
 
 @dataclass(frozen=True)
@@ -97,9 +99,18 @@ def _rounded(value: Any, key: str = "") -> Any:
     return value
 
 
+class _Found(NamedTuple):
+    merit: float
+    point: Floats
+
+
 class _Search:
+    """Over one family's cube of points. A lower merit is better."""
+
     def __init__(self, problem: Problem, family: Family) -> None:
-        self.problem, self.family, self.site = problem, family, problem.site
+        self.problem = problem
+        self.family = family
+        self.site = problem.site
         self.penalty = _MILD
 
     def table(self, point: Floats) -> Table:
@@ -108,22 +119,27 @@ class _Search:
     def merit(self, trial: Trial) -> float:
         """The logarithm of the volume, with a penalty for each limit broken."""
         volume = trial.packed.total_volume(self.problem.node, trial.lows.min(), trial.highs.max())
-        return float(
-            np.log(volume + 1e-9) - self.penalty * np.minimum(trial.least_room - _SAFETY / 2, 0).sum()
-        )
+        shortfall = -np.minimum(trial.least_room - _SAFETY / 2, 0).sum()
+        return float(np.log(volume + 1e-9) + self.penalty * shortfall)
 
-    def descend(self, point: Floats, rounds: int, radius: float = 0.15) -> tuple[float, Floats]:
-        """Step from box to box, shrinking the box when it gives no gain. Gives the merit and the point."""
+    def quick_merit(self, point: Floats) -> float:
+        """With the worst-timed steps left at their last moments."""
+        return self.merit(self.problem.trial(self.table(point), retime=False))
+
+    def descend(self, point: Floats, rounds: int, radius: float = 0.15) -> _Found:
+        """Step from box to box, shrinking the box when it gives no gain."""
         merit = self.merit(self.problem.trial(self.table(point)))
         for _ in range(rounds):
             found = self._best_in_box(point, radius)
             gain = merit - self.merit(self.problem.trial(self.table(found)))
             if gain > 0:
-                merit, point = merit - gain, found
-            radius /= 1 if gain > 1e-3 else 4
+                merit -= gain
+                point = found
+            if gain <= 1e-3:
+                radius /= 4
             if radius < 0.005:
                 break
-        return merit, point
+        return _Found(merit, point)
 
     def polished(self, point: Floats) -> Floats:
         """Descend under the mild penalty, and come back inside the limits under the strict one.
@@ -131,37 +147,43 @@ class _Search:
         A descent may stall on a kink, and rounding decides where. Nelder and Mead's simplex needs no
         slopes, and moves it on.
         """
-        point = self.descend(point, 12)[1]
-
-        def merit(x: Floats) -> float:
-            return self.merit(self.problem.trial(self.table(x), retime=False))
-
+        point = self.descend(point, rounds=12).point
         size = len(point)
         for stride in _SIMPLEX_STRIDES:
             simplex = np.vstack([point, point + np.diag(np.where(point > 0.5, -stride, stride))])
             options: Any = {"initial_simplex": simplex, "maxfev": 30 * size, "xatol": 2e-3, "fatol": 2e-4}
-            moved = minimize(merit, point, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options).x
-            point = self.descend(moved, 6, radius=0.06)[1]
+            moved = minimize(
+                self.quick_merit, point, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options
+            )
+            point = self.descend(moved.x, rounds=6, radius=0.06).point
         self.penalty = _STRICT
-        return self.descend(point, 8, radius=0.04)[1]
+        return self.descend(point, rounds=8, radius=0.04).point
 
     def _best_in_box(self, point: Floats, radius: float) -> Floats:
         """A few steps of SLSQP, which strays without a box.
 
         The two levels that the volume is measured between are unknowns too; that keeps it smooth.
         """
-        site, size, trials = self.site, len(point), dict[bytes, Trial]()
+        site = self.site
+        size = len(point)
+        trials = {point.tobytes(): self.problem.trial(self.table(point))}
 
         def measures(x: Floats) -> Floats:
-            if (key := x[:size].tobytes()) not in trials:
-                trials[key] = self.problem.trial(self.table(x[:size]), retime=not trials)
-            trial, (spare_above, spare_below) = trials[key], x[size:]
+            """The objective and then the constraints, at a point followed by the room spared above and below."""
+            key = x[:size].tobytes()
+            if key not in trials:
+                trials[key] = self.problem.trial(self.table(x[:size]), retime=False)
+            trial = trials[key]
+            spare_above, spare_below = x[size:]
             volume = trial.packed.total_volume(
                 self.problem.node,
                 site.lowest + spare_below * site.fall,
                 site.highest - spare_above * site.rise,
             )
-            room = [trial.room[0] - spare_above, trial.room[1] - spare_below, *trial.room[2:]]
+            room = trial.room._replace(
+                highest_level=trial.room.highest_level - spare_above,
+                lowest_level=trial.room.lowest_level - spare_below,
+            )
             return np.concatenate([[np.log(volume + 1e-9)], np.concatenate(room) - _SAFETY])
 
         def objective(x: Floats) -> float:
@@ -172,8 +194,8 @@ class _Search:
             here = measures(x)
             return np.column_stack([(measures(x + nudge) - here) / nudge.sum() for nudge in nudges])
 
-        measures(np.append(point, [0.0, 0.0]))
-        start = np.append(point, np.clip(next(iter(trials.values())).least_room[:2], 0, 0.9))
+        room_above_and_below = trials[point.tobytes()].least_room[:2]
+        start = np.append(point, np.clip(room_above_and_below, 0, 0.9))
         settings: dict[str, Any] = {
             "jac": lambda x: slopes(x)[0],
             "bounds": [(max(x - radius, 0), min(x + radius, 1)) for x in point] + [(0, 0.95)] * 2,
@@ -187,14 +209,11 @@ class _Search:
 
     def explore(self, point: Floats) -> Floats:
         """A short search of the whole cube, before giving up."""
-
-        def merit(x: Floats) -> float:
-            return self.merit(self.problem.trial(self.table(x), retime=False))
-
         cube: Any = [(0, 1)] * len(point)
-        return np.asarray(
-            differential_evolution(merit, cube, x0=point, popsize=6, maxiter=20, polish=False, rng=1).x
+        found = differential_evolution(
+            self.quick_merit, cube, x0=point, popsize=6, maxiter=20, polish=False, rng=1
         )
+        return np.asarray(found.x)
 
     def repaired(self, point: Floats, direction: Floats) -> tuple[Table, Trial]:
         """The rounded design, moved as little this way as keeps every limit; or as it is, if nothing does."""
@@ -202,21 +221,42 @@ class _Search:
         for share in (0.0, *np.geomspace(2e-5, 1, 20)):
             table = _rounded(self.table(point + share * direction))
             trial = self.problem.trial(table)
-            if trial.least_room.min() >= 0:
+            if trial.keeps_every_limit:
                 return table, trial
-            first = first or (table, trial)
+            if first is None:
+                first = (table, trial)
         assert first is not None
         return first
 
 
 def _simple_share(problem: Problem) -> float:
     """By bisection: a wider simple tank swings less, and holds more."""
-    search, (low, high) = _Search(problem, FAMILIES["simple"]), (0.0, 1.0)
-    for _ in range(17):
+    search = _Search(problem, FAMILIES["simple"])
+    low, high = 0.0, 1.0
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        fits = problem.trial(search.table(np.array([middle]))).least_room[:-1].min() >= 0
-        low, high = (low, middle) if fits else (middle, high)
+        room = problem.trial(search.table(np.array([middle]))).least_room
+        if room[:-1].min() >= 0:  # all but the largest area, which no widening mends
+            high = middle
+        else:
+            low = middle
     return high
+
+
+def _best_point(search: _Search, likely: Floats, starts: int) -> Floats:
+    """A short descent from each start, and a full one from the best of them."""
+    points = [likely]
+    if starts > 1:
+        sample = qmc.Sobol(len(likely), rng=1).random(_SAMPLES)
+        search.problem.trial(search.table(likely))  # which times the worst moments for the sample
+        points += sorted(sample, key=search.quick_merit)[: starts - 1]
+    descents = [search.descend(point, rounds=4) for point in points]
+    return search.polished(min(descents, key=lambda found: found.merit).point)
+
+
+def _with_allowance(overshoot: Excess) -> Excess:
+    """A little more than was lacking, since the next design's waves differ again."""
+    return Excess(*(1.1 * each + 0.002 if each > 0 else 0.0 for each in overshoot))
 
 
 def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
@@ -228,17 +268,8 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
     if reason := problem.obstacle():
         return SizedTank(reason=reason)
     search = _Search(problem, FAMILIES[kind])
-    best = likely = np.array(search.family.first(_simple_share(problem)))
-    if kind != "simple":
-        points = [likely]
-        if starts > 1:
-            sample = qmc.Sobol(len(likely), rng=1).random(_SAMPLES)
-            problem.trial(search.table(likely))
-            points += sorted(
-                sample, key=lambda x: search.merit(problem.trial(search.table(x), retime=False))
-            )[: starts - 1]
-        best = min((search.descend(point, 4) for point in points), key=lambda found: found[0])[1]
-        best = search.polished(best)
+    likely = np.array(search.family.first(_simple_share(problem)))
+    best = likely if kind == "simple" else _best_point(search, likely, starts)
     for _ in range(_MOST_CORRECTIONS):
         table, trial, best = _within_limits(search, best, likely)
         if trial.least_room.min() < 0:
@@ -246,18 +277,16 @@ def smallest(problem: Problem, kind: SizedType, starts: int = 3) -> SizedTank:
             return SizedTank(reason=f"None was found within the bounds: the nearest breaks the {broken}.")
         tank = problem.tank(table)
         envelope = problem.task.envelope(problem.waterway_with(tank))
-        for refusal in envelope.refusals:
-            return SizedTank(
-                reason=Message(
-                    f"{refusal.subject} could not be simulated with it: ", str(refusal.error.faults[0])
-                )
-            )
+        if envelope.refusals:
+            subject, error, _ = envelope.refusals[0]
+            reason = Message(f"{subject} could not be simulated with it: ", str(error.faults[0]))
+            return SizedTank(reason=reason)
         overshoot = problem.overshoot(envelope)
         if max(overshoot) <= 1e-6:
             return _described(problem, tank, trial, envelope)
-        # A little more than was lacking, since the next design's waves differ again.
-        problem.excess = problem.excess.plus(Excess(*(1.1 * each + 0.002 * (each > 0) for each in overshoot)))
-        best = best if kind == "simple" else search.descend(best, 6, radius=0.06)[1]
+        problem.excess = problem.excess.plus(_with_allowance(overshoot))
+        if kind != "simple":
+            best = search.descend(best, rounds=6, radius=0.06).point
     return SizedTank(reason="The design that was found did not keep its limits in a fresh simulation.")
 
 
@@ -266,25 +295,31 @@ def _within_limits(search: _Search, best: Floats, likely: Floats) -> tuple[Table
     if len(best) == 1:
         best = np.array(search.family.first(_simple_share(search.problem)))
     wider = np.isin(np.arange(len(best)), search.family.widths).astype(float)
-    repairs = (search.repaired(best, direction) for direction in (wider, likely - best))
-    table, trial = min(repairs, key=lambda found: (found[1].least_room.min() < 0, search.merit(found[1])))
-    if trial.least_room.min() < 0 and len(best) > 1:
-        best = search.descend(search.explore(best), 12)[1]
+    repairs = [search.repaired(best, direction) for direction in (wider, likely - best)]
+    kept = [(table, trial) for table, trial in repairs if trial.keeps_every_limit]
+    table, trial = min(kept or repairs, key=lambda repair: search.merit(repair[1]))
+    if not kept and len(best) > 1:
+        best = search.descend(search.explore(best), rounds=12).point
         table, trial = search.repaired(best, wider)
     return table, trial, best
 
 
 def _described(problem: Problem, tank: Tank, trial: Trial, envelope: Envelope) -> SizedTank:
-    waterway, node, site, packed = envelope.waterway, problem.node, problem.site, trial.packed
-    moving, shaft = envelope.of_kind("load case", "event"), envelope.basins(node)[0]
-    lowest, highest = envelope.level("lowest", shaft, moving), envelope.level("highest", shaft, moving)
+    node, site = problem.node, problem.site
+    packed = trial.packed
+    moving = envelope.of_kind("load case", "event")
+    shaft = envelope.basins(node)[0]
+    lowest = envelope.level("lowest", shaft, moving)
+    highest = envelope.level("highest", shaft, moving)
     assert lowest is not None
     assert highest is not None
     low, high = lowest.value, highest.value
     volume = packed.total_volume(node, low, high)
     lined = lined_area(packed, node, low, high)
     rates = site.settings
-    priced = rates.dug_per_m3 is not None or rates.lined_per_m2 is not None
+    cost = None
+    if rates.dug_per_m3 is not None or rates.lined_per_m2 is not None:
+        cost = volume * (rates.dug_per_m3 or 0) + lined * (rates.lined_per_m2 or 0)
     binding = [name for name, room in zip(LIMITS, trial.least_room, strict=True) if room < _BINDING]
     waist = float(packed.basins["waist"][packed.shaft(node)])
     if section_areas(packed, node, [waist])[0] < 1.005 * site.least_area:
@@ -294,8 +329,8 @@ def _described(problem: Problem, tank: Tank, trial: Trial, envelope: Envelope) -
         tank=tank,
         highest_level_m=high,
         lowest_level_m=low,
-        stability_margin=stability(waterway, problem.task.peak_flow).margin,
+        stability_margin=stability(envelope.waterway, problem.task.peak_flow).margin,
         lined_m2=lined,
-        cost=volume * (rates.dug_per_m3 or 0) + lined * (rates.lined_per_m2 or 0) if priced else None,
+        cost=cost,
         binding=tuple(binding),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from headrace.conditions.thoma import PLAIN_TANK, with_tank_at
 from headrace.envelope.gather import plant_envelope
@@ -17,6 +18,14 @@ from headrace.starters.tanks import kept_parts
 _USUAL_MARGIN = 1.02  # at 1, the swings under a governor never die out
 
 
+class AllowedLevels(NamedTuple):
+    """Of one tank [m]; infinite where nothing limits it."""
+
+    node: str
+    highest: float
+    lowest: float
+
+
 @dataclass(frozen=True)
 class SizingTask:
     """All that a search depends on. Of the tank's own design, only its neck and its slope are part of it."""
@@ -28,7 +37,7 @@ class SizingTask:
     highest: float
     lowest: float
     margin: float
-    other_limits: tuple[tuple[str, float, float], ...]  # each other tank's node, highest level and lowest
+    other_limits: tuple[AllowedLevels, ...]  # of each other tank
     settings: Sizing
     events: tuple[Transient, ...]  # none where the sizing names its own cases
     generating: Station | None  # the station, if its design events count
@@ -36,7 +45,9 @@ class SizingTask:
 
     def envelope(self, waterway: Waterway) -> Envelope:
         """Of the runs that count, with a trial tank in the waterway."""
-        station = self.generating or (self.plant.station and self.plant.station.changed(design_events=False))
+        station = self.generating
+        if station is None and self.plant.station:
+            station = self.plant.station.changed(design_events=False)
         trial = replace(self.plant, waterway=waterway, station=station, events=self.events)
         return plant_envelope(replace(trial, generated_cases=(), listed_cases=self.cases))
 
@@ -81,15 +92,14 @@ class SizingTask:
         )
 
 
-def _allowed(plant: Plant, node: str) -> tuple[str, float, float]:
-    """A tank's node, and the levels that its limits, its top and its floor allow."""
-    brief, design = plant.brief(node), plant.waterway.tank(node).design
-    under_the_top = None if design.top_level_m is None else design.top_level_m - plant.limits.freeboard_m
-    highest = min(
-        (level for level in (brief.highest_level, under_the_top) if level is not None), default=math.inf
-    )
-    lowest = max(
-        (level for level in (brief.lowest_level, design.floor_level_m) if level is not None),
-        default=-math.inf,
-    )
-    return node, highest, lowest
+def _allowed(plant: Plant, node: str) -> AllowedLevels:
+    """The levels that a tank's limits, its top and its floor allow."""
+    brief = plant.brief(node)
+    design = plant.waterway.tank(node).design
+    highest = math.inf if brief.highest_level is None else brief.highest_level
+    if design.top_level_m is not None:
+        highest = min(highest, design.top_level_m - plant.limits.freeboard_m)
+    lowest = -math.inf if brief.lowest_level is None else brief.lowest_level
+    if design.floor_level_m is not None:
+        lowest = max(lowest, design.floor_level_m)
+    return AllowedLevels(node, highest, lowest)

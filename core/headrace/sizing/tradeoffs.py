@@ -55,7 +55,8 @@ def joint_point(project: Project, node: str | None, kind: SizedType, share: floa
         raise refuse("sizing.dug_per_m3", "is missing; the joint optimum needs the tank's rates")
     study = without_tanks(project)
     costs, place = study.costs, study.first_place
-    tunnel, area = costs.conduits[place], share * study.best[place]
+    tunnel = costs.conduits[place]
+    area = share * study.best[place]
     if tunnel.regime != "pressure":
         raise refuse("economics.regime", 'must be "pressure" for a tunnel that has a surge tank')
     if tunnel.keeps_its_size:

@@ -26,8 +26,10 @@ INPUTS = {
 }
 BATCH_RUNS = 1000
 QUANTILES = np.linspace(0, 1, 51)
-_BAND_RUNS, _BAND_TIMES = 200, 100
-_SPREAD_SIGMAS, _CUT_SIGMAS = 1.96, 3.0
+_BAND_RUNS = 200
+_BAND_TIMES = 100
+_SPREAD_SIGMAS = 1.96  # a spread holds 95 % of the values
+_CUT_SIGMAS = 3.0
 
 
 class _Variants:
@@ -39,16 +41,17 @@ class _Variants:
         self.shaft = self.runner.packed.shaft(node)
         self.nominal = self.runner.run()
         cases = [variant.case for variant in self.runner.variants]
+        # The generated load rises, which start from the mean flow and so move with the load factor.
         self.from_mean = np.array([case.key is None and case.flows[1] > case.flows[0] for case in cases])
         self.timed = np.isnan(self.runner.schedules[:, :, AT])
         self.upstream_waters = np.array([water.upstream for water in plant.waterway.waters])
 
     def run(self, moves: Floats, samples: int = 0) -> Solved:
         """`moves` has a row for each variant: for each of INPUTS, how many of its spreads it is out."""
-        runner, count = self.runner, len(moves)
-        friction, flow, area, load, level = (moves * [getattr(self.spreads, key) for key in INPUTS]).T[
-            :, :, None
-        ]
+        runner = self.runner
+        count = len(moves)
+        changes = moves * [getattr(self.spreads, key) for key in INPUTS]
+        friction, flow, area, load, level = changes.T[:, :, None]  # each a column
         designs = solver.Designs.of(runner.packed, count)
         designs.basins["stretch"] *= 1 + area
         runs = runner.batch(count).runs.reshape(count, -1)
@@ -71,13 +74,16 @@ class _Variants:
     def levels(self, solved: Solved) -> tuple[Floats, Floats, np.ndarray]:
         """Each variant's highest and lowest level, and whether any tank fails in any of its cases."""
         shape = (-1, len(self.runner.variants))
-        highs, lows = (solved.extremes[:, self.shaft, column].reshape(shape) for column in (HIGHEST, LOWEST))
-        return highs.max(1), lows.min(1), (solved.runs["outcome"] != 0).reshape(shape).any(1)
+        highs = solved.extremes[:, self.shaft, HIGHEST].reshape(shape)
+        lows = solved.extremes[:, self.shaft, LOWEST].reshape(shape)
+        failed = (solved.runs["outcome"] != 0).reshape(shape)
+        return highs.max(axis=1), lows.min(axis=1), failed.any(axis=1)
 
 
 def level_tornado(plant: Plant, node: str) -> dict[str, Floats]:
     """For a tank's highest and lowest level: a row for each of INPUTS, of the change at its low and high end."""
     variants = _Variants(plant, node)
+    # The plant as it is, and then each input in turn at its low end and at its high end.
     moves = np.vstack([np.zeros(len(INPUTS)), np.kron(np.eye(len(INPUTS)), [[-1], [1]])])
     highs, lows, _ = variants.levels(variants.run(moves))
     return {"highest": (highs[1:] - highs[0]).reshape(-1, 2), "lowest": (lows[1:] - lows[0]).reshape(-1, 2)}
@@ -85,7 +91,9 @@ def level_tornado(plant: Plant, node: str) -> dict[str, Floats]:
 
 def cost_tornado(costs: PlantCosts, spreads: Uncertainty) -> dict[str, Floats]:
     """The share by which a kWh from the designed conduits changes, at each end of each input."""
-    generation, areas, ends = costs.generation, costs.designed_areas, np.array([-1.0, 1.0])
+    generation = costs.generation
+    areas = costs.designed_areas
+    ends = np.array([-1.0, 1.0])
     losses = costs.losses(areas)
 
     def scaled(factor: float) -> Losses:
@@ -104,7 +112,8 @@ def cost_tornado(costs: PlantCosts, spreads: Uncertainty) -> dict[str, Floats]:
             "Reservoir's level": more_head.energy(losses),
         }
 
-    low, high, energy = energies_at(-1), energies_at(1), generation.energy(losses)
+    energy = generation.energy(losses)
+    low, high = energies_at(-1), energies_at(1)
     moved = {name: np.array([low[name], high[name]]) for name in low}
     changes = {name: energy / np.where(both > 0, both, np.nan) - 1 for name, both in moved.items()}
     rest = costs.other_yearly_cost / float(costs.yearly_cost(areas))
@@ -131,12 +140,13 @@ def batch_count(plant: Plant) -> int:
 
 def monte_carlo_batch(plant: Plant, node: str, index: int) -> Batch:
     """A Latin hypercube of independent normal inputs, cut off at three standard deviations."""
-    variants, brief = _Variants(plant, node), plant.brief(node)
+    variants = _Variants(plant, node)
+    brief = plant.brief(node)
     count = min(BATCH_RUNS, variants.spreads.runs - index * BATCH_RUNS)
-    shares = qmc.LatinHypercube(
-        len(INPUTS), rng=np.random.default_rng([variants.spreads.seed, index])
-    ).random(count)
-    moves = ndtri(0.5 + (shares - 0.5) * (2 * ndtr(_CUT_SIGMAS) - 1)) / _SPREAD_SIGMAS
+    generator = np.random.default_rng([variants.spreads.seed, index])
+    shares = qmc.LatinHypercube(len(INPUTS), rng=generator).random(count)
+    within_the_cut = 2 * ndtr(_CUT_SIGMAS) - 1
+    moves = ndtri(0.5 + (shares - 0.5) * within_the_cut) / _SPREAD_SIGMAS
     highs, lows, failed = variants.levels(variants.run(moves))
     broken = {"A tank overtops, drains or collapses": failed}
     if brief.highest_level is not None:
@@ -146,11 +156,13 @@ def monte_carlo_batch(plant: Plant, node: str, index: int) -> Batch:
     broken["Any of these"] = np.any(list(broken.values()), axis=0)
     highest, lowest = (np.quantile(levels, QUANTILES).round(3).tolist() for levels in (highs, lows))
     counts = {name: int(flags.sum()) for name, flags in broken.items()}
-    return Batch(count, counts, highest, lowest, {} if index else _bands(variants, moves[:_BAND_RUNS]))
+    bands = _bands(variants, moves[:_BAND_RUNS]) if index == 0 else {}
+    return Batch(count, counts, highest, lowest, bands)
 
 
 def _bands(variants: _Variants, moves: Floats) -> dict[str, list[list[float]]]:
-    nominal, bands = variants.nominal.extremes[:, variants.shaft], {}
+    """For the cases that go highest and lowest in the plant as it is."""
+    nominal = variants.nominal.extremes[:, variants.shaft]
     governing = dict.fromkeys([int(nominal[:, HIGHEST].argmax()), int(nominal[:, LOWEST].argmin())])
     curves: dict[int, list[Floats]] = {run: [] for run in governing}
     times = {run: np.linspace(0, 0.8 * variants.nominal.runs["time"][run], _BAND_TIMES) for run in governing}
@@ -159,10 +171,11 @@ def _bands(variants: _Variants, moves: Floats) -> dict[str, list[list[float]]]:
         for run in governing:
             series = solved.series[run, :, : max(solved.runs["samples"][run], 1)]
             curves[run].append(np.interp(times[run], series[0], series[1 + variants.shaft]))
+    bands = {}
     for run in governing:
-        bands[variants.runner.variants[run].case.name] = (
-            np.vstack([times[run], np.quantile(curves[run], [0.05, 0.5, 0.95], axis=0)]).round(3).tolist()
-        )
+        levels = np.quantile(curves[run], [0.05, 0.5, 0.95], axis=0)
+        name = variants.runner.variants[run].case.name
+        bands[name] = np.vstack([times[run], levels]).round(3).tolist()
     return bands
 
 
@@ -179,7 +192,7 @@ def chance(broken: int, runs: int) -> tuple[float, float]:
     >>> [round(value, 4) for value in chance(broken=0, runs=100)]
     [0.0, 0.037]
     """
-    z2 = _SPREAD_SIGMAS**2
-    return broken / runs, (broken + z2 / 2 + math.sqrt(z2 * (broken * (1 - broken / runs) + z2 / 4))) / (
-        runs + z2
-    )
+    z_squared = _SPREAD_SIGMAS**2
+    share = broken / runs
+    half_width = math.sqrt(z_squared * (broken * (1 - share) + z_squared / 4))
+    return share, (broken + z_squared / 2 + half_width) / (runs + z_squared)
