@@ -22,6 +22,7 @@ from headrace.starters.tanks import Table, tidy
 
 UnitType: TypeAlias = Literal["nozzles", "francis", "pump-turbine"]
 USUAL_WAVE_SPEED_M_S = 1000.0
+_LONGEST_STROKE_S = 3600
 
 
 def _penstock(waterway: Waterway, surfaces: list[str]) -> list[Pipe]:
@@ -36,14 +37,20 @@ def gentle_closing_time(project: Project) -> float:
     inertia = sum(
         pipe.inertia * waterway.flow_share(pipe) ** 2 for pipe in _penstock(waterway, waterway.tank_nodes)
     )
-    return min(tidy(max(6 * inertia * working_flow(project) / waterway.gross_head, 6), 2), 3600)
+    water_time = inertia * working_flow(project) / waterway.gross_head
+    return min(tidy(max(6 * water_time, 6), 2), _LONGEST_STROKE_S)
 
 
 def starting_event(project: Project, pumping: bool = False) -> Table:
     """The units close and machines trip: in the station's time, if it has one."""
     station_time = project.station.rejection_time_s if project.station else 0.0
     time = station_time or gentle_closing_time(project)
-    name = "pump trip" if pumping else "load rejection" if project.machines else "closure"
+    if pumping:
+        name = "pump trip"
+    elif project.machines:
+        name = "load rejection"
+    else:
+        name = "closure"
     table: Table = {
         "name": unused_name(name, (event.name for event in project.events)),
         "duration_s": 3 * time + (80 if project.tanks else 0),
@@ -54,7 +61,9 @@ def starting_event(project: Project, pumping: bool = False) -> Table:
         table["openings"] = {EVERY_NODE: [[0.0, 1.0], [time, 0.0]]}
         if project.machines:
             table["trips"] = {machine.name: 0.0 for machine in project.machines}
-    return table | ({"mode": "pumping"} if pumping else {})
+    if pumping:
+        table["mode"] = "pumping"
+    return table
 
 
 def ready_for_hammer(project: Project) -> Project:
@@ -62,10 +71,14 @@ def ready_for_hammer(project: Project) -> Project:
     if not project.devices and STATION not in project.nodes:
         project = with_units(project, 1, "nozzles")
     pipes = [
-        p if p.wave_speed_m_s or p.wall else p.changed(wave_speed_m_s=USUAL_WAVE_SPEED_M_S)
-        for p in project.pipes
+        pipe if pipe.wave_speed_m_s or pipe.wall else pipe.changed(wave_speed_m_s=USUAL_WAVE_SPEED_M_S)
+        for pipe in project.pipes
     ]
     return project.changed(pipes=pipes, events=project.events or [starting_event(project)])
+
+
+def _nodes_of(pipes: list[Pipe]) -> set[str]:
+    return {node_name(end) for pipe in pipes for end in (pipe.start, pipe.end)}
 
 
 @dataclass(frozen=True)
@@ -84,24 +97,20 @@ class _OldPenstock:
 
     @classmethod
     def of(cls, project: Project) -> "_OldPenstock":
-        waterway, flow = resolve(project).waterway, working_flow(project)
+        waterway = resolve(project).waterway
+        flow = working_flow(project)
         if RESERVOIR not in project.nodes:
             raise refuse("", "This plant is only a tailrace, so it has no penstock to lay out.")
         surfaces = [*waterway.tank_nodes, *(node for node in SHORT_FORM_TANKS if node in project.nodes)]
         surfaces += [node for node, _ in waterway.inflows] + list(project.reservoirs)
-        pipes, along = _penstock(waterway, surfaces), places(waterway)
-        kept = {
-            node_name(end) for pipe in waterway.pipes if pipe not in pipes for end in (pipe.start, pipe.end)
-        }
-        ends = kept & {node_name(end) for pipe in pipes for end in (pipe.start, pipe.end)} or kept
-        top = max(
-            (node for node in ends if waterway.is_upstream(node)), key=along.__getitem__, default=RESERVOIR
-        )
-        bottom = min(
-            (node for node in ends if not waterway.is_upstream(node)),
-            key=along.__getitem__,
-            default=TAILWATER,
-        )
+        pipes = _penstock(waterway, surfaces)
+        along = places(waterway)
+        kept = _nodes_of([pipe for pipe in waterway.pipes if pipe not in pipes])
+        ends = (kept & _nodes_of(pipes)) or kept  # all of them, if there is no penstock yet
+        above = [node for node in ends if waterway.is_upstream(node)]
+        below = [node for node in ends if not waterway.is_upstream(node)]
+        top = max(above, key=lambda node: along[node], default=RESERVOIR)
+        bottom = min(below, key=lambda node: along[node], default=TAILWATER)
         first = [pipe for pipe in pipes if top in (pipe.start, pipe.end)]
         units = [unit.name for unit in waterway.units if unit.kind != "draw"]
         return cls(
@@ -134,46 +143,45 @@ def _new_pipes(
             "wave_speed_m_s": old.wave_speed,
         }
 
-    share, branch = 1 / len(units), old.branch_length(len(units))
+    share = 1 / len(units)
+    branch = old.branch_length(len(units))
     branch_loss = old.loss * branch / old.length
-    pipes = [
-        pipe(
-            "penstock",
-            old.top,
-            "manifold" if branch else units[0],
-            old.length - branch,
-            1,
-            old.loss - branch_loss,
-        )
-    ]
-    for number, unit in enumerate(units if branch else [], start=1):
-        pipes.append(pipe(f"branch {number}", "manifold", unit, branch, share, branch_loss))
-    for number, unit in enumerate(units if in_line else [], start=1):
-        pipes.append(pipe(f"draft tube {number}", unit, old.bottom, old.draft_tube_length, share, 0))
+    end = "manifold" if branch else units[0]
+    pipes = [pipe("penstock", old.top, end, old.length - branch, share=1, loss=old.loss - branch_loss)]
+    if branch:
+        for number, unit in enumerate(units, start=1):
+            pipes.append(pipe(f"branch {number}", "manifold", unit, branch, share, branch_loss))
+    if in_line:
+        for number, unit in enumerate(units, start=1):
+            pipes.append(pipe(f"draft tube {number}", unit, old.bottom, old.draft_tube_length, share, loss=0))
     return pipes
+
+
+def _jet_level(waterway: Waterway) -> float:
+    """The mean level at which the units now discharge."""
+    outlets = [unit.outlet for unit in waterway.units]
+    levels = [water.level for water in waterway.waters if water.node in outlets]
+    return sum(levels) / len(levels) if levels else waterway.tailwater.level
 
 
 def _add_units(project: Project, data: Table, units: list[str], kind: UnitType, in_line: bool) -> None:
     """Under a station they take their flows from it; else each is given its share."""
-    waterway, flow = resolve(project).waterway, working_flow(project)
+    waterway = resolve(project).waterway
+    flow = working_flow(project)
     each = flow / len(units)
     if kind != "nozzles":
         head = max(waterway.gross_head - waterway.resistance * flow**2, 0.1 * waterway.gross_head)
         data["machines"] = [made_up_machine(kind, unit, each, head, waterway.gravity) for unit in units]
-        for machine in data["machines"] if project.station else ():
-            del machine["runner_diameter_m"]
+        if project.station:
+            for machine in data["machines"]:
+                del machine["runner_diameter_m"]
         if project.station and project.station.turbine == "pelton":
             data["station"]["turbine"] = "francis-slow"
             data["station"].pop("deflector_time_s", None)
     elif len(units) > 1:
         table: Table = {} if project.station else {"flow_m3s": tidy(each, 6)}
         if not in_line:
-            jets = [
-                water.level
-                for water in waterway.waters
-                if water.node in (unit.outlet for unit in waterway.units)
-            ]
-            table["elevation_m"] = sum(jets) / len(jets) if jets else waterway.tailwater.level
+            table["elevation_m"] = _jet_level(waterway)
         data["valves" if in_line else "nozzles"] = [{"name": unit, **table} for unit in units]
     elif not project.station and not project.load_cases:
         data["station"] = starting_station(project, flow)
@@ -201,10 +209,11 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
 
     Length, area and loss stay as they were, and so does the surge. The events start afresh.
     """
-    old, data = _OldPenstock.of(project), plain(project)
-    units = (
-        [STATION] if (count, kind) == (1, "nozzles") else [f"unit {number + 1}" for number in range(count)]
-    )
+    old = _OldPenstock.of(project)
+    data = plain(project)
+    units = [f"unit {number + 1}" for number in range(count)]
+    if count == 1 and kind == "nozzles":
+        units = [STATION]
     in_line = kind != "nozzles" or old.bottom != TAILWATER
     gone = [pipe.name for pipe in old.pipes]
     place = min(
@@ -223,9 +232,12 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
     for old_pipe in sorted(old.pipes, key=lambda pipe: -pipe.length):
         share_price(data, old_pipe.name, [pipe["name"] for pipe in new if pipe["from"] not in units])
     forget_lost_prices(data)
-    optional = (*DEVICE_GROUPS, "dead_ends", "elevations_m")
-    project = from_data(
-        {key: value for key, value in data.items() if key != "events" and (value or key not in optional)}
-    )
-    modes = [False, True] if kind == "pump-turbine" else [False]
-    return project.changed(events=[starting_event(project, pumping) for pumping in modes])
+    for key in (*DEVICE_GROUPS, "dead_ends", "elevations_m"):
+        if not data.get(key):
+            data.pop(key, None)
+    data.pop("events", None)
+    project = from_data(data)
+    events = [starting_event(project)]
+    if kind == "pump-turbine":
+        events.append(starting_event(project, pumping=True))
+    return project.changed(events=events)

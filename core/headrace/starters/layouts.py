@@ -15,12 +15,21 @@ from headrace.starters.prices import share_price
 from headrace.starters.sections import unused_name, working_flow
 from headrace.starters.tanks import Table, starting_tank, tidy
 
+LINED_MANNING_N = 0.013
+
 
 def lined_pipe(name: str, start: str, end: str, length: float, flow: float, velocity: float) -> Table:
     """A circular pipe that carries this flow at this velocity."""
     diameter = tidy(math.sqrt(4 * flow / (math.pi * velocity)))
-    table: Table = {"name": name, "from": start, "to": end, "length_m": length, "diameter_m": diameter}
-    return table | {"friction": {"manning_n": 0.013}, "wave_speed_m_s": 1000.0}
+    return {
+        "name": name,
+        "from": start,
+        "to": end,
+        "length_m": length,
+        "diameter_m": diameter,
+        "friction": {"manning_n": LINED_MANNING_N},
+        "wave_speed_m_s": 1000.0,
+    }
 
 
 def _part_of(pipe: Pipe, start: float, end: float) -> Table:
@@ -38,7 +47,10 @@ def _part_of(pipe: Pipe, start: float, end: float) -> Table:
         if pipe.design.hydraulic_radius_m:
             table["hydraulic_radius_m"] *= table["diameter_m"] / pipe.design.bore_m
     # A transition's minor loss is at its narrower end, so it goes with that part.
-    if (start > 0) != (pipe.widening < 1):
+    is_first = start == 0
+    narrows = pipe.widening < 1
+    keeps_the_minor_loss = not is_first if narrows else is_first
+    if not keeps_the_minor_loss:
         table.pop("minor_loss", None)
         table.pop("reverse_minor_loss", None)
     if pipe.design.profile:
@@ -49,13 +61,17 @@ def _part_of(pipe: Pipe, start: float, end: float) -> Table:
         for at, forward, reverse in table.pop("point_losses", ())
         if start < at <= end or at == start == 0
     ]
-    return table | ({"point_losses": losses} if losses else {})
+    if losses:
+        table["point_losses"] = losses
+    return table
 
 
 def split_pipe(project: Project, index: int, node: str | None = None, share: float = 0.5) -> Project:
     """Cut a pipe in two at a new node. The plant's losses, inertia, profile and cost stay as they were."""
-    pipe, data = resolve(project).waterway.pipes[index], plain(project)
-    node, cut = node or unused_name("junction", project.nodes), tidy(share * pipe.length, 6)
+    pipe = resolve(project).waterway.pipes[index]
+    data = plain(project)
+    node = node or unused_name("junction", project.nodes)
+    cut = tidy(share * pipe.length, 6)
     second_name = unused_name(pipe.name, (other.name for other in project.pipes))
     rating = project.pipes[index].pressure_rating_m
     rated = {"pressure_rating_m": rating} if rating else {}
@@ -86,7 +102,7 @@ def _with_tank_node(project: Project) -> Project:
         *project.reservoirs,
     }
     if first.end in named:
-        return split_pipe(project, index, HEADRACE_TANK, 0.9)
+        return split_pipe(project, index, HEADRACE_TANK, share=0.9)
     data = plain(project)
     rename_node(data, first.end, HEADRACE_TANK)
     return from_data(data)
@@ -95,19 +111,21 @@ def _with_tank_node(project: Project) -> Project:
 def _with_tailrace_node(project: Project) -> Project:
     last = [index for index, pipe in enumerate(project.pipes) if pipe.end == TAILWATER]
     if len(last) == 1:
-        return split_pipe(project, last[0], TAILRACE_TANK, 0.1)
-    data, flow, names = plain(project), working_flow(project), [pipe.name for pipe in project.pipes]
+        return split_pipe(project, last[0], TAILRACE_TANK, share=0.1)
+    data = plain(project)
+    flow = working_flow(project)
+    names = [pipe.name for pipe in project.pipes]
     if last:
         rename_node(data, TAILWATER, TAILRACE_TANK)
     elif STATION in project.nodes:
-        data["pipes"].append(
-            lined_pipe(unused_name("draft tube", names), STATION, TAILRACE_TANK, 30.0, flow, 3)
-        )
+        name = unused_name("draft tube", names)
+        data["pipes"].append(lined_pipe(name, STATION, TAILRACE_TANK, length=30.0, flow=flow, velocity=3))
     else:
         raise refuse(
             "pipes", 'must reach "station" or "tailwater" before a tailrace tank can stand below them'
         )
-    data["pipes"].append(lined_pipe(unused_name("tailrace", names), TAILRACE_TANK, TAILWATER, 800.0, flow, 3))
+    name = unused_name("tailrace", names)
+    data["pipes"].append(lined_pipe(name, TAILRACE_TANK, TAILWATER, length=800.0, flow=flow, velocity=3))
     return from_data(data)
 
 
@@ -137,7 +155,8 @@ def keeping_briefs(old_main: str | None, data: Table) -> Project:
 
 def with_tank_design(project: Project, node: str, tank: Tank) -> Project:
     """The project with this tank at a node. One that it replaces leaves it its limits and its taper study."""
-    data, old = plain(project), project.tanks.get(node)
+    data = plain(project)
+    old = project.tanks.get(node)
     kept = {key: value for key, value in plain(old).items() if key in ("limits", "taper")} if old else {}
     place = data.setdefault("tanks", {}) if project.tank_path(node)[0] == "tanks" else data
     place[node] = plain(tank) | kept

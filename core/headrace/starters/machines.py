@@ -10,29 +10,39 @@ from headrace.starters.tanks import Table, tidy
 
 MachineType: TypeAlias = Literal["francis", "pump-turbine"]
 
-_UNIT_SPEED_RPM, _EFFICIENCY, _RUN_UP_TIME_S = 68.0, 0.92, 9.0
+_UNIT_SPEED_RPM = 68.0  # n₁₁ = n D / √H, at the best point
+_EFFICIENCY = 0.92
+_STARTING_TIME_S = 9.0
+_KG_M2_PER_GD2 = 250  # J in kg·m², for a GD² of 1 t·m²
 _OPENINGS = (0.0, 0.25, 0.5, 0.75, 1.0)
-# Speed, flow and torque at full opening, as shares of the best point: from pumping, through
-# the pump's brake and generating, to the S at runaway, and on into pumping backward.
+# Speed, flow and torque at full opening, as shares of the best point.
 _PUMP_TURBINE = np.array(
     [
-        *[
-            (-2.4, -2.9, 2.2),
-            (-1.5, -1.65, 1.45),
-            (-1.15, -1.12, 1.15),
-            (-1.0, -0.8, 0.98),
-            (-0.91, -0.42, 0.7),
-        ],
-        *[
-            (-0.86, 0.0, 0.48),
-            (-0.78, 0.35, 0.7),
-            (-0.5, 0.74, 1.2),
-            (0.0, 1.0, 1.7),
-            (0.5, 1.06, 1.45),
-            (1.0, 1.0, 1.0),
-        ],
-        *[(1.25, 0.8, 0.5), (1.37, 0.56, 0.16), (1.4, 0.38, 0.0), (1.385, 0.17, -0.14), (1.36, 0.0, -0.25)],
-        *[(1.36, -0.16, -0.4), (1.45, -0.42, -0.8), (1.75, -0.82, -1.7), (3.5, -2.3, -8.0)],
+        # Pumping.
+        (-2.4, -2.9, 2.2),
+        (-1.5, -1.65, 1.45),
+        (-1.15, -1.12, 1.15),
+        (-1.0, -0.8, 0.98),
+        (-0.91, -0.42, 0.7),
+        # The pump's brake.
+        (-0.86, 0.0, 0.48),
+        (-0.78, 0.35, 0.7),
+        (-0.5, 0.74, 1.2),
+        # Generating.
+        (0.0, 1.0, 1.7),
+        (0.5, 1.06, 1.45),
+        (1.0, 1.0, 1.0),
+        (1.25, 0.8, 0.5),
+        (1.37, 0.56, 0.16),
+        # The S at runaway.
+        (1.4, 0.38, 0.0),
+        (1.385, 0.17, -0.14),
+        (1.36, 0.0, -0.25),
+        # Pumping backward.
+        (1.36, -0.16, -0.4),
+        (1.45, -0.42, -0.8),
+        (1.75, -0.82, -1.7),
+        (3.5, -2.3, -8.0),
     ]
 )
 
@@ -53,23 +63,26 @@ def _pump_turbine(opening: float) -> Floats:
 
 
 def made_up_machine(kind: MachineType, name: str, flow: float, head: float, gravity: float) -> Table:
-    """A machine at its best point with this flow and net head, at full opening."""
+    """A machine at its best point with this flow and net head, at full opening.
+
+    It is scaled by the laws of similarity: Q = Q₁₁ D² √H, n = n₁₁ √H / D, and M = M₁₁ D³ H.
+    """
     unit_flow = min(max(90 / head, 0.15), 1.2)
     unit_torque = 1000 * gravity * unit_flow * _EFFICIENCY / (_UNIT_SPEED_RPM * math.pi / 30)
     diameter = math.sqrt(flow / (unit_flow * math.sqrt(head)))
     speed = _UNIT_SPEED_RPM * math.sqrt(head) / diameter
-    inertia = _RUN_UP_TIME_S * unit_torque * diameter**3 * head / (speed * math.pi / 30)
+    inertia = _STARTING_TIME_S * unit_torque * diameter**3 * head / (speed * math.pi / 30)
     curve = _francis if kind == "francis" else _pump_turbine
-    scaled = {
-        opening: curve(opening) * [_UNIT_SPEED_RPM, unit_flow, unit_torque] + 0.0 for opening in _OPENINGS
-    }
+    characteristic = []
+    for opening in _OPENINGS:
+        rows = curve(opening) * [_UNIT_SPEED_RPM, unit_flow, unit_torque] + 0.0  # which turns -0.0 into 0.0
+        for row in rows.tolist():
+            characteristic.append([opening, *(tidy(value, 4) for value in row)])
     return {
         "name": name,
         "note": f"Made-up {kind} curves.",
         "speed_rpm": tidy(speed, 4),
         "runner_diameter_m": tidy(diameter, 4),
-        "gd2_t_m2": tidy(inertia / 250),
-        "characteristic": [
-            [opening, *(tidy(v, 4) for v in row)] for opening, rows in scaled.items() for row in rows.tolist()
-        ],
+        "gd2_t_m2": tidy(inertia / _KG_M2_PER_GD2),
+        "characteristic": characteristic,
     }

@@ -24,10 +24,13 @@ def tables_by_node(data: Table) -> list[Table]:
 def rename_node(data: Table, old: str, new: str, text: Callable[[Any], Any] = lambda name: name) -> None:
     """`text` reads a name, where the data may hold it in another form."""
     for pipe in data["pipes"]:
-        pipe |= {end: new for end in ("from", "to") if text(pipe.get(end)) == old}
-    for device in (device for group in DEVICE_GROUPS for device in data.get(group, [])):
-        if text(device.get("name")) == old:
-            device["name"] = new
+        for end in ("from", "to"):
+            if text(pipe.get(end)) == old:
+                pipe[end] = new
+    for group in DEVICE_GROUPS:
+        for device in data.get(group, []):
+            if text(device.get("name")) == old:
+                device["name"] = new
     if old in SHORT_FORM_TANKS and old in data:
         data.setdefault("tanks", {})[old] = data.pop(old)
     for table in tables_by_node(data):

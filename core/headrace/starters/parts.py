@@ -1,10 +1,11 @@
 """Adding a part on a pipe, and removing one. Nodes are named here, so that nobody need type them."""
 
+import itertools
 import math
 from collections.abc import Callable
 
 from headrace.errors import InputError, refuse
-from headrace.plant.parts import Outlet
+from headrace.plant.parts import Device, Outlet
 from headrace.plant.resolve import resolve
 from headrace.project.connections import HEADRACE_TANK, RESERVOIR, STATION, TAILRACE_TANK, TAILWATER
 from headrace.project.faults import validated
@@ -48,7 +49,8 @@ def add_tank(project: Project, index: int, share: float) -> tuple[Project, str]:
 
 def add_brook(project: Project, index: int, share: float) -> tuple[Project, str]:
     """A tenth of the plant's flow, falling down a narrow inclined shaft."""
-    node, flow = unused_name("brook", project.nodes), tidy(working_flow(project) / 10, 2)
+    node = unused_name("brook", project.nodes)
+    flow = tidy(working_flow(project) / 10, 2)
     bore = project.pipes[index].bore_m
     project = split_pipe(project, index, node, share)
     project = project.changed(inflows_m3s=project.inflows_m3s | {node: flow})
@@ -60,24 +62,25 @@ def add_brook(project: Project, index: int, share: float) -> tuple[Project, str]
 
 def add_branch(project: Project, index: int, share: float) -> tuple[Project, str]:
     """A tunnel from a second intake at the reservoir's levels; or below the turbines, to a second outfall."""
-    waterway, fork = resolve(project).waterway, unused_name("fork", project.nodes)
+    waterway = resolve(project).waterway
+    fork = unused_name("fork", project.nodes)
     pipe = waterway.pipes[index]
     upstream = waterway.is_upstream(pipe.end)
     like = waterway.reservoir if upstream else waterway.tailwater
     water = unused_name("intake" if upstream else "outfall", project.nodes)
     data = plain(split_pipe(project, index, fork, share))
-    ends = (water, fork) if upstream else (fork, water)
-    data["pipes"].append(
-        lined_pipe(
-            _pipe_name(data, f"{water} tunnel"),
-            *ends,
-            tidy(pipe.length / 2, 2),
-            working_flow(project) / 2,
-            2.5,
-        )
+    start, end = (water, fork) if upstream else (fork, water)
+    tunnel = lined_pipe(
+        _pipe_name(data, f"{water} tunnel"),
+        start,
+        end,
+        length=tidy(pipe.length / 2, 2),
+        flow=working_flow(project) / 2,
+        velocity=2.5,
     )
-    levels = {"full_level_m": like.level, "low_level_m": math.ceil(100 * like.low_level) / 100}
-    data.setdefault("reservoirs", {})[water] = levels | {"low_level_m": min(levels.values())}
+    data["pipes"].append(tunnel)
+    low_level = min(math.ceil(100 * like.low_level) / 100, like.level)
+    data.setdefault("reservoirs", {})[water] = {"full_level_m": like.level, "low_level_m": low_level}
     if like.node in project.elevations_m:
         data["elevations_m"][water] = project.elevations_m[str(like.node)]
     return from_data(data), water
@@ -91,18 +94,23 @@ def add_parallel_pipe(project: Project, index: int, share: float) -> tuple[Proje
 
 
 def add_valve(project: Project, index: int, share: float) -> tuple[Project, str]:
-    node, waterway = unused_name("valve", project.nodes), resolve(project).waterway
+    waterway = resolve(project).waterway
+    node = unused_name("valve", project.nodes)
     data = plain(split_pipe(project, index, node, share))
     valve: Table = {"name": node, "head_loss_m": 0.2}
     if not project.station:
-        valve["flow_m3s"] = tidy(
-            abs(waterway.flow_share(waterway.pipes[index])) * working_flow(project) or 1.0
-        )
+        flow = abs(waterway.flow_share(waterway.pipes[index])) * working_flow(project)
+        valve["flow_m3s"] = tidy(flow or 1.0)
     data.setdefault("valves", []).append(valve)
     for event in data.get("events", []):
         if EVERY_NODE in event.get("openings", {}):
             event["openings"][node] = [[0.0, 1.0]]  # or it would move with the units
     return from_data(data), node
+
+
+def _built_units(project: Project) -> list[Device]:
+    """Those that are a nozzle or a machine, and no bare draw of flow."""
+    return [unit for unit in resolve(project).waterway.units if unit.kind != "draw"]
 
 
 def _station_as_a_unit(project: Project, data: Table) -> None:
@@ -120,8 +128,10 @@ def _station_as_a_unit(project: Project, data: Table) -> None:
 
 def add_unit(project: Project, index: int, share: float) -> tuple[Project, str]:
     """One more unit like the last, on a branch from this pipe. Under a station, all then share its flow."""
-    waterway, fork = resolve(project).waterway, unused_name("manifold", project.nodes)
-    units, pipe = [unit for unit in waterway.units if unit.kind != "draw"], waterway.pipes[index]
+    waterway = resolve(project).waterway
+    fork = unused_name("manifold", project.nodes)
+    units = _built_units(project)
+    pipe = waterway.pipes[index]
     if not units or not waterway.is_upstream(pipe.end):
         raise refuse(
             "", "A further unit branches from a pipe above the turbines, in a plant that has one already."
@@ -129,15 +139,15 @@ def add_unit(project: Project, index: int, share: float) -> tuple[Project, str]:
     data = plain(split_pipe(project, index, fork, share))
     if STATION in project.nodes:
         _station_as_a_unit(project, data)
-    model = next(unit for unit in reversed(resolve(from_data(data)).waterway.units) if unit.kind != "draw")
+    forked = from_data(data)
+    model = _built_units(forked)[-1]
     group, place = model.key.split(".")
-    nodes = from_data(data).nodes
-    node = next(name for number in range(1, len(nodes) + 2) if (name := f"unit {number}") not in nodes)
+    numbered = (f"unit {number}" for number in itertools.count(1))
+    node = next(name for name in numbered if name not in forked.nodes)
     data[group].append(data[group][int(place)] | {"name": node})
     flow = working_flow(project) / (len(units) + 1)
-    data["pipes"].append(
-        lined_pipe(_pipe_name(data, "branch"), fork, node, tidy(pipe.length * (1 - share)), flow, 4)
-    )
+    length = tidy(pipe.length * (1 - share))
+    data["pipes"].append(lined_pipe(_pipe_name(data, "branch"), fork, node, length, flow, velocity=4))
     draft_tube = next((each for each in data["pipes"] if each["from"] == model.name), None)
     if draft_tube and group != "nozzles":
         data["pipes"].append(draft_tube | {"name": _pipe_name(data, "draft tube"), "from": node})
@@ -178,21 +188,25 @@ def _has_a_part(data: Table, node: str) -> bool:
     return node in (RESERVOIR, TAILWATER, STATION, *devices, *keyed, *short_forms)
 
 
-def _joined(first: Table, second: Table) -> Table | None:
-    """Two pipes in series as one, if they differ in nothing but their length."""
-    summed = ("name", "from", "to", "length_m", "friction", "profile", "minor_loss")
-    plain_pipes = not {"end_diameter_m", "point_losses", "reverse_minor_loss"} & (
-        first.keys() | second.keys()
-    )
-    frictions = [pipe.get("friction", {}) | {"head_m": 0} for pipe in (first, second)]
-    rest = [{key: value for key, value in pipe.items() if key not in summed} for pipe in (first, second)]
-    if (
-        not plain_pipes
-        or rest[0] != rest[1]
-        or frictions[0] != frictions[1]
-        or ("profile" in first) != ("profile" in second)
-    ):
-        return None
+def _can_be_joined(first: Table, second: Table) -> bool:
+    """Whether two pipes differ in nothing but their length, and what goes with it."""
+    for key in ("end_diameter_m", "point_losses", "reverse_minor_loss"):
+        if key in first or key in second:
+            return False
+    if ("profile" in first) != ("profile" in second):
+        return False
+
+    def common_part(pipe: Table) -> Table:
+        own = ("name", "from", "to", "length_m", "profile", "minor_loss")
+        common = {key: value for key, value in pipe.items() if key not in own}
+        common["friction"] = pipe.get("friction", {}) | {"head_m": 0}  # measured losses are summed
+        return common
+
+    return common_part(first) == common_part(second)
+
+
+def _joined(first: Table, second: Table) -> Table:
+    """Two such pipes in series as one."""
     pipe = first | {"to": second["to"], "length_m": tidy(first["length_m"] + second["length_m"], 9)}
     if "minor_loss" in second:
         pipe["minor_loss"] = first.get("minor_loss", 0.0) + second["minor_loss"]
@@ -208,16 +222,14 @@ def _joined(first: Table, second: Table) -> Table | None:
 
 def _on_a_straight_line(data: Table, first: Table, second: Table) -> bool:
     """Whether the node between two pipes says nothing of their profile that joining them would lose."""
-    elevations = [
-        data.get("elevations_m", {}).get(node) for node in (first["from"], first["to"], second["to"])
-    ]
-    if "profile" in first or elevations[1] is None:
+    elevations = data.get("elevations_m", {})
+    start, middle, end = (elevations.get(node) for node in (first["from"], first["to"], second["to"]))
+    if "profile" in first or middle is None:
         return True
+    if start is None or end is None:
+        return False
     share = first["length_m"] / (first["length_m"] + second["length_m"])
-    return (
-        None not in elevations
-        and abs(elevations[0] + share * (elevations[2] - elevations[0]) - elevations[1]) < 0.01
-    )
+    return bool(abs(start + share * (end - start) - middle) < 0.01)
 
 
 def _clear_up(data: Table, nodes: list[str]) -> None:
@@ -229,14 +241,21 @@ def _clear_up(data: Table, nodes: list[str]) -> None:
         elif len(pipes) == 1 and not _has_a_part(data, node):
             _drop_pipes(data, pipes)
         elif len(pipes) == 2 and not _has_a_part(data, node):
-            first, second = sorted(pipes, key=lambda pipe: pipe["from"] == node)
-            in_series = first["to"] == second["from"] and first["from"] != second["to"]
-            if in_series and _on_a_straight_line(data, first, second) and (pipe := _joined(first, second)):
-                data["pipes"] = [
-                    pipe if each is first else each for each in data["pipes"] if each is not second
-                ]
-                forget_node(data, node)
-                share_price(data, second["name"], [pipe["name"]])
+            _join_at(data, node, pipes)
+
+
+def _join_at(data: Table, node: str, pipes: list[Table]) -> None:
+    """Make one of the two pipes at a node, if nothing is lost by it."""
+    first, second = pipes
+    if first["from"] == node:
+        first, second = second, first
+    in_series = first["to"] == second["from"] and first["from"] != second["to"]
+    if not (in_series and _on_a_straight_line(data, first, second) and _can_be_joined(first, second)):
+        return
+    joined = _joined(first, second)
+    data["pipes"] = [joined if pipe is first else pipe for pipe in data["pipes"] if pipe is not second]
+    forget_node(data, node)
+    share_price(data, second["name"], [joined["name"]])
 
 
 def _drop_pipes(data: Table, pipes: list[Table]) -> None:
@@ -252,7 +271,8 @@ def _checked(before: Project, data: Table, name: str) -> Project:
     try:
         after = keeping_briefs(main_tank(before), data)
         whole = all((node in after.nodes) == (node in before.nodes) for node in (RESERVOIR, STATION))
-        if whole and resolve(after):
+        if whole:
+            resolve(after)  # which refuses a waterway that is in pieces
             return after
     except InputError:
         pass
@@ -268,10 +288,8 @@ def without_pipe(project: Project, index: int) -> Project:
 
 def without_node(project: Project, node: str) -> Project:
     """The project without what stands at a node. A unit or a reservoir takes its own pipes with it."""
-    data, units = (
-        plain(project),
-        [unit.name for unit in resolve(project).waterway.units if unit.kind != "draw"],
-    )
+    data = plain(project)
+    units = [unit.name for unit in _built_units(project)]
     if units == [node]:
         raise refuse("", f"“{node}” is the last unit, and a plant needs one.")
     elevation = project.elevations_m.get(node)

@@ -1,7 +1,6 @@
 """A whole first design from a handful of numbers."""
 
 from collections.abc import Iterator
-from functools import reduce
 
 from headrace.errors import Fault
 from headrace.project.connections import HEADRACE_TANK, TAILRACE_TANK
@@ -10,7 +9,7 @@ from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
 from headrace.project.station import TurbineType
 from headrace.starters.hammer import gentle_closing_time, starting_event
-from headrace.starters.layouts import lined_pipe, with_tank
+from headrace.starters.layouts import LINED_MANNING_N, lined_pipe, with_tank
 from headrace.starters.sections import starting_station, starting_table
 
 
@@ -39,12 +38,22 @@ class Outline(Section):
             yield Fault("low_level_m", "must lie between the tailwater and the full level")
 
 
+def _usual_velocity(flow: float, gross_head: float, length: float) -> float:
+    """That at which a lined, round waterway loses a twentieth of the head, up to 3 m/s.
+
+    By Manning, the slope is n² v² / R^(4/3); and R² = Q / (4 π v).
+    """
+    slope = 0.05 * gross_head / length
+    four_pi = 12.57
+    velocity: float = (slope * (flow / four_pi) ** (2 / 3) / LINED_MANNING_N**2) ** (3 / 8)
+    return min(velocity, 3.0)
+
+
 def new_plant(outline: Outline) -> Project:
     """Pipes at usual velocities, a turbine for the head, simple tanks, and made-up prices."""
-    flow, gross = outline.rated_flow_m3s, outline.full_level_m - outline.tailwater_level_m
+    flow = outline.rated_flow_m3s
     length = outline.tunnel_length_m + outline.penstock_length_m + outline.tailrace_length_m
-    # By Manning, the velocity at which the whole waterway loses about a twentieth of the head.
-    velocity = min(3.0, (0.05 * gross / length * (flow / 12.57) ** (2 / 3) / 0.013**2) ** (3 / 8))
+    velocity = _usual_velocity(flow, outline.full_level_m - outline.tailwater_level_m, length)
     top = "tank" if outline.tunnel_length_m else "reservoir"
     pipes = [lined_pipe("penstock", top, "station", outline.penstock_length_m, flow, 1.4 * velocity)]
     if outline.tunnel_length_m:
@@ -68,8 +77,11 @@ def new_plant(outline: Outline) -> Project:
     project = project.changed(station=starting_station(project, flow, outline.turbine))
     nodes = [node for node in (HEADRACE_TANK, TAILRACE_TANK) if node in project.nodes]
     # The tanks give the closing time, and that gives their tops and floors.
-    project = reduce(with_tank, nodes, project)
-    project = reduce(with_tank, nodes, _with_design_events(project))
+    for node in nodes:
+        project = with_tank(project, node)
+    project = _with_design_events(project)
+    for node in nodes:
+        project = with_tank(project, node)
     return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])
 
 

@@ -15,6 +15,8 @@ PricedAs: TypeAlias = Literal["tunnel", "steel", "none"]
 
 _EXCAVATION_PER_M3 = 150.0  # USD; in other money, the made-up rates keep their ratio to this one
 _STEEL_VELOCITY_M_S = 8.0
+_PLANT_COST_PER_KW = 1500  # USD, of all but the conduits
+_KW_PER_FLOW_AND_HEAD = 8.5  # g times a usual efficiency
 _STEEL: Table = {
     "price_per_kg": 5.0,
     "allowable_stress_mpa": 200.0,
@@ -45,22 +47,46 @@ def _steel_entry(name: str, excavation: float = _EXCAVATION_PER_M3) -> Table:
 def starting_methods(economics: Table) -> list[Table]:
     """The usual ways to build a tunnel, at made-up rates in proportion to the project's excavation."""
     rate = min(max(economics.get("excavation_per_m3", _EXCAVATION_PER_M3), 1e-5), 1e11)
-    blasted = {"section": "horseshoe", "excavation_per_m3": rate}
-    unlined = blasted | {"name": "Blasted, unlined", "manning_n": 0.03, "lining_thickness_m": 0.0}
-    unlined |= {"support_per_m2": tidy(0.4 * rate, 2), "max_velocity_m_s": 2.0}
-    lined = blasted | {"name": "Blasted, lined", "manning_n": 0.013, "lining_thickness_m": 0.3}
-    lined |= {"concrete_per_m3": tidy(3 * rate), "support_per_m2": 0.0, "max_velocity_m_s": 6.0}
-    bored = {"name": "Bored, unlined", "manning_n": 0.016, "section": "circle", "lining_thickness_m": 0.0}
-    bored |= {"excavation_per_m3": tidy(1.5 * rate), "support_per_m2": tidy(0.15 * rate, 2)}
-    bored |= {"pilot_area_m2": 0.0, "max_velocity_m_s": 3.5, "min_height_m": 3.0}
-    bored |= {"conduit_fixed_cost": tidy(2e4 * rate, 2)}
+    unlined = {
+        "section": "horseshoe",
+        "excavation_per_m3": rate,
+        "name": "Blasted, unlined",
+        "manning_n": 0.03,
+        "lining_thickness_m": 0.0,
+        "support_per_m2": tidy(0.4 * rate, 2),
+        "max_velocity_m_s": 2.0,
+    }
+    lined = {
+        "section": "horseshoe",
+        "excavation_per_m3": rate,
+        "name": "Blasted, lined",
+        "manning_n": 0.013,
+        "lining_thickness_m": 0.3,
+        "concrete_per_m3": tidy(3 * rate),
+        "support_per_m2": 0.0,
+        "max_velocity_m_s": 6.0,
+    }
+    bored = {
+        "name": "Bored, unlined",
+        "manning_n": 0.016,
+        "section": "circle",
+        "lining_thickness_m": 0.0,
+        "excavation_per_m3": tidy(1.5 * rate),
+        "support_per_m2": tidy(0.15 * rate, 2),
+        "pilot_area_m2": 0.0,
+        "max_velocity_m_s": 3.5,
+        "min_height_m": 3.0,
+        "conduit_fixed_cost": tidy(2e4 * rate, 2),
+    }
+    # The one most like the project's own tunnel comes last.
     return [unlined, bored, lined] if economics.get("lining_thickness_m") else [lined, bored, unlined]
 
 
 def starting_economics(project: Project, flow: float) -> Table:
     """Every pipe priced: those that lead straight to a unit as steel, and the others as tunnels."""
-    waterway, station = resolve(project).waterway, project.station
-    rest = tidy(1500 * 8.5 * flow * waterway.gross_head, 2)
+    waterway = resolve(project).waterway
+    station = project.station
+    rest = tidy(_PLANT_COST_PER_KW * _KW_PER_FLOW_AND_HEAD * flow * waterway.gross_head, 2)
     table: Table = {
         "section": "horseshoe",
         "load_factor": 0.55,
@@ -82,12 +108,11 @@ def starting_economics(project: Project, flow: float) -> Table:
     if station and station.rated_power_kw:
         table["cap_at_rated_power"] = True
     longest_first = sorted(waterway.pipes, key=lambda pipe: -pipe.length)
-    entries = [
-        _steel_entry(pipe.name) if _is_a_penstock(waterway, pipe) else {"pipe": pipe.name}
-        for pipe in longest_first
-    ]
-    table["conduits"] = sorted(entries, key=lambda entry: "steel" in entry)
-    if "steel" not in table["conduits"][0]:
+    tunnels = [pipe for pipe in longest_first if not _is_a_penstock(waterway, pipe)]
+    penstocks = [pipe for pipe in longest_first if pipe not in tunnels]
+    table["conduits"] = [{"pipe": pipe.name} for pipe in tunnels]
+    table["conduits"] += [_steel_entry(pipe.name) for pipe in penstocks]
+    if tunnels:
         table["methods"] = starting_methods(table)[:2]
     return table
 
@@ -143,7 +168,8 @@ def forget_lost_prices(data: Table) -> None:
     """Drop the prices of pipes that have gone. If none is left, the longest pipe is priced as a tunnel."""
     if "economics" not in data or not data["pipes"]:
         return
-    economics, names = data["economics"], [pipe["name"] for pipe in data["pipes"]]
+    economics = data["economics"]
+    names = [pipe["name"] for pipe in data["pipes"]]
     for name in _priced(economics):
         if name not in names:
             _forget_price(economics, name)

@@ -27,16 +27,20 @@ from headrace.starters.water import made_up_day, made_up_river
 def unused_name(stem: str, taken: Iterable[str]) -> str:
     """The stem, numbered if it is taken."""
     names = set(taken)
-    return next(
-        name for n in range(1, len(names) + 2) if (name := stem if n == 1 else f"{stem} {n}") not in names
-    )
+    name = stem
+    number = 1
+    while name in names:
+        number += 1
+        name = f"{stem} {number}"
+    return name
 
 
 def working_flow(project: Project) -> float:
     """The flow that the project names, or else 3 m/s in its first pipe."""
-    return resolve(project).waterway.rated_flow or tidy(
-        3 * project.pipes[0].section_m2 * project.pipes[0].count
-    )
+    if rated_flow := resolve(project).waterway.rated_flow:
+        return rated_flow
+    first = project.pipes[0]
+    return tidy(3 * first.section_m2 * first.count)
 
 
 def _peak_flow(project: Project) -> float:
@@ -45,16 +49,17 @@ def _peak_flow(project: Project) -> float:
 
 def starting_station(project: Project, flow: float, turbine: TurbineType | None = None) -> Table:
     """A station whose rated power is what this flow gives."""
-    gross = resolve(project).waterway.gross_head
+    waterway = resolve(project).waterway
+    gross = waterway.gross_head
     table: Table = {
         "rated_flow_m3s": flow,
         "turbine_efficiency": 0.92,
         "generator_efficiency": 0.97,
     }
-    if len(resolve(project).waterway.units) == 1:
+    if len(waterway.units) == 1:
         table["units"] = 2
     drowned = TAILWATER in project.nodes  # a Pelton wheel must run in air
-    table |= {"turbine": turbine or usual_turbine(gross, drowned)}
+    table["turbine"] = turbine or usual_turbine(gross, drowned)
     if table["turbine"] == "pelton":
         table["deflector_time_s"] = 2.0
     table |= {
@@ -64,10 +69,8 @@ def starting_station(project: Project, flow: float, turbine: TurbineType | None 
         "acceptance_time_s": 15.0,
         "control": "limited-power",
     }
-    station, head = (
-        validated(Station, table),
-        max(gross - resolve(project).waterway.resistance * flow**2, 0.1 * gross),
-    )
+    station = validated(Station, table)
+    head = max(gross - waterway.resistance * flow**2, 0.1 * gross)
     efficiency = float(turbine_efficiency(station, 1.0, 1.0) * generator_efficiency(station, 1.0))
     return table | {"rated_power_kw": max(tidy(project.gravity_m_s2 * flow * head * efficiency), 0.01)}
 
@@ -105,7 +108,16 @@ def _level_limits(plant: Plant, node: str) -> Table:
 
 def _limits(project: Project) -> Table:
     plant = resolve(project)
-    return _level_limits(plant, plant.brief().node) | {"stability_margin": 1.2} if project.tanks else {}
+    if not project.tanks:
+        return {}
+    return _level_limits(plant, plant.brief().node) | {"stability_margin": 1.2}
+
+
+def _river(project: Project) -> Table:
+    table = made_up_river(_peak_flow(project))
+    if not project.station:
+        table["wet_load_factor"] = 0.85
+    return table
 
 
 def _siphon(project: Project) -> Table:
@@ -132,42 +144,46 @@ def _load_case(project: Project) -> Table:
 
 
 def _next_step(project: Project, case_index: int) -> Table:
+    """A minute after the last step: a rejection, or a load rise if the plant then stands still."""
     changes = resolve(project).listed_cases[case_index].changes
-    at = 60 + changes[-1].over + (changes[-1].at or 0.0) if changes else 0.0
-    flow = working_flow(project) if changes and not changes[-1].to_flow else 0.0
+    at = flow = 0.0
+    if changes:
+        last = changes[-1]
+        at = 60 + last.over + (last.at or 0.0)
+        if not last.to_flow:
+            flow = working_flow(project)
     return {"at_s": at, "to_flow_m3s": flow, "over_s": "station" if project.station else 10.0}
 
 
 def _shape(plant: Plant, node: str, inner_path: Sequence[Any], kind: str) -> Table:
     """A shape of another kind, as near as may be to the one at this path inside a tank."""
-    packed, scales = pack_tanks(plant.waterway), Scales.of(plant, node)
-    basin = packed.shaft(node) + (int(inner_path[1]) + 1 if inner_path[0] == "chambers" else 0)
+    packed = pack_tanks(plant.waterway)
+    scales = Scales.of(plant, node)
+    basin = packed.shaft(node)
+    if inner_path[0] == "chambers":
+        basin += 1 + int(inner_path[1])
     stretch = float(packed.basins["stretch"][basin])
     area = float(packed.areas(basin, waist_level(plant.waterway.tank(node)))[0]) / stretch
     if kind == "table":
         levels = np.linspace(scales.below(1), scales.above(1), 5).round(1)
-        return {
-            "kind": kind,
-            "level_m_area_m2": [
-                [z, tidy(a / stretch)]
-                for z, a in zip(levels.tolist(), packed.areas(basin, levels), strict=True)
-            ],
-        }
+        sections = packed.areas(basin, levels) / stretch
+        rows = [[level, tidy(section)] for level, section in zip(levels.tolist(), sections, strict=True)]
+        return {"kind": kind, "level_m_area_m2": rows}
+    if kind == "uniform":
+        return uniform(area)
     radius = math.sqrt(area / math.pi)
     flare = tidy(0.1 * radius / scales.swing**2)
-    return (
-        uniform(area)
-        if kind == "uniform"
-        else {"kind": kind, "k1_per_m": flare, "k2_per_m": flare, "waist_radius_m": tidy(radius)}
-    )
+    return {"kind": kind, "k1_per_m": flare, "k2_per_m": flare, "waist_radius_m": tidy(radius)}
 
 
 def _tank_part(plant: Plant, node: str, part: str) -> Table:
     scales = Scales.of(plant, node)
     if part == "air_cushion":
         return dict(plain(starting_tank(plant, node, "air cushion").air_cushion))
-    if part in ("taper", "limits"):
-        return _taper(plant, node) if part == "taper" else _level_limits(plant, node)
+    if part == "taper":
+        return _taper(plant, node)
+    if part == "limits":
+        return _level_limits(plant, node)
     name = unused_name("chamber", (chamber.name for chamber in plant.waterway.tank(node).design.chambers))
     chamber = {"name": name, "shape": uniform(3 * scales.area), "floor_level_m": scales.above(0.3)}
     parts: dict[str, Table] = {
@@ -190,9 +206,7 @@ _SECTIONS: dict[str, Callable[[Project], Table]] = {
     "limits": _limits,
     "siphon": _siphon,
     "load_cases": _load_case,
-    "river": lambda project: (
-        made_up_river(_peak_flow(project)) | ({} if project.station else {"wet_load_factor": 0.85})
-    ),
+    "river": _river,
     "water_load": lambda project: made_up_day(resolve(project), _peak_flow(project)),
     "wall": lambda project: {"thickness_mm": 25.0},
     "friction": lambda project: {"manning_n": 0.013},

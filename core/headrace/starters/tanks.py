@@ -12,7 +12,7 @@ from headrace.plant.columns import tunnel_area, tunnel_inertia
 from headrace.plant.model import Plant
 from headrace.plant.tanks import shaft_stretch
 from headrace.project.faults import validated
-from headrace.project.tank import Tank, TaperedShape
+from headrace.project.tank import Chamber, Tank, TaperedShape
 from headrace.surge.simulate import remembered_surge
 
 TankType: TypeAlias = Literal[
@@ -20,6 +20,9 @@ TankType: TypeAlias = Literal[
 ]
 Table: TypeAlias = dict[str, Any]
 _FLAP_COEFFICIENT = 0.001
+_ORIFICE_COEFFICIENT = 0.7
+_POLYTROPIC_EXPONENT = 1.4
+_ATMOSPHERE_M = 10.33
 
 
 def tidy(value: float, figures: int = 3) -> float:
@@ -27,26 +30,27 @@ def tidy(value: float, figures: int = 3) -> float:
     return float(f"{value:.{figures}g}")
 
 
+def _is_an_outer_tank(chamber: Chamber) -> bool:
+    """Whether it stands open around a riser, with a port that lets the water in."""
+    lets_water_in = chamber.port is not None and chamber.port.inflow_coefficient > _FLAP_COEFFICIENT
+    return lets_water_in and chamber.surrounds_shaft and chamber.roof_level_m is None
+
+
 def tank_type(tank: Tank) -> TankType:
     """The named type that a tank's parts come nearest to."""
     if any(chamber.link for chamber in tank.chambers):
         return "split"
-    if any(
-        chamber.port
-        and chamber.port.inflow_coefficient > _FLAP_COEFFICIENT
-        and chamber.surrounds_shaft
-        and chamber.roof_level_m is None
-        for chamber in tank.chambers
-    ):
+    if any(_is_an_outer_tank(chamber) for chamber in tank.chambers):
         return "differential"
-    parts: dict[TankType, object] = {
-        "chamber": tank.chambers,
-        "air cushion": tank.air_cushion,
-        "spillway": tank.spillway,
-        "throttled": tank.throttle,
-        "tapered": isinstance(tank.shape, TaperedShape),
-    }
-    return next((name for name, present in parts.items() if present), "simple")
+    if tank.chambers:
+        return "chamber"
+    if tank.air_cushion:
+        return "air cushion"
+    if tank.spillway:
+        return "spillway"
+    if tank.throttle:
+        return "throttled"
+    return "tapered" if isinstance(tank.shape, TaperedShape) else "simple"
 
 
 @dataclass(frozen=True)
@@ -65,15 +69,18 @@ class Scales:
 
     @classmethod
     def of(cls, plant: Plant, node: str) -> "Scales":
-        waterway, flow = with_tank_at(plant.waterway, node), plant.peak_flow
+        waterway = with_tank_at(plant.waterway, node)
+        flow = plant.peak_flow
         if flow == 0:
             raise refuse("station", "is needed first, or a load case: a tank is proportioned to the flow")
         inertia = tunnel_inertia(waterway, node)
         thoma = max(thoma_area(waterway, node, "low", flow, friction) for friction in waterway.friction_ends)
         least_head = waterway.reservoir.low_level - waterway.tailwater.level
-        calm = inertia * (flow / min(0.2 * least_head, 40)) ** 2
-        stable = thoma if math.isfinite(thoma) else calm
-        area = tidy(max(1.6 * stable, calm))
+        # Without friction, the level swings by Q √(inertia / area) each way.
+        moderate_swing = min(0.2 * least_head, 40)
+        moderate_area = inertia * (flow / moderate_swing) ** 2
+        stable = thoma if math.isfinite(thoma) else moderate_area
+        area = tidy(max(1.6 * stable, moderate_area))
         at_rest = waterway.circuit.steady_in(waterway.surroundings(), 0.0)
         at_peak = waterway.circuit.steady_in(waterway.surroundings("low"), flow)
         steady_levels = [float(at_rest.head(node)), float(at_peak.head(node))]
@@ -95,9 +102,8 @@ class Scales:
 
     def orifice(self, share_of_swing: float) -> Table:
         """An opening that passes the whole flow under this share of the swing."""
-        return {
-            "area_m2": tidy(self.flow / (0.7 * math.sqrt(2 * self.gravity * share_of_swing * self.swing)))
-        }
+        velocity = math.sqrt(2 * self.gravity * share_of_swing * self.swing)
+        return {"area_m2": tidy(self.flow / (_ORIFICE_COEFFICIENT * velocity))}
 
     def above(self, share_of_swing: float) -> float:
         return round(self.top + share_of_swing * self.swing, 1)
@@ -118,21 +124,34 @@ def drain(area: float) -> Table:
 
 def _tapered(scales: Scales) -> Table:
     radius = math.sqrt(0.8 * scales.area / scales.stretch / math.pi)
-    flares = [0.25 * radius / reach**2 for reach in (scales.swing, scales.swing + scales.top - scales.bottom)]
-    shape = {"k1_per_m": tidy(flares[0]), "k2_per_m": tidy(flares[1]), "waist_radius_m": tidy(radius)}
-    return {"shape": {"kind": "tapered", **shape}}
+    # The radius grows by a quarter, to the top of the swing and to its bottom.
+    rise = scales.swing
+    fall = scales.swing + scales.top - scales.bottom
+    shape = {
+        "kind": "tapered",
+        "k1_per_m": tidy(0.25 * radius / rise**2),
+        "k2_per_m": tidy(0.25 * radius / fall**2),
+        "waist_radius_m": tidy(radius),
+    }
+    return {"shape": shape}
 
 
 def _chamber(scales: Scales) -> Table:
-    crest = scales.above(0.45)
-    upper = {"name": "upper", "shape": uniform(5 * scales.area), "floor_level_m": scales.above(0.3)}
-    upper |= {
+    upper = {
+        "name": "upper",
+        "shape": uniform(5 * scales.area),
+        "floor_level_m": scales.above(0.3),
         "surrounds_shaft": True,
-        "weir": {"crest_level_m": crest},
+        "weir": {"crest_level_m": scales.above(0.45)},
         "port": drain(0.1 * scales.tunnel_area),
     }
-    lower: Table = {"name": "lower", "shape": uniform(3 * scales.area), "port": scales.orifice(0.1)}
-    lower |= {"floor_level_m": scales.below(0.6), "roof_level_m": scales.below(0.2)}
+    lower = {
+        "name": "lower",
+        "shape": uniform(3 * scales.area),
+        "port": scales.orifice(0.1),
+        "floor_level_m": scales.below(0.6),
+        "roof_level_m": scales.below(0.2),
+    }
     return {
         "shape": scales.shaft(max(1.3 * scales.stable_area, 0.3 * scales.area)),
         "chambers": [upper, lower],
@@ -140,8 +159,10 @@ def _chamber(scales: Scales) -> Table:
 
 
 def _differential(scales: Scales) -> Table:
-    outer = {"name": "outer", "shape": uniform(scales.area), "floor_level_m": scales.below(1.3)}
-    outer |= {
+    outer = {
+        "name": "outer",
+        "shape": uniform(scales.area),
+        "floor_level_m": scales.below(1.3),
         "surrounds_shaft": True,
         "weir": {"crest_level_m": scales.above(0.65)},
         "port": scales.orifice(0.8),
@@ -151,19 +172,24 @@ def _differential(scales: Scales) -> Table:
 
 def _split(scales: Scales) -> Table:
     link = {"length_m": 50.0, "minor_loss": 1.5, "friction": {"manning_n": 0.014}, **scales.orifice(0.4)}
-    tank = {"name": "tank", "shape": uniform(1.2 * scales.area), "floor_level_m": scales.below(1.2)}
-    tank |= {"link": link, "weir": {"crest_level_m": scales.above(0.7)}}
+    tank = {
+        "name": "tank",
+        "shape": uniform(1.2 * scales.area),
+        "floor_level_m": scales.below(1.2),
+        "link": link,
+        "weir": {"crest_level_m": scales.above(0.7)},
+    }
     return {"shape": scales.shaft(0.3 * scales.area), "chambers": [tank]}
 
 
 def _air_cushion(scales: Scales, tunnel_level: float | None) -> Table:
-    water = (
-        scales.below(2)
-        if tunnel_level is None
-        else round(tunnel_level + math.sqrt(scales.tunnel_area) + 5, 1)
-    )
+    """The air stiffens the surface by 1 + n p / h (Svee), so the chamber is made that much wider."""
+    water = scales.below(2)
+    if tunnel_level is not None:
+        water = round(tunnel_level + math.sqrt(scales.tunnel_area) + 5, 1)
     height = 10.0
-    area = scales.area * (1 + 1.4 * max(scales.top - water + 10.33, 0) / height)
+    absolute_pressure = max(scales.top - water + _ATMOSPHERE_M, 0)
+    area = scales.area * (1 + _POLYTROPIC_EXPONENT * absolute_pressure / height)
     return {
         "shape": scales.shaft(area),
         "air_cushion": {"water_level_m": water, "roof_level_m": water + height},
@@ -202,7 +228,8 @@ def walled(plant: Plant, node: str, tank: Tank) -> Tank:
         if not envelope.of_kind("load case", "event").any() or not all(case.completed for case in cases):
             return tank
         crests = [chamber.weir.crest_level_m - 1 for chamber in tank.chambers if chamber.weir]
-        highest, lowest = envelope.tank_level("highest", node), envelope.tank_level("lowest", node)
+        highest = envelope.tank_level("highest", node)
+        lowest = envelope.tank_level("lowest", node)
         top = math.ceil(max([highest.value, *crests]) + 1 + plant.limits.freeboard_m)
         floor = math.floor(lowest.value - 1)
         chambers = [

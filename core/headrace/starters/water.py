@@ -15,10 +15,10 @@ _DRY_DAY = (25, 22, 22, 42, 70, 62, 48, 50, 72, 100, 76, 38)
 def made_up_river(peak_flow: float) -> Table:
     """Log-normal flows whose median is 0.6 of the plant's peak flow."""
     shares = np.linspace(0, 1, 41)[1:].round(3).tolist()
-    flows = [
-        [share, tidy(0.6 * peak_flow * np.exp(-0.8 * NormalDist().inv_cdf(share - 1 / 80)))]
-        for share in shares
-    ]
+    flows = []
+    for share in shares:
+        middle = share - 1 / 80  # of its fortieth of the time
+        flows.append([share, tidy(0.6 * peak_flow * np.exp(-0.8 * NormalDist().inv_cdf(middle)))])
     return {"source": "a made-up river", "arrangement": "dry-season-pond", "waste_share": 0.1, "flows": flows}
 
 
