@@ -34,100 +34,64 @@ def published_figures() -> list[Comparison]:
     return [*_conditions(), *_tapers(), *_chambers(), *_akimoto()]
 
 
+def _enomoto(figure: str, published: float, ours: float | None, reason: str) -> Comparison:
+    return Comparison("Enomoto 1936", figure, published, ours or 0.0, reason)
+
+
 def _conditions() -> Iterator[Comparison]:
-    plant = example("enomoto-uniform")
-    found = design_conditions(plant)
-    rows = [
-        (
-            "Usable drawdown, m",
-            11.2,
-            found.usable_drawdown_m,
-            "His cubic has slips, and he rounds the peak flow to 59.",
-        ),
-        ("Thoma's area at low level, m²", 56.8, found.thoma_area_low_m2, "We count the penstock's loss too."),
-        (
-            "Thoma's area at full level, m²",
-            51.0,
-            found.thoma_area_full_m2,
-            "We count the penstock's loss too.",
-        ),
-    ]
-    yield from (
-        Comparison("Enomoto 1936", name, printed, ours or 0.0, why) for name, printed, ours, why in rows
-    )
+    found = design_conditions(example("enomoto-uniform"))
+    slips = "His cubic has slips, and he rounds the peak flow to 59."
+    yield _enomoto("Usable drawdown, m", 11.2, found.usable_drawdown_m, slips)
+    penstock = "We count the penstock's loss too."
+    yield _enomoto("Thoma's area at low level, m²", 56.8, found.thoma_area_low_m2, penstock)
+    yield _enomoto("Thoma's area at full level, m²", 51.0, found.thoma_area_full_m2, penstock)
 
 
 def _tapers() -> Iterator[Comparison]:
     plant = example("enomoto-uniform")
-    for flare, printed in (
-        (0, 21.6261),
-        (0.003, 22.3308),
-        (0.004, 21.5734),
-        (0.006, 20.4205),
-        (0.01, 18.7338),
-    ):
-        shape = {"kind": "tapered", "waist_radius_m": 4.4, "k1_per_m": flare, "k2_per_m": flare}
-        surge = simulate_surge(plant.changed(tank={"shape": shape}) if flare else plant)
-        name = f"Rise above the waist, {f'K1 = {flare}' if flare else 'uniform tank'}, m"
-        yield Comparison(
-            "Enomoto 1936", name, printed, surge.cases["rejection"].highest_level_m - _WAIST_M, _BY_HAND
-        )
+    rises_by_flare = {0: 21.6261, 0.003: 22.3308, 0.004: 21.5734, 0.006: 20.4205, 0.01: 18.7338}
+    for flare, published in rises_by_flare.items():
+        if flare:
+            shape = {"kind": "tapered", "waist_radius_m": 4.4, "k1_per_m": flare, "k2_per_m": flare}
+            project = plant.changed(tank={"shape": shape})
+            name = f"K1 = {flare}"
+        else:
+            project = plant
+            name = "uniform tank"
+        rise = simulate_surge(project).cases["rejection"].highest_level_m - _WAIST_M
+        yield _enomoto(f"Rise above the waist, {name}, m", published, rise, _BY_HAND)
+
     taper = choose_taper(plant)
-    follows = "It follows from the rises above."
-    rows = [
-        ("Least useful K1, 1/m", 0.002, taper.k1_min_per_m, "Rounding."),
-        ("Largest useful K1, 1/m", 0.0057, taper.k1_max_per_m, "Rounding."),
-        ("K1 for the same rise, 1/m", 0.00399, taper.k1_per_m, follows),
-        (
-            "Saving above the waist, %",
-            10.75,
-            taper.upper and 100 * taper.upper.saving,
-            "He expected finer steps to raise it.",
-        ),
-        (
-            "Margin of the uniform tank",
-            1.53,
-            taper.uniform_margin,
-            "His 89.9 m² is 1.58 times Thoma's area, not 1.53.",
-        ),
-    ]
-    yield from (
-        Comparison("Enomoto 1936", name, printed, ours or 0.0, why) for name, printed, ours, why in rows
-    )
+    yield _enomoto("Least useful K1, 1/m", 0.002, taper.k1_min_per_m, "Rounding.")
+    yield _enomoto("Largest useful K1, 1/m", 0.0057, taper.k1_max_per_m, "Rounding.")
+    yield _enomoto("K1 for the same rise, 1/m", 0.00399, taper.k1_per_m, "It follows from the rises above.")
+    saving = 100 * taper.upper.saving if taper.upper else None
+    yield _enomoto("Saving above the waist, %", 10.75, saving, "He expected finer steps to raise it.")
+    misprint = "His 89.9 m² is 1.58 times Thoma's area, not 1.53."
+    yield _enomoto("Margin of the uniform tank", 1.53, taper.uniform_margin, misprint)
 
 
 def _chambers() -> Iterator[Comparison]:
     plant = example("enomoto-chamber")
     assert plant.tank is not None
     uniform = plant.changed(tank=plant.tank.changed(shape={"kind": "uniform", "area_m2": 68.5}))
-    for name, project, printed in (("uniform", uniform, 12.4151), ("tapered", plant, 12.3558)):
+    for name, project, published in (("uniform", uniform, 12.4151), ("tapered", plant, 12.3558)):
         peak = simulate_surge(project).highest_level_m - plant.reservoir.full_level_m
-        yield Comparison(
-            "Enomoto 1936",
-            f"Chamber tank's peak over the reservoir, {name} riser, m",
-            printed,
-            peak,
-            _BY_HAND,
-        )
+        yield _enomoto(f"Chamber tank's peak over the reservoir, {name} riser, m", published, peak, _BY_HAND)
 
 
 def _akimoto() -> Iterator[Comparison]:
     free = AkimotoClosure(
         length=1710, tunnel_area=175, tank_area=7000, flow=1000, closure_time=3, gravity=32.2, tank_depth=15
     )
-    damped = replace(free, tunnel_damping=0.08072)
-    rows = [
-        ("Energy bound, ft", 6.587, free.energy_bound, "Rounding."),
-        ("Peak without friction, ft", 6.59, free.peak()[0], "Rounding."),
-        ("Time of that peak, s", 73.7, free.peak()[1], "Rounding."),
-        (
-            "Peak with linearised friction, ft",
-            6.12,
-            damped.peak(short_closure=True)[0],
-            "He takes a sine of 0.9977 as 0.9756.",
-        ),
-    ]
-    yield from (Comparison("Akimoto 1915", *row) for row in rows)
+    peak, time = free.peak()
+    damped_peak, _ = replace(free, tunnel_damping=0.08072).peak(short_closure=True)
+    source = "Akimoto 1915"
+    yield Comparison(source, "Energy bound, ft", 6.587, free.energy_bound, "Rounding.")
+    yield Comparison(source, "Peak without friction, ft", 6.59, peak, "Rounding.")
+    yield Comparison(source, "Time of that peak, s", 73.7, time, "Rounding.")
+    slip = "He takes a sine of 0.9977 as 0.9756."
+    yield Comparison(source, "Peak with linearised friction, ft", 6.12, damped_peak, slip)
 
 
 class SpeedRises(NamedTuple):
