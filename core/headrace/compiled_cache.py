@@ -11,6 +11,7 @@ import pickle
 import sys
 import tempfile
 import zlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -44,18 +45,21 @@ def cache_folder() -> Path | None:
 def ready_mark() -> Path | None:
     """A file that says that every kernel has been compiled for this processor."""
     folder = cache_folder()
-    return folder and folder / f"ready-{numba.config.CPU_NAME or get_host_cpu_name()}"
+    if folder is None:
+        return None
+    processor = numba.config.CPU_NAME or get_host_cpu_name()
+    return folder / f"ready-{processor}"
 
 
 class _Locator(caching._CacheLocator):  # type: ignore[misc]
     """Files go by their module's name, wherever the code stands."""
 
-    def __init__(self, function: Any) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         self.function = function
         self._py_file = function.__code__.co_filename
 
     @classmethod
-    def from_function(cls, function: Any, source_file: str) -> "_Locator":
+    def from_function(cls, function: Callable[..., object], source_file: str) -> "_Locator":
         return cls(function)
 
     def get_cache_path(self) -> str:
@@ -85,6 +89,8 @@ class _CheckedEntries(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
+    """Takes a damaged entry as missing, so that the kernel is compiled again."""
+
     _impl_class = _CheckedEntries
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -1,14 +1,26 @@
 """Records for compiled kernels. A dataclass declares each field once, for numpy and for the type checker."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
 # A numpy array of records. Kernels read their fields as attributes; Python reads them by name.
 Records: TypeAlias = Any
+
+Declaration_co = TypeVar("Declaration_co", covariant=True)
+
+
+class RecordsOf(Protocol[Declaration_co]):
+    """Such an array as a kernel sees it, so that the type checker knows each record's fields."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int, /) -> Declaration_co: ...
+
+    def __iter__(self) -> Iterator[Declaration_co]: ...
 
 
 @cache
@@ -29,4 +41,5 @@ def repeated(records: Records, count: int) -> Records:
 
 def selected(records: Records, indices: np.ndarray) -> Records:
     """Copies of some of the records."""
-    return records.view(np.uint8).reshape(len(records), -1)[indices].reshape(-1).view(records.dtype)
+    bytes_by_record = records.view(np.uint8).reshape(len(records), -1)
+    return bytes_by_record[indices].reshape(-1).view(records.dtype)

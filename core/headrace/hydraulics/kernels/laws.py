@@ -3,13 +3,15 @@
 import math
 
 from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.hydraulics.kernels.shapes import gross_volume
 from headrace.results import Floats
 
 # Within this head the square-root laws are rounded off, so that two levels can meet without chatter.
 BLEND_M = 1e-3
+_DROWNED_WEIGHT = 0.38  # of the lower side's depth, in the flow over a drowned weir
+_LEAST_AIR_SHARE = 1e-9  # of a cushion's volume, so that a trial level above the roof has a finite pressure
 
 
 @inlined
@@ -23,14 +25,19 @@ def signed_root(head: float) -> float:
 
 @inlined
 def chamber_inflow(chamber: Basin, shaft_level: float, level: float) -> float:
-    """Flow from the shaft into a chamber, through port and link and over the weir."""
+    """Flow from the shaft into a chamber. With Δz between their levels, and h1 > h2 the depths over the crest:
+
+    port and link:  Q = factor √Δz
+    weir:           Q = ⅔ c b √(2 g (h1 - h2)) (h1 + 0.38 h2)
+    """
     head = max(shaft_level, chamber.floor) - level
-    flow = (chamber.inflow_factor if head > 0 else chamber.outflow_factor) * signed_root(head)
+    factor = chamber.inflow_factor if head > 0 else chamber.outflow_factor
+    flow = factor * signed_root(head)
     if chamber.weir_factor > 0:
-        inner, outer = max(shaft_level - chamber.crest, 0.0), max(level - chamber.crest, 0.0)
-        flow += (
-            chamber.weir_factor * signed_root(inner - outer) * (max(inner, outer) + 0.38 * min(inner, outer))
-        )
+        inner_depth = max(shaft_level - chamber.crest, 0.0)
+        outer_depth = max(level - chamber.crest, 0.0)
+        flowing_depth = max(inner_depth, outer_depth) + _DROWNED_WEIGHT * min(inner_depth, outer_depth)
+        flow += chamber.weir_factor * signed_root(inner_depth - outer_depth) * flowing_depth
     if flow > 0:
         flow *= max(min((chamber.roof - level) / BLEND_M, 1.0), -1.0)  # a roof shuts off the inflow
     return float(flow)
@@ -38,7 +45,7 @@ def chamber_inflow(chamber: Basin, shaft_level: float, level: float) -> float:
 
 @inlined
 def spill_flow(tank: TankParts, level: float) -> float:
-    """Flow over the spillway."""
+    """Flow over the spillway, a free weir: Q = ⅔ c b √(2 g) h^1.5."""
     depth = level - tank.spill_crest
     return float(tank.spill_factor * depth * math.sqrt(depth)) if depth > 0 else 0.0
 
@@ -63,15 +70,16 @@ def air_volume(tank: TankParts, shaft: Basin, rows: Floats, level: float) -> flo
 
 @inlined
 def surface_head(tank: TankParts, shaft: Basin, rows: Floats, level: float) -> float:
-    """The shaft's level, plus the gauge pressure of any air cushion."""
+    """The shaft's level, plus the gauge pressure of any air cushion, in which p Vⁿ is constant."""
     if tank.air_index == 0:
         return level
-    squeeze = tank.air_volume / max(air_volume(tank, shaft, rows, level), 1e-9 * tank.air_volume)
-    return float(level + tank.air_pressure * squeeze**tank.air_index - tank.atmosphere)
+    volume = max(air_volume(tank, shaft, rows, level), _LEAST_AIR_SHARE * tank.air_volume)
+    compression = tank.air_volume / volume
+    return float(level + tank.air_pressure * compression**tank.air_index - tank.atmosphere)
 
 
 @entry
-def settle(tank: TankParts, basins: Records, rows: Floats, head: float, levels: Floats) -> None:
+def settle(tank: TankParts, basins: RecordsOf[Basin], rows: Floats, head: float, levels: Floats) -> None:
     """Set the tank's levels, and its air's pressure, for a steady head on its surface."""
     levels[tank.shaft] = head
     if tank.air_index > 0:

@@ -3,13 +3,16 @@
 import math
 
 from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hydraulics.kernels.layout import ROW_AREA, ROW_LEVEL, ROW_VOLUME, Basin
 from headrace.results import Floats
+
+_LEAST_RING_SHARE = 1e-6  # of a chamber's area, left as water however wide the shaft inside it
 
 
 @inlined
 def _row_below(basin: Basin, rows: Floats, level: float) -> int:
+    """The last of the basin's rows that is not above a level, or else its first. By bisection."""
     low, high = basin.first_row, basin.first_row + basin.rows - 1
     while low < high:
         middle = (low + high + 1) // 2
@@ -22,10 +25,12 @@ def _row_below(basin: Basin, rows: Floats, level: float) -> int:
 
 @inlined
 def _shape_area(basin: Basin, rows: Floats, level: float) -> float:
+    """Of a taper, π (r0 + K y²)² at a height y over the waist (Enomoto 1936, eq. 15). A table is linear."""
     level = min(level, basin.cap)
     if basin.rows == 0:
-        reach = level - basin.waist
-        radius = basin.radius + (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
+        height = level - basin.waist
+        flare = basin.flare_up if height > 0 else basin.flare_down
+        radius = basin.radius + flare * height * height
         return float(math.pi * radius * radius)
     row = _row_below(basin, rows, level)
     if level <= rows[row, ROW_LEVEL] or row == basin.first_row + basin.rows - 1:
@@ -42,13 +47,19 @@ def gross_area(basin: Basin, rows: Floats, level: float) -> float:
 
 @kernel
 def gross_volume(basin: Basin, rows: Floats, level: float) -> float:
-    """Volume inside the wall up to a level, from the shape's own datum."""
+    """Volume inside the wall up to a level, from the shape's own datum.
+
+    A taper holds π (r0² y + ⅔ r0 K y³ + ⅕ K² y⁵) up to a height y over its waist (Enomoto 1936, chapter 2).
+    """
     capped = min(level, basin.cap)
     area = _shape_area(basin, rows, capped)
     if basin.rows == 0:
-        reach = capped - basin.waist
-        flare = (basin.flare_up if reach > 0 else basin.flare_down) * reach * reach
-        volume = math.pi * reach * (basin.radius**2 + 2 / 3 * basin.radius * flare + flare * flare / 5)
+        height = capped - basin.waist
+        flare = basin.flare_up if height > 0 else basin.flare_down
+        widening = flare * height * height
+        volume = (
+            math.pi * height * (basin.radius**2 + 2 / 3 * basin.radius * widening + widening * widening / 5)
+        )
     else:
         row = _row_below(basin, rows, capped)
         volume = rows[row, ROW_VOLUME] + (capped - rows[row, ROW_LEVEL]) * (rows[row, ROW_AREA] + area) / 2
@@ -60,7 +71,7 @@ def surface_area(basin: Basin, shaft: Basin, rows: Floats, level: float) -> floa
     """Area of the water in a basin: less the shaft's, where the basin surrounds it."""
     area = gross_area(basin, rows, level)
     if basin.surrounds:
-        return max(area - gross_area(shaft, rows, level), 1e-6 * area)
+        return max(area - gross_area(shaft, rows, level), _LEAST_RING_SHARE * area)
     return area
 
 
@@ -74,7 +85,7 @@ def held_volume(basin: Basin, shaft: Basin, rows: Floats, low: float, high: floa
 
 
 @entry
-def fill_areas(basins: Records, index: int, rows: Floats, levels: Floats, areas: Floats) -> None:
+def fill_areas(basins: RecordsOf[Basin], index: int, rows: Floats, levels: Floats, areas: Floats) -> None:
     """One basin's gross area at many levels."""
     for point in range(len(levels)):
         areas[point] = gross_area(basins[index], rows, levels[point])
