@@ -31,6 +31,11 @@ from headrace.surge.kernels.layout import (
     System,
 )
 
+_MOST_NEWTON_STEPS = 100
+_FLOW_TOLERANCE = 1e-7  # of the scheduled flow
+_SHUT_SHARE = 1e-9  # of the run's largest flow; under it the turbines are shut, whatever the control
+_NECK_INTERVAL = 1e-7  # of the period; a neck's acceleration is taken over it
+
 
 @inlined
 def branch_flow(system: System, index: int, state: Floats, draw: float) -> float:
@@ -79,7 +84,8 @@ def _head_between_surfaces(system: System, state: Floats) -> float:
 @inlined
 def _head_from_losses(system: System, time: float, draw: float) -> tuple[float, float]:
     """The rest of that head at this flow of the turbines, and its slope."""
-    head = slope = 0.0
+    head = 0.0
+    slope = 0.0
     for index in range(len(system.branches)):
         branch = system.branches[index]
         if branch.head_weight != 0:
@@ -99,7 +105,8 @@ def _governed_flow(system: System, time: float, state: Floats, control: int, sch
         power:  Q (N - c Q²) = q (N0 - c q²)        Enomoto (1936), eq. 17, where c = 0
     """
     run = system.run
-    between = guess_head = _head_between_surfaces(system, state)
+    surfaces_head = _head_between_surfaces(system, state)
+    guess_head = surfaces_head
     if run.end_row > run.first_row:
         tailwater = system.branches[len(system.tanks)]
         outflow = tailwater.flow + tailwater.draw_share * scheduled
@@ -114,19 +121,22 @@ def _governed_flow(system: System, time: float, state: Floats, control: int, sch
     else:
         run.failed = True
         return scheduled
-    low, high = 0.0, math.inf
-    for _ in range(100):
-        extra, extra_slope = _head_from_losses(system, time, flow)
+    low, high = 0.0, math.inf  # the root lies between; a step that leaves them is replaced by bisection
+    for _ in range(_MOST_NEWTON_STEPS):
+        loss_head, loss_slope = _head_from_losses(system, time, flow)
         if control == GATE:
-            misfit = flow * flow - gate * max(between + extra, 0.0)
-            slope = 2 * flow - gate * extra_slope
+            misfit = flow * flow - gate * max(surfaces_head + loss_head, 0.0)
+            slope = 2 * flow - gate * loss_slope
         else:
-            net_head = between + extra - penstock * flow * flow
+            net_head = surfaces_head + loss_head - penstock * flow * flow
             misfit = flow * net_head - power
-            slope = net_head + flow * (extra_slope - 2 * penstock * flow)
-        if misfit == 0 or abs(misfit) <= 1e-7 * scheduled * slope:
+            slope = net_head + flow * (loss_slope - 2 * penstock * flow)
+        if misfit == 0 or abs(misfit) <= _FLOW_TOLERANCE * scheduled * slope:
             return flow - misfit / slope if misfit else flow
-        low, high = (low, flow) if misfit > 0 else (flow, high)
+        if misfit > 0:
+            high = flow
+        else:
+            low = flow
         if slope <= 0 and high == math.inf:
             break  # more flow would give less power
         flow -= misfit / slope
@@ -140,7 +150,8 @@ def _governed_flow(system: System, time: float, state: Floats, control: int, sch
 def _flow_within_full_gate(system: System, time: float, state: Floats, scheduled: float) -> float:
     """The flow that gives the power, or what the full gate passes if that is less."""
     run = system.run
-    failed_before, run.failed = run.failed, False
+    failed_before = run.failed
+    run.failed = False
     for_the_power = _governed_flow(system, time, state, run.control, scheduled)
     if run.failed:
         for_the_power = math.inf
@@ -153,7 +164,7 @@ def turbine_flow(system: System, time: float, state: Floats) -> float:
     """What the turbines draw. Where no flow gives the power, the run is marked as failed."""
     run = system.run
     scheduled = float(run.piece_flow + run.piece_slope * (time - run.piece_time))
-    if run.control == FLOW or scheduled <= 1e-9 * run.flow_scale:
+    if run.control == FLOW or scheduled <= _SHUT_SHARE * run.flow_scale:
         return scheduled
     if run.full_gate > 0:
         return _flow_within_full_gate(system, time, state, scheduled)
@@ -164,9 +175,11 @@ def turbine_flow(system: System, time: float, state: Floats) -> float:
 def _level_rates(system: System, index: int, stored: float, state: Floats, rate: Floats) -> None:
     """Divide the water that a tank gains among its spillway, its chambers and its shaft."""
     tank, basins = system.tanks[index], system.basins
-    shaft, level = basins[tank.shaft], state[tank.shaft]
+    shaft = basins[tank.shaft]
+    level = state[tank.shaft]
     spill = spill_flow(tank, level)
-    rate[len(basins) + system.couplings.shape[1] + index] = spill
+    first_spill = len(basins) + system.couplings.shape[1]
+    rate[first_spill + index] = spill
     stored -= spill
     for chamber in range(tank.shaft + 1, tank.end):
         passed = chamber_inflow(basins[chamber], level, state[chamber])
@@ -178,7 +191,8 @@ def _level_rates(system: System, index: int, stored: float, state: Floats, rate:
 @inlined
 def rates_in_line(system: System, time: float, state: Floats, rate: Floats) -> None:
     """The state's rate of change. The innermost loops take it in line, since a call costs as much as the work."""
-    first_loop, loops = len(system.basins), system.couplings.shape[1]
+    first_loop = len(system.basins)
+    loops = system.couplings.shape[1]
     draw = turbine_flow(system, time, state)
     for loop in range(loops):
         rate[uint64(first_loop + loop)] = 0.0
@@ -198,51 +212,60 @@ def rates_in_line(system: System, time: float, state: Floats, rate: Floats) -> N
 
 @kernel
 def rates(system: System, time: float, state: Floats, rate: Floats) -> None:
-    """The same, for all others."""
+    """The state's rate of change, as a call: for all but the innermost loops."""
     rates_in_line(system, time, state, rate)
 
 
 @kernel
 def _neck_head(system: System, index: int, time: float, state: Floats, scratch: Floats) -> float:
-    """The head that accelerates the water in a neck."""
-    moment = 1e-7 * system.run.period
+    """The head that accelerates the water in a neck, L / (g a) × dQ/dt, by a forward difference."""
+    interval = _NECK_INTERVAL * system.run.period
     rates(system, time, state, scratch)
     for slot in range(system.run.states):
-        scratch[slot] = state[slot] + moment * scratch[slot]
+        scratch[slot] = state[slot] + interval * scratch[slot]
     before = branch_flow(system, index, state, turbine_flow(system, time, state))
-    after = branch_flow(system, index, scratch, turbine_flow(system, time + moment, scratch))
-    return float(system.tanks[index].neck_inertia * (after - before) / moment)
+    after = branch_flow(system, index, scratch, turbine_flow(system, time + interval, scratch))
+    return float(system.tanks[index].neck_inertia * (after - before) / interval)
 
 
 @kernel
 def read(system: System, time: float, state: Floats, scratch: Floats, reading: Floats) -> None:
-    """All that a run reports, at one moment."""
+    """All that a run reports, at one moment. The order of a reading is given in layout.py."""
     tanks, basins, branches = system.tanks, system.basins, system.branches
-    count, loops = len(basins), system.couplings.shape[1]
+    loops = system.couplings.shape[1]
+    # Places in the state.
+    first_loop = len(basins)
+    first_spill = first_loop + loops
+    # Places in the reading.
+    first_wall = len(basins)
+    first_tank = first_wall + len(basins)
+    draw_slot = first_tank + PER_TANK * len(tanks)
+
     for index in range(len(tanks)):
         foot_head = _tank_surface(system, index, state)
         if tanks[index].neck_inertia > 0:
             foot_head += _neck_head(system, index, time, state, scratch)
-        reading[2 * count + PER_TANK * index + FOOT_HEAD] = foot_head
+        reading[first_tank + PER_TANK * index + FOOT_HEAD] = foot_head
     draw = turbine_flow(system, time, state)
-    draw_slot = 2 * count + PER_TANK * len(tanks)
     reading[draw_slot] = draw
     for loop in range(loops):
-        reading[draw_slot + 1 + loop] = state[count + loop]
+        reading[draw_slot + 1 + loop] = state[first_loop + loop]
     for index in range(len(branches)):
         branches[index].flow = branch_flow(system, index, state, draw)
     for index in range(len(tanks)):
-        tank, first = tanks[index], 2 * count + PER_TANK * index
-        level, inflow = state[tank.shaft], branches[index].flow
+        tank = tanks[index]
+        level = state[tank.shaft]
         reading[tank.shaft] = level
-        reading[count + tank.shaft] = 0.0
+        reading[first_wall + tank.shaft] = 0.0
         for chamber in range(tank.shaft + 1, tank.end):
             reading[chamber] = state[chamber]
-            reading[count + chamber] = max(level, basins[chamber].floor) - state[chamber]
+            reading[first_wall + chamber] = max(level, basins[chamber].floor) - state[chamber]
         tunnel_flow = 0.0
         for other in range(len(tanks), len(branches)):
             tunnel_flow += system.couplings[other, index].tunnel_share * branches[other].flow
+        inflow = branches[index].flow
+        first = first_tank + PER_TANK * index
         reading[first + FOOT_HEAD] += foot_loss(tank, inflow)
         reading[first + TUNNEL_FLOW] = tunnel_flow
         reading[first + THROTTLE_HEAD] = throttle_resistance(tank, inflow) * inflow * abs(inflow)
-        reading[first + SPILLED] = state[count + loops + index]
+        reading[first + SPILLED] = state[first_spill + index]

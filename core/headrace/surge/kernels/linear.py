@@ -7,7 +7,7 @@ from headrace.surge.kernels.layout import MATRIX, PIVOTS
 
 @kernel
 def factorise(work: Floats, size: int) -> None:
-    """LU in place, with row pivots. LAPACK's call alone would cost more at this size."""
+    """LU in place, with row pivots, leaving each diagonal term inverted. LAPACK's call alone would cost more."""
     for k in range(size):
         pivot = k
         for i in range(k + 1, size):

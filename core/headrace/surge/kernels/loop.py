@@ -3,7 +3,8 @@
 import math
 
 from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
+from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.results import Floats
 from headrace.surge.kernels.equations import rates
 from headrace.surge.kernels.layout import (
@@ -24,7 +25,10 @@ from headrace.surge.kernels.layout import (
     STATE,
     TO_FLOW,
     UNSOLVED,
+    Branch,
+    Couplings,
     Masses,
+    Run,
     System,
 )
 from headrace.surge.kernels.start import start
@@ -35,6 +39,11 @@ STEPS_PER_PERIOD = 24  # at least, so that a cubic finds the peak between steps
 EXPLICIT_ATTEMPTS_PER_PERIOD = 400  # more than this is a sign of stiffness
 MOST_ATTEMPTS = 300_000
 MOST_PERIODS_OF_BEATS = 20
+_MOST_OVERRUN = 20  # times its planned length, that a run may last while a level still moves outward
+_TRACE_M = 1e-3  # a level has stopped if, at its present rate, it would have moved less over the whole run
+_SAFETY = 0.85  # on the step that would just keep the tolerance
+_LEAST_GROWTH, _MOST_GROWTH = 0.2, 4.0  # of one step over the last
+_SHORTEST_FAILED_STEP = 1e-6  # of the period; if no flow gives the power even over this, the run ends
 
 
 @inlined
@@ -50,23 +59,28 @@ def _error(system: System, work: Floats) -> float:
 
 
 @kernel
-def _stop(system: System) -> bool:
+def _stop(system: System) -> None:
     """End a run that cannot go on: under a governor, the plant has collapsed."""
     run = system.run
     run.stopped = True
     if run.control != POWER or run.attempts > MOST_ATTEMPTS:
-        run.outcome, run.outcome_time = UNSOLVED, run.time
+        run.outcome = UNSOLVED
+        run.outcome_time = run.time
     elif run.outcome == OK:
-        run.outcome, run.outcome_time = COLLAPSED, run.time
-    return False
+        run.outcome = COLLAPSED
+        run.outcome_time = run.time
 
 
 @kernel
 def _advance(system: System, until: float, work: Floats, extremes: Floats, series: Floats) -> bool:
-    """Make one step that keeps the tolerance. False if none can be made."""
+    """Make one step that keeps the tolerance. False if none can be made.
+
+    The error goes about as the fourth power of the step, which gives the next step to try.
+    """
     run = system.run
     while True:
-        step = min(run.step, run.period / STEPS_PER_PERIOD + run.time / 1e4, until - run.time)
+        longest_step = run.period / STEPS_PER_PERIOD + run.time / 1e4  # grows, so that a very long run ends
+        step = min(run.step, longest_step, until - run.time)
         run.attempts += 1
         run.failed = False
         if run.attempts > EXPLICIT_ATTEMPTS_PER_PERIOD * (1 + run.time / run.shortest_period):
@@ -76,28 +90,36 @@ def _advance(system: System, until: float, work: Floats, extremes: Floats, serie
         else:
             explicit_step(system, run.time, step, work)
         error = _error(system, work)
-        run.step = step * min(max(0.85 / math.sqrt(math.sqrt(error)), 0.2), 4.0)
+        growth = _SAFETY / math.sqrt(math.sqrt(error))
+        run.step = step * min(max(growth, _LEAST_GROWTH), _MOST_GROWTH)
         if error <= 1:
             break
-        if run.step < 1e-15 * (run.period + 10 * run.time) or run.attempts > MOST_ATTEMPTS:
-            return _stop(system)
-        if run.failed and step < 1e-6 * run.period:
-            return _stop(system)
+        lost_in_rounding = run.step < 1e-15 * (run.period + 10 * run.time)
+        out_of_power = run.failed and step < _SHORTEST_FAILED_STEP * run.period
+        if lost_in_rounding or out_of_power or run.attempts > MOST_ATTEMPTS:
+            _stop(system)
+            return False
     if run.time >= run.watch_from:
         watch_levels(system, step, work, extremes)
     if run.detailed:
         watch_details(system, step, work, extremes, series)
     for i in range(run.states):
-        work[STATE, i], work[RATE, i] = work[NEXT, i], work[NEXT_RATE, i]
+        work[STATE, i] = work[NEXT, i]
+        work[RATE, i] = work[NEXT_RATE, i]
     run.time += step
-    return run.attempts <= MOST_ATTEMPTS or _stop(system)
+    if run.attempts > MOST_ATTEMPTS:
+        _stop(system)
+        return False
+    return True
 
 
 @inlined
 def _next_corner(system: System) -> float:
     """The next time in the tailwater's schedule, so that no step passes over a wave in it."""
     run = system.run
-    for row in range(run.first_row, run.end_row if run.by_time else 0):
+    if not run.by_time:
+        return math.inf
+    for row in range(run.first_row, run.end_row):
         if system.tailwater[row, 0] > run.time * (1 + 1e-12):
             return float(system.tailwater[row, 0])
     return math.inf
@@ -107,17 +129,21 @@ def _next_corner(system: System) -> float:
 def _follow(
     system: System, flow: float, slope: float, until: float, work: Floats, extremes: Floats, series: Floats
 ) -> bool:
-    """Follow one straight piece of the schedule."""
+    """Follow one straight piece of the schedule. False if the run has stopped."""
     run = system.run
     if run.duration > 0:
         until = min(until, run.duration)
     if run.time >= until:
         return True
-    run.piece_time, run.piece_flow, run.piece_slope, run.failed = run.time, flow, slope, False
+    run.piece_time = run.time
+    run.piece_flow = flow
+    run.piece_slope = slope
+    run.failed = False
     run.step = max(run.step, 1e-4 * run.period)
     rates(system, run.time, work[STATE], work[RATE])
     if run.failed:
-        return _stop(system)
+        _stop(system)
+        return False
     if run.detailed:
         begin_piece(system, work, series)
     while run.time < until * (1 - 1e-14):
@@ -133,7 +159,7 @@ def _at_an_extreme(system: System, work: Floats, extremes: Floats) -> bool:
     time = system.run.time
     for i in range(len(system.basins)):
         latest = max(extremes[i, HIGHEST_AT], extremes[i, LOWEST_AT])
-        if latest >= time * (1 - 1e-12) and abs(work[RATE, i]) * time > 1e-3:
+        if latest >= time * (1 - 1e-12) and abs(work[RATE, i]) * time > _TRACE_M:
             return True
     return False
 
@@ -141,12 +167,12 @@ def _at_an_extreme(system: System, work: Floats, extremes: Floats) -> bool:
 @inlined
 def _may_beat_higher(system: System, changes_end: float, extremes: Floats) -> bool:
     """Whether a shaft has set an extreme so lately that several swings together may yet pass it."""
-    run, latest = system.run, changes_end
+    run = system.run
+    latest = changes_end
     for tank in system.tanks:
         latest = max(latest, extremes[tank.shaft, HIGHEST_AT], extremes[tank.shaft, LOWEST_AT])
-    return run.time < min(
-        latest + run.patience * run.period, changes_end + MOST_PERIODS_OF_BEATS * run.period
-    )
+    patience_ends = latest + run.patience * run.period
+    return run.time < min(patience_ends, changes_end + MOST_PERIODS_OF_BEATS * run.period)
 
 
 @kernel
@@ -157,23 +183,30 @@ def _include_final_level(system: System, extremes: Floats) -> None:
         _stop(system)
         return
     for tank in system.tanks:
-        found, level = extremes[tank.shaft], tank.final_level
-        if tank.air_index == 0 and min(level, tank.spill_crest) > found[HIGHEST]:
-            found[HIGHEST], found[HIGHEST_AT] = min(level, tank.spill_crest), run.time
-        if tank.air_index == 0 and level < found[LOWEST]:
-            found[LOWEST], found[LOWEST_AT] = level, run.time
+        if tank.air_index != 0:
+            continue
+        found = extremes[tank.shaft]
+        highest = min(tank.final_level, tank.spill_crest)
+        if highest > found[HIGHEST]:
+            found[HIGHEST] = highest
+            found[HIGHEST_AT] = run.time
+        if tank.final_level < found[LOWEST]:
+            found[LOWEST] = tank.final_level
+            found[LOWEST_AT] = run.time
 
 
 @kernel
 def _run_out(system: System, flow: float, work: Floats, extremes: Floats, series: Floats) -> None:
     """Go on after the last change, to the duration or until the extremes have come."""
     run = system.run
-    changes_end = max(run.time, system.tailwater[run.end_row - 1, 0]) if run.by_time else run.time
+    changes_end = run.time
+    if run.by_time:
+        changes_end = max(changes_end, system.tailwater[run.end_row - 1, 0])
     end = run.duration if run.duration > 0 else changes_end + run.periods * run.period
     going = _follow(system, flow, 0.0, end, work, extremes, series)
     if run.duration > 0:
         return
-    while going and run.time < 20 * end:
+    while going and run.time < _MOST_OVERRUN * end:
         if not (_at_an_extreme(system, work, extremes) or _may_beat_higher(system, changes_end, extremes)):
             break
         going = _advance(system, math.inf, work, extremes, series)
@@ -210,9 +243,9 @@ def _clear_extremes(system: System, work: Floats, extremes: Floats) -> None:
 
 @entry
 def run_all(
-    designs: tuple[Records, Records, Floats],
-    columns: tuple[Records, Records, Floats, Floats],
-    cases: tuple[Records, Floats, Floats, Floats],
+    designs: tuple[RecordsOf[RecordsOf[TankParts]], RecordsOf[RecordsOf[Basin]], Floats],
+    columns: tuple[RecordsOf[Branch], Couplings, Floats, Floats],
+    cases: tuple[RecordsOf[Run], Floats, Floats, Floats],
     work: Floats,
     extremes: Floats,
     series: Floats,
@@ -230,7 +263,8 @@ def run_all(
         if can_start:
             _run(system, schedules[index], work, extremes[index], series[index])
         else:
-            run.stopped, run.outcome = True, UNSOLVED
+            run.stopped = True
+            run.outcome = UNSOLVED
             if run.detailed:
                 run.piece_flow = run.piece_slope = 0.0
                 begin_piece(system, work, series[index])

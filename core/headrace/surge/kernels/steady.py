@@ -10,20 +10,28 @@ from headrace.surge.kernels.equations import branch_flow, branch_loss
 from headrace.surge.kernels.layout import ERROR, FLOW, GATE, MATRIX, Masses, System
 from headrace.surge.kernels.linear import factorise, solve
 
+_MOST_PASSES = 200
+_HALVE_AFTER = 60  # passes
+_RELAX_AFTER = 100  # passes, after which the looser tolerance will do
+_TOLERANCE, _LOOSE_TOLERANCE = 2e-15, 1e-10  # of the size of the drops
+_MOST_SECANT_STEPS = 100
+_FLOW_TOLERANCE = 1e-9  # of the scheduled flow
+
 
 @inlined
 def _linearise_loops(
     system: System, time: float, draw: float, least_flow: float, state: Floats, work: Floats
 ) -> float:
     """Fill in each network loop's sum of drops, and their slopes. Gives the size of the drops."""
-    first, size = len(system.tanks), system.couplings.shape[1] - len(system.tanks)
+    first = len(system.tanks)  # the tanks' own branches and loops come before
+    size = system.couplings.shape[1] - first
     for i in range(size):
         work[ERROR, i] = 0.0
         for j in range(size):
             work[MATRIX + i, j] = 0.0
     total = 0.0
     for index in range(first, len(system.branches)):
-        branch, couplings = system.branches[index], system.couplings[index]
+        branch = system.branches[index]
         flow = branch_flow(system, index, state, draw)
         loss, slope = branch_loss(system, index, flow, time)
         resistance = system.run.friction * max(branch.resistance, branch.reverse_resistance)
@@ -31,32 +39,35 @@ def _linearise_loops(
         slope = max(slope, 2 * resistance * least_flow) + 1e-12 * branch.inertia
         total += abs(branch.level) + abs(loss)
         for i in range(size):
-            work[ERROR, i] -= couplings[first + i].route * (branch.level + loss)
+            route = system.couplings[index, first + i].route
+            work[ERROR, i] -= route * (branch.level + loss)
             for j in range(size):
-                work[MATRIX + i, j] += couplings[first + i].route * couplings[first + j].route * slope
+                work[MATRIX + i, j] += route * system.couplings[index, first + j].route * slope
     return total
 
 
 @kernel
 def _balance_loops(system: System, time: float, draw: float, state: Floats, work: Floats) -> bool:
-    """Newton's method on the flows round the network's own loops. False if they have no balance."""
+    """Solve Σ route × drop = 0 round each of the network's own loops, by Newton's method. False if it fails."""
     size = system.couplings.shape[1] - len(system.tanks)
     first_slot = len(system.basins) + len(system.tanks)
-    for attempt in range(200 if size else 0):
+    if size == 0:
+        return True
+    for attempt in range(_MOST_PASSES):
         # The first pass takes every branch at a typical flow, since a still one has no slope.
         least_flow = system.run.flow_scale * (1e-9 if attempt else 1.0)
         total = _linearise_loops(system, time, draw, least_flow, state, work)
         misfit = 0.0
         for i in range(size):
             misfit = max(misfit, abs(work[ERROR, i]))
-        if misfit <= 2e-15 * total or (attempt > 100 and misfit <= 1e-10 * total):
+        if misfit <= _TOLERANCE * total or (attempt > _RELAX_AFTER and misfit <= _LOOSE_TOLERANCE * total):
             return True
         factorise(work, size)
         solve(work, size, ERROR)
         for i in range(size):
             # Late steps are halved, so that they cannot hop to and fro over a corner of a rating curve.
-            state[first_slot + i] += work[ERROR, i] * (0.5 if attempt > 60 else 1.0)
-    return bool(size == 0)
+            state[first_slot + i] += work[ERROR, i] * (0.5 if attempt > _HALVE_AFTER else 1.0)
+    return False
 
 
 @kernel
@@ -88,7 +99,13 @@ def steady_state(
 
 @inlined
 def _shortfall(system: System, control: int, scheduled: float, flow: float, head: float) -> float:
-    """What the control still asks for at this steady flow and head. It falls to zero at the settled flow."""
+    """What the control still asks for at this steady flow Q and head N. It falls to zero at the settled flow.
+
+    With q the scheduled flow, N0 the starting head and c the penstock's resistance:
+
+        gate:   q √(N / N0) - Q
+        power:  q (N0 - c q²) - Q (N - c Q²)
+    """
     run = system.run
     if control == GATE:
         return scheduled * math.sqrt(max(head, 0.0) / run.start_head) - flow
@@ -101,18 +118,19 @@ def _balanced_flow(
     system: System, masses: Masses, control: int, scheduled: float, state: Floats, work: Floats
 ) -> float:
     """The secant method, from no flow, meets the smaller of the two flows that give a power. NaN if none does."""
-    before, flow = 0.0, 1e-3 * scheduled
-    head = steady_state(system, masses, math.inf, before, state, work)
-    lacked = _shortfall(system, control, scheduled, before, head)
-    for _ in range(100):
+    flow_before, flow = 0.0, 1e-3 * scheduled
+    head = steady_state(system, masses, math.inf, flow_before, state, work)
+    shortfall_before = _shortfall(system, control, scheduled, flow_before, head)
+    for _ in range(_MOST_SECANT_STEPS):
         head = steady_state(system, masses, math.inf, flow, state, work)
-        lacks = _shortfall(system, control, scheduled, flow, head)
-        slope = (lacks - lacked) / (flow - before)
+        shortfall = _shortfall(system, control, scheduled, flow, head)
+        slope = (shortfall - shortfall_before) / (flow - flow_before)
         if not slope < 0:
             return math.nan
-        before, lacked = flow, lacks
-        flow -= lacks / slope
-        if abs(flow - before) < 1e-9 * scheduled:
+        flow_before = flow
+        shortfall_before = shortfall
+        flow -= shortfall / slope
+        if abs(flow - flow_before) < _FLOW_TOLERANCE * scheduled:
             break
     return flow
 
@@ -127,4 +145,4 @@ def settled_flow(system: System, masses: Masses, scheduled: float, state: Floats
     if run.full_gate == 0:
         return flow
     at_full_gate = _balanced_flow(system, masses, int64(GATE), run.full_gate, state, work)
-    return flow if flow < at_full_gate else at_full_gate
+    return flow if flow < at_full_gate else at_full_gate  # not min(): a NaN must give way to the full gate

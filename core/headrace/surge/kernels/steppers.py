@@ -2,6 +2,9 @@
 
 Dormand and Prince's explicit 5(4) pair is the quicker. Hairer and Wanner's RODAS4 is L-stable,
 and takes the stiff square-root laws of chambers and tight throttles in its stride.
+
+Dormand and Prince (1980), A family of embedded Runge-Kutta formulae.
+Hairer and Wanner (1996), Solving Ordinary Differential Equations II, section IV.7.
 """
 
 import numpy as np
@@ -28,6 +31,7 @@ from headrace.surge.kernels.linear import factorise, solve
 
 
 def _square(*rows: list[float]) -> Floats:
+    """A lower triangle, filled out with zeros."""
     return np.array([row + [0.0] * (len(rows) - len(row)) for row in rows])
 
 
@@ -42,6 +46,7 @@ _DP_WEIGHTS = _square(
     [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
 )
 _DP_ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_DP_STAGES = len(_DP_TIMES)
 
 _GAMMA = 0.25
 _RODAS_TIMES = np.array([0, 0.386, 0.21, 0.63, 1, 1])
@@ -69,10 +74,14 @@ _RODAS_QUADRATIC = np.array(
 _RODAS_CUBIC = np.array(
     [-0.6762803392801253, 6.087714651680015, 16.43084320892478, 24.76722511418386, -6.594389125716872]
 )
+_RODAS_STAGES = len(_RODAS_TIMES)
+
+_NUDGE = 1e-3  # of the error that a step may make; slopes are taken over it
 
 
 @inlined
-def _mix(work: Floats, weights: Floats, stages: int, index: int) -> float:
+def _weighted_stages(work: Floats, weights: Floats, stages: int, index: int) -> float:
+    """Σ weight × stage over the first so many stages, for one state."""
     total = 0.0
     for stage in range(stages):
         total += weights[stage] * work[STAGE + stage, index]
@@ -81,18 +90,21 @@ def _mix(work: Floats, weights: Floats, stages: int, index: int) -> float:
 
 @kernel
 def explicit_step(system: System, time: float, step: float, work: Floats) -> None:
-    """One step of Dormand and Prince."""
+    """One step h of Dormand and Prince, for dy/dt = f(t, y): k_i = f(t + c_i h, y + h Σ a_ij k_j).
+
+    The last stage is taken at the next state, and so is the rate there. The cubic is Hermite's.
+    """
     size = system.run.states
     for i in range(size):
         work[STAGE, i] = work[RATE, i]
-    for stage in range(1, 7):
+    for stage in range(1, _DP_STAGES):
         for i in range(size):
-            work[NEXT, i] = work[STATE, i] + step * _mix(work, _DP_WEIGHTS[stage], stage, i)
+            work[NEXT, i] = work[STATE, i] + step * _weighted_stages(work, _DP_WEIGHTS[stage], stage, i)
         rates_in_line(system, time + _DP_TIMES[stage] * step, work[NEXT], work[STAGE + stage])
     for i in range(size):
         change = work[NEXT, i] - work[STATE, i]
-        work[NEXT_RATE, i] = work[STAGE + 6, i]
-        work[ERROR, i] = step * _mix(work, _DP_ERROR, 7, i)
+        work[NEXT_RATE, i] = work[STAGE + _DP_STAGES - 1, i]
+        work[ERROR, i] = step * _weighted_stages(work, _DP_ERROR, _DP_STAGES, i)
         work[QUADRATIC, i] = step * work[RATE, i] - change
         work[CUBIC, i] = change - step * work[NEXT_RATE, i] - work[QUADRATIC, i]
 
@@ -105,7 +117,7 @@ def _linearise(system: System, time: float, step: float, work: Floats) -> None:
         work[TRIAL, i] = work[STATE, i]
         work[TIME_RATE, i] = 0.0
     for j in range(size):
-        work[TRIAL, j] += max(1e-3 * work[SCALE, j], 1e-12 * abs(work[STATE, j]))
+        work[TRIAL, j] += max(_NUDGE * work[SCALE, j], 1e-12 * abs(work[STATE, j]))
         nudge = work[TRIAL, j] - work[STATE, j]
         rates_in_line(system, time, work[TRIAL], work[ERROR])
         work[TRIAL, j] = work[STATE, j]
@@ -114,35 +126,43 @@ def _linearise(system: System, time: float, step: float, work: Floats) -> None:
         work[MATRIX + j, j] += 1 / (_GAMMA * step)
     run = system.run
     if run.piece_slope != 0 or run.by_time:
-        moment = (
-            1e-9 * run.period if run.by_time else 1e-3 * run.tolerance * run.flow_scale / abs(run.piece_slope)
-        )
-        moment = (time + moment) - time  # as it comes out in floating point
-        rates(system, time + moment, work[STATE], work[ERROR])
+        if run.by_time:
+            interval = 1e-9 * run.period
+        else:
+            flow_nudge = _NUDGE * run.tolerance * run.flow_scale
+            interval = flow_nudge / abs(run.piece_slope)
+        interval = (time + interval) - time  # as it comes out in floating point
+        rates(system, time + interval, work[STATE], work[ERROR])
         for i in range(size):
-            work[TIME_RATE, i] = (work[ERROR, i] - work[RATE, i]) / moment if moment > 0 else 0.0
+            work[TIME_RATE, i] = (work[ERROR, i] - work[RATE, i]) / interval if interval > 0 else 0.0
 
 
 @kernel
 def stiff_step(system: System, time: float, step: float, work: Floats) -> None:
-    """One step of RODAS4."""
+    """One step h of RODAS4, for dy/dt = f(t, y) with the Jacobian J. Each stage u_i solves
+
+        (1 / (γ h) - J) u_i = f(t + α_i h, y + Σ a_ij u_j) + Σ c_ij u_j / h + γ_i h ∂f/∂t
+
+    The last stage is the step's error.
+    """
     size = system.run.states
     _linearise(system, time, step, work)
     factorise(work, size)
-    for stage in range(6):
+    last_stage = _RODAS_STAGES - 1
+    for stage in range(_RODAS_STAGES):
         row = STAGE + stage
         for i in range(size):
-            work[NEXT, i] = work[STATE, i] + _mix(work, _RODAS_WEIGHTS[stage], stage, i)
+            work[NEXT, i] = work[STATE, i] + _weighted_stages(work, _RODAS_WEIGHTS[stage], stage, i)
             work[row, i] = work[RATE, i]
-        if stage:
+        if stage > 0:
             rates_in_line(system, time + _RODAS_TIMES[stage] * step, work[NEXT], work[row])
         for i in range(size):
-            work[row, i] += _mix(work, _RODAS_COUPLING[stage], stage, i) / step
+            work[row, i] += _weighted_stages(work, _RODAS_COUPLING[stage], stage, i) / step
             work[row, i] += step * _RODAS_TIME_WEIGHTS[stage] * work[TIME_RATE, i]
         solve(work, size, row)
     for i in range(size):
-        work[ERROR, i] = work[STAGE + 5, i]
+        work[ERROR, i] = work[STAGE + last_stage, i]
         work[NEXT, i] += work[ERROR, i]
-        work[QUADRATIC, i] = _mix(work, _RODAS_QUADRATIC, 5, i)
-        work[CUBIC, i] = _mix(work, _RODAS_CUBIC, 5, i)
+        work[QUADRATIC, i] = _weighted_stages(work, _RODAS_QUADRATIC, last_stage, i)
+        work[CUBIC, i] = _weighted_stages(work, _RODAS_CUBIC, last_stage, i)
     rates(system, time + step, work[NEXT], work[NEXT_RATE])

@@ -1,6 +1,7 @@
 """Following a run between its steps: extremes, the first overflow, and the series."""
 
 import math
+from typing import NamedTuple
 
 from headrace.compiled import inlined, kernel
 from headrace.results import Floats
@@ -23,48 +24,63 @@ from headrace.surge.kernels.layout import (
     System,
 )
 
+_BISECTIONS = 30
+_TIE_IN_TOLERANCES = 20  # two swings that differ by fewer of a step's allowed errors are equal
+
+
+class Cubic(NamedTuple):
+    """A quantity at the share s of a step: first + s (last - first + (1 - s) (quadratic + s cubic))."""
+
+    first: float
+    last: float
+    quadratic: float
+    cubic: float
+
 
 @inlined
-def _cubic(first: float, last: float, quadratic: float, cubic: float, share: float) -> float:
+def _value(curve: Cubic, share: float) -> float:
+    first, last, quadratic, cubic = curve
     return first + share * (last - first + (1 - share) * (quadratic + share * cubic))
 
 
 @inlined
-def _level(work: Floats, index: int, share: float) -> float:
-    return _cubic(work[STATE, index], work[NEXT, index], work[QUADRATIC, index], work[CUBIC, index], share)
+def _state_curve(work: Floats, index: int) -> Cubic:
+    """One state over the step just made."""
+    return Cubic(work[STATE, index], work[NEXT, index], work[QUADRATIC, index], work[CUBIC, index])
 
 
 @inlined
-def _peak(first: float, last: float, quadratic: float, cubic: float) -> tuple[float, float]:
-    """The cubic's highest value within the step, and the share of the step at which it comes."""
-    best, where = (first, 0.0) if first >= last else (last, 1.0)
-    slope, curve = last - first + quadratic, cubic - quadratic
-    discriminant = curve * curve + 3 * cubic * slope
+def _peak(curve: Cubic) -> tuple[float, float]:
+    """The cubic's highest value within the step, and the share s of the step at which it comes.
+
+    That is at an end, or where slope + 2 curvature s - 3 cubic s² = 0.
+    """
+    first, last, quadratic, cubic = curve
+    best, best_share = (first, 0.0) if first >= last else (last, 1.0)
+    slope = last - first + quadratic
+    curvature = cubic - quadratic
+    discriminant = curvature * curvature + 3 * cubic * slope
     if discriminant > 0:
-        share = slope / (math.sqrt(discriminant) - curve)
-        if 0 < share < 1 and _cubic(first, last, quadratic, cubic, share) > best:
-            return _cubic(first, last, quadratic, cubic, share), share
-    return best, where
+        share = slope / (math.sqrt(discriminant) - curvature)
+        if 0 < share < 1 and _value(curve, share) > best:
+            return _value(curve, share), share
+    return best, best_share
 
 
 @inlined
-def _note(
-    extremes: Floats,
-    first: float,
-    last: float,
-    quadratic: float,
-    cubic: float,
-    time: float,
-    step: float,
-    tie: float,
-) -> None:
+def _note_extremes(extremes: Floats, curve: Cubic, time: float, step: float, tie: float) -> None:
     """Keep new extremes. A later swing that only ties with an earlier one leaves the time alone."""
-    value, share = _peak(first, last, quadratic, cubic)
-    if value > extremes[HIGHEST] + (0.0 if extremes[HIGHEST_AT] == time else tie):
-        extremes[HIGHEST], extremes[HIGHEST_AT] = value, time + share * step
-    value, share = _peak(-first, -last, -quadratic, -cubic)
-    if -value < extremes[LOWEST] - (0.0 if extremes[LOWEST_AT] == time else tie):
-        extremes[LOWEST], extremes[LOWEST_AT] = -value, time + share * step
+    highest, share = _peak(curve)
+    still_rising = extremes[HIGHEST_AT] == time
+    if highest > extremes[HIGHEST] + (0.0 if still_rising else tie):
+        extremes[HIGHEST] = highest
+        extremes[HIGHEST_AT] = time + share * step
+    depth, share = _peak(Cubic(-curve.first, -curve.last, -curve.quadratic, -curve.cubic))
+    lowest = -depth
+    still_falling = extremes[LOWEST_AT] == time
+    if lowest < extremes[LOWEST] - (0.0 if still_falling else tie):
+        extremes[LOWEST] = lowest
+        extremes[LOWEST_AT] = time + share * step
 
 
 @kernel
@@ -74,27 +90,29 @@ def _note_outcome(
     """Find when, within this step, a level passed a top or a floor."""
     run = system.run
     sign = 1.0 if outcome == OVERTOPPED else -1.0
-    inside, beyond = 0.0, max(beyond_at - run.time, 0.0) / step
-    for _ in range(30):
+    curve = _state_curve(work, index)
+    inside = 0.0
+    beyond = max(beyond_at - run.time, 0.0) / step
+    for _ in range(_BISECTIONS):
         middle = (inside + beyond) / 2
-        if sign * (_level(work, index, middle) - bound) > 0:
+        if sign * (_value(curve, middle) - bound) > 0:
             beyond = middle
         else:
             inside = middle
-    run.outcome, run.outcome_basin, run.outcome_time = outcome, index, run.time + inside * step
+    run.outcome = outcome
+    run.outcome_basin = index
+    run.outcome_time = run.time + inside * step
 
 
 @kernel
 def watch_levels(system: System, step: float, work: Floats, extremes: Floats) -> None:
     """Take the levels' extremes over the step just made."""
     run = system.run
-    tie = 20 * run.tolerance * run.level_scale
+    tie = _TIE_IN_TOLERANCES * run.tolerance * run.level_scale
     for tank in system.tanks:
         for i in range(tank.shaft, tank.end):
             basin, found = system.basins[i], extremes[i]
-            _note(
-                found, work[STATE, i], work[NEXT, i], work[QUADRATIC, i], work[CUBIC, i], run.time, step, tie
-            )
+            _note_extremes(found, _state_curve(work, i), run.time, step, tie)
             if run.outcome == OK and found[HIGHEST] > basin.top:
                 _note_outcome(system, work, i, basin.top, found[HIGHEST_AT], step, OVERTOPPED)
             if run.outcome == OK and i == tank.shaft and found[LOWEST] < basin.floor:
@@ -125,13 +143,15 @@ def watch_details(system: System, step: float, work: Floats, extremes: Floats, s
     run = system.run
     for third in range(1, 4):
         for i in range(run.states):
-            work[TRIAL, i] = _level(work, i, third / 3)
+            work[TRIAL, i] = _value(_state_curve(work, i), third / 3)
         read(system, run.time + step * third / 3, work[TRIAL], work[ERROR], work[READING + third])
         _record(system, run.time + step * third / 3, work[READING + third], series)
     for i in range(work.shape[1]):
         first, last = work[READING, i], work[READING + 3, i]
         if len(system.basins) <= i < len(extremes) and run.time >= run.watch_from:
+            # What each inner reading stands off the chord, over s (1 - s) = 2/9, is quadratic + s cubic.
             early = 4.5 * (work[READING + 1, i] - (2 * first + last) / 3)
             late = 4.5 * (work[READING + 2, i] - (first + 2 * last) / 3)
-            _note(extremes[i], first, last, 2 * early - late, 3 * (late - early), run.time, step, 0.0)
+            curve = Cubic(first, last, 2 * early - late, 3 * (late - early))
+            _note_extremes(extremes[i], curve, run.time, step, 0.0)
         work[READING, i] = last
