@@ -1,12 +1,13 @@
 """Solving the joined nodes' equations, which are symmetric, positive and banded."""
 
 from headrace.compiled import inlined
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
+from headrace.hammer.kernels.layout import Node
 from headrace.results import Floats
 
 
 @inlined
-def factorise(matrix: Floats, nodes: Records) -> None:
+def factorise(matrix: Floats, nodes: RecordsOf[Node]) -> None:
     """Gaussian elimination on the upper triangle, in place."""
     for pivot in range(len(matrix)):
         end = nodes[pivot].band_end
@@ -17,7 +18,7 @@ def factorise(matrix: Floats, nodes: Records) -> None:
 
 
 @inlined
-def solve(matrix: Floats, nodes: Records, values: Floats) -> None:
+def solve(matrix: Floats, nodes: RecordsOf[Node], values: Floats) -> None:
     """Replace a right-hand side by the solution."""
     for pivot in range(len(matrix)):
         values[pivot] /= matrix[pivot, pivot]

@@ -17,6 +17,9 @@ from headrace.hammer.kernels.pipes import slot_of
 def _unsteady_loss(damped: DampedLine, damping: Damping, point: int, difference: float) -> float:
     """The head lost to all earlier changes of flow, each term fading at its own rate (Zielke 1968).
 
+        memory = decay × memory + weight × (the change in the difference of the waves, 2 B Q)
+        loss = Σ memory
+
     This step's change is taken after half its own loss, which keeps the step stable.
     """
     first = damped.first_memory + (point - damped.first_point) * damped.terms
@@ -32,7 +35,7 @@ def _unsteady_loss(damped: DampedLine, damping: Damping, point: int, difference:
 
 
 @inlined
-def _given_way(damped: DampedLine, damping: Damping, point: int, head: float) -> float:
+def _wall_loss(damped: DampedLine, damping: Damping, point: int, head: float) -> float:
     """The head that both waves lose as the wall gives way, to any head above its recent mean."""
     excess = head - damping.points[MEAN_HEAD, point]
     damping.points[MEAN_HEAD, point] += damped.following * excess
@@ -45,10 +48,10 @@ def damp(damping: Damping, waves: Waves) -> None:
     for damped in damping.lines:
         line = waves.lines[damped.line]
         for point in range(line.first_point, line.first_point + line.points):
-            going = slot_of(line, line.down_offset, waves.point_reaches[point])
-            coming = slot_of(line, line.up_offset, waves.point_reaches[point])
-            down, up = waves.down[going], waves.up[coming]
+            down_slot = slot_of(line, line.down_offset, waves.point_reaches[point])
+            up_slot = slot_of(line, line.up_offset, waves.point_reaches[point])
+            down, up = waves.down[down_slot], waves.up[up_slot]
             loss = _unsteady_loss(damped, damping, point, down - up) if damped.terms else 0.0
-            given = _given_way(damped, damping, point, (down + up) / 2)
-            waves.down[going] = down - loss - given
-            waves.up[coming] = up + loss - given
+            wall_loss = _wall_loss(damped, damping, point, (down + up) / 2)
+            waves.down[down_slot] = down - loss - wall_loss
+            waves.up[up_slot] = up + loss - wall_loss

@@ -8,7 +8,7 @@ with the line that all the rest presents to it.
 import math
 
 from headrace.compiled import inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hammer.kernels.banded import factorise, solve
 from headrace.hammer.kernels.layout import (
     BEFORE,
@@ -20,6 +20,7 @@ from headrace.hammer.kernels.layout import (
     Device,
     Devices,
     Joints,
+    Node,
     Tanks,
 )
 from headrace.hammer.kernels.machines import turn
@@ -28,6 +29,9 @@ from headrace.results import Floats
 
 _TOLERANCE_M = 1e-7
 _MOST_PASSES = 200
+_MACHINES_TOLERANCE_M = 100 * _TOLERANCE_M  # on how far several machines still move each other's heads
+_SHUT_OPENING = 1e-9
+_LEAST_ROOT_HEAD = 1e-6  # √m, so that an open valve in still water has some slope
 _CAVITY_STIFFNESS = 1e7  # a boiling node is tied to vapour pressure this much more firmly than to all else
 _OUTSIDE = 1 << 40  # stands for a node that is not joined
 
@@ -53,42 +57,52 @@ def _connect(joints: Joints, start: int, end: int, flow: float, conductance: flo
 
 
 @inlined
-def _column_misfit(column: Column, nodes: Records) -> tuple[float, float]:
-    """The head across a column that its present flow does not account for, and the slope of its law."""
+def _column_misfit(column: Column, nodes: RecordsOf[Node]) -> tuple[float, float]:
+    """The head across a column that its present flow does not account for, and the slope of its law.
+
+    The law is head = L / (g A) × dQ/dt + resistance × Q|Q|.
+    """
     flow = column.flow
     resistance = column.resistance if flow >= 0 else column.reverse_resistance
-    gain = NEW * flow + LAST * column.last_flow + BEFORE * column.flow_before
-    needed = column.inertia * gain + resistance * flow * abs(flow)
+    flow_change = NEW * flow + LAST * column.last_flow + BEFORE * column.flow_before
+    needed = column.inertia * flow_change + resistance * flow * abs(flow)
     slope = NEW * column.inertia + 2 * resistance * abs(flow)
     return nodes[column.start].head - nodes[column.end].head - needed, max(slope, column.least_slope)
 
 
 @inlined
-def _foot_misfit(index: int, tanks: Tanks, nodes: Records) -> tuple[float, float]:
-    foot = tanks.feet[index]
-    loss_slope = foot_resistance(foot, tanks.parts[index], foot.inflow) * abs(foot.inflow)
-    needed = foot.rest_head + (foot.impedance + loss_slope) * foot.inflow
-    return nodes[foot.node].head - needed, foot.impedance + 2 * loss_slope
+def _foot_misfit(index: int, tanks: Tanks, nodes: RecordsOf[Node]) -> tuple[float, float]:
+    """The same for a tank's foot, whose law is head = rest_head + impedance × Q + resistance × Q|Q|."""
+    foot = tanks.connections[index]
+    loss_per_flow = foot_resistance(foot, tanks.parts[index], foot.inflow) * abs(foot.inflow)
+    needed = foot.rest_head + (foot.impedance + loss_per_flow) * foot.inflow
+    return nodes[foot.node].head - needed, foot.impedance + 2 * loss_per_flow
 
 
 @inlined
-def _orifice_misfit(device: Device, nodes: Records) -> tuple[float, float]:
-    """The same for a nozzle or valve. One that is shut, or a nozzle with no head, has an infinite slope."""
+def _orifice_misfit(device: Device, nodes: RecordsOf[Node]) -> tuple[float, float]:
+    """The same for a nozzle or valve, whose law is Q = k × opening × √head.
+
+    One that is shut, or a nozzle with no head, has an infinite slope.
+    """
     head = nodes[device.inlet].head - nodes[device.outlet].head
     conductance = device.conductance * device.opening
-    if conductance < 1e-9 * device.conductance or (device.kind == NOZZLE and device.flow == 0 and head <= 0):
+    shut = conductance < _SHUT_OPENING * device.conductance
+    if shut or (device.kind == NOZZLE and device.flow == 0 and head <= 0):
         return 0.0, math.inf
     root_head = device.flow / conductance
-    return head - root_head * abs(root_head), 2 * max(abs(root_head), 1e-6) / conductance
+    return head - root_head * abs(root_head), 2 * max(abs(root_head), _LEAST_ROOT_HEAD) / conductance
 
 
 @kernel
-def _enter_device(device: Device, joints: Joints, nodes: Records) -> None:
+def _enter_device(device: Device, joints: Joints, nodes: RecordsOf[Node]) -> None:
+    """Enter a nozzle or valve by its tangent, and a machine as a fixed flow."""
     device.tangent = 0.0
     if device.kind != MACHINE:
         if device.flow == 0:  # from rest, Newton's first step would be a short circuit
             head = nodes[device.inlet].head - nodes[device.outlet].head
-            head = max(head, 0.0) if device.kind == NOZZLE else head
+            if device.kind == NOZZLE:
+                head = max(head, 0.0)
             device.flow = device.conductance * device.opening * math.copysign(math.sqrt(abs(head)), head)
         misfit, slope = _orifice_misfit(device, nodes)
         device.tangent = 1 / slope
@@ -97,7 +111,7 @@ def _enter_device(device: Device, joints: Joints, nodes: Records) -> None:
 
 
 @kernel
-def _assemble(joints: Joints, nodes: Records, devices: Devices, tanks: Tanks) -> None:
+def _assemble(joints: Joints, nodes: RecordsOf[Node], devices: Devices, tanks: Tanks) -> None:
     """Move each flow along its tangent to the present heads, and enter what each node then lacks."""
     for index in range(len(joints.changes)):
         node = nodes[index]
@@ -110,8 +124,8 @@ def _assemble(joints: Joints, nodes: Records, devices: Devices, tanks: Tanks) ->
         column.conductance = 1 / slope
         column.flow += misfit * column.conductance
         _connect(joints, column.start, column.end, column.flow, column.conductance)
-    for index in range(len(tanks.feet)):
-        foot = tanks.feet[index]
+    for index in range(len(tanks.connections)):
+        foot = tanks.connections[index]
         if foot.joined:
             misfit, slope = _foot_misfit(index, tanks, nodes)
             foot.conductance = 1 / slope
@@ -128,11 +142,15 @@ def _assemble(joints: Joints, nodes: Records, devices: Devices, tanks: Tanks) ->
 
 
 @kernel
-def _meet_machine(machine: Device, joints: Joints, nodes: Records, devices: Devices) -> float:
+def _meet_machine(machine: Device, joints: Joints, nodes: RecordsOf[Node], devices: Devices) -> float:
     """Put a machine on its curve, and move the heads with its flow. Gives how far its own head moved."""
     changes, response = joints.changes, joints.response
     for index in range(len(response)):
-        response[index] = (index == machine.inlet) - (index == machine.outlet)
+        response[index] = 0.0
+        if index == machine.inlet:
+            response[index] += 1.0
+        if index == machine.outlet:
+            response[index] -= 1.0
     solve(joints.matrix, nodes, response)
     impedance = _at(response, machine.inlet) - _at(response, machine.outlet)
     head = nodes[machine.inlet].head - nodes[machine.outlet].head
@@ -145,29 +163,32 @@ def _meet_machine(machine: Device, joints: Joints, nodes: Records, devices: Devi
 
 
 @inlined
-def _move_heads(joints: Joints, nodes: Records, time_step: float) -> bool:
-    """False if a node has begun to boil, or ceased to."""
+def _move_heads(joints: Joints, nodes: RecordsOf[Node], time_step: float) -> bool:
+    """Apply the changes of head. False if a node has begun to boil, or ceased to."""
     unchanged = True
     for index in range(len(joints.changes)):
-        node, was_boiling = nodes[index], nodes[index].boiling
+        node = nodes[index]
+        was_boiling = node.boiling
         # What the tie to vapour pressure supplies in this step is the room that the water leaves.
         below_vapour = node.vapour - node.head - joints.changes[index]
         node.boiling = below_vapour > 0
         node.cavity = node.tie * below_vapour * time_step if was_boiling and node.boiling else 0.0
         node.head += joints.changes[index]
-        unchanged = unchanged and node.boiling == was_boiling
+        if node.boiling != was_boiling:
+            unchanged = False
     return unchanged
 
 
 @kernel
-def _move_flows(joints: Joints, nodes: Records, devices: Devices, tanks: Tanks) -> float:
+def _move_flows(joints: Joints, nodes: RecordsOf[Node], devices: Devices, tanks: Tanks) -> float:
     """Move each flow along its tangent with the heads. Gives the largest misfit of head that is left."""
-    changes, largest = joints.changes, 0.0
+    changes = joints.changes
+    largest = 0.0
     for column in joints.columns:
         column.flow += column.conductance * (_at(changes, column.start) - _at(changes, column.end))
         largest = max(largest, abs(_column_misfit(column, nodes)[0]))
-    for index in range(len(tanks.feet)):
-        foot = tanks.feet[index]
+    for index in range(len(tanks.connections)):
+        foot = tanks.connections[index]
         if foot.joined:
             foot.inflow += foot.conductance * changes[foot.node]
             largest = max(largest, abs(_foot_misfit(index, tanks, nodes)[0]))
@@ -175,23 +196,26 @@ def _move_flows(joints: Joints, nodes: Records, devices: Devices, tanks: Tanks) 
         if device.joined and device.kind != MACHINE:
             device.flow += device.tangent * (_at(changes, device.inlet) - _at(changes, device.outlet))
             if device.kind == NOZZLE and device.flow < 0:
-                device.flow, largest = 0.0, math.inf
+                device.flow = 0.0
+                largest = math.inf  # a nozzle cannot run backward, so another pass is needed
             largest = max(largest, abs(_orifice_misfit(device, nodes)[0]))
     return largest
 
 
 @kernel
 def solve_joints(
-    joints: Joints, nodes: Records, devices: Devices, tanks: Tanks, step: int, time_step: float
+    joints: Joints, nodes: RecordsOf[Node], devices: Devices, tanks: Tanks, step: int, time_step: float
 ) -> None:
     """One time step of all the joined nodes, and of what stands between them."""
     for column in joints.columns:
-        column.flow_before, column.last_flow = column.last_flow, column.flow
+        column.flow_before = column.last_flow
+        column.last_flow = column.flow
     for _ in range(_MOST_PASSES):
         _assemble(joints, nodes, devices, tanks)
         factorise(joints.matrix, nodes)
         solve(joints.matrix, nodes, joints.changes)
-        machines, moved = 0, 0.0
+        machines = 0
+        moved = 0.0
         for device in devices.records:
             if device.joined and device.kind == MACHINE:
                 machines += 1
@@ -199,7 +223,7 @@ def solve_joints(
         same_cavities = _move_heads(joints, nodes, time_step)
         misfit = _move_flows(joints, nodes, devices, tanks)
         # One machine alone is met exactly. Several each move the others' heads.
-        if same_cavities and misfit < _TOLERANCE_M and (machines < 2 or moved < 100 * _TOLERANCE_M):
+        if same_cavities and misfit < _TOLERANCE_M and (machines < 2 or moved < _MACHINES_TOLERANCE_M):
             break
     for index in range(len(joints.changes)):
         if nodes[index].boiling and nodes[index].boiled_step == 0:

@@ -5,7 +5,7 @@ import math
 from numba import uint64
 
 from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hammer.kernels.damping import damp
 from headrace.hammer.kernels.joints import solve_joints
 from headrace.hammer.kernels.layout import (
@@ -13,9 +13,13 @@ from headrace.hammer.kernels.layout import (
     IMPOSED,
     LAST,
     MACHINE,
+    Column,
     Damping,
+    Device,
     Devices,
     Joints,
+    Line,
+    Node,
     Settings,
     Tanks,
     Units,
@@ -23,7 +27,7 @@ from headrace.hammer.kernels.layout import (
     Waves,
 )
 from headrace.hammer.kernels.machines import begin_turn
-from headrace.hammer.kernels.nodes import move, open_cavity, orifice_flow, pass_flow
+from headrace.hammer.kernels.nodes import follow_law, open_cavity, orifice_flow, pass_flow
 from headrace.hammer.kernels.pipes import (
     arrive,
     cross_all,
@@ -42,34 +46,43 @@ from headrace.results import Floats
 _STEPS_BETWEEN_DATES = 64  # to which a dense line's extremes are timed
 
 
+@inlined
+def _inflow_at(node: int, start: int, end: int, flow_at_start: float, flow_at_end: float) -> float:
+    """What a link from `start` to `end` brings to a node."""
+    arriving = flow_at_end if end == node else 0.0
+    leaving = flow_at_start if start == node else 0.0
+    return arriving - leaving
+
+
 @kernel
 def _move_tailwater(
     settings: Settings,
     table: Floats,
-    nodes: Records,
-    lines: Records,
-    columns: Records,
-    devices: Records,
+    nodes: RecordsOf[Node],
+    lines: RecordsOf[Line],
+    columns: RecordsOf[Column],
+    devices: RecordsOf[Device],
     time: float,
 ) -> None:
     """Set the tailwater by its schedule, or by its rating curve at the last step's inflow."""
-    node, inflow = settings.tailwater, 0.0
+    node = settings.tailwater
+    inflow = 0.0
     for line in lines:
         at_start, at_end = end_flows(line, nodes)
-        inflow += at_end * (line.end == node) - at_start * (line.start == node)
+        inflow += _inflow_at(node, line.start, line.end, at_start, at_end)
     for column in columns:
-        inflow += column.flow * ((column.end == node) - (column.start == node))
+        inflow += _inflow_at(node, column.start, column.end, column.flow, column.flow)
     for device in devices:
-        inflow += device.flow * ((device.outlet == node) - (device.inlet == node))
+        inflow += _inflow_at(node, device.inlet, device.outlet, device.flow, device.flow)
     level = look_up(table, 0, len(table), time if settings.tailwater_by_time else inflow)[0]
     nodes[node].level += settings.tailwater_easing * (level - nodes[node].level)
 
 
 @inlined
-def _follow_laws(devices: Devices, nodes: Records, time: float, time_step: float) -> None:
+def _follow_laws(devices: Devices, nodes: RecordsOf[Node], time: float, time_step: float) -> None:
     """Set each opening, and each imposed flow."""
     for device in devices.records:
-        move(device, devices.laws, time)
+        follow_law(device, devices.laws, time)
         if device.kind == MACHINE:
             begin_turn(device, time, time_step)
         elif device.kind == IMPOSED:
@@ -79,8 +92,8 @@ def _follow_laws(devices: Devices, nodes: Records, time: float, time_step: float
 
 
 @inlined
-def _gather(nodes: Records, cavities: bool, time_step: float) -> None:
-    """Reduce each node's lines to one source. That is its head, unless something draws from it."""
+def _gather(nodes: RecordsOf[Node], cavities: bool, time_step: float) -> None:
+    """Reduce each node's lines to one source, Σ (wave / B) / Σ (1 / B). That is its head, unless something draws."""
     for node in nodes:
         if cavities:
             node.gathered -= node.cavity / time_step
@@ -93,7 +106,7 @@ def _gather(nodes: Records, cavities: bool, time_step: float) -> None:
 
 
 @inlined
-def _pass_flows(devices: Devices, nodes: Records, cavities: bool) -> None:
+def _pass_flows(devices: Devices, nodes: RecordsOf[Node], cavities: bool) -> None:
     """Solve each device that stands alone between two sources."""
     for device in devices.records:
         if device.joined or device.kind == IMPOSED:
@@ -102,16 +115,15 @@ def _pass_flows(devices: Devices, nodes: Records, cavities: bool) -> None:
         if cavities or device.kind == MACHINE:
             pass_flow(device, inlet, outlet, devices)
         else:
-            device.flow = orifice_flow(
-                device, inlet.source - outlet.source, inlet.impedance + outlet.impedance
-            )
+            drive = inlet.source - outlet.source
+            device.flow = orifice_flow(device, drive, inlet.impedance + outlet.impedance)
         inlet.head = inlet.source = inlet.source - inlet.impedance * device.flow
         outlet.head = outlet.source = outlet.source + outlet.impedance * device.flow
 
 
 @inlined
-def _watch_machines(devices: Records) -> bool:
-    """False if one has left its curves."""
+def _watch_machines(devices: RecordsOf[Device]) -> bool:
+    """Keep the machines' extreme speeds. False if one has left its curves."""
     for device in devices:
         if device.kind == MACHINE:
             if device.lost:
@@ -123,8 +135,9 @@ def _watch_machines(devices: Records) -> bool:
 
 @inlined
 def _send_waves(
-    waves: Waves, nodes: Records, cavities: bool, step: int, last: bool, time_step: float
+    waves: Waves, nodes: RecordsOf[Node], cavities: bool, step: int, last: bool, time_step: float
 ) -> None:
+    """Send new waves from the nodes, and let all the waves cross at the points."""
     for line in waves.lines:
         depart(line, nodes, waves)
         if cavities:
@@ -139,8 +152,8 @@ def _send_waves(
 
 @entry
 def run(
-    run_settings: Records,
-    nodes: Records,
+    run_settings: RecordsOf[Settings],
+    nodes: RecordsOf[Node],
     waves: Waves,
     damping: Damping,
     joints: Joints,
@@ -150,18 +163,27 @@ def run(
     waters: Waters,
     series: Floats,
 ) -> int:
-    """Make the steps, sampling every stride. Gives the step at which a machine was lost, or 0."""
+    """Make the steps, sampling every stride. Gives the step at which a machine was lost, or 0.
+
+    This is the method of characteristics, after Yamaguchi. In each step the waves arrive at the nodes,
+    each node's head is solved with what stands there, and new waves leave.
+    """
     settings = run_settings[0]
-    steps, time_step, cavities = settings.steps, settings.time_step, settings.cavities != 0
+    steps = settings.steps
+    time_step = settings.time_step
+    cavities = settings.cavities != 0
     take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[0])
     has_joints = len(joints.changes) + len(joints.columns) > 0
     is_governed = len(units.governors) > 0
     has_free_rotors = len(units.rotors) > 0 and not is_governed
     if has_free_rotors:
         turn_freely(units, devices.records, nodes, 0.0, time_step)
-    sample, due = 0, settings.stride
+    sample = 0
+    next_sample_step = settings.stride
     for step in range(1, steps + 1):
         time = step * time_step
+
+        # What is set from outside: levels and gates.
         for water in waters.moving:
             nodes[water.node].level = look_up(waters.levels, water.first_row, water.end_row, time)[0]
         if len(waters.tailwater):
@@ -170,19 +192,21 @@ def run(
             )
         if is_governed:
             govern(units, devices.records, nodes, time_step)
+
+        # The heads at the nodes.
         arrive(waves, nodes)
         _follow_laws(devices, nodes, time, time_step)
         _gather(nodes, cavities, time_step)
         _pass_flows(devices, nodes, cavities)
-        for index in range(len(tanks.feet)):
-            foot = tanks.feet[index]
+        for index in range(len(tanks.connections)):
+            foot = tanks.connections[index]
             prepare_foot(foot, tanks.parts[index], tanks, time_step)
             if not foot.joined:
                 feed(foot, tanks.parts[index], nodes[uint64(foot.node)])
         if has_joints:
             solve_joints(joints, nodes, devices, tanks, step, time_step)
-        for index in range(len(tanks.feet)):
-            move_levels(tanks.feet[index], tanks.parts[index], tanks, step, time_step)
+        for index in range(len(tanks.connections)):
+            move_levels(tanks.connections[index], tanks.parts[index], tanks, step, time_step)
         if len(devices.curves) and not _watch_machines(devices.records):
             return step
         for node in nodes:
@@ -191,12 +215,15 @@ def run(
             watch_head(node, step)
         if has_free_rotors:
             turn_freely(units, devices.records, nodes, time, time_step)
+
+        # Along the lines.
         _send_waves(waves, nodes, cavities, step, step == steps, time_step)
         if len(damping.lines):
             damp(damping, waves)
-        if step == min(due, steps):
+
+        if step == min(next_sample_step, steps):
             sample += 1
-            due += settings.stride
+            next_sample_step += settings.stride
             take_sample(nodes, waves.lines, joints.columns, devices.records, tanks.levels, series[sample])
             if sample % 2 == 0 or step == steps:
                 close_spans(nodes, series, sample, settings.keep_peaks != 0)

@@ -20,7 +20,7 @@ from headrace.results import Floats
 
 
 @inlined
-def move(device: Device, laws: Floats, time: float) -> None:
+def follow_law(device: Device, laws: Floats, time: float) -> None:
     """Set the opening by its law: linear between rows, constant before and after."""
     while device.law_row < device.law_end and laws[uint64(device.law_row), LAW_TIME] <= time:
         device.law_row += 1
@@ -36,40 +36,50 @@ def orifice_flow(device: Device, drive: float, impedance: float) -> float:
     conductance = device.conductance * device.opening
     if conductance == 0 or drive == 0 or (drive < 0 and device.kind == NOZZLE):
         return 0.0
-    stiffness = conductance * impedance
-    return float(2 * conductance * drive / (stiffness + math.sqrt(stiffness * stiffness + 4 * abs(drive))))
+    impedance_term = conductance * impedance
+    return float(
+        2
+        * conductance
+        * drive
+        / (impedance_term + math.sqrt(impedance_term * impedance_term + 4 * abs(drive)))
+    )
 
 
 @inlined
 def open_cavity(node: Node, step: int, time_step: float) -> None:
     """Hold a node at vapour pressure if it would fall below, and keep its cavity's volume."""
     head = node.source
-    node.head, node.cavity = max(head, node.vapour), 0.0
+    node.head = max(head, node.vapour)
+    node.cavity = 0.0
     if head < node.vapour:
         node.cavity = (node.vapour - head) / node.impedance * time_step
-        node.boiled_step = node.boiled_step or step
+        if node.boiled_step == 0:
+            node.boiled_step = step
 
 
 @inlined
-def _side(node: Node, boiling: bool) -> tuple[float, float]:
-    return (node.vapour, 0.0) if boiling else (node.source, node.impedance)
+def _source_and_impedance(node: Node, boiling: bool) -> tuple[float, float]:
+    """A boiling node stays at vapour pressure, whatever is drawn from it."""
+    if boiling:
+        return node.vapour, 0.0
+    return node.source, node.impedance
 
 
 @kernel
 def pass_flow(device: Device, inlet: Node, outlet: Node, devices: Devices) -> None:
     """Find any device's flow, again with a side held at vapour pressure if that side would boil."""
-    boiling = (False, False)
-    for _ in range(3):
-        upstream, behind = _side(inlet, boiling[0])
-        downstream, ahead = _side(outlet, boiling[1])
+    inlet_held = outlet_held = False
+    for _ in range(3):  # once with neither side held, and once more for each side
+        inlet_source, inlet_impedance = _source_and_impedance(inlet, inlet_held)
+        outlet_source, outlet_impedance = _source_and_impedance(outlet, outlet_held)
+        drive = inlet_source - outlet_source
+        impedance = inlet_impedance + outlet_impedance
         if device.kind == MACHINE:
-            turn(device, devices.curves, devices.vertices, upstream - downstream, behind + ahead)
+            turn(device, devices.curves, devices.vertices, drive, impedance)
         else:
-            device.flow = orifice_flow(device, upstream - downstream, behind + ahead)
-        assumed = boiling
-        boiling = (
-            inlet.source - inlet.impedance * device.flow < inlet.vapour,
-            outlet.source + outlet.impedance * device.flow < outlet.vapour,
-        )
-        if boiling == assumed:
+            device.flow = orifice_flow(device, drive, impedance)
+        inlet_boils = inlet.source - inlet.impedance * device.flow < inlet.vapour
+        outlet_boils = outlet.source + outlet.impedance * device.flow < outlet.vapour
+        if inlet_boils == inlet_held and outlet_boils == outlet_held:
             break
+        inlet_held, outlet_held = inlet_boils, outlet_boils

@@ -5,7 +5,7 @@ import math
 from numba import uint64
 
 from headrace.compiled import inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hammer.kernels.layout import (
     BOILED_STEP,
     BOILING_M,
@@ -19,6 +19,7 @@ from headrace.hammer.kernels.layout import (
     LOW_STEP,
     VAPOUR,
     Line,
+    Node,
     Waves,
 )
 from headrace.results import Floats
@@ -26,9 +27,9 @@ from headrace.results import Floats
 
 @inlined
 def _slight_loss(friction: float, difference: float) -> float:
-    """The series of `_loss`, which spares it a root and a division."""
-    load = friction * abs(difference)
-    return difference * load * (1 - load * (2 - 5 * load))
+    """The series of `_loss`, which spares it a root and a division: difference × (x - 2 x² + 5 x³)."""
+    x = friction * abs(difference)
+    return difference * x * (1 - x * (2 - 5 * x))
 
 
 @inlined
@@ -39,15 +40,19 @@ def _loss(friction: float, difference: float) -> float:
 
 @inlined
 def slot_of(line: Line, offset: int, reach: int) -> int:
+    """Where the wave in a reach is kept, in a ring that has turned by this offset."""
     place = offset + reach
-    return uint64(line.first_slot + (place - line.reaches if place >= line.reaches else place))  # type: ignore[no-any-return]
+    if place >= line.reaches:
+        place -= line.reaches
+    slot: int = uint64(line.first_slot + place)  # unsigned, to spare the test for a negative index
+    return slot
 
 
 @inlined
-def arrive(waves: Waves, nodes: Records) -> None:
+def arrive(waves: Waves, nodes: RecordsOf[Node]) -> None:
     """Move time on a step, and gather the waves that reach each node."""
     for line in waves.lines:
-        line.down_offset = (line.down_offset or line.reaches) - 1
+        line.down_offset = line.down_offset - 1 if line.down_offset != 0 else line.reaches - 1
         line.down_arrival = waves.down[uint64(line.first_slot + line.down_offset)]
         line.up_arrival = waves.up[uint64(line.first_slot + line.up_offset)]
         nodes[uint64(line.start)].gathered += line.admittance * line.up_arrival
@@ -55,19 +60,19 @@ def arrive(waves: Waves, nodes: Records) -> None:
 
 
 @inlined
-def end_flows(line: Line, nodes: Records) -> tuple[float, float]:
+def end_flows(line: Line, nodes: RecordsOf[Node]) -> tuple[float, float]:
     """The flow at a line's start and at its end."""
     at_start = line.admittance * (nodes[line.start].head - line.up_arrival)
-    return at_start, line.admittance * (line.down_arrival - nodes[line.end].head)
+    at_end = line.admittance * (line.down_arrival - nodes[line.end].head)
+    return at_start, at_end
 
 
 @inlined
-def depart(line: Line, nodes: Records, waves: Waves) -> None:
-    """Send a wave from each end, into the slot that the arriving one has left."""
-    waves.down[uint64(line.first_slot + line.down_offset)] = (
-        2 * nodes[uint64(line.start)].head - line.up_arrival
-    )
-    waves.up[uint64(line.first_slot + line.up_offset)] = 2 * nodes[uint64(line.end)].head - line.down_arrival
+def depart(line: Line, nodes: RecordsOf[Node], waves: Waves) -> None:
+    """Send a wave from each end, into the slot that the arriving one has left. The two add up to 2 H."""
+    start, end = nodes[uint64(line.start)], nodes[uint64(line.end)]
+    waves.down[uint64(line.first_slot + line.down_offset)] = 2 * start.head - line.up_arrival
+    waves.up[uint64(line.first_slot + line.up_offset)] = 2 * end.head - line.down_arrival
     line.up_offset = line.up_offset + 1 if line.up_offset + 1 < line.reaches else 0
 
 
@@ -83,20 +88,25 @@ def _watch(points: Floats, point: int, head: float, step: int) -> None:
 
 @inlined
 def _cross_points(line: Line, waves: Waves, step: int, forward: float, reverse: float, slight: bool) -> None:
-    _, reaches, down, up, points = waves
-    first_slot, count = uint64(line.first_slot), uint64(line.reaches)
+    """At each point, take the segment's loss from the two waves, and watch the head, which is their mean."""
+    down, up = waves.down, waves.up
+    first_slot = uint64(line.first_slot)
+    count = uint64(line.reaches)
     down_offset, up_offset = uint64(line.down_offset), uint64(line.up_offset)
     for point in range(uint64(line.first_point), uint64(line.first_point + line.points)):
-        going, coming = down_offset + uint64(reaches[point]), up_offset + uint64(reaches[point])
-        going = first_slot + (going - count if going >= count else going)
-        coming = first_slot + (coming - count if coming >= count else coming)
-        difference = down[going] - up[coming]
-        head = (down[going] + up[coming]) / 2
+        # As in `slot_of`, with the line's fields read once for the whole loop.
+        reach = uint64(waves.point_reaches[point])
+        down_slot = down_offset + reach
+        up_slot = up_offset + reach
+        down_slot = first_slot + (down_slot - count if down_slot >= count else down_slot)
+        up_slot = first_slot + (up_slot - count if up_slot >= count else up_slot)
+        difference = down[down_slot] - up[up_slot]
+        head = (down[down_slot] + up[up_slot]) / 2
         friction = forward if difference > 0 else reverse
         loss = _slight_loss(friction, difference) if slight else _loss(friction, difference)
-        down[going] -= loss
-        up[coming] += loss
-        _watch(points, point, head, step)
+        down[down_slot] -= loss
+        up[up_slot] += loss
+        _watch(waves.points, point, head, step)
 
 
 @inlined
@@ -123,16 +133,16 @@ def _cross_stretch(friction: float, down: Floats, up: Floats, high: Floats, low:
 
 @kernel
 def cross_all(line: Line, down: Floats, up: Floats, points: Floats) -> None:
-    """The same for every reach of a line with slight friction, in the stretches where neither ring wraps."""
+    """Friction and the envelope in every reach of a dense line, by stretches in which neither ring wraps."""
     reach = 0
     while reach < line.reaches:
-        going = slot_of(line, line.down_offset, reach)
-        coming = slot_of(line, line.up_offset, reach)
-        count = min(line.reaches - reach, line.first_slot + line.reaches - int(max(going, coming)))
+        down_slot = slot_of(line, line.down_offset, reach)
+        up_slot = slot_of(line, line.up_offset, reach)
+        count = min(line.reaches - reach, line.first_slot + line.reaches - int(max(down_slot, up_slot)))
         point = line.first_point + reach
-        _cross_stretch(
-            line.friction, down[going:], up[coming:], points[HIGH, point : point + count], points[LOW, point:]
-        )
+        high = points[HIGH, point : point + count]
+        low = points[LOW, point:]
+        _cross_stretch(line.friction, down[down_slot:], up[up_slot:], high, low)
         reach += count
 
 
@@ -141,35 +151,44 @@ def date_extremes(line: Line, points: Floats, step: int) -> None:
     """`cross_all` keeps no times, for speed. So give this step to each extreme that has moved since the last call."""
     for point in range(line.first_point, line.first_point + line.points):
         if points[HIGH, point] > points[DATED_HIGH, point]:
-            points[DATED_HIGH, point], points[HIGH_STEP, point] = points[HIGH, point], step
+            points[DATED_HIGH, point] = points[HIGH, point]
+            points[HIGH_STEP, point] = step
         if points[LOW, point] < points[DATED_LOW, point]:
-            points[DATED_LOW, point], points[LOW_STEP, point] = points[LOW, point], step
+            points[DATED_LOW, point] = points[LOW, point]
+            points[LOW_STEP, point] = step
 
 
 @kernel
 def cross_with_gas(line: Line, waves: Waves, step: int, time_step: float) -> None:
-    """The same with a trace of free gas at each point, which swells into a cavity near vapour pressure.
+    """Friction and the envelope, with a trace of free gas at each point that swells into a cavity near vapour.
 
-    The gas is isothermal: its volume times its head over vapour is constant (the discrete gas cavity model).
+    This is the discrete gas cavity model (Wylie 1984). With p the head over vapour, p0 what it would be
+    with no gas and the last step's cavity filled, and V the gas's volume:
+
+        p V = constant                      the gas is isothermal
+        V = 2 Δt (p - p0) / B               continuity
     """
-    _, reaches, down, up, points = waves
-    filling = 2 * line.admittance * time_step  # volume that a metre of head moves in a step
+    reaches = waves.point_reaches
+    points = waves.points
+    down, up = waves.down, waves.up
+    volume_per_head = 2 * line.admittance * time_step  # volume that a metre of head moves in a step
     for point in range(line.first_point, line.first_point + line.points):
-        going = slot_of(line, line.down_offset, reaches[point])
-        coming = slot_of(line, line.up_offset, reaches[point])
-        difference = down[going] - up[coming]
+        down_slot = slot_of(line, line.down_offset, reaches[point])
+        up_slot = slot_of(line, line.up_offset, reaches[point])
+        difference = down[down_slot] - up[up_slot]
         loss = _loss(line.friction if difference > 0 else line.reverse_friction, difference)
-        head = (down[going] + up[coming]) / 2
-        relief = 0.0
+        head = (down[down_slot] + up[up_slot]) / 2
+        head_rise = 0.0
         if points[GAS, point] > 0:
-            free = head - points[VAPOUR, point] - points[CAVITY, point] / filling
-            spring = points[GAS, point] / filling
-            root = math.sqrt(free * free + 4 * spring)
-            pressure = (free + root) / 2 if free > 0 else 2 * spring / (root - free)
+            without_gas = head - points[VAPOUR, point] - points[CAVITY, point] / volume_per_head
+            gas_term = points[GAS, point] / volume_per_head
+            root = math.sqrt(without_gas * without_gas + 4 * gas_term)
+            # Two forms of the one positive root, each free of cancellation on its own side.
+            pressure = (without_gas + root) / 2 if without_gas > 0 else 2 * gas_term / (root - without_gas)
             points[CAVITY, point] = points[GAS, point] / pressure
-            relief = points[VAPOUR, point] + pressure - head
+            head_rise = points[VAPOUR, point] + pressure - head
             if pressure < BOILING_M and points[BOILED_STEP, point] == 0:
                 points[BOILED_STEP, point] = step
-        down[going] += 2 * relief - loss
-        up[coming] += 2 * relief + loss
-        _watch(points, point, head + relief, step)
+        down[down_slot] += 2 * head_rise - loss
+        up[up_slot] += 2 * head_rise + loss
+        _watch(points, point, head + head_rise, step)

@@ -3,7 +3,7 @@
 import math
 
 from headrace.compiled import inlined, kernel
-from headrace.compiled_records import Records
+from headrace.compiled_records import RecordsOf
 from headrace.hammer.kernels.layout import (
     DEVICE_FLOW,
     DEVICE_OPENING,
@@ -11,6 +11,9 @@ from headrace.hammer.kernels.layout import (
     DEVICE_TORQUE,
     LEVEL,
     PER_DEVICE,
+    Column,
+    Device,
+    Line,
     Node,
 )
 from headrace.hammer.kernels.pipes import end_flows
@@ -21,6 +24,7 @@ _TIE_M = 1e-9  # a later peak that only ties with an earlier one leaves its time
 
 @inlined
 def watch_head(node: Node, step: int) -> None:
+    """Keep a node's highest and lowest head since the last samples."""
     if node.head > node.span_high:
         node.span_high, node.span_high_step = node.head, step
     if node.head < node.span_low:
@@ -28,13 +32,14 @@ def watch_head(node: Node, step: int) -> None:
 
 
 @kernel
-def close_spans(nodes: Records, series: Floats, sample: int, keep_peaks: bool) -> None:
+def close_spans(nodes: RecordsOf[Node], series: Floats, sample: int, keep_peaks: bool) -> None:
     """Give the last two samples of each head its highest and lowest since, so that no peak is lost."""
     for index in range(len(nodes)):
         node = nodes[index]
         if keep_peaks:
             rising = node.span_high_step > node.span_low_step
-            series[sample - 1 + sample % 2, index] = node.span_low if rising else node.span_high
+            earlier = sample - 1 if sample % 2 == 0 else sample  # an odd last sample has no partner
+            series[earlier, index] = node.span_low if rising else node.span_high
             series[sample, index] = node.span_high if rising else node.span_low
         if node.span_high > node.highest + _TIE_M:
             node.highest, node.highest_step = node.span_high, node.span_high_step
@@ -45,7 +50,12 @@ def close_spans(nodes: Records, series: Floats, sample: int, keep_peaks: bool) -
 
 @kernel
 def take_sample(
-    nodes: Records, lines: Records, columns: Records, devices: Records, levels: Floats, row: Floats
+    nodes: RecordsOf[Node],
+    lines: RecordsOf[Line],
+    columns: RecordsOf[Column],
+    devices: RecordsOf[Device],
+    levels: Floats,
+    row: Floats,
 ) -> None:
     """The heads; each line's flow at its two ends; each column's flow; each device's state; the levels."""
     for index in range(len(nodes)):

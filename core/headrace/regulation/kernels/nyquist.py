@@ -9,6 +9,7 @@ from headrace.compiled import entry, inlined, kernel
 from headrace.results import Floats
 
 Complexes: TypeAlias = NDArray[Any]  # numpy's types lose the kind of a product with 1j
+# Columns of the results: 1 if stable; the margins [dB and degrees]; and the frequency [rad/s] of each.
 STABLE, GAIN_MARGIN, PHASE_MARGIN, GAIN_FREQUENCY, PHASE_FREQUENCY, MARGIN_COLUMNS = range(6)
 _TAIL = 0.1  # the share of the frequencies, at the top, that stands for all higher ones
 
@@ -19,8 +20,18 @@ def _squared(value: complex) -> float:
 
 
 @inlined
+def _crosses_real_axis(before: complex, after: complex) -> bool:
+    return (before.imag < 0) != (after.imag < 0)
+
+
+@inlined
+def _crosses_unit_circle(before: complex, after: complex) -> bool:
+    return (_squared(before) < 1) != (_squared(after) < 1)
+
+
+@inlined
 def _on_the_real_axis(before: complex, after: complex) -> float:
-    """Where the chord between two points crosses it."""
+    """Where the chord between two points crosses the real axis."""
     return before.real + (after.real - before.real) * before.imag / (before.imag - after.imag)
 
 
@@ -29,28 +40,33 @@ def _note_gain(gain: float, frequency: float, found: Floats) -> None:
     """A gain over 1 gives a margin too: the fall that would make the loop unstable."""
     margin = abs(20 * math.log10(gain))
     if margin < found[GAIN_MARGIN]:
-        found[GAIN_MARGIN], found[GAIN_FREQUENCY] = margin, frequency
+        found[GAIN_MARGIN] = margin
+        found[GAIN_FREQUENCY] = frequency
 
 
 @kernel
 def _note_crossings(before: complex, after: complex, low: float, high: float, found: Floats) -> None:
     """Between two frequencies, the loop may cross the negative real axis, or the unit circle."""
-    crossing = _on_the_real_axis(before, after) if (before.imag < 0) != (after.imag < 0) else 0.0
-    if crossing < 0:
-        _note_gain(-crossing, low + (high - low) * before.imag / (before.imag - after.imag), found)
+    if _crosses_real_axis(before, after):
+        crossing = _on_the_real_axis(before, after)
+        if crossing < 0:
+            frequency = low + (high - low) * before.imag / (before.imag - after.imag)
+            _note_gain(-crossing, frequency, found)
     size_before, size_after = math.sqrt(_squared(before)), math.sqrt(_squared(after))
     if (size_before < 1) != (size_after < 1):
         share = (size_before - 1) / (size_before - size_after)
         point = before + share * (after - before)
         margin = abs(math.degrees(math.atan2(-point.imag, -point.real)))
         if margin < found[PHASE_MARGIN]:
-            found[PHASE_MARGIN], found[PHASE_FREQUENCY] = margin, low + share * (high - low)
+            found[PHASE_MARGIN] = margin
+            found[PHASE_FREQUENCY] = low + share * (high - low)
 
 
 @inlined
 def _loop(
     kp: float, ki: float, droop: float, frequency: float, derivative: complex, plant: complex
 ) -> complex:
+    """The open loop at s = j ω: plant × C / (1 + droop C), where C = kp + ki / s + the derivative term."""
     control = complex(kp + derivative.real, derivative.imag - ki / frequency)
     if droop > 0:
         divisor = 1 + droop * control
@@ -76,23 +92,26 @@ def margins(
     """
     tail = int((1 - _TAIL) * len(frequencies))
     for row in range(len(kps)):
-        kp, ki, found = kps[row], kis[row], results[row]
+        kp, ki = kps[row], kis[row]
+        found = results[row]
         found[GAIN_MARGIN] = found[PHASE_MARGIN] = math.inf
         before = _loop(kp, ki, droop, frequencies[0], derivatives[0], plants[0])
         characteristic_before = rotors[0] * (1 + before)
         integrates = ki > 0 and droop == 0
         starts_well = characteristic_before.imag < 0 if integrates else characteristic_before.real > 0
-        turns, tail_gain = 0, 0.0
+        turns = 0
+        tail_gain_squared = 0.0
         for index in range(1, len(frequencies)):
             after = _loop(kp, ki, droop, frequencies[index], derivatives[index], plants[index])
             characteristic = rotors[index] * (1 + after)
-            changes_side = (characteristic_before.imag < 0) != (characteristic.imag < 0)
+            changes_side = _crosses_real_axis(characteristic_before, characteristic)
             if changes_side and _on_the_real_axis(characteristic_before, characteristic) < 0:
                 turns += 1 if characteristic.imag >= 0 else -1
-            if (before.imag < 0) != (after.imag < 0) or (_squared(before) < 1) != (_squared(after) < 1):
+            if _crosses_real_axis(before, after) or _crosses_unit_circle(before, after):
                 _note_crossings(before, after, frequencies[index - 1], frequencies[index], found)
             if index >= tail:
-                tail_gain = max(tail_gain, _squared(after))
-            before, characteristic_before = after, characteristic
-        _note_gain(math.sqrt(tail_gain), frequencies[-1], found)
-        found[STABLE] = starts_well and turns == 0 and tail_gain < 1
+                tail_gain_squared = max(tail_gain_squared, _squared(after))
+            before = after
+            characteristic_before = characteristic
+        _note_gain(math.sqrt(tail_gain_squared), frequencies[-1], found)
+        found[STABLE] = starts_well and turns == 0 and tail_gain_squared < 1
