@@ -11,8 +11,8 @@ from headrace.errors import missing, refuse
 from headrace.plant.model import Plant
 from headrace.project.tank import Siphon
 from headrace.readable import Analysis
-from headrace.results import Columns, bulk, frame
-from headrace.siphon.kernels.routing import route
+from headrace.results import Columns, Floats, bulk, frame
+from headrace.siphon.kernels.routing import PRIMING_COLUMNS, Barrel, route
 from headrace.surge.result import SurgeResult
 from headrace.surge.simulate import remembered_surge
 
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 MOST_BARRELS = 200
 _WEIR_COEFFICIENT = 0.62
+_STEPS_TO_PRIME = (
+    20  # in the priming time, and in the time that all barrels take to draw off the priming depth
+)
+_LEAST_STEPS, _MOST_STEPS = 500, 200_000
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,15 @@ class SiphonResult(Analysis):
 
 
 def design_siphon(plant: Plant) -> SiphonResult:
-    """Capacity, barrels, crests and basin by Utsumi's (1943) rules."""
+    """Capacity, barrels, crests and basin by Utsumi's (1943) rules.
+
+    capacity = the largest turbine flow + the largest backflow
+    basin's area = capacity / the allowed rate of rise
+    a barrel's flow = C b d √(2 g H), and the suction at its crown = d + v² / (2 g)
+    """
     siphon, waterway = plant.siphon, plant.waterway
-    gravity, full_level = waterway.gravity, waterway.reservoir.level
+    gravity = waterway.gravity
+    full_level = waterway.reservoir.level
     if siphon is None:
         raise missing("siphon", "add [siphon] with a barrel's size, its fall and the allowed rate of rise")
     surge = remembered_surge(waterway, plant.cases())
@@ -65,7 +75,12 @@ def design_siphon(plant: Plant) -> SiphonResult:
     crests = full_level + siphon.crest_stagger_m * np.arange(barrels)
     area = siphon.basin_area_m2 or max(needed / siphon.rise_rate_m_s, 1.0)
     weir_factor = 2 / 3 * _WEIR_COEFFICIENT * siphon.barrel_width_m * math.sqrt(2 * gravity)
-    barrel = (weir_factor, barrel_flow, siphon.priming_depth_m, siphon.priming_time_s)
+    barrel = Barrel(
+        weir_factor=weir_factor,
+        full_flow=barrel_flow,
+        priming_depth=siphon.priming_depth_m,
+        priming_time=siphon.priming_time_s,
+    )
     routed = _route(siphon, surge.cases[case].highest_run, area, crests, barrel)
     # Worst just before a barrel breaks, with the basin down at its crest.
     suction = siphon.throat_depth_m + velocity**2 / (2 * gravity)
@@ -86,16 +101,17 @@ def design_siphon(plant: Plant) -> SiphonResult:
     )
 
 
-def _route(
-    siphon: Siphon, run: Columns, area: float, crests: np.ndarray, barrel: tuple[float, float, float, float]
-) -> Columns:
+def _route(siphon: Siphon, run: Columns, area: float, crests: Floats, barrel: Barrel) -> Columns:
+    """The basin's level and spill through one run of the surge."""
     duration = float(run["time_s"][-1])
-    step = min(siphon.priming_time_s, siphon.priming_depth_m * area / (barrel[1] * len(crests))) / 20
-    times = np.linspace(0, duration, int(np.clip(duration / step, 500, 200_000)))
+    draw_off_time = barrel.priming_depth * area / (barrel.full_flow * len(crests))
+    step = min(barrel.priming_time, draw_off_time) / _STEPS_TO_PRIME
+    times = np.linspace(0, duration, int(np.clip(duration / step, _LEAST_STEPS, _MOST_STEPS)))
     inflow = run["turbine_flow_m3s"][0] if siphon.inflow_m3s is None else siphon.inflow_m3s
     surplus = inflow - np.interp(times, run["time_s"], run["tunnel_flow_m3s"])
+    priming = np.zeros((len(crests), PRIMING_COLUMNS))
     levels, spills = np.empty_like(times), np.empty_like(times)
-    route(surplus, float(times[1]), area, crests, barrel, np.zeros((len(crests), 2)), levels, spills)
+    route(surplus, float(times[1]), area, crests, barrel, priming, levels, spills)
     return {"time_s": times, "level_m": levels, "surplus_m3s": surplus, "spill_m3s": spills}
 
 
