@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal, TypedDict
 
 from headrace.conditions.thoma import thoma_area
+from headrace.plant.circuit import Surroundings
 from headrace.plant.drawdown import net_head
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case
 from headrace.plant.turbines import missing_for_power, peak_flow
+from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.project.station import LoadCase, Station, Step
 from headrace.readable import Analysis, of_project
@@ -17,6 +19,8 @@ from headrace.results import Columns, bulk, frame
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_LEVEL_ROUNDING_M = 0.005  # a low level typed to the centimetre may miss the usable drawdown by this
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,8 @@ class ConditionsResult(Analysis):
 
 
 def _downsurge(station: Station) -> Downsurge | None:
-    peak, rises = peak_flow(station), []
+    peak = peak_flow(station)
+    rises = []
     if station.load_factor_dry is not None:
         dry_peak = station.dry_peak_share * peak
         rises.append(Downsurge("dry", station.load_factor_dry * dry_peak, dry_peak))
@@ -64,7 +69,10 @@ def _notes(plant: Plant, station: Station) -> list[str]:
     notes = [drawdown.note] if drawdown.note else []
     if drawdown.depth is None and not plant.low_level_given:
         notes.append("With no low level given, the full level stands in for it.")
-    if drawdown.depth is not None and reservoir.low_level < reservoir.level - drawdown.depth - 0.005:
+    if (
+        drawdown.depth is not None
+        and reservoir.low_level < reservoir.level - drawdown.depth - _LEVEL_ROUNDING_M
+    ):
         notes.append(
             "The low level is under the usable drawdown: there, full gate falls short of the rated power."
         )
@@ -75,20 +83,33 @@ def _notes(plant: Plant, station: Station) -> list[str]:
     return notes
 
 
+class _UnusualKeys(TypedDict, total=False):
+    """The keys that a load case has only where it differs from the plant."""
+
+    levels_m: dict[str, float]
+    inflows_m3s: dict[str, float]
+
+
+def _unusual_keys(waterway: Waterway, surroundings: Surroundings) -> _UnusualKeys:
+    keys: _UnusualKeys = {}
+    # The main reservoir and the tailwater come first, and have keys of their own.
+    others = zip(waterway.waters[2:], surroundings.levels[2:], strict=True)
+    levels = {str(water.node): level for water, level in others if water.upstream and level != water.level}
+    if levels:
+        keys["levels_m"] = levels
+    if surroundings.inflows != waterway.surroundings().inflows:
+        nodes = [node for node, _ in waterway.inflows]
+        keys["inflows_m3s"] = dict(zip(nodes, surroundings.inflows, strict=True))
+    return keys
+
+
 def _as_written(plant: Plant, case: Case) -> LoadCase:
     """A generated case as a project would list it."""
-    surroundings, usual = case.surroundings[0], plant.waterway.surroundings()
+    surroundings = case.surroundings[0]
     steps = [
         Step.model_construct(at_s="worst" if at is None else at, to_flow_m3s=flow, over_s=over)
         for at, over, flow in case.changes
     ]
-    others = zip(plant.waterway.waters[2:], surroundings.levels[2:], strict=True)
-    inflows = zip(plant.waterway.inflows, surroundings.inflows, strict=True)
-    unusual: dict[str, Any] = {}
-    if levels := {water.node: level for water, level in others if water.upstream and level != water.level}:
-        unusual["levels_m"] = levels
-    if surroundings.inflows != usual.inflows:
-        unusual["inflows_m3s"] = {node: flow for (node, _), flow in inflows}
     return LoadCase.model_construct(
         name=case.name,
         reservoir_level_m=surroundings.reservoir_level,
@@ -96,7 +117,7 @@ def _as_written(plant: Plant, case: Case) -> LoadCase:
         control=case.control,
         duration_s=None,
         steps=tuple(steps),
-        **unusual,
+        **_unusual_keys(plant.waterway, surroundings),
     )
 
 
@@ -123,10 +144,11 @@ def design_conditions(project: Project) -> ConditionsResult:
 
 
 def conditions_of(plant: Plant) -> ConditionsResult:
+    """The same for a plant that is already resolved."""
     station, waterway = plant.required_station(), plant.waterway
     rated_net_head = net_head(waterway, station.rated_flow_m3s)
     if plant.drawdown.depth is None and not missing_for_power(station):
-        net_head(waterway, plant.peak_flow)
+        net_head(waterway, plant.peak_flow)  # refuses a plant whose pipes lose all the head at that flow
     thoma_low = thoma_full = None
     if plant.briefs:
         thoma_low = thoma_area(waterway, plant.brief().node, "low", plant.peak_flow)

@@ -11,6 +11,12 @@ from headrace.plant.waterway import Waterway
 from headrace.results import Floats, Numbers
 
 LEAST_MARGIN, MOST_MARGIN = 1e-3, 1e4  # the range in which a network's margin is sought
+_TINY = 1e-300  # stands in for zero under a division
+_STILL_ROOT = 1e-9  # of the largest root; a smaller one is taken as zero
+_ROUNDING = 1e-10  # of a damping ratio, so that an undamped mode does not count as growing
+_MOST_PASSES = 100
+_LOG_MARGIN_TOLERANCE, _GROWTH_TOLERANCE = 1e-7, 1e-11
+_LARGEST_EXPONENT = 50  # of a mode's growth in one period, so that it stays finite
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,14 @@ class SmallSwings:
     def holding(self, nodes: list[str]) -> "SmallSwings":
         """The same with these tanks and their tunnels held steady."""
         count = len(self.nodes)
-        held = [index + offset for index in map(self.nodes.index, nodes) for offset in (0, count)]
+        heads = [self.nodes.index(node) for node in nodes]
+        held = heads + [count + index for index in heads]
         free = [state for state in range(self.matrices.shape[1]) if state not in held]
         kept = tuple(node for node in self.nodes if node not in nodes)
         return SmallSwings(kept, self.matrices[:, free][:, :, free], self.governable)
 
     def _rates(self, areas: Floats, states: np.ndarray | slice) -> Floats:
+        """The matrices of d/dt (z, y), for these areas."""
         matrices = self.matrices[states].copy()
         matrices[:, : len(self.nodes)] /= areas[:, :, None]
         return matrices
@@ -51,8 +59,9 @@ class SmallSwings:
         roots = np.linalg.eigvals(self._rates(areas, states))
         sizes = np.abs(roots)
         # Flow round a loop with no friction neither grows nor dies, and moves no level.
-        moving = sizes > 1e-9 * sizes.max(axis=1, keepdims=True)
-        growth = np.where(moving, roots.real / np.maximum(sizes, 1e-300), -1.0).max(axis=1) - 1e-10
+        moving = sizes > _STILL_ROOT * sizes.max(axis=1, keepdims=True)
+        by_mode = np.where(moving, roots.real / np.maximum(sizes, _TINY), -1.0)
+        growth = by_mode.max(axis=1) - _ROUNDING
         return np.where(self.governable[states], growth, 1.0)
 
     @property
@@ -64,11 +73,14 @@ class SmallSwings:
         """At each state, the factor by which all free surfaces can be divided before a mode grows."""
         if self.is_thomas_case:
             # Swings die out while the trace is negative: Enomoto (1936), eq. 14.
-            excitation, damping = self.matrices[:, 0, 0], -self.matrices[:, 1, 1]
+            excitation = self.matrices[:, 0, 0]  # by the governor
+            damping = -self.matrices[:, 1, 1]  # by friction
             margins = np.where(
-                excitation > 0, areas[:, 0] * damping / np.maximum(excitation, 1e-300), MOST_MARGIN
+                excitation > 0, areas[:, 0] * damping / np.maximum(excitation, _TINY), MOST_MARGIN
             )
-            return np.where(self.governable, np.maximum(margins, 0.0) + 0.0, 0.0)
+            return np.where(
+                self.governable, np.maximum(margins, 0.0) + 0.0, 0.0
+            )  # adding 0.0 turns -0.0 into 0.0
         return self._sought_margins(areas)
 
     def _sought_margins(self, areas: Floats) -> Floats:
@@ -77,26 +89,29 @@ class SmallSwings:
         def growth_at(logs: Floats, states: np.ndarray) -> Floats:
             return self.growth(areas[states] / np.exp(logs)[:, None], states)
 
-        every = np.arange(len(areas))
-        here = np.zeros(len(areas))
-        growth_here = growth_at(here, every)
-        there, growth_there = here.copy(), growth_here.copy()
-        for _ in range(100):
-            bracketed = growth_here * growth_there < 0
-            in_range = (here > math.log(LEAST_MARGIN)) & (here < math.log(MOST_MARGIN))
-            closed = (np.abs(here - there) < 1e-7) | (np.abs(growth_here) < 1e-11)
-            open_ = np.flatnonzero(np.where(bracketed, ~closed, in_range & (growth_here != 0)))
-            if not len(open_):
+        # For each state, two logarithms of the margin: the latest tried, and the other end of its bracket.
+        latest = np.zeros(len(areas))
+        latest_growth = growth_at(latest, np.arange(len(areas)))
+        other, other_growth = latest.copy(), latest_growth.copy()
+        for _ in range(_MOST_PASSES):
+            bracketed = latest_growth * other_growth < 0
+            in_range = (latest > math.log(LEAST_MARGIN)) & (latest < math.log(MOST_MARGIN))
+            closed = (np.abs(latest - other) < _LOG_MARGIN_TOLERANCE) | (
+                np.abs(latest_growth) < _GROWTH_TOLERANCE
+            )
+            unsolved = np.flatnonzero(np.where(bracketed, ~closed, in_range & (latest_growth != 0)))
+            if not len(unsolved):
                 break
-            slopes = (growth_here - growth_there) / np.where(bracketed, here - there, 1.0)
-            steps = np.where(bracketed, growth_here / np.where(bracketed, slopes, 1.0), np.sign(growth_here))
-            trial = (here - steps)[open_]
-            growth = growth_at(trial, open_)
-            crossed = growth * growth_here[open_] < 0
-            there[open_] = np.where(crossed, here[open_], there[open_])
-            growth_there[open_] = np.where(crossed, growth_here[open_], growth_there[open_] / 2)
-            here[open_], growth_here[open_] = trial, growth
-        return np.where(here > math.log(LEAST_MARGIN), np.minimum(np.exp(here), MOST_MARGIN), 0.0)
+            slopes = (latest_growth - other_growth) / np.where(bracketed, latest - other, 1.0)
+            secant_steps = latest_growth / np.where(bracketed, slopes, 1.0)
+            steps = np.where(bracketed, secant_steps, np.sign(latest_growth))
+            trial = (latest - steps)[unsolved]
+            growth = growth_at(trial, unsolved)
+            crossed = growth * latest_growth[unsolved] < 0
+            other[unsolved] = np.where(crossed, latest[unsolved], other[unsolved])
+            other_growth[unsolved] = np.where(crossed, latest_growth[unsolved], other_growth[unsolved] / 2)
+            latest[unsolved], latest_growth[unsolved] = trial, growth
+        return np.where(latest > math.log(LEAST_MARGIN), np.minimum(np.exp(latest), MOST_MARGIN), 0.0)
 
     def modes(self, areas: Floats, state: int) -> tuple[Mode, ...]:
         """The swinging modes at one state, the slowest first."""
@@ -106,9 +121,8 @@ class SmallSwings:
             if root.imag > 1e-6 * abs(root):
                 period = 2 * math.pi / float(root.imag)
                 energies = areas[state] * np.abs(shape[: len(self.nodes)]) ** 2
-                modes.append(
-                    Mode(period, math.exp(min(root.real * period, 50)), self.nodes[int(energies.argmax())])
-                )
+                decay = math.exp(min(root.real * period, _LARGEST_EXPONENT))
+                modes.append(Mode(period_s=period, decay=decay, tank=self.nodes[int(energies.argmax())]))
         return tuple(sorted(modes, key=lambda mode: -mode.period_s))
 
 
@@ -128,18 +142,22 @@ def small_swings(
     branches, loops = columns.routes.shape
     slopes = steady.laws.slopes(steady.flows) @ np.abs(columns.link_branches).T
     slopes[:, :count] = foot_slopes
-    surfaces = np.eye(branches, count + loops) * (np.arange(count + loops) < count)
+
+    # Each "by_state" array holds the change in its quantity for a unit change in each of (z, y).
+    surfaces_by_state = np.zeros((branches, count + loops))
+    surfaces_by_state[:count, :count] = np.eye(count)
     flows_by_state = np.concatenate([np.zeros((branches, count)), columns.routes], axis=1)
-    drops_by_state = slopes[:, :, None] * flows_by_state + surfaces
+    drops_by_state = slopes[:, :, None] * flows_by_state + surfaces_by_state
+
+    # The governor's answer: the turbines' flow that keeps the power, and each branch's share of it.
     power_slopes = steady.net_head - 2 * frictions * columns.penstock_resistance * flows**2
     power_slopes -= flows * (slopes @ (columns.head_weights * columns.draw_shares))
     governable = power_slopes > 0
-    draw = (flows / np.where(governable, power_slopes, 1.0))[:, None] * (
-        columns.head_weights @ drops_by_state
-    )
-    drawn = columns.draw_shares[:, None] * draw[:, None, :]
+    draw_per_head = flows / np.where(governable, power_slopes, 1.0)
+    draw_by_state = draw_per_head[:, None] * (columns.head_weights @ drops_by_state)
+    drawn = columns.draw_shares[:, None] * draw_by_state[:, None, :]
+
     level_rates = (flows_by_state + drawn)[:, :count]
     momentum_rates = -columns.responses.T @ (drops_by_state + slopes[:, :, None] * drawn)
-    return SmallSwings(
-        tuple(waterway.tank_nodes), np.concatenate([level_rates, momentum_rates], axis=1), governable
-    )
+    matrices = np.concatenate([level_rates, momentum_rates], axis=1)
+    return SmallSwings(tuple(waterway.tank_nodes), matrices, governable)

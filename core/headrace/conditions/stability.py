@@ -17,6 +17,12 @@ from headrace.plant.tanks import PackedTanks, pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats, bulk
 
+# How many steady states are taken. One column has a closed form, and so can afford more.
+_LEVELS_OF_ONE_COLUMN, _LEVELS_OF_A_NETWORK = 41, 21
+_PART_LOADS_OF_ONE_COLUMN, _PART_LOADS_OF_A_NETWORK = 9, 3
+_FLOOD_LEVELS = 5
+_LOG_MARGIN_PER_DAMPING = 20  # roughly; it puts a damping ratio on the scale of a margin's logarithm
+
 
 @dataclass(frozen=True)
 class Stability:
@@ -45,8 +51,14 @@ class States(NamedTuple):
 
     @classmethod
     def of(cls, surroundings: Surroundings, flow: float, friction: float) -> "States":
-        levels, inflows = np.array([surroundings.levels]), np.array([surroundings.inflows])
-        return cls(np.zeros(1, dtype=int), levels, inflows, np.array([flow]), np.array([friction]))
+        """A single state."""
+        return cls(
+            legs=np.zeros(1, dtype=int),
+            levels=np.array([surroundings.levels]),
+            inflows=np.array([surroundings.inflows]),
+            flows=np.array([flow]),
+            frictions=np.array([friction]),
+        )
 
     def one(self, row: int) -> "States":
         return States(*(column[row : row + 1] for column in self))
@@ -86,9 +98,11 @@ class Band:
         return np.asarray(2 * self._foot_resistances(packed) * np.abs(self.brooks))
 
     def swings(self, packed: PackedTanks) -> SmallSwings:
+        """The linear equations. The last are remembered, since a tank's shape does not change them."""
         slopes = self.foot_slopes(packed)
         key = slopes.tobytes()
-        if (swings := self._swings.get(key)) is None:
+        swings = self._swings.get(key)
+        if swings is None:
             swings = small_swings(self.waterway, self.steady, self.flows, self.frictions, slopes)
             self._swings = {key: swings}
         return swings
@@ -116,7 +130,27 @@ class Band:
         swings = self.swings(packed)
         if swings.is_thomas_case:
             return np.asarray(np.log(np.maximum(self.margins(packed), 1e-300) / needed))
-        return -20 * swings.growth(self.areas(packed) / needed)
+        return -_LOG_MARGIN_PER_DAMPING * swings.growth(self.areas(packed) / needed)
+
+
+class _Leg(NamedTuple):
+    """A row of steady states that share their inflows and their friction."""
+
+    levels: Floats  # by state and open water
+    flows: Floats  # by state
+    inflows: tuple[float, ...]
+    friction: float
+
+
+def _states_along(legs: list[_Leg]) -> States:
+    counts = [len(leg.flows) for leg in legs]
+    return States(
+        legs=np.repeat(np.arange(len(legs)), counts),
+        levels=np.concatenate([leg.levels for leg in legs]),
+        inflows=np.repeat(np.array([leg.inflows for leg in legs]), counts, axis=0),
+        flows=np.maximum(np.concatenate([leg.flows for leg in legs]), LEAST_FLOW_M3S),
+        frictions=np.repeat([leg.friction for leg in legs], counts),
+    )
 
 
 def design_states(waterway: Waterway, peak_flow: float) -> States:
@@ -127,12 +161,13 @@ def design_states(waterway: Waterway, peak_flow: float) -> States:
     """
     rated_flow = waterway.rated_flow
     one_column = len(waterway.tanks) == 1 and not len(waterway.circuit.network.loops)
-    drawn_down = np.linspace(1, 0, 41 if one_column else 21)
-    part_loads = np.linspace(0.9, 0.1, 9 if one_column else 3)
-    low_shares = np.concatenate([drawn_down, 0 * part_loads])[:, None]
+    drawn_down = np.linspace(1, 0, _LEVELS_OF_ONE_COLUMN if one_column else _LEVELS_OF_A_NETWORK)
+    part_loads = np.linspace(0.9, 0.1, _PART_LOADS_OF_ONE_COLUMN if one_column else _PART_LOADS_OF_A_NETWORK)
+    low_shares = np.concatenate([drawn_down, np.zeros_like(part_loads)])[:, None]
     flows = np.concatenate([rated_flow + drawn_down * (peak_flow - rated_flow), part_loads * rated_flow])
     usual_inflows = waterway.surroundings().inflows
-    inflow_ends = dict.fromkeys([usual_inflows, tuple(min(inflow, 0.0) for inflow in usual_inflows)])
+    brooks_dry = tuple(min(inflow, 0.0) for inflow in usual_inflows)
+    inflow_ends = [usual_inflows] if brooks_dry == usual_inflows else [usual_inflows, brooks_dry]
     legs = []
     for tailwater, inflows, friction in product(
         waterway.tailwater_stages, inflow_ends, waterway.friction_ends
@@ -141,33 +176,36 @@ def design_states(waterway: Waterway, peak_flow: float) -> States:
             np.array(waterway.surroundings(stage, tailwater).levels) for stage in ("low", "usual", "high")
         )
         # At some part load a brook leaves a tunnel still. Friction has no slope there, but stops any real swing.
-        states = slice(len(drawn_down) if any(inflow > 0 for inflow in inflows) else None)
-        legs.append(((full + low_shares * (low - full))[states], flows[states], inflows, friction))
+        has_brook = any(inflow > 0 for inflow in inflows)
+        count = len(drawn_down) if has_brook else len(flows)
+        levels = full + low_shares * (low - full)
+        legs.append(_Leg(levels[:count], flows[:count], inflows, friction))
         if (flood > full).any():
-            legs.append((np.linspace(full, flood, 5), np.full(5, rated_flow), inflows, friction))
-    counts = [len(leg[1]) for leg in legs]
-    return States(
-        np.repeat(np.arange(len(legs)), counts),
-        np.concatenate([leg[0] for leg in legs]),
-        np.repeat(np.array([leg[2] for leg in legs]), counts, axis=0),
-        np.maximum(np.concatenate([leg[1] for leg in legs]), LEAST_FLOW_M3S),
-        np.repeat([leg[3] for leg in legs], counts),
-    )
+            flood_levels = np.linspace(full, flood, _FLOOD_LEVELS)
+            legs.append(_Leg(flood_levels, np.full(_FLOOD_LEVELS, rated_flow), inflows, friction))
+    return _states_along(legs)
+
+
+def _frictionless_amplitude(waterway: Waterway, areas: Floats, flow: float) -> float:
+    """Q √(I / A) of the main tank, with the areas of all the tanks on its side of the turbines."""
+    main = waterway.tanks[0]
+    on_its_side = np.array([tank.upstream == main.upstream for tank in waterway.tanks])
+    return flow * math.sqrt(tunnel_inertia(waterway, main.node) / float(areas[on_its_side].sum()))
 
 
 @lru_cache(maxsize=16)
 def stability(waterway: Waterway, peak_flow: float) -> Stability:
     """Thoma's, Svee's and Jaeger's criteria, for all the tanks together."""
-    packed, band = pack_tanks(waterway), Band(waterway, design_states(waterway, peak_flow))
-    areas, swings = band.areas(packed), band.swings(packed)
+    packed = pack_tanks(waterway)
+    band = Band(waterway, design_states(waterway, peak_flow))
+    areas = band.areas(packed)
+    swings = band.swings(packed)
     margins = swings.margins(areas)
     worst = int(np.argmin(margins))
-    main = waterway.tanks[0]
-    area_on_its_side = float(areas[worst] @ [tank.upstream == main.upstream for tank in waterway.tanks])
-    amplitude = float(band.flows[worst]) * math.sqrt(tunnel_inertia(waterway, main.node) / area_on_its_side)
+    amplitude = _frictionless_amplitude(waterway, areas[worst], float(band.flows[worst]))
     net_heads = band.steady.net_head
     at_rest = waterway.circuit.steady(
-        band.levels, band.inflows, 0 * band.flows, band.frictions, waterway.tailwater_rating
+        band.levels, band.inflows, np.zeros_like(band.flows), band.frictions, waterway.tailwater_rating
     )
     leg = band.legs == band.legs[worst]
     return Stability(

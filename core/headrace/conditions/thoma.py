@@ -43,6 +43,8 @@ def thoma_area(waterway: Waterway, node: str, stage: Stage, flow: float, frictio
 def jaeger_margin(amplitude: float, net_head: float) -> float:
     """The margin over Thoma's area that large swings need, from the frictionless amplitude [m].
 
+    Jaeger's rule: 1 + 0.482 amplitude / net head.
+
     >>> round(jaeger_margin(amplitude=20, net_head=100), 4)
     1.0964
     """
@@ -51,6 +53,8 @@ def jaeger_margin(amplitude: float, net_head: float) -> float:
 
 def svee_factor(polytropic_index: float, air_pressure: Numbers, air_height: float) -> Numbers:
     """What an air cushion multiplies Thoma's area by. The pressure is absolute, as a head [m].
+
+    Svee's rule: 1 + n p / the height of the air.
 
     >>> svee_factor(polytropic_index=1.25, air_pressure=200, air_height=10)
     26.0

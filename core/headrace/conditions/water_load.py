@@ -1,6 +1,7 @@
 """The water that a day's electric load takes (Enomoto 1936, chapter 1)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,10 @@ from headrace.project.water import WaterLoad
 from headrace.results import Columns, Floats
 
 _STEPS_A_DAY = 96
-_OPENINGS = np.linspace(0, 1, 65)
+_SECONDS_AN_HOUR, _SECONDS_A_DAY = 3600, 86_400
+_OPENINGS = np.linspace(0, 1, 65)  # the shares of the running units' flow at which the power is found
+_ENDLESS_M3 = 1e14  # with no pond given, the level never moves
+_LEVEL_TOLERANCE_M = 1e-4
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,27 @@ def held_loads(curve: Pairs) -> tuple[Floats, Floats]:
     return np.diff(hours, append=hours[0] + 24) / 24, loads
 
 
+class _Dispatch(NamedTuple):
+    """How the units run in each step."""
+
+    flows: Floats  # m³/s
+    units: Floats  # how many run
+    powers: Floats  # kW
+
+
+class _Routed(NamedTuple):
+    """The pond through a day."""
+
+    volumes: Floats  # m³, at the start of each step, and at the end of the last
+    most_flows: Floats  # m³/s, that can be drawn in each step
+    spills: Floats  # m³/s
+
+
+def _at_opening(values: Floats, openings: np.ndarray) -> Floats:
+    """From values by step, units running and opening, those at one opening for each step and number of units."""
+    return np.take_along_axis(values, openings[..., None], axis=2)[..., 0]
+
+
 class _PowerCurves:
     """Power against flow for each number of running units."""
 
@@ -45,7 +70,7 @@ class _PowerCurves:
         self.station = plant.required_station()
         if absent := missing_for_power(self.station):
             raise InputError(Fault(key, "is missing; the water-load curve needs it") for key in absent)
-        self.running = (np.arange(self.station.units) + 1)[:, None] / self.station.units
+        self.running_shares = (np.arange(self.station.units) + 1)[:, None] / self.station.units
         self.rated_head = net_head(plant.waterway, self.station.rated_flow_m3s)
 
     def power(self, levels: Floats, loads: Floats, flows: Floats) -> Floats:
@@ -53,37 +78,47 @@ class _PowerCurves:
         station, waterway = self.station, self.waterway
         gross_heads = waterway.gross_head + levels[:, None, None] - waterway.reservoir.level
         heads = np.maximum(gross_heads - waterway.resistance * flows**2, 0)
-        turbine = turbine_efficiency(
-            station, heads / self.rated_head, flows / (self.running * station.rated_flow_m3s)
-        )
-        generator = generator_efficiency(
-            station, loads[:, None, None] / (self.running * (station.rated_power_kw or 1))
-        )
+        flow_shares = flows / (self.running_shares * station.rated_flow_m3s)
+        load_shares = loads[:, None, None] / (self.running_shares * (station.rated_power_kw or 1))
+        turbine = turbine_efficiency(station, heads / self.rated_head, flow_shares)
+        generator = generator_efficiency(station, load_shares)
         return waterway.gravity * flows * heads * turbine * generator
 
-    def dispatch(self, levels: Floats, loads: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
-        """The least flow that gives each load, or else the flow of most power; the units; and that power."""
-        flows = np.minimum(self.running * peak_flow(self.station), most[:, None, None]) * _OPENINGS
+    def dispatch(self, levels: Floats, loads: Floats, most_flows: Floats) -> _Dispatch:
+        """The least flow that gives each load, or else the flow of most power."""
+        # By step, units running and opening.
+        full_flows = np.minimum(self.running_shares * peak_flow(self.station), most_flows[:, None, None])
+        flows = full_flows * _OPENINGS
         powers = self.power(levels, loads, flows)
         enough = powers >= loads[:, None, None]
-        after = np.where(enough.any(2), enough.argmax(2), powers.argmax(2))[..., None]
-        (flow, power), (flow_before, power_before) = (
-            [np.take_along_axis(values, index, 2)[..., 0] for values in (flows, powers)]
-            for index in (after, np.maximum(after - 1, 0))
-        )
-        spare = np.maximum(power - loads[:, None], 0) / np.maximum(power - power_before, 1e-12)
-        flow, power = flow - spare * (flow - flow_before), np.minimum(power, loads[:, None])
-        best = np.where(enough.any((1, 2)), np.where(enough.any(2), flow, np.inf).argmin(1), power.argmax(1))
-        each = np.arange(len(loads))
-        return flow[each, best], (best + 1.0) * (flow[each, best] > 0), power[each, best]
+
+        # By step and units running: the first opening that is enough, then back along the chord to the load.
+        can_carry = enough.any(axis=2)
+        opening = np.where(can_carry, enough.argmax(axis=2), powers.argmax(axis=2))
+        opening_before = np.maximum(opening - 1, 0)
+        flow = _at_opening(flows, opening)
+        power = _at_opening(powers, opening)
+        flow_gained = flow - _at_opening(flows, opening_before)
+        power_gained = power - _at_opening(powers, opening_before)
+        spare_share = np.maximum(power - loads[:, None], 0) / np.maximum(power_gained, 1e-12)
+        flow = flow - spare_share * flow_gained
+        power = np.minimum(power, loads[:, None])
+
+        # By step: the number of units that takes least water, or else gives most power.
+        least_water = np.where(can_carry, flow, np.inf).argmin(axis=1)
+        best = np.where(enough.any(axis=(1, 2)), least_water, power.argmax(axis=1))
+        steps = np.arange(len(loads))
+        units = np.where(flow[steps, best] > 0, best + 1.0, 0.0)
+        return _Dispatch(flows=flow[steps, best], units=units, powers=power[steps, best])
 
 
 def _pond(plant: Plant, daily: WaterLoad, start: float) -> tuple[Floats, Floats]:
     """Levels and volumes from the low level to the full one."""
     if daily.pond is None:
-        return np.array([start, start]), np.array([-1e14, 1e14])
+        return np.array([start, start]), np.array([-_ENDLESS_M3, _ENDLESS_M3])
     levels, volumes = np.array(daily.pond).T
-    low, full = max(plant.waterway.reservoir.low_level, levels[0]), plant.waterway.reservoir.level
+    low = max(plant.waterway.reservoir.low_level, levels[0])
+    full = plant.waterway.reservoir.level
     if levels[-1] < full or low >= full:
         raise refuse(
             "water_load.pond",
@@ -98,47 +133,71 @@ def _pond(plant: Plant, daily: WaterLoad, start: float) -> tuple[Floats, Floats]
     return kept, np.interp(kept, levels, volumes)
 
 
-def _route(wanted: Floats, seconds: Floats, inflow: float, volume: float, bounds: Floats) -> Floats:
-    """Rows of: the volume at the step's start, the most that can be drawn, and the spill."""
-    rows = []
-    for flow, span in zip([*wanted.tolist(), 0.0], [*seconds.tolist(), 1.0], strict=True):
-        most = inflow + (volume - bounds[0]) / span
-        after = volume + (inflow - min(flow, most)) * span
-        rows.append((volume, max(most, 0.0), max(after - bounds[-1], 0.0) / span))
-        volume = min(after, bounds[-1])
-    return np.array(rows)
+def _route(wanted: Floats, seconds: Floats, inflow: float, volume: float, pond_volumes: Floats) -> _Routed:
+    """Draw the wanted flows from the pond, as far as it holds them, from this volume at midnight."""
+    empty, full = pond_volumes[0], pond_volumes[-1]
+    volumes = [volume]
+    most_flows = []
+    spills = []
+    for flow, span in zip(wanted.tolist(), seconds.tolist(), strict=True):
+        most = inflow + (volume - empty) / span
+        unspilled = volume + (inflow - min(flow, most)) * span
+        volume = min(unspilled, full)
+        volumes.append(volume)
+        most_flows.append(max(most, 0.0))
+        spills.append(max(unspilled - full, 0.0) / span)
+    return _Routed(np.array(volumes), np.array(most_flows), np.array(spills))
+
+
+def _stepped_loads(curve: Pairs) -> tuple[Floats, Floats]:
+    """The hours at which steps start, the curve's own among them; and the load in each step."""
+    hours, loads = np.array(curve).T
+    starts = np.union1d(hours, np.arange(_STEPS_A_DAY) * 24 / _STEPS_A_DAY)
+    return starts, loads[np.searchsorted(hours, starts, "right") - 1]
 
 
 def _day(plant: Plant, daily: WaterLoad, curve: Pairs, given_inflow: float | None) -> Day:
+    """With no inflow given, the river brings just what the day takes."""
     power_curves = _PowerCurves(plant)
-    hours, loads = np.array(curve).T
-    starts = np.union1d(hours, np.arange(_STEPS_A_DAY) * 24 / _STEPS_A_DAY)
-    seconds, loads = 3600 * np.diff(starts, append=24), loads[np.searchsorted(hours, starts, "right") - 1]
-    loads = loads * ((power_curves.station.rated_power_kw or 1) / loads.max() if daily.scale_to_rated else 1)
-    start = plant.waterway.reservoir.level if daily.start_level_m is None else daily.start_level_m
-    pond_levels, volumes = _pond(plant, daily, start)
-    volume = float(np.interp(start, pond_levels, volumes)) if daily.pond else 0.0
-    levels, unlimited = np.full(len(starts) + 1, start), np.full(len(starts), np.inf)
+    starts, loads = _stepped_loads(curve)
+    seconds = _SECONDS_AN_HOUR * np.diff(starts, append=24)
+    if daily.scale_to_rated:
+        loads = loads * ((power_curves.station.rated_power_kw or 1) / loads.max())
+    start_level = plant.waterway.reservoir.level if daily.start_level_m is None else daily.start_level_m
+    pond_levels, pond_volumes = _pond(plant, daily, start_level)
+    start_volume = float(np.interp(start_level, pond_levels, pond_volumes)) if daily.pond else 0.0
+
     # Each pass takes the levels that the last one's flows gave, which settles from the morning on.
+    levels = np.full(len(starts) + 1, start_level)
+    unlimited = np.full(len(starts), np.inf)
     for _ in range(len(starts)):
-        wanted = power_curves.dispatch(levels[:-1], loads, unlimited)[0]
-        inflow = float(wanted @ seconds) / 86_400 if given_inflow is None else given_inflow
-        stored, most, spills = _route(wanted, seconds, inflow, volume, volumes).T
-        before, levels = levels, np.interp(stored, volumes, pond_levels)
-        if np.abs(levels - before).max() < 1e-4:
+        assumed_levels = levels
+        wanted = power_curves.dispatch(assumed_levels[:-1], loads, unlimited).flows
+        inflow = float(wanted @ seconds) / _SECONDS_A_DAY if given_inflow is None else given_inflow
+        routed = _route(wanted, seconds, inflow, start_volume, pond_volumes)
+        levels = np.interp(routed.volumes, pond_volumes, pond_levels)
+        if np.abs(levels - assumed_levels).max() < _LEVEL_TOLERANCE_M:
             break
-    flows = np.minimum(wanted, most[:-1])
-    _, units, powers = power_curves.dispatch(before[:-1], loads, np.where(flows < wanted, flows, np.inf))
-    steps = {"hour": starts, "load_kw": loads, "power_kw": powers, "flow_m3s": flows, "units": units}
+
+    flows = np.minimum(wanted, routed.most_flows)
+    dispatch = power_curves.dispatch(assumed_levels[:-1], loads, np.where(flows < wanted, flows, np.inf))
     return Day(
-        electric_load_factor=float(loads @ seconds / 86_400 / loads.max()),
-        water_load_factor=float(flows @ seconds / 86_400 / max(flows.max(), 1e-12)),
+        electric_load_factor=float(loads @ seconds / _SECONDS_A_DAY / loads.max()),
+        water_load_factor=float(flows @ seconds / _SECONDS_A_DAY / max(flows.max(), 1e-12)),
         peak_flow_m3s=float(flows.max()),
         inflow_m3s=inflow,
-        spilled_m3=float(spills[:-1] @ seconds),
-        shortfall_kwh=float((loads - powers) @ seconds / 3600),
+        spilled_m3=float(routed.spills @ seconds),
+        shortfall_kwh=float((loads - dispatch.powers) @ seconds / _SECONDS_AN_HOUR),
         end_level_m=float(levels[-1]),
-        steps=steps | {"level_m": levels[:-1], "spill_m3s": spills[:-1]},
+        steps={
+            "hour": starts,
+            "load_kw": loads,
+            "power_kw": dispatch.powers,
+            "flow_m3s": flows,
+            "units": dispatch.units,
+            "level_m": levels[:-1],
+            "spill_m3s": routed.spills,
+        },
     )
 
 

@@ -13,6 +13,11 @@ from headrace.results import Floats
 # The node at a head of zero. Open water is a link down to it that drops the head by its level.
 DATUM = None
 
+_MOST_PASSES = 200
+_HALVE_AFTER = 60  # passes
+_TOLERANCE = 1e-13  # of the size of the drops
+_LOOSENING = 1e5  # of that tolerance, once the passes have run out
+
 
 class Network:
     """A spanning tree grown from a root, and one loop for each link left over.
@@ -32,7 +37,7 @@ class Network:
 
     def _grow(self, root: Hashable) -> list[int]:
         """Fill in the paths, and give the links that close loops."""
-        touching: dict[Hashable, list[tuple[int, Hashable, int]]] = {}
+        touching: dict[Hashable, list[tuple[int, Hashable, int]]] = {}  # link, its other end, its direction
         for link, (start, end) in enumerate(self.ends):
             touching.setdefault(start, []).append((link, end, 1))
             touching.setdefault(end, []).append((link, start, -1))
@@ -115,22 +120,23 @@ def balanced_flows(loops: Floats, laws: LinkLaws, flows: Floats) -> Floats:
     loop_resistances = np.maximum(laws.resistances, laws.reverse_resistances) @ np.abs(loops).T
     driven_flows = np.sqrt(np.abs(drives) / np.where(loop_resistances > 0, loop_resistances, np.inf))
     typical_flow = np.maximum(np.abs(flows).max(-1, keepdims=True), driven_flows.max(-1, keepdims=True))
-    tolerance = 1e-13 * (np.abs(drives).max() + np.abs(laws.losses(flows)).sum(-1).max())
-    for attempt in range(200):
+    tolerance = _TOLERANCE * (np.abs(drives).max() + np.abs(laws.losses(flows)).sum(-1).max())
+    for attempt in range(_MOST_PASSES):
         misfits = drives - laws.losses(flows) @ loops.T
         if np.abs(misfits).max() <= tolerance:
             return flows
         # The first pass takes every link at a typical flow, since a still link has no slope.
-        slopes = laws.slopes(flows, typical_flow * (1e-9 if attempt else 1))
+        slopes = laws.slopes(flows, typical_flow * (1 if attempt == 0 else 1e-9))
         # Late steps are halved, so that they cannot hop to and fro over a corner of a rating curve.
-        damping = 0.5 if attempt > 60 else 1.0
+        damping = 0.5 if attempt > _HALVE_AFTER else 1.0
         flows = flows + damping * _loop_corrections(loops, slopes, misfits) @ loops
-    if np.abs(misfits).max() > 1e5 * tolerance:
+    if np.abs(misfits).max() > _LOOSENING * tolerance:
         raise refuse("pipes", "have no steady state: a path with no loss joins two different levels")
     return flows
 
 
 def _loop_corrections(loops: Floats, slopes: Floats, misfits: Floats) -> Floats:
+    """Newton's step in the loop flows: solve (loops × slopes × loopsᵀ) corrections = misfits."""
     stiffness = (loops * slopes[..., None, :]) @ loops.T
     # Scaled to a diagonal of ones, so that a nearly shut valve hides no other loop.
     sizes = np.sqrt(np.maximum(stiffness.diagonal(axis1=-2, axis2=-1), 1e-200))

@@ -30,9 +30,12 @@ def half_width(kind: SectionKind, heights: Floats, side_slope: float = 0.0) -> F
         return math.hypot(1, side_slope) - side_slope + side_slope * heights
     circle = np.sqrt(np.maximum(heights * (1 - heights), 0))
     if kind == "horseshoe":
-        lower = np.minimum(np.sqrt(1 - (heights - 0.5) ** 2) - 0.5, np.sqrt(heights * (2 - heights)))
-        return np.where(heights < 0.5, lower, circle)
-    return np.where(heights < 0.5, 0.5, circle) if kind == "d-shape" else circle
+        wall = np.sqrt(1 - (heights - 0.5) ** 2) - 0.5
+        invert = np.sqrt(heights * (2 - heights))
+        return np.where(heights < 0.5, np.minimum(wall, invert), circle)
+    if kind == "d-shape":
+        return np.where(heights < 0.5, 0.5, circle)
+    return circle
 
 
 def outline(
@@ -43,7 +46,7 @@ def outline(
     return half_width(kind, heights, side_slope), heights
 
 
-def _measure(kind: SectionKind, depth: float, side_slope: float) -> tuple[float, float]:
+def _area_and_perimeter(kind: SectionKind, depth: float, side_slope: float) -> tuple[float, float]:
     widths, heights = outline(kind, depth, side_slope)
     walls = np.hypot(np.diff(widths), np.diff(heights)).sum()
     return 2 * float(np.trapezoid(widths, heights)), 2 * float(walls + widths[0])
@@ -57,4 +60,6 @@ def unit_section(kind: SectionKind, fill: float = 1.0, side_slope: float = 0.0) 
     >>> [round(value, 4) for value in vars(section).values()]
     [0.8293, 3.2669, 0.7332, 2.3906]
     """
-    return UnitSection(*_measure(kind, 1.0, side_slope), *_measure(kind, fill, side_slope))
+    area, perimeter = _area_and_perimeter(kind, 1.0, side_slope)
+    wetted_area, wetted_perimeter = _area_and_perimeter(kind, fill, side_slope)
+    return UnitSection(area, perimeter, wetted_area, wetted_perimeter)
