@@ -1,7 +1,7 @@
 """Choosing K1 and K2, and what the taper saves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from headrace.errors import InputError
@@ -69,36 +69,42 @@ def choose_taper(project: Project, *, tank: str | None = None) -> TaperResult:
 def taper_by_rule(study: TaperStudy, rule: TaperRule) -> TaperResult:
     """The same by any rule."""
     found = apply_rule(study, rule)
-    ranges = [
-        useful_range(study.waist_radius, study.uniform_radius, reach) or (None, None)
-        for reach in found.reaches
-    ]
-    waist_margin = math.pi * study.waist_radius**2 / study.thoma_full
-    known = (
-        *(rule, study.uniform_area, study.uniform_area / study.thoma_low),
-        *(study.waist_radius, study.waist_level, waist_margin),
-        *(ranges[0][0], ranges[0][1], ranges[1][0], ranges[1][1]),
+    k1_range, k2_range = (
+        useful_range(study.waist_radius, study.uniform_radius, reach) for reach in found.reaches
+    )
+    without_flares = TaperResult(
+        rule=rule,
+        uniform_area_m2=study.uniform_area,
+        uniform_margin=study.uniform_area / study.thoma_low,
+        waist_radius_m=study.waist_radius,
+        waist_level_m=study.waist_level,
+        waist_margin=math.pi * study.waist_radius**2 / study.thoma_full,
+        k1_min_per_m=k1_range.least if k1_range else None,
+        k1_max_per_m=k1_range.most if k1_range else None,
+        k2_min_per_m=k2_range.least if k2_range else None,
+        k2_max_per_m=k2_range.most if k2_range else None,
+        notes=found.notes,
     )
     if found.notes:
-        return TaperResult(*known, found.notes)
-    tapered = study.tapered(*found.flares)
+        return without_flares
+    tapered = study.tapered(found.k1, found.k2)
     surge = study.surge_in(tapered)
-    upper, lower, whole = study.savings(tapered, surge)
+    savings = study.savings(tapered, surge)
     notes = list(surge.notes)
     if study.settings.cases:
         notes.append("The taper is matched on the chosen cases alone; it may do worse on the others.")
-    return TaperResult(
-        *known,
-        tuple(notes),
-        k1_per_m=found.flares[0],
-        k2_per_m=found.flares[1],
+    return replace(
+        without_flares,
+        notes=tuple(notes),
+        k1_per_m=found.k1,
+        k2_per_m=found.k2,
         highest_level_m=surge.highest_level_m,
         highest_case=surge.highest_case,
         lowest_level_m=surge.lowest_level_m,
         lowest_case=surge.lowest_case,
-        upper=upper,
-        lower=lower,
-        whole=whole,
+        upper=savings.upper,
+        lower=savings.lower,
+        whole=savings.whole,
         equal_margin=_at_equal_margin(study, "same-volume" if rule == "same-volume" else "same-levels"),
     )
 
@@ -108,10 +114,13 @@ def _at_equal_margin(given: TaperStudy, rule: TaperRule) -> Saving | None:
     """Much of a taper's saving comes from the smaller margin at its waist; this takes that away."""
     if math.isinf(given.thoma_low) or math.isinf(given.thoma_full):
         return None
-    study = TaperStudy(given.task, math.pi * given.waist_radius**2 * given.thoma_low / given.thoma_full)
+    uniform_area = math.pi * given.waist_radius**2 * given.thoma_low / given.thoma_full
+    study = TaperStudy(given.task, uniform_area)
     try:
         found = apply_rule(study, rule)
-        tapered = study.tapered(*found.flares)
-        return None if found.notes else study.savings(tapered, study.surge_in(tapered))[2]
+        if found.notes:
+            return None
+        tapered = study.tapered(found.k1, found.k2)
+        return study.savings(tapered, study.surge_in(tapered)).whole
     except InputError:  # so wide a riser would not fit in its chamber
         return None

@@ -8,6 +8,8 @@ from scipy.interpolate import RegularGridInterpolator
 from headrace.results import Floats
 from headrace.taper.study import TaperStudy
 
+# Points along each side: those that are simulated, fewer where runs are slow; and those that are drawn.
+_COARSE, _COARSE_IF_SLOW = 13, 7
 _FINE = 49
 
 
@@ -24,7 +26,8 @@ class TaperMap:
 def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap:
     """The levels to keep are the limits, or where there are none, the uniform tank's."""
     slow = study.worst_timed or bool(study.design.chambers) or len(study.task.waterway.tanks) > 1
-    coarse, fine = np.linspace(0, 1, 7 if slow else 13), np.linspace(0, 1, _FINE)
+    coarse = np.linspace(0, 1, _COARSE_IF_SLOW if slow else _COARSE)
+    fine = np.linspace(0, 1, _FINE)
     shares1, shares2 = np.meshgrid(coarse, coarse)
     swept = study.sweep(widest_k1 * shares1.ravel(), widest_k2 * shares2.ravel(), with_stability=True)
     points = np.stack(np.meshgrid(fine, fine, indexing="ij"), axis=-1)
@@ -38,8 +41,7 @@ def taper_map(study: TaperStudy, widest_k1: float, widest_k2: float) -> TaperMap
     rooms = [
         high - values["highest_level_m"],
         values["lowest_level_m"] - low,
-        (values["stability_margin"] - task.needed_margin) * (high - low),
+        (values["stability_margin"] - task.needed_margin) * (high - low),  # scaled, to compare with metres
     ]
-    return TaperMap(
-        widest_k1 * fine, widest_k2 * fine, values, np.nan_to_num(np.min(rooms, axis=0), nan=low - high)
-    )
+    room = np.nan_to_num(np.min(rooms, axis=0), nan=low - high)  # a collapse is far outside
+    return TaperMap(k1=widest_k1 * fine, k2=widest_k2 * fine, values=values, room=room)

@@ -1,46 +1,56 @@
 """The three rules for K1 and K2."""
 
 from dataclasses import dataclass
-from functools import cache
 
 from scipy.optimize import brentq
 
 from headrace.errors import refuse
 from headrace.project.studies import TaperRule
 from headrace.taper.geometry import useful_range
-from headrace.taper.study import TaperStudy
+from headrace.taper.study import Levels, TaperStudy, Timing
 
 LEVEL_TOLERANCE_M = 2e-3
-_LARGEST_FLARE = 20.0  # the end's extra radius over the waist's, beyond which the search gives up
-_NAMES = ("K1", "K2")
+_SPAN_TOLERANCE = 1e-4  # of the distance between the two levels, allowed as well
+_MOST_ROUNDS = 20
+_FIRST_STRIDE, _LONGEST_STRIDE = 1.1, 3  # factors on a flare
+
+# Flares, as the end's extra radius over the waist's.
+_FIRST_GUESS = 0.3  # where there is no useful range
+_FIRST_FLARE = 0.02  # the step up from none
+_NEXT_TO_NO_FLARE = 0.01  # the step down from this is to none
+_LARGEST_FLARE = 20.0  # beyond which the search gives up
+_FLARE_TOLERANCE = 1e-5
+
+# The two ends of the tank.
+_UPPER, _LOWER = _ENDS = range(2)
 
 
 @dataclass(frozen=True)
 class Flares:
     """K1 and K2, and the reaches that they are for. If `notes` says why not, they do not meet the rule."""
 
-    flares: tuple[float, float]
-    reaches: tuple[float, float]
+    k1: float
+    k2: float
+    reaches: tuple[float, float]  # m, above the waist and below it
     notes: tuple[str, ...] = ()
 
 
 def apply_rule(study: TaperStudy, rule: TaperRule) -> Flares:
     """The flares that a rule asks for."""
     if rule != "given-limits" and not all(case.completed for case in study.uniform.cases.values()):
-        return Flares(
-            (0.0, 0.0), study.design_reaches, ("No K meets the rule: the uniform tank itself collapses.",)
-        )
+        note = "No K meets the rule: the uniform tank itself collapses."
+        return Flares(0.0, 0.0, study.design_reaches, (note,))
     if rule == "same-volume":
         return _same_volume(study)
     if rule == "same-levels":
-        return _reach_levels(
+        return _match_levels(
             study, study.uniform.highest_level_m, study.uniform.lowest_level_m, study.design_reaches
         )
     highest, lowest = study.task.highest_level, study.task.lowest_level
     if highest is None or lowest is None:
         key = f"{study.task.limits_key}.{'highest' if highest is None else 'lowest'}_level_m"
         raise refuse(key, 'is missing; the rule "given-limits" needs a highest and a lowest level')
-    return _reach_levels(study, highest, lowest, (highest - study.waist_level, study.waist_level - lowest))
+    return _match_levels(study, highest, lowest, (highest - study.waist_level, study.waist_level - lowest))
 
 
 def _same_volume(study: TaperStudy) -> Flares:
@@ -49,64 +59,100 @@ def _same_volume(study: TaperStudy) -> Flares:
     )
     if upper is None and lower is None:
         note = "No K meets the rule: the waist is no narrower than the uniform tank."
-        return Flares((0.0, 0.0), study.design_reaches, (note,))
-    return Flares((upper[1] if upper else 0.0, lower[1] if lower else 0.0), study.design_reaches)
+        return Flares(0.0, 0.0, study.design_reaches, (note,))
+    k1 = upper.most if upper else 0.0
+    k2 = lower.most if lower else 0.0
+    return Flares(k1, k2, study.design_reaches)
 
 
-def _reach_levels(study: TaperStudy, highest: float, lowest: float, reaches: tuple[float, float]) -> Flares:
+class _FlareSearch:
+    """The search for the flares that bring the surge to a highest and a lowest level."""
+
+    def __init__(
+        self, study: TaperStudy, highest: float, lowest: float, reaches: tuple[float, float]
+    ) -> None:
+        self.study = study
+        self.highest = highest
+        self.lowest = lowest
+        self.span = highest - lowest
+        # For each end, the K that doubles the radius there.
+        self.scales = [study.waist_radius / max(reach, 0.05 * self.span, 1e-3) ** 2 for reach in reaches]
+        self.flares = [self._first_guess(end, reaches[end]) for end in _ENDS]
+        self._timing: Timing | None = None
+        self._known_levels: dict[tuple[float, float], Levels] = {}
+
+    def _first_guess(self, end: int, reach: float) -> float:
+        useful = useful_range(self.study.waist_radius, self.study.uniform_radius, reach)
+        if useful is None:
+            return _FIRST_GUESS * self.scales[end]
+        return (useful.least + useful.most) / 2
+
+    def find_worst_moments(self) -> None:
+        """Time the cases for the present flares. That timing serves until this is called again."""
+        if self.study.worst_timed:
+            self._timing = self.study.levels(self.flares[_UPPER], self.flares[_LOWER]).timing
+            self._known_levels.clear()
+
+    def _levels(self, k1: float, k2: float) -> Levels:
+        if (k1, k2) not in self._known_levels:
+            self._known_levels[k1, k2] = self.study.levels(k1, k2, self._timing)
+        return self._known_levels[k1, k2]
+
+    def overshoot(self, flare: float, end: int) -> float:
+        """How far the level passes its target [m], with this flare at one end and the other held."""
+        if end == _UPPER:
+            overshoot = self._levels(flare, self.flares[_LOWER]).highest - self.highest
+        else:
+            overshoot = self.lowest - self._levels(self.flares[_UPPER], flare).lowest
+        return min(overshoot, 10 * self.span + 1)  # finite even for a collapse, as the root finder needs
+
+    def solve(self, end: int) -> float:
+        """Walk from the present flare, in growing strides, until the target is passed; then close in on it."""
+        flare = self.flares[end]
+        miss = self.overshoot(flare, end)
+        if abs(miss) < LEVEL_TOLERANCE_M / 4:
+            return flare
+        scale = self.scales[end]
+        too_narrow = miss > 0
+        last_flare = _LARGEST_FLARE * scale if too_narrow else 0.0
+        stride = _FIRST_STRIDE
+        while flare != last_flare:
+            if too_narrow:
+                trial = min(max(flare * stride, _FIRST_FLARE * scale), last_flare)
+            elif flare > _NEXT_TO_NO_FLARE * scale:
+                trial = flare / stride
+            else:
+                trial = 0.0
+            if self.overshoot(trial, end) * miss <= 0:
+                return float(brentq(self.overshoot, flare, trial, args=(end,), xtol=_FLARE_TOLERANCE * scale))
+            flare = trial
+            stride = min(stride**2, _LONGEST_STRIDE)
+        return flare
+
+
+def _match_levels(study: TaperStudy, highest: float, lowest: float, reaches: tuple[float, float]) -> Flares:
     """Solve for each flare in turn with the other held, until neither moves."""
-    span = highest - lowest
-    scales = [study.waist_radius / max(reach, 0.05 * span, 1e-3) ** 2 for reach in reaches]
-    ranges = [useful_range(study.waist_radius, study.uniform_radius, reach) for reach in reaches]
-    flares = [
-        sum(useful) / 2 if useful else 0.3 * scale for useful, scale in zip(ranges, scales, strict=True)
-    ]
-    timing = study.reach(flares[0], flares[1])[2] if study.worst_timed else None
-
-    @cache
-    def levels(k1: float, k2: float) -> tuple[float, float]:
-        return study.reach(k1, k2, timing)[:2]
-
-    def overshoot(flare: float, end: int) -> float:
-        high, low = levels(flares[0], flare) if end else levels(flare, flares[1])
-        return min(lowest - low if end else high - highest, 10 * span + 1)
-
-    def solve(end: int) -> float:
-        """Walk from the present flare, in growing strides, until the target is passed."""
-        here, stride, widest = flares[end], 1.1, _LARGEST_FLARE * scales[end]
-        if abs(miss := overshoot(here, end)) < LEVEL_TOLERANCE_M / 4:
-            return here
-        while here != (widest if miss > 0 else 0):
-            there = (
-                min(max(here * stride, 0.02 * scales[end]), widest)
-                if miss > 0
-                else here / stride * (here > 0.01 * scales[end])
-            )
-            if overshoot(there, end) * miss <= 0:
-                return float(brentq(overshoot, here, there, args=(end,), xtol=1e-5 * scales[end]))
-            here, stride = there, min(stride**2, 3)
-        return here
-
-    for _ in range(20):
-        before = list(flares)
-        for end in (0, 1):
-            flares[end] = solve(end)
-        if flares == before:
+    search = _FlareSearch(study, highest, lowest, reaches)
+    search.find_worst_moments()
+    for _ in range(_MOST_ROUNDS):
+        before = list(search.flares)
+        for end in _ENDS:
+            search.flares[end] = search.solve(end)
+        if search.flares == before:
             break
-        if timing is not None:
-            timing = study.reach(flares[0], flares[1])[2]
-            levels.cache_clear()
-    misses = [overshoot(flares[end], end) for end in (0, 1)]
-    notes = [
-        _why_not(end, miss, flares[end])
-        for end, miss in enumerate(misses)
-        if abs(miss) > LEVEL_TOLERANCE_M + 1e-4 * span
-    ]
-    return Flares((flares[0], flares[1]), reaches, tuple(notes))
+        search.find_worst_moments()
+    notes = []
+    for end, flare in enumerate(search.flares):
+        miss = search.overshoot(flare, end)
+        if abs(miss) > LEVEL_TOLERANCE_M + _SPAN_TOLERANCE * search.span:
+            notes.append(_why_not(end, miss, flare))
+    return Flares(search.flares[_UPPER], search.flares[_LOWER], reaches, tuple(notes))
 
 
 def _why_not(end: int, miss: float, flare: float) -> str:
-    level = ("highest", "lowest")[end]
+    name, level = ("K1", "highest") if end == _UPPER else ("K2", "lowest")
     if flare == 0 and miss < 0:
-        return f"No {_NAMES[end]} meets the rule: with no flare at all, the {level} level is already inside its target."
-    return f"No {_NAMES[end]} meets the rule: no flare brings the {level} level to its target."
+        return (
+            f"No {name} meets the rule: with no flare at all, the {level} level is already inside its target."
+        )
+    return f"No {name} meets the rule: no flare brings the {level} level to its target."

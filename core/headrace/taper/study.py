@@ -39,6 +39,22 @@ class Saving:
         return cls(uniform, tapered, 1 - tapered / uniform if uniform > 0 else 0.0)
 
 
+class Savings(NamedTuple):
+    """Above the waist, below it and in all."""
+
+    upper: Saving
+    lower: Saving
+    whole: Saving
+
+
+class Levels(NamedTuple):
+    """The extremes of one tapered shaft [m], and the schedules that gave them."""
+
+    highest: float
+    lowest: float  # minus infinity if the plant collapses
+    timing: Timing
+
+
 @dataclass(frozen=True)
 class TaperTask:
     """All that a study depends on. The tank's own K1 and K2 are no part of it."""
@@ -49,11 +65,11 @@ class TaperTask:
     cases: tuple[Case, ...]
     peak_flow: float
     settings: Taper
-    key: str
-    highest_level: float | None
+    key: str  # of the settings in the project, for messages
+    highest_level: float | None  # m, the tank's limits, if it has them
     lowest_level: float | None
-    limits_key: str
-    needed_margin: float
+    limits_key: str  # of those limits in the project
+    needed_margin: float  # of stability
 
     @classmethod
     def of(cls, plant: Plant, node: str | None = None) -> "TaperTask":
@@ -61,7 +77,8 @@ class TaperTask:
         if brief.taper is None:
             advice = f"add [{'.'.join(brief.taper_path)}] with uniform_area_m2 or uniform_margin, and a waist"
             raise missing(brief.taper_path, advice)
-        key, waterway = ".".join(brief.taper_path), with_tank_at(plant.waterway, brief.node)
+        key = ".".join(brief.taper_path)
+        waterway = with_tank_at(plant.waterway, brief.node)
         design = waterway.tank(brief.node).design
         if design.air_cushion:
             raise refuse(key, "is for an open tank; under an air cushion the level hardly moves")
@@ -83,7 +100,7 @@ class TaperTask:
         )
 
 
-class _Reached(NamedTuple):
+class _Extremes(NamedTuple):
     """Levels have a row for each design, and a column for the shaft and each chamber."""
 
     highest: Floats
@@ -101,7 +118,9 @@ class TaperStudy:
     def __init__(self, task: TaperTask, uniform_area: float | None = None) -> None:
         waterway = task.waterway
         self.task = task
-        self.node, self.cases, self.settings = task.node, task.cases, task.settings
+        self.node = task.node
+        self.cases = task.cases
+        self.settings = task.settings
         tank = waterway.tank(self.node)
         self.design = tank.design
         self.worst_timed = any(case.worst_timed for case in self.cases)
@@ -156,59 +175,66 @@ class TaperStudy:
         own_side = whole.one_side(whole.tank(self.node).upstream)
         groups: dict[Waterway, list[Case]] = {}
         for case in self.cases:
-            groups.setdefault(own_side if case.control == "flow" else whole, []).append(case)
+            waterway = own_side if case.control == "flow" else whole
+            groups.setdefault(waterway, []).append(case)
         return [Runner(waterway, cases, timed_for=self.node) for waterway, cases in groups.items()]
 
     @cached_property
     def design_reaches(self) -> tuple[float, float]:
         """How far the uniform shaft reaches above and below the waist; a riser ends at its crest."""
         crest = float(self._packed.basins["cap"][self._packed.shaft(self.node)])
-        return min(
-            self.uniform.highest_level_m, crest
-        ) - self.waist_level, self.waist_level - self.uniform.lowest_level_m
+        above = min(self.uniform.highest_level_m, crest) - self.waist_level
+        below = self.waist_level - self.uniform.lowest_level_m
+        return above, below
 
     def _designs(self, packed: PackedTanks, k1: Numbers, k2: Numbers) -> Designs:
-        designs, shaft = Designs.of(packed, max(np.size(k1), np.size(k2))), packed.shaft(self.node)
+        designs = Designs.of(packed, max(np.size(k1), np.size(k2)))
+        shaft = packed.shaft(self.node)
         designs.basins["flare_up"][:, shaft] = k1
         designs.basins["flare_down"][:, shaft] = k2
         return designs
 
-    def _run(self, k1: Numbers, k2: Numbers, timing: Timing | None = None) -> _Reached:
-        count, extremes, stopped, schedules = max(np.size(k1), np.size(k2)), [], [], []
+    def _run(self, k1: Numbers, k2: Numbers, timing: Timing | None = None) -> _Extremes:
+        """Run every case for each pair of flares."""
+        count = max(np.size(k1), np.size(k2))
+        extremes, stopped, schedules = [], [], []
         for place, runner in enumerate(self._runners):
             batch = runner.batch(count, timing[place] if timing else None)
             solved = runner.run(self._designs(runner.packed, k1, k2), batch)
             own = solved.extremes[:, runner.packed.parts(self.node)]
-            extremes.append(own.reshape(count, len(runner.variants), -1, 4))
-            stopped.append(solved.runs["stopped"].reshape(count, -1).any(1))
+            extremes.append(own.reshape(count, len(runner.variants), -1, own.shape[-1]))
+            stopped.append(solved.runs["stopped"].reshape(count, -1).any(axis=1))
             schedules.append(solved.schedules)
-        joined = np.concatenate(extremes, axis=1)
-        return _Reached(
-            joined[..., HIGHEST].max(1), joined[..., LOWEST].min(1), np.any(stopped, axis=0), schedules
+        joined = np.concatenate(extremes, axis=1)  # by design, run, basin and kind of extreme
+        return _Extremes(
+            highest=joined[..., HIGHEST].max(axis=1),
+            lowest=joined[..., LOWEST].min(axis=1),
+            stopped=np.any(stopped, axis=0),
+            timing=schedules,
         )
 
-    def reach(self, k1: float, k2: float, timing: Timing | None = None) -> tuple[float, float, Timing]:
-        """The highest and lowest level, and the schedules. A collapse has no lowest level.
+    def levels(self, k1: float, k2: float, timing: Timing | None = None) -> Levels:
+        """The shaft's extremes with these flares.
 
         Given the schedules of a tank much like this one, worst moments are not sought again.
         """
         found = self._run(k1, k2, timing)
-        return (
-            float(found.highest[0, 0]),
-            -math.inf if found.stopped[0] else float(found.lowest[0, 0]),
-            found.timing,
+        return Levels(
+            highest=float(found.highest[0, 0]),
+            lowest=-math.inf if found.stopped[0] else float(found.lowest[0, 0]),
+            timing=found.timing,
         )
 
     def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
         """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
         packed = self._packed
-        designs, (highest, lowest, stopped, _) = self._designs(packed, k1, k2), self._run(k1, k2)
-        volumes, margins = np.zeros(len(stopped)), np.full(len(stopped), np.nan)
-        band = (
-            Band(self._unflared, design_states(self._unflared, self.task.peak_flow))
-            if with_stability
-            else None
-        )
+        designs = self._designs(packed, k1, k2)
+        highest, lowest, stopped, _ = self._run(k1, k2)
+        volumes = np.zeros(len(stopped))
+        margins = np.full(len(stopped), np.nan)
+        band = None
+        if with_stability:
+            band = Band(self._unflared, design_states(self._unflared, self.task.peak_flow))
         for index, basins in enumerate(designs.basins):
             own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
             spans = enumerate(zip(lowest[index], highest[index], strict=True))
@@ -225,25 +251,29 @@ class TaperStudy:
         }
         return {name: np.where(stopped, np.nan, values) for name, values in found.items()}
 
-    def savings(self, waterway: Waterway, surge: TankSurge) -> tuple[Saving, Saving, Saving]:
-        """Above the waist, below it and in all, each tank between its own lowest and highest levels."""
-        uniform, tapered = self._halves(self.uniform_waterway, self.uniform), self._halves(waterway, surge)
-        return (
-            Saving.of(uniform[0], tapered[0]),
-            Saving.of(uniform[1], tapered[1]),
-            Saving.of(sum(uniform), sum(tapered)),
+    def savings(self, waterway: Waterway, surge: TankSurge) -> Savings:
+        """What this tank saves on the uniform one, each taken between its own lowest and highest levels."""
+        uniform_upper, uniform_lower = self._halves(self.uniform_waterway, self.uniform)
+        upper, lower = self._halves(waterway, surge)
+        return Savings(
+            upper=Saving.of(uniform_upper, upper),
+            lower=Saving.of(uniform_lower, lower),
+            whole=Saving.of(uniform_upper + uniform_lower, upper + lower),
         )
 
     def _halves(self, waterway: Waterway, surge: TankSurge) -> tuple[float, float]:
+        """The volume that the surge uses above the waist, and below it, chambers included."""
         spans = [(surge.lowest_level_m, surge.highest_level_m)]
         for name in surge.chamber_volumes_m3:
-            found = [case.chambers[name] for case in surge.cases.values()]
-            spans.append((min(c.lowest_level_m for c in found), max(c.highest_level_m for c in found)))
-        packed, waist = pack_tanks(waterway), self.waist_level
-        upper = sum(
-            packed.volume(self.node, part, min(max(low, waist), high), high)
-            for part, (low, high) in enumerate(spans)
-        )
+            by_case = [case.chambers[name] for case in surge.cases.values()]
+            lowest = min(chamber.lowest_level_m for chamber in by_case)
+            highest = max(chamber.highest_level_m for chamber in by_case)
+            spans.append((lowest, highest))
+        packed = pack_tanks(waterway)
+        upper = 0.0
+        for part, (lowest, highest) in enumerate(spans):
+            waist = min(max(lowest, self.waist_level), highest)
+            upper += packed.volume(self.node, part, waist, highest)
         return upper, surge.volume_m3 - upper
 
 
