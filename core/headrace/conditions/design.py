@@ -69,10 +69,8 @@ def _notes(plant: Plant, station: Station) -> list[str]:
     notes = [drawdown.note] if drawdown.note else []
     if drawdown.depth is None and not plant.low_level_given:
         notes.append("With no low level given, the full level stands in for it.")
-    if (
-        drawdown.depth is not None
-        and reservoir.low_level < reservoir.level - drawdown.depth - _LEVEL_ROUNDING_M
-    ):
+    usable_level = -math.inf if drawdown.depth is None else reservoir.level - drawdown.depth
+    if reservoir.low_level < usable_level - _LEVEL_ROUNDING_M:
         notes.append(
             "The low level is under the usable drawdown: there, full gate falls short of the rated power."
         )

@@ -78,9 +78,8 @@ class SmallSwings:
             margins = np.where(
                 excitation > 0, areas[:, 0] * damping / np.maximum(excitation, _TINY), MOST_MARGIN
             )
-            return np.where(
-                self.governable, np.maximum(margins, 0.0) + 0.0, 0.0
-            )  # adding 0.0 turns -0.0 into 0.0
+            margins = np.maximum(margins, 0.0) + 0.0  # the sum turns -0.0 into 0.0
+            return np.where(self.governable, margins, 0.0)
         return self._sought_margins(areas)
 
     def _sought_margins(self, areas: Floats) -> Floats:
@@ -96,9 +95,8 @@ class SmallSwings:
         for _ in range(_MOST_PASSES):
             bracketed = latest_growth * other_growth < 0
             in_range = (latest > math.log(LEAST_MARGIN)) & (latest < math.log(MOST_MARGIN))
-            closed = (np.abs(latest - other) < _LOG_MARGIN_TOLERANCE) | (
-                np.abs(latest_growth) < _GROWTH_TOLERANCE
-            )
+            narrow = np.abs(latest - other) < _LOG_MARGIN_TOLERANCE
+            closed = narrow | (np.abs(latest_growth) < _GROWTH_TOLERANCE)
             unsolved = np.flatnonzero(np.where(bracketed, ~closed, in_range & (latest_growth != 0)))
             if not len(unsolved):
                 break

@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 
 MOST_BARRELS = 200
 _WEIR_COEFFICIENT = 0.62
-_STEPS_TO_PRIME = (
-    20  # in the priming time, and in the time that all barrels take to draw off the priming depth
-)
+_STEPS_TO_PRIME = 20  # and in the time that all barrels take to draw off the priming depth
 _LEAST_STEPS, _MOST_STEPS = 500, 200_000
 
 

@@ -226,9 +226,7 @@ class Foot:
     passed: float = 0.0  # m³/s, from the shaft to its chambers and spillway
     rise_per_flow: float = 0.0  # s/m², the time step over the shaft's area
     rest_head: float = 0.0  # m, at the end of this step, were Q then zero
-    impedance: float = (
-        0.0  # s/m², the head that each m³/s adds, by filling the shaft and accelerating the neck
-    )
+    impedance: float = 0.0  # s/m², the head for each m³/s, to fill the shaft and accelerate the neck
     conductance: float = 0.0  # m²/s, the slope of Q with its node's head, if it is joined
 
 

@@ -37,12 +37,8 @@ def orifice_flow(device: Device, drive: float, impedance: float) -> float:
     if conductance == 0 or drive == 0 or (drive < 0 and device.kind == NOZZLE):
         return 0.0
     impedance_term = conductance * impedance
-    return float(
-        2
-        * conductance
-        * drive
-        / (impedance_term + math.sqrt(impedance_term * impedance_term + 4 * abs(drive)))
-    )
+    root = math.sqrt(impedance_term * impedance_term + 4 * abs(drive))
+    return float(2 * conductance * drive / (impedance_term + root))
 
 
 @inlined

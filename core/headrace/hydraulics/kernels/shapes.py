@@ -57,9 +57,8 @@ def gross_volume(basin: Basin, rows: Floats, level: float) -> float:
         height = capped - basin.waist
         flare = basin.flare_up if height > 0 else basin.flare_down
         widening = flare * height * height
-        volume = (
-            math.pi * height * (basin.radius**2 + 2 / 3 * basin.radius * widening + widening * widening / 5)
-        )
+        mean_square_radius = basin.radius**2 + 2 / 3 * basin.radius * widening + widening * widening / 5
+        volume = math.pi * height * mean_square_radius
     else:
         row = _row_below(basin, rows, capped)
         volume = rows[row, ROW_VOLUME] + (capped - rows[row, ROW_LEVEL]) * (rows[row, ROW_AREA] + area) / 2
