@@ -19,6 +19,7 @@ from headrace.conditions.water_load import water_load
 from headrace.errors import MissingSectionError
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
+from headrace.regulation.window import ClosingWindow
 from headrace.results import plain
 from headrace.siphon.design import design_siphon
 from headrace.sizing import uncertainty
@@ -187,6 +188,8 @@ MAY_BE_INFINITE = ("thoma_area_low_m2", "thoma_area_full_m2", "today", "accounts
 
 
 def assert_finite(value, key=""):
+    if isinstance(value, ClosingWindow) and value.gaps:  # which a note explains
+        value = dataclasses.replace(value, curves={})
     if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, dict | list | tuple):

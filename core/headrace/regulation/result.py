@@ -70,6 +70,7 @@ def study_regulation(project: Project) -> RegulationResult:
     """
     study = Regulation(resolve(project))
     rated = study.margins[0]
+    window = study.window()
     result = RegulationResult(
         water_starting_time_s=study.water_time,
         water_starting_time_without_tanks_s=study.water_time_without_tanks,
@@ -83,8 +84,8 @@ def study_regulation(project: Project) -> RegulationResult:
         unit=study.regulated.unit,
         governor=study.governor,
         step=study.step,
-        closing=study.window(),
-        notes=tuple(study.notes()),
+        closing=window,
+        notes=(*study.notes(), *window.gaps),
         open_loop=study.loops[0].bode(),
     )
     return of_project(result, project)

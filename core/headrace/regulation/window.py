@@ -43,8 +43,19 @@ class ClosingWindow:
 
     @property
     def series(self) -> "pd.DataFrame":
-        """Both rises against the closing time."""
+        """Both rises against the closing time. They are missing where a machine leaves its curves."""
         return frame(self.curves)
+
+    @property
+    def gaps(self) -> tuple[str, ...]:
+        """A note, if some closing times could not be run."""
+        times = self.curves["closing_time_s"][np.isnan(self.curves["speed_rise"])]
+        if not len(times):
+            return ()
+        listed = ", ".join(f"{time:g}" for time in times)
+        return (
+            f"A machine leaves its curves when closing in {listed} s, so that counts as past the limits.",
+        )
 
 
 class _Rises(NamedTuple):
