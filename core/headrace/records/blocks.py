@@ -13,6 +13,7 @@ from headrace.records.extent import is_heading, record_start
 from headrace.records.numbers import is_number
 from headrace.records.sheet import (
     HEAD_ROWS,
+    MOST_COLUMNS,
     Row,
     Sheet,
     cell,
@@ -23,8 +24,6 @@ from headrace.records.sheet import (
     mostly,
 )
 from headrace.records.timing import trial_times
-
-_WIDEST = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,9 @@ class _Shape:
 
     def names(self, above: Sequence[Row]) -> list[str]:
         last = above[-1] if above else ()
-        width = max(self.width, min(len(last), _WIDEST)) if all(last) and is_heading(last) else self.width
+        width = self.width
+        if all(last) and is_heading(last):  # the rows of data may leave their last columns off
+            width = max(width, min(len(last), MOST_COLUMNS))
         return headings(above, width)
 
 
@@ -55,12 +56,14 @@ class Block:
 
 
 def _width(rows: Sequence[Row]) -> int:
+    """The most cells that a tenth of the rows have, or that the last has."""
     counts = Counter(map(len, rows))
     usual = (width for width, count in counts.items() if count >= len(rows) / 10 or width == len(rows[-1]))
-    return min(max(usual), _WIDEST)
+    return min(max(usual), MOST_COLUMNS)
 
 
 def _lead(rows: Sequence[Row], width: int) -> tuple[int, Callable[[str], bool]]:
+    """The column of dates, else of times, that changes most; else the first of numbers. With its test."""
     for test in (is_date, is_time):
         if columns := [column for column in range(width) if mostly(rows, column, test)]:
             return max(columns, key=lambda column: len({cell(row, column) for row in rows})), test
@@ -76,18 +79,31 @@ def _shape(rows: Sequence[Row], key: str) -> _Shape:
 
 def _start_by_dates(head: Sequence[Row], shape: _Shape, first: int) -> int:
     """The start that the dates give: a preamble may list dated facts, such as a gauge's zeros."""
-    places, sample = {"date": shape.lead}, likely_data(head)
+    places = {"date": shape.lead}
+    sample = likely_data(head)
     if clocks := [column for column in range(shape.width) if mostly(sample, column, is_time)]:
         places["clock"] = clocks[0]
     times = trial_times(head, places)
     dated = ~np.isnat(times) & [not is_comment(row) for row in head]
+    if not dated.any():
+        return first
     blank_lines_part_rows = sum(not any(row) for row in head[first:]) > dated.sum() / 2
     text = {
         index: row
         for index, row in enumerate(head)
         if not shape.is_data(row) and (any(row) or not blank_lines_part_rows)
     }
-    return record_start(np.flatnonzero(dated), times[dated], text) if dated.any() else first
+    return record_start(np.flatnonzero(dated), times[dated], text)
+
+
+def _texts_above(sheet: Sheet, start: int, shape: _Shape) -> deque[list[Row]]:
+    """The last stretches of text among the first `start` rows, each cut to its own last rows."""
+    texts: deque[list[Row]] = deque(maxlen=HEAD_ROWS)
+    filled = filter(any, islice(sheet.rows(), start))
+    for is_data, rows in groupby(filled, key=shape.is_data):
+        if not is_data:
+            texts.append(list(deque(rows, maxlen=HEAD_ROWS)))
+    return texts
 
 
 def _block_from(sheet: Sheet, first_row: int) -> Block:
@@ -95,14 +111,13 @@ def _block_from(sheet: Sheet, first_row: int) -> Block:
     rows = sheet.window(first_row - 1)
     shape = _shape(rows, "first_row")
     start = first_row - 1 + next((index for index, row in enumerate(rows) if shape.is_data(row)), 0)
-    earlier = groupby(filter(any, islice(sheet.rows(), start)), key=shape.is_data)
-    texts = deque((list(deque(text, HEAD_ROWS)) for is_data, text in earlier if not is_data), HEAD_ROWS)
+    texts = _texts_above(sheet, start, shape)
+
+    def columns_named(names: list[str]) -> int:
+        return sum(map(bool, names[: shape.width]))
+
     # The nearest that names every column, since a remark among the rows names few.
-    names = max(
-        map(shape.names, reversed(texts)),
-        key=lambda names: sum(map(bool, names[: shape.width])),
-        default=[""] * shape.width,
-    )
+    names = max(map(shape.names, reversed(texts)), key=columns_named, default=[""] * shape.width)
     return Block(start, names, [row for text in texts for row in text][-HEAD_ROWS:], shape)
 
 

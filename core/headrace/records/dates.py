@@ -50,8 +50,18 @@ _COMPACT = re.compile(
 _YEAR_MONTH = re.compile(
     rf"((?:18|19|20|21)\d\d)[-/年 ](\d\d?|{_WORD})月?|(\d\d?|{_WORD})[-/ ]((?:18|19|20|21)\d\d)"
 )
-_NOTHING = (-1.0, -1.0, -1.0, 0.0, 0.0)
-_MONTH_FIRST, _MONTH_SECOND, _YEAR_FIRST = 1.0, 2.0, 3.0
+_EARLIEST_YEAR, _LATEST_YEAR = 1700, 2200
+_MINUTES_IN_A_DAY = 1440
+_ROWS_AT_ONCE = 20_000  # so that the working arrays stay small
+_NEARLY_AS_EVEN = 0.5  # two readings whose unevenness differs by less are both likely
+
+# A date's three fields as written, its time of day in seconds, and its spelling.
+# A plain tuple, since a long record makes millions of them into the rows of one array.
+_Fields: TypeAlias = tuple[float, float, float, float, float]
+_SECONDS, _SPELLING = 3, 4  # their columns in that array
+# What a spelling says of the order, as in 01/02/2019, Feb 1 2019, 1 Feb 2019 and 2019-02-01.
+_ORDER_UNKNOWN, _MONTH_FIRST, _MONTH_SECOND, _YEAR_FIRST = 0, 1, 2, 3
+_NO_DATE: _Fields = (-1.0, -1.0, -1.0, 0.0, _ORDER_UNKNOWN)
 
 
 def month_number(word: str) -> int | None:
@@ -62,23 +72,32 @@ def month_number(word: str) -> int | None:
     return match.lastindex if match else None
 
 
+def hour_of_day(hour: int, am_or_pm: str | None) -> int:
+    """The hour on a clock of 24."""
+    if not am_or_pm:
+        return hour
+    return hour % 12 + (12 if am_or_pm[0] in "Pp" else 0)
+
+
 @lru_cache(maxsize=2000)
 def seconds_of(cell: str) -> float:
-    """A time of day, in seconds; NaN if the cell holds none."""
-    if re.fullmatch(r"\d{3,4}", cell):
+    """A time of day, in seconds; NaN if the cell holds none. Of a span, its start."""
+    if re.fullmatch(r"\d{3,4}", cell):  # 730 is 7:30
         cell = f"{cell[:-2]}:{cell[-2:]}"
-    if (hours := _HOURS.fullmatch(cell)) and (int(hours[2]) - int(hours[1])) % 24 == 1:
+    hours = _HOURS.fullmatch(cell)
+    if hours and (int(hours[2]) - int(hours[1])) % 24 == 1:  # 7-8 is the hour from 7
         cell = hours[1]
     start, *end = _UNTIL.split(cell, maxsplit=1)
-    if not (match := _TIME.fullmatch(start)) or (end and not (_TIME.fullmatch(end[0]) and ":" in start)):
+    match = _TIME.fullmatch(start)
+    if not match:
         return np.nan
-    hour, minute = int(match[1]), int(match[2] or 0)
-    hour = hour % 12 + 12 * (match[4][0] in "Pp") if match[4] else hour
-    return (
-        3600 * hour + 60 * minute + int(match[3] or 0)
-        if 60 * hour + minute <= 1440 and minute < 60
-        else np.nan
-    )
+    if end and not (_TIME.fullmatch(end[0]) and ":" in start):
+        return np.nan
+    hour = hour_of_day(int(match[1]), match[4])
+    minute = int(match[2] or 0)
+    if minute >= 60 or 60 * hour + minute > _MINUTES_IN_A_DAY:
+        return np.nan
+    return 3600 * hour + 60 * minute + int(match[3] or 0)
 
 
 def is_time(cell: str) -> bool:
@@ -86,26 +105,34 @@ def is_time(cell: str) -> bool:
 
 
 def _field(text: str) -> int:
-    return int(text) if text.isdecimal() else month_number(text) or -1
+    """A number, or that of a month's name; -1 for any other word."""
+    if text.isdecimal():
+        return int(text)
+    return month_number(text) or -1
 
 
-def _fields(cell: str) -> tuple[float, ...]:
-    """A date's three fields as written, its time of day, and what its spelling says of their order."""
+def _parted_fields(match: re.Match[str]) -> _Fields:
+    """Of a date whose three fields are parted by marks or spaces."""
+    first, second, third, clock = match.groups()[:4]
+    if len(third) == 3:  # neither a day nor a year
+        return _NO_DATE
+    if len(first) == 4 and first.isdecimal():
+        spelling = _YEAR_FIRST
+    elif not first.isdecimal():
+        spelling = _MONTH_FIRST
+    elif not second.isdecimal():
+        spelling = _MONTH_SECOND
+    elif " " in match.string[:3] and "." not in match.string[:3]:
+        return _NO_DATE  # numbers with spaces between are grouped thousands
+    else:
+        spelling = _ORDER_UNKNOWN
+    seconds = seconds_of(clock) if clock else 0.0
+    return _field(first), _field(second), int(third), seconds, spelling
+
+
+def _fields(cell: str) -> _Fields:
     if match := _DATE.fullmatch(cell):
-        first, second, third, clock = match.groups()[:4]
-        if len(first) == 4 and first.isdecimal():
-            hint = _YEAR_FIRST
-        elif " " in cell[:3] and (first + second).isdecimal() and "." not in cell[:3]:
-            return _NOTHING  # numbers with spaces between are grouped thousands
-        else:
-            hint = (
-                0.0 if (first + second).isdecimal() else _MONTH_SECOND if first.isdecimal() else _MONTH_FIRST
-            )
-        return (
-            (_field(first), _field(second), int(third), seconds_of(clock) if clock else 0.0, hint)
-            if len(third) != 3
-            else _NOTHING
-        )
+        return _parted_fields(match)
     if match := _COMPACT.fullmatch(cell):
         year, month, day, hour, minute = (int(part or 0) for part in match.groups())
         return year, month, day, 3600 * hour + 60 * minute, _YEAR_FIRST
@@ -114,22 +141,22 @@ def _fields(cell: str) -> tuple[float, ...]:
     return _start_of_span(cell)
 
 
-def _start_of_span(cell: str) -> tuple[float, ...]:
+def _start_of_span(cell: str) -> _Fields:
     """A time given as "from - to" is that of its start."""
     start, *end = _UNTIL.split(cell, maxsplit=1)
     if end and len(cell) < 100 and (_DATE.fullmatch(end[0]) or _COMPACT.fullmatch(end[0]) or is_time(end[0])):
         return _fields(start)
-    return _NOTHING
+    return _NO_DATE
 
 
-def _all_fields(cells: Iterable[str]) -> Iterator[tuple[float, ...]]:
+def _all_fields(cells: Iterable[str]) -> Iterator[_Fields]:
     """A long record repeats its days and its times of day, so each is read once."""
     fields_of = lru_cache(maxsize=1000)(_fields)
     for cell in cells:
         if cell[10:14:3] in ("T:", " :"):  # as in 2019-01-14 07:00
-            first, second, third, _, hint = fields_of(cell[:10])
+            first, second, third, _, spelling = fields_of(cell[:10])
             if first >= 0 and (seconds := seconds_of(cell[11:])) >= 0:
-                yield first, second, third, seconds, hint
+                yield first, second, third, seconds, spelling
                 continue
         yield fields_of(cell)
 
@@ -140,7 +167,8 @@ def is_date(cell: str) -> bool:
 
 def assemble(years: Floats, months: Floats, days: Floats, seconds: Floats | float = 0.0) -> Times:
     """Times from their parts; NaT where the calendar has no such day."""
-    valid = (years >= 1700) & (years <= 2200) & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
+    valid = (years >= _EARLIEST_YEAR) & (years <= _LATEST_YEAR)
+    valid = valid & (months >= 1) & (months <= 12) & (days >= 1) & (days <= 31)
     valid &= np.isfinite(seconds)
     month = np.where(valid, (years - 1970) * 12 + months - 1, 0).astype("int64").astype("datetime64[M]")
     day = month.astype("datetime64[D]") + np.where(valid, days - 1, 0).astype("int64")
@@ -150,31 +178,41 @@ def assemble(years: Floats, months: Floats, days: Floats, seconds: Floats | floa
 
 
 def _in_order(fields: NDArray[np.float32], order: Order) -> Times:
-    parts = np.array_split(fields, len(fields) // 20_000 + 1)  # so that the working arrays stay small
+    parts = np.array_split(fields, len(fields) // _ROWS_AT_ONCE + 1)
     return np.concatenate([_part_in_order(part.astype(float), order) for part in parts])
 
 
 def _part_in_order(fields: Floats, order: Order) -> Times:
-    hints = fields[:, 4]
-    orders = np.array([[order.index(part) for part in "ymd"], [2, 0, 1], [2, 1, 0], [0, 1, 2]])[
-        hints.astype(int)
-    ]
-    years, months, days = np.take_along_axis(fields, orders, axis=1).T
+    """`order` holds for the rows whose spelling does not give their own."""
+    orders = {_ORDER_UNKNOWN: order, _MONTH_FIRST: "mdy", _MONTH_SECOND: "dmy", _YEAR_FIRST: "ymd"}
+    # A row for each spelling: which fields are the year, the month and the day.
+    places = np.array([[orders[spelling].index(part) for part in "ymd"] for spelling in sorted(orders)])
+    spellings = fields[:, _SPELLING].astype(int)
+    years, months, days = np.take_along_axis(fields, places[spellings], axis=1).T
     century = np.where(2000 + years <= datetime.date.today().year + 1, 2000, 1900)
-    return assemble(
-        np.where((years >= 0) & (years < 100), years + century, years), months, days, fields[:, 3]
-    )
+    has_two_digits = (years >= 0) & (years < 100)
+    years = np.where(has_two_digits, years + century, years)
+    return assemble(years, months, days, fields[:, _SECONDS])
 
 
-def _roughness(times: Times) -> float:
+def _unevenness(times: Times) -> float:
     """How unevenly the days follow one another: 0 for a perfect calendar."""
     steps = np.diff(times[~np.isnat(times)].astype("datetime64[D]")).astype(float)
     steps = steps[steps != 0]
-    return (
-        float(np.mean(np.abs(steps - np.median(steps))) / max(abs(np.median(steps)), 1))
-        if len(steps)
-        else 0.0
-    )
+    if not len(steps):
+        return 0.0
+    usual = np.median(steps)
+    return float(np.mean(np.abs(steps - usual)) / max(abs(usual), 1))
+
+
+def _spelt_order(spellings: NDArray[np.float32]) -> Order:
+    """The order that most of these dates show by their spelling."""
+    usual = np.median(spellings) if len(spellings) else _YEAR_FIRST
+    if usual == _MONTH_FIRST:
+        return "mdy"
+    if usual == _MONTH_SECOND:
+        return "dmy"
+    return "ymd"
 
 
 def parse_dates(cells: Iterable[str], order: Order | None, notes: list[str]) -> tuple[Times, Order]:
@@ -182,26 +220,25 @@ def parse_dates(cells: Iterable[str], order: Order | None, notes: list[str]) -> 
     # Single precision holds every year and every second of a day exactly.
     fields = np.fromiter(chain.from_iterable(_all_fields(cells)), np.float32).reshape(-1, 5)
     dated = fields[:, 0] >= 0
-    open_rows = dated & (fields[:, 4] == 0)
-    if not open_rows.any():
-        spelt: dict[float, Order] = {_MONTH_FIRST: "mdy", _MONTH_SECOND: "dmy"}
-        return _in_order(fields, "ymd"), spelt.get(
-            float(np.median(fields[dated, 4])) if dated.any() else 0, "ymd"
-        )
-    if fields[open_rows, :3].max() < 100:
+    ambiguous = dated & (fields[:, _SPELLING] == _ORDER_UNKNOWN)
+    if not ambiguous.any():
+        return _in_order(fields, "ymd"), _spelt_order(fields[dated, _SPELLING])
+    if fields[ambiguous, :3].max() < 100:
         notes.append("Two-digit years were taken as the latest that are not in the future.")
     if order:
         return _in_order(fields, order), order
     orders: tuple[Order, ...] = ("dmy", "mdy", "ymd")
     readings = {each: _in_order(fields, each) for each in orders}
-    valid = {each: int((~np.isnat(times)).sum()) for each, times in readings.items()}
-    rough = {each: _roughness(readings[each]) for each in orders if valid[each] == max(valid.values())}
-    likely = [each for each in rough if rough[each] <= min(rough.values()) + 0.5]
-    example = next(islice(cells, int(open_rows.argmax()), None))
-    one_day = not np.ptp(fields[open_rows, :3], axis=0).any()
-    if len(likely) > 1 and not one_day and not re.match(r"\d+\.", example):
+    valid_dates = {each: int((~np.isnat(times)).sum()) for each, times in readings.items()}
+    possible = [each for each in orders if valid_dates[each] == max(valid_dates.values())]
+    unevenness = {each: _unevenness(readings[each]) for each in possible}
+    likely = [each for each in possible if unevenness[each] <= min(unevenness.values()) + _NEARLY_AS_EVEN]
+    example = next(islice(cells, int(ambiguous.argmax()), None))
+    is_one_day = not np.ptp(fields[ambiguous, :3], axis=0).any()
+    has_points = re.match(r"\d+\.", example)  # those who write 1.2.2019 put the day first
+    if len(likely) > 1 and not is_one_day and not has_points:
         raise refuse("date_order", f'dates such as "{example}" could be {" or ".join(likely)}; say which')
-    if len(rough) > 1:
+    if len(possible) > 1:
         notes.append(
             f'Dates such as "{example}" were taken as {likely[0]}; they could also be read otherwise.'
         )

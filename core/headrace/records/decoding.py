@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+from typing import IO
 
 from headrace.errors import refuse
 
@@ -19,6 +20,11 @@ MOST_CELLS = 12_000_000
 
 _CONTROL = re.compile(r"[\0-\x1f]+")
 _CELL = re.compile(rb"""<(?:\w+:)?(?:c|row)\s[^<>]*?\br\s*=\s*["']([A-Za-z]*)(\d+)""")
+_OVERLAP_BYTES = 200  # between chunks, so that no cell's address is cut in two
+_JAPANESE = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}|[万千]k|\\d[年月日時]")
+_GARBLED_JAPANESE = re.compile("[\ufffd\ue000-\uf8ff]|[\uff61-\uff9f]{2}")
+_ZIP_SIGNATURE = b"PK\x03\x04"  # .xlsx
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # .xls
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = LARGEST_FILE_BYTES) -> bytes:
@@ -37,8 +43,9 @@ def unicode_encoding(content: bytes) -> str:
     """UTF-16 where a byte-order mark or the zero bytes say so, else UTF-8."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
-    if 8 * max(even, odd) > len(content[:400]):
+    sample = content[:400]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8-sig"
 
@@ -46,9 +53,7 @@ def unicode_encoding(content: bytes) -> str:
 def _legacy_encoding(content: bytes) -> str:
     foreign = b"\n".join([line for line in content[:200_000].splitlines() if not line.isascii()][:200])
     japanese = foreign.decode("cp932", "replace")
-    if re.search("[\u3040-\u30ff\u4e00-\u9fff]{2}|[万千]k|\\d[年月日時]", japanese) and not re.search(
-        "[\ufffd\ue000-\uf8ff]|[\uff61-\uff9f]{2}", japanese
-    ):
+    if _JAPANESE.search(japanese) and not _GARBLED_JAPANESE.search(japanese):
         return "cp932"
     if not re.search(rb"[\x80-\xff]{4}", foreign):  # accents come singly; other scripts, in runs
         return "cp1252"
@@ -66,7 +71,8 @@ def decode(content: bytes) -> tuple[str, str]:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        encoding = _legacy_encoding(content) if encoding == "utf-8-sig" else encoding
+        if encoding == "utf-8-sig":
+            encoding = _legacy_encoding(content)
         text = content.decode(encoding, "replace")
     text = text.rstrip("\0\x1a")
     if "\0" in text:
@@ -75,7 +81,29 @@ def decode(content: bytes) -> tuple[str, str]:
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    return content.startswith((_ZIP_SIGNATURE, _OLE_SIGNATURE))
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
+
+
+def _cells_spanned(part: IO[bytes]) -> int:
+    """From A1 to the last row and column that this part of a workbook names."""
+    last_row = 1
+    columns = {b"A"}
+    overlap = b""
+    while chunk := part.read(1 << 20):
+        addresses = _CELL.findall(overlap + chunk)
+        overlap = chunk[-_OVERLAP_BYTES:]
+        columns |= {column for column, _ in addresses}
+        last_row = max([last_row, *(int(row[:12]) for _, row in addresses)])
+    last_column = max(columns, key=lambda column: (len(column), column.upper()))
+    return last_row * _column_number(last_column.upper()[:8])
 
 
 def _check_unpacked(content: bytes) -> None:
@@ -88,25 +116,17 @@ def _check_unpacked(content: bytes) -> None:
         if "xl/workbook.xml" not in archive.namelist():
             raise refuse("", "this archive is no Excel workbook; save the table as .xlsx or CSV")
         for member in archive.infolist():
-            rows, letters, tail = 1, {b"A"}, b""
             with archive.open(member) as part:
-                while chunk := part.read(1 << 20):
-                    cells, tail = _CELL.findall(tail + chunk), chunk[-200:]
-                    letters |= {column for column, _ in cells}
-                    rows = max([rows, *(int(row[:12]) for _, row in cells)])
-            widest = max(letters, key=lambda column: (len(column), column.upper())).upper()[:8]
-            if (
-                rows * sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1]))
-                > MOST_CELLS
-            ):
-                raise refuse("", f"a sheet spans more than the limit of {MOST_CELLS:,} cells")
+                if _cells_spanned(part) > MOST_CELLS:
+                    raise refuse("", f"a sheet spans more than the limit of {MOST_CELLS:,} cells")
 
 
 def _cell_text(value: object) -> str:
     if isinstance(value, datetime.datetime):
         return f"{value + datetime.timedelta(milliseconds=500):%Y-%m-%d %H:%M:%S}"
     if isinstance(value, datetime.timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+        hours, minutes = divmod(round(value.total_seconds() / 60), 60)
+        return f"{hours}:{minutes:02}"
     if isinstance(value, float):
         # Never exactly three decimals, which could be taken for grouped thousands.
         return re.sub(r"(\.\d{3})$", r"\g<1>0", f"{value:.15g}")
@@ -124,14 +144,10 @@ def workbook_rows(content: bytes, sheet: str | None) -> tuple[Iterator[list[str]
         names = tuple(book.sheet_names)
         if sheet is not None and sheet not in names:
             raise refuse("sheet", f'no sheet is named "{sheet}"; there are {", ".join(names)}')
-        chosen = max(
-            (book.get_sheet_by_name(name) for name in ([sheet] if sheet else names)), key=lambda s: s.height
-        )
-        return (
-            (list(map(_cell_text, row)) for row in chosen.to_python(skip_empty_area=False)),
-            chosen.name,
-            names,
-        )
+        candidates = map(book.get_sheet_by_name, [sheet] if sheet else names)
+        chosen = max(candidates, key=lambda each: each.height)
+        rows = (list(map(_cell_text, row)) for row in chosen.to_python(skip_empty_area=False))
+        return rows, chosen.name, names
     except (
         CalamineError,
         zipfile.BadZipFile,

@@ -18,7 +18,7 @@ _NEAR = 30  # steps
 
 
 @dataclass(frozen=True)
-class _Run:
+class _Stretch:
     """Dated rows with no text among them, and the rows of text just above."""
 
     lines: Lines
@@ -34,26 +34,27 @@ def is_heading(row: Row) -> bool:
     return sum(map(bool, row)) > 1 and not is_comment(row) and not any(map(is_value, row))
 
 
-def _runs(lines: Lines, times: Times, text: Mapping[int, Row]) -> list[_Run]:
-    above: dict[int, list[Row]] = {0: []}
+def _stretches(lines: Lines, times: Times, text: Mapping[int, Row]) -> list[_Stretch]:
+    above: dict[int, list[Row]] = {0: []}  # the text, by the place of the dated row that follows it
     for place, row in zip(np.searchsorted(lines, list(text)).tolist(), text.values(), strict=True):
         above.setdefault(place, []).append(row)
     starts = sorted(place for place in above if place < len(lines))
     return [
-        _Run(lines[start:end], times[start:end], above[start])
+        _Stretch(lines[start:end], times[start:end], above[start])
         for start, end in zip(starts, [*starts[1:], len(lines)], strict=True)
     ]
 
 
-def _is_aside(run: _Run, rest: Times, new_heading: bool) -> bool:
+def _is_aside(stretch: _Stretch, rest: Times, new_heading: bool) -> bool:
     """Whether a few rows are out of step with the rest, and set apart by a heading or by their dates."""
-    if len(run.lines) > _LONGEST_ASIDE or len(run.lines) >= len(rest):
+    if len(stretch.lines) > _LONGEST_ASIDE or len(stretch.lines) >= len(rest):
         return False
     step = usual_step(rest)
-    if share_in_step(run.times, step) >= 0.5:
+    if share_in_step(stretch.times, step) >= 0.5:
         return False
-    beyond = np.maximum(rest.min() - run.times, run.times - rest.max()).astype(float)
-    if run.heading and len(beyond) == 1 and beyond[0] == step:
+    # Seconds by which each row lies before the rest begins, or after it ends.
+    beyond = np.maximum(rest.min() - stretch.times, stretch.times - rest.max()).astype(float)
+    if stretch.heading and len(beyond) == 1 and beyond[0] == step:
         return False  # the first row, with a remark below it
     carries_on = ((beyond > 0) & (beyond <= _NEAR * step)).any()
     return new_heading or (share_in_step(rest, step) > 0.6 and not carries_on)
@@ -61,22 +62,24 @@ def _is_aside(run: _Run, rest: Times, new_heading: bool) -> bool:
 
 def record_start(lines: Lines, times: Times, text: Mapping[int, Row]) -> int:
     """The record's first line. `text` holds the rows that have no date, by their lines."""
-    runs = _runs(lines, times, text)
-    longest = max(range(len(runs)), key=lambda index: len(runs[index].lines))
-    for index, run in enumerate(runs[:longest]):
-        headings = (later.heading for later in runs[index + 1 : longest + 1])
-        new_heading = any(heading not in (None, run.heading) for heading in headings)
-        if not _is_aside(run, times[lines >= runs[longest].lines[0]], new_heading):
-            return int(run.lines[0])
-    return int(runs[longest].lines[0])
+    stretches = _stretches(lines, times, text)
+    longest = max(range(len(stretches)), key=lambda index: len(stretches[index].lines))
+    for index, stretch in enumerate(stretches[:longest]):
+        headings = (later.heading for later in stretches[index + 1 : longest + 1])
+        new_heading = any(heading not in (None, stretch.heading) for heading in headings)
+        if not _is_aside(stretch, times[lines >= stretches[longest].lines[0]], new_heading):
+            return int(stretch.lines[0])
+    return int(stretches[longest].lines[0])
 
 
 def record_end(lines: Lines, times: Times, text: Mapping[int, Row]) -> int:
     """The record's last line."""
-    runs = _runs(lines, times, text)
-    while len(runs) > 1 and _is_aside(runs[-1], times[lines < runs[-1].lines[0]], new_heading=False):
-        runs.pop()
-    return int(runs[-1].lines[-1])
+    stretches = _stretches(lines, times, text)
+    while len(stretches) > 1 and _is_aside(
+        stretches[-1], times[lines < stretches[-1].lines[0]], new_heading=False
+    ):
+        stretches.pop()
+    return int(stretches[-1].lines[-1])
 
 
 def second_table(text: Mapping[int, Row], names: Sequence[str], time: int, value: int) -> int | None:

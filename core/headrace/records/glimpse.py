@@ -35,8 +35,8 @@ def glimpse(content: bytes, sheet: str | None = None, first_row: int | None = No
     except InputError:
         start, names = 0, []
     first_row = max(start + 1, first_row or 1)
-    passed = max(first_row - HEAD_ROWS // 2, 0)
-    filled = [(line, row) for line, row in enumerate(opened.window(passed), start=passed + 1) if any(row)]
+    skipped = max(first_row - HEAD_ROWS // 2, 0)
+    filled = [(line, row) for line, row in enumerate(opened.window(skipped), start=skipped + 1) if any(row)]
     above = [(line, row) for line, row in filled if line < first_row][-_ROWS_ABOVE:]
     below = [(line, row) for line, row in filled if line >= first_row][:_ROWS_BELOW]
     return Glimpse(names, dict(above + below), first_row, opened.sheets)

@@ -32,6 +32,7 @@ _MISSING_FLAGS = ("m", "missing", "$", "欠測")  # beside a zero
 _SAMPLED_ROWS = 3000  # two days of values by the minute, so that the date is seen to change
 _MOST_TEXT_ROWS = 5000
 _FOOTER_LINES = 8
+_LEAST_SHARE_OF_NUMBERS = 0.02  # of a column's cells, since a record may be mostly gaps
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class _Body:
 
 def _refuse_surplus_cells(sheet: Sheet, block: Block, rows: Sequence[Row]) -> None:
     above = block.above[-1] if block.above else ()
-    headed = all(above) and is_heading(above) and sheet.description.endswith("commas")
+    headed = all(above) and is_heading(above) and sheet.separator == ","
     if headed and any(cell(row, len(above)).isdecimal() for row in rows):
         raise refuse(
             "", "some rows have more cells than there are headings; a comma in a number needs quotes"
@@ -67,31 +68,37 @@ def _value_choices(sample: Sequence[Row], names: Sequence[str], places: Places) 
 
     def starts_empty(column: int) -> bool:
         named = names_a_unit(names[column]) or FLOW_WORDS.search(names[column])
-        return bool(named) and len(sample) > len(rows) and mostly(rows, column, lambda text: len(text) < 4, 1)
+        if not named or len(sample) == len(rows):
+            return False
+        return mostly(rows, column, lambda text: len(text) < 4, share=1)  # blank, or such as "n/a"
 
     return [
         column
         for column in range(len(names))
-        if column not in places.values() and (mostly(rows, column, is_number, 0.02) or starts_empty(column))
+        if column not in places.values()
+        and (mostly(rows, column, is_number, _LEAST_SHARE_OF_NUMBERS) or starts_empty(column))
     ]
 
 
 def _gather(sheet: Sheet, block: Block, places: Places, picks: Picks) -> _Body:
-    wanted, text = picks.row_filter(block.names), dict[int, Row]()
+    wanted = picks.row_filter(block.names)
+    text: dict[int, Row] = {}
 
     def numbered_rows() -> Iterator[tuple[int, Row]]:
         for line, row in sheet.numbered_from(block.start):
             if not any(row):
                 continue
-            lead, comment = cell(row, block.shape.lead), is_comment(row)
+            lead = cell(row, block.shape.lead)
+            comment = is_comment(row)
             if comment or not (lead[:1].isdigit() or is_value(lead)):
                 if len(text) == _MOST_TEXT_ROWS:
-                    del text[next(iter(text))]
+                    del text[next(iter(text))]  # the earliest
                 text[line] = row
             if not comment and wanted(row):
                 yield line, row
 
-    parts, lines = {part: Cells() for part in places}, []
+    parts = {part: Cells() for part in places}
+    lines = []
     for batch in batches(numbered_rows()):
         lines.append(np.array([line for line, _ in batch]))
         for part, column in places.items():
@@ -121,13 +128,18 @@ def _within_record(body: _Body, times: Times, block: Block, value: int, assumed:
 
 
 def _unit_column(rows: Sequence[Row], width: int, value: int) -> Places:
-    columns = [column for column in range(width) if mostly(rows[:50], column, names_a_unit, 0.2)]
-    return {"unit": min(columns, key=lambda column: abs(column - value - 0.5))} if columns else {}
+    """The nearest column that names a unit row by row; of two as near, that on the right."""
+    columns = [column for column in range(width) if mostly(rows[:50], column, names_a_unit, share=0.2)]
+    if not columns:
+        return {}
+    return {"unit": min(columns, key=lambda column: abs(column - value - 0.5))}
 
 
 def _flagged_values(body: _Body) -> Iterator[str]:
+    """A zero that is flagged as missing gives way to its flag."""
     for text, flag in zip(body.parts["value"], body.parts["flag"], strict=True):
-        yield flag if flag.lower() in _MISSING_FLAGS and not text.strip("0.,") else text
+        is_missing = flag.lower() in _MISSING_FLAGS and not text.strip("0.,")
+        yield flag if is_missing else text
 
 
 def _footer(body: _Body, within: Mask) -> list[str]:
@@ -140,7 +152,8 @@ def long_series(sheet: Sheet, picks: Picks) -> Series:
     """A table with one time and one value to a row."""
     assumed: list[str] = []
     block = find_block(sheet, picks.first_row, assumed)
-    names, sample = block.names, _sample(sheet, block, picks)
+    names = block.names
+    sample = _sample(sheet, block, picks)
     _refuse_surplus_cells(sheet, block, sample)
     timing = time_places(sample, names, picks.time_column, assumed)
     columns = ValueColumns(sample[:HEAD_ROWS], names, _value_choices(sample, names, timing))
@@ -156,7 +169,8 @@ def long_series(sheet: Sheet, picks: Picks) -> Series:
     if times is not None and order:
         within = _within_record(body, times, block, value, assumed)
     kept = is_data & within
-    units = list(dict.fromkeys(filter(None, compress(body.parts.get("unit", ()), kept.tobytes()))))
+    unit_cells = compress(body.parts.get("unit", ()), kept.tobytes())
+    units = list(dict.fromkeys(filter(None, unit_cells)))
     if len(units) > 1:
         raise mixed(places["unit"], names, units, "the rows are in different units")
     return Series(

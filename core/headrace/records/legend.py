@@ -38,8 +38,12 @@ def _without_false_units(clause: str) -> str:
 
 def clauses(text: str) -> list[str]:
     """The parts of the text that may describe a column, and not those that only give a figure."""
-    found = (_QUANTITY.subn("", clause) for clause in _CLAUSE_END.split(text))
-    return [_without_false_units(clause) for clause, figures in found if not figures or units_in(clause)]
+    found = []
+    for written in _CLAUSE_END.split(text):
+        clause, figures_removed = _QUANTITY.subn("", written)
+        if not figures_removed or units_in(clause):
+            found.append(_without_false_units(clause))
+    return found
 
 
 def with_units(clauses: Sequence[str], base: str) -> list[str]:

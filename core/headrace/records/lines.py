@@ -38,7 +38,8 @@ def _lines_as_written(text: str) -> Iterator[str]:
     start = 0
     while start <= len(text):
         end = text.find("\n", start + _CHARACTERS_AT_ONCE)
-        end = len(text) if end < 0 else end
+        if end < 0:
+            end = len(text)
         lines = text[start:end].split("\n")
         if max(map(len, lines)) > LONGEST_LINE:
             raise refuse(
@@ -69,7 +70,10 @@ def _lines_of_row(first: str, following: list[str]) -> int:
 def _with_quoted_breaks_joined(lines: Iterator[str]) -> Iterator[str]:
     """Each joined line leaves an empty one, so that rows keep the numbers of their lines."""
     ahead: list[str] = []
-    while (line := ahead.pop(0) if ahead else next(lines, None)) is not None:
+    while True:
+        line = ahead.pop(0) if ahead else next(lines, None)
+        if line is None:
+            return
         if line.count('"') % 2 and _OPEN_QUOTE.search(line):
             ahead += islice(lines, _MOST_LINES_IN_A_CELL - len(ahead))
             more = _lines_of_row(line, ahead) - 1

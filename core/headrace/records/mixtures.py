@@ -28,6 +28,7 @@ _VERSION = re.compile(r"consist|revis|version", re.I)
 _MOST_LABELS = 200
 _SAMPLED_TIMES = 200
 TOLERATED_CLASHES = 0.02  # of the rows
+_DOUBLED_BY_SUMMER_TIME = 4  # an hour's values, by the quarter
 
 
 class MixedRowsError(InputError):
@@ -44,13 +45,18 @@ def mixed(
 ) -> MixedRowsError:
     """An error that asks which rows to keep, ready to raise."""
     labels = tuple(islice(filter(None, labels), _MOST_LABELS))
-    listed = ", ".join(label[:40] for label in labels[:6]) + (", …" if len(labels) > 6 else "")
-    title, number = column_title(column, names), column + 1
+    listed = ", ".join(label[:40] for label in labels[:6])
+    if len(labels) > 6:
+        listed += ", …"
+    title = column_title(column, names)
+    number = column + 1
     reason = f'{finding}: {title} holds {listed}; keep one, as in "{number}={labels[0][:40]}"'
     if can_join:
         reason += f', or join them with "{number}={ANY_VALUE}"'
     error = MixedRowsError([Fault("where", reason)])
-    error.column, error.labels, error.can_join = number, labels, can_join
+    error.column = number
+    error.labels = labels
+    error.can_join = can_join
     error.finding = f"{finding.capitalize()}, told apart by {title}."
     return error
 
@@ -87,9 +93,9 @@ def _refuse_several_names(sheet: Sheet, series: Series, columns: list[int]) -> N
         labels, which = _labels(sheet, series.lines, column)
         named = list(filter(None, labels))
         in_blocks = np.count_nonzero(np.diff(which)) < len(labels) <= len(which) / 2
-        measured = (
-            all(map(is_number, named)) and not in_blocks and not are_codes([labels[i] for i in which[:999]])
-        )
+        # Numbers that change from row to row are readings, unless they look like stations' codes.
+        first_cells = [labels[place] for place in which[:999]]
+        measured = all(map(is_number, named)) and not in_blocks and not are_codes(first_cells)
         if len(named) > 1 and not measured:
             can_join = series.times is None or not len(_repeats(series)[0])
             raise mixed(column, series.names, named, "the file holds several series", can_join)
@@ -117,17 +123,19 @@ def _telling_columns(sheet: Sheet, pairs: Lines, columns: list[int]) -> list[int
     return sorted(counts, key=lambda column: counts[column])
 
 
-def _standing(label: str, heading: str, legend: str) -> float:
+def _rank(label: str, heading: str, legend: str) -> float:
     """Higher for a value that has had more checking; 0 where nothing says."""
-    explained = (
-        re.search(rf"(?<![\w.]){re.escape(label)} ?[=:] ?([^\W\d][^,;\n\d]*)", legend) if label else None
-    )
-    meaning = explained[1] if explained else label
+    meaning = label
+    explanation = rf"(?<![\w.]){re.escape(label)} ?[=:] ?([^\W\d][^,;\n\d]*)"  # as in "P = provisional"
+    if label and (explained := re.search(explanation, legend)):
+        meaning = explained[1]
     if _RAW.search(meaning):
         return -1
     if _CHECKED.search(meaning):
         return 1
-    return float(label[:9]) if label.isdecimal() and _VERSION.search(heading) else 0
+    if label.isdecimal() and _VERSION.search(heading):
+        return float(label[:9])
+    return 0
 
 
 def _keep_checked(sheet: Sheet, series: Series, column: int) -> bool:
@@ -136,15 +144,15 @@ def _keep_checked(sheet: Sheet, series: Series, column: int) -> bool:
     labels, which = _labels(sheet, series.lines, column)
     if len(labels) > _MOST_LABELS:
         return False
-    standings = np.array([_standing(label, series.names[column], series.context) for label in labels])
+    ranks = np.array([_rank(label, series.names[column], series.context) for label in labels])
     times, time_of = np.unique(series.times, return_inverse=True)
     highest = np.full(len(times), -np.inf)
-    np.maximum.at(highest, time_of, standings[which])
-    kept = standings[which] == highest[time_of]
+    np.maximum.at(highest, time_of, ranks[which])
+    kept = ranks[which] == highest[time_of]
     if kept.all():
         return False
     series.assumed.append(
-        f'Where a time comes twice, the row with "{labels[standings.argmax()]}" in '
+        f'Where a time comes twice, the row with "{labels[ranks.argmax()]}" in '
         f"{column_title(column, series.names)} was taken as the checked one; "
         f"{(~kept).sum():,} other values were left out."
     )
@@ -163,7 +171,7 @@ def _settle_repeats(sheet: Sheet, series: Series, columns: list[int]) -> None:
             _settle_repeats(sheet, series, [other for other in columns if other != column])
             return
     # Summer time doubles an hour, or a few values of it, which a column may flag.
-    if telling and len(earlier) > TOLERATED_CLASHES * len(series.lines) + 4:
+    if telling and len(earlier) > TOLERATED_CLASHES * len(series.lines) + _DOUBLED_BY_SUMMER_TIME:
         labels = _labels(sheet, series.lines, telling[0])[0]
         raise mixed(telling[0], series.names, labels, "times come more than once")
 

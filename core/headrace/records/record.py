@@ -31,6 +31,12 @@ _DECLARED_CODE = re.compile(
     r"(?:missing|no ?data|fehl|lücke|manqu|欠測)[^\d\n-]{0,30}(-?\d+(?:[.,]\d+)?)(?![\d%]| %| days)",
     re.IGNORECASE,
 )
+_ROWS_OF_NINES = (999, 9999, 99999, 999999, 9999999)
+_LEAST_DECLARED_CODE = 9  # a smaller number after "missing" is more likely a count, or a true value
+_USGS_DISCHARGE_CODE = "00060"  # always in cubic feet per second
+_CLOCK_CHANGE_MONTHS = (3, 4, 9, 10, 11)
+_MOST_DOUBLED_SHARE = 0.05  # of the rows, that summer time can explain
+_LEAST_GAP_STEPS = 1.5
 
 
 @dataclass(frozen=True)
@@ -118,9 +124,12 @@ def read_record(
     opened = open_sheet(
         source if isinstance(source, bytes) else read_bytes(source), sheet, first_row=first_row
     )
-    series = (wide_series(opened, picks) if column is None else None) or long_series(opened, picks)
+    series = wide_series(opened, picks) if column is None else None
+    if series is None:
+        series = long_series(opened, picks)
     keep_one_series(opened, series, picks)
-    assumed, notes = series.assumed, list[str]()
+    assumed = series.assumed
+    notes: list[str] = []
     decimal = decimal or decimal_mark(series.cells, series.neighbours, assumed)
     values = _without_codes(numbers(series.cells, decimal), series, decimal, notes)
     unit = named_unit(unit, BASES) if unit else _unit(series, values, opened.name, assumed)
@@ -128,9 +137,12 @@ def read_record(
     if not valid.any():
         raise refuse("column", f'"{series.column}" holds no valid value')
     if series.skipped:
-        lines = ", ".join(map(str, series.skipped[:5])) + ", …" * (len(series.skipped) > 5)
+        lines = ", ".join(map(str, series.skipped[:5]))
+        if len(series.skipped) > 5:
+            lines += ", …"
         notes.append(f"{len(series.skipped):,} rows with no valid date were skipped (line {lines}).")
-    times, values = series.times, values[valid] * UNITS[unit].factor
+    times = series.times
+    values = values[valid] * UNITS[unit].factor
     step, gaps = None, 0
     if times is None:
         assumed.append("There are no dates; the values were taken as evenly spaced.")
@@ -166,11 +178,13 @@ def read_record(
     )
 
 
-def _ends(times: Times | None, series: Series) -> list[str | None]:
+def _ends(times: Times | None, series: Series) -> tuple[str | None, str | None]:
+    """The first and the last time, with no time of day unless the file has one."""
     if times is None or not series.order:
-        return [None, None]
+        return None, None
     unwritten = "" if series.has_clock else " 00:00:00"
-    return [str(time).replace("T", " ").removesuffix(unwritten) for time in times[[0, -1]]]
+    first, last = (str(time).replace("T", " ").removesuffix(unwritten) for time in times[[0, -1]])
+    return first, last
 
 
 def _follows_the_clock(times: Times | None, values: Floats) -> bool:
@@ -180,9 +194,10 @@ def _follows_the_clock(times: Times | None, values: Floats) -> bool:
         return False
     hours, hour_of = np.unique(times[valid].astype("datetime64[h]").astype(int) % 24, return_inverse=True)
     _, day_of = np.unique(times[valid].astype("datetime64[D]"), return_inverse=True)
-    swings = values[valid] - (np.bincount(day_of, values[valid]) / np.bincount(day_of))[day_of]
-    usual_swings = (np.bincount(hour_of, swings) / np.bincount(hour_of))[hour_of]
-    return len(hours) >= 12 and bool(usual_swings.var() > 0.5 * swings.var())
+    day_means = np.bincount(day_of, values[valid]) / np.bincount(day_of)
+    departures = values[valid] - day_means[day_of]
+    hour_means = np.bincount(hour_of, departures) / np.bincount(hour_of)
+    return len(hours) >= 12 and bool(hour_means[hour_of].var() > 0.5 * departures.var())
 
 
 def _could_be_load(series: Series, values: Floats, sheet_name: str) -> bool:
@@ -194,10 +209,17 @@ def _could_be_load(series: Series, values: Floats, sheet_name: str) -> bool:
 
 
 def _unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -> str:
+    """The unit in the heading; else that in the text around the table; else the usual one of its kind."""
     if own := heading_unit(series.column, BASES):
         return own
-    load, flow = LOAD_WORDS.search(series.column), FLOW_WORDS.search(series.column)
-    around = units_around(series.context, ("kW",) if load and not flow else ("m³/s",) if flow else BASES)
+    load = LOAD_WORDS.search(series.column)
+    flow = FLOW_WORDS.search(series.column)
+    bases: tuple[str, ...] = BASES
+    if flow:
+        bases = ("m³/s",)
+    elif load:
+        bases = ("kW",)
+    around = units_around(series.context, bases)
     if len(around) > 1:
         raise refuse(
             "unit", f"the file mentions {' and '.join(around)}, and the column's heading neither; say which"
@@ -211,7 +233,12 @@ def _unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -
         raise refuse(
             "unit", f'"{series.column}" has no unit, and could be a load; say which, such as MW or m3/s'
         )
-    unit = "cfs" if "00060" in series.column else "kW" if load else "m3/s"
+    if _USGS_DISCHARGE_CODE in series.column:
+        unit = "cfs"
+    elif load:
+        unit = "kW"
+    else:
+        unit = "m3/s"
     assumed.append(f"The file gives no unit; {unit} was assumed.")
     return unit
 
@@ -220,22 +247,19 @@ def _without_codes(values: Floats, series: Series, decimal: Decimal, notes: list
     """NaN for whatever stands for a missing value: a word, a declared code, a negative number, or a lone row of nines."""
     unread = islice(compress(series.cells, np.isnan(values).tobytes()), 5000)
     words = dict.fromkeys(text or "blank" for text in unread)
-    nines = np.isin(np.floor(values), [999, 9999, 99999, 999999, 9999999])
-    ordinary = np.nanmax(np.where(nines, 0, values), initial=0)
+    nines = np.isin(np.floor(values), _ROWS_OF_NINES)
+    highest_other = np.nanmax(np.where(nines, 0, values), initial=0)
+    lone_nines = nines & (values > 1.5 * highest_other) & (highest_other > 0)
     declared = [
         number(code, mark) for code in _DECLARED_CODE.findall(series.context) for mark in (decimal, ".")
     ]
-    codes = (
-        (values < 0)
-        | np.isin(values, [code for code in declared if code >= 9])
-        | (nines & (values > 1.5 * ordinary) & (ordinary > 0))
-    )
+    is_declared = np.isin(values, [code for code in declared if code >= _LEAST_DECLARED_CODE])
+    codes = (values < 0) | is_declared | lone_nines
     words |= dict.fromkeys(f"{code:g}" for code in np.unique(values[codes])[:5])
     values = np.where(codes, np.nan, values)
     if words:
-        notes.append(
-            f"{np.isnan(values).sum():,} values were taken as missing: {', '.join(w[:20] for w in list(words)[:6])}."
-        )
+        examples = ", ".join(word[:20] for word in list(words)[:6])
+        notes.append(f"{np.isnan(values).sum():,} values were taken as missing: {examples}.")
     return values
 
 
@@ -243,7 +267,7 @@ def _at_clock_change(times: Times) -> np.ndarray:
     """Whether each time lies in the small hours of a month in which clocks change somewhere."""
     months = times.astype("datetime64[M]").astype(int) % 12 + 1
     hours = times.astype("datetime64[h]").astype(int) % 24
-    return np.asarray(np.isin(months, [3, 4, 9, 10, 11]) & (hours <= 3))
+    return np.asarray(np.isin(months, _CLOCK_CHANGE_MONTHS) & (hours <= 3))
 
 
 def _in_time_order(times: Times, values: Floats, notes: list[str]) -> tuple[Times, Floats]:
@@ -253,7 +277,8 @@ def _in_time_order(times: Times, values: Floats, notes: list[str]) -> tuple[Time
     times, values = times[order], values[order]
     again = np.append(False, times[1:] == times[:-1])
     within_days = len(np.unique(times.astype("datetime64[D]"))) < len(times) - again.sum()
-    doubled = again & _at_clock_change(times) & within_days & (again.sum() <= 0.05 * len(times) + 1)
+    are_few = again.sum() <= _MOST_DOUBLED_SHARE * len(times) + 1
+    doubled = again & _at_clock_change(times) & within_days & are_few
     copies = again & ~doubled & np.append(False, values[1:] == values[:-1])
     clashes = again & ~doubled & ~copies
     if clashes.sum() > TOLERATED_CLASHES * len(times):
@@ -278,11 +303,11 @@ def _gaps(times: Times, notes: list[str]) -> tuple[float | None, int]:
     if not steps.any():
         return None, 0
     step = float(np.median(steps[steps > 0]))
-    lost = (steps == step + 3600) & (step <= 3600)
-    lost[lost] = _at_clock_change(times[:-1][lost])
-    gaps = np.flatnonzero((steps > 1.5 * step) & ~lost)
-    if lost.any():
-        notes.append(f"The hour that summer time skips is absent {lost.sum()} times; that is no gap.")
+    skipped_hour = (steps == step + 3600) & (step <= 3600)
+    skipped_hour[skipped_hour] = _at_clock_change(times[:-1][skipped_hour])
+    gaps = np.flatnonzero((steps > _LEAST_GAP_STEPS * step) & ~skipped_hour)
+    if skipped_hour.any():
+        notes.append(f"The hour that summer time skips is absent {skipped_hour.sum()} times; that is no gap.")
     if len(gaps):
         longest = gaps[steps[gaps].argmax()]
         notes.append(

@@ -10,6 +10,7 @@ from headrace.errors import InputError, refuse
 from headrace.records.legend import clauses, described_columns, with_units
 from headrace.records.numbers import Decimal, decimal_mark, is_number, numbers
 from headrace.records.sheet import (
+    MOST_COLUMNS,
     Row,
     Sheet,
     as_text,
@@ -59,6 +60,7 @@ _QUANTITIES = {
     "m³/s": "flow|discharge",
 }
 _FRACTIONS = ("flow_share", "efficiency", "opening", "time_share")
+LARGEST_FRACTION = 4  # a column of shares that goes higher is in per cent
 
 
 @dataclass(frozen=True)
@@ -126,25 +128,35 @@ def _match(
         if matches and column.name not in found:
             found[column.name] = matches[0]
     spare = [index for index in numeric if index not in found.values()]
-    if wanted[0].name == "opening" and "opening" not in found and len(spare) == len(wanted) - len(found) - 1:
+    is_one_short = len(found) + len(spare) == len(wanted) - 1
+    if is_one_short and wanted[0].name == "opening" and "opening" not in found:
         found["opening"] = None
         assumed.append("There is no column of openings; the curve was taken for an opening of 1.")
-    for column in (column for column in wanted if column.name not in found):
+    for column in wanted:
+        if column.name in found:
+            continue
         if not spare:
             raise refuse(
                 "column",
                 f"no column is left for {column.label}; the table needs {len(wanted)} columns of numbers",
             )
-        fitting = [index for index in spare if not _is_other_quantity(names[index], column)]
-        by_unit = [index for index in fitting if column.unit and column.unit in _quantities(names[index])]
-        if not by_unit and spare[0] not in fitting:
-            raise _wrong_quantity(f'"{names[spare[0]]}"', column)
-        found[column.name] = index = (by_unit or spare)[0]
+        index = _spare_column_for(column, spare, names, assumed)
+        found[column.name] = index
         spare.remove(index)
-        assumed.append(
-            f"Column {index + 1} was taken for {column.label}, by its {'unit' if by_unit else 'place'}."
-        )
     return [found[column.name] for column in wanted]
+
+
+def _spare_column_for(column: Column, spare: list[int], names: list[str], assumed: list[str]) -> int:
+    """The first that has its unit, or else the very first."""
+    for index in spare:
+        if column.unit in _quantities(names[index]):
+            assumed.append(f"Column {index + 1} was taken for {column.label}, by its unit.")
+            return index
+    first = spare[0]
+    if _is_other_quantity(names[first], column):
+        raise _wrong_quantity(f'"{names[first]}"', column)
+    assumed.append(f"Column {first + 1} was taken for {column.label}, by its place.")
+    return first
 
 
 def _wrong_quantity(title: str, column: Column) -> InputError:
@@ -163,9 +175,9 @@ def _units_around(column: Column, others: Sequence[Column], around: list[str]) -
     """The units that the text gives this column by name, or else gives to no other."""
     naming = with_units(around, column.unit)
     alike = [other for other in others if other.unit == column.unit]
-    own = [clause for clause in naming if column.is_named_in(clause)] or [
-        clause for clause in naming if not any(other.is_named_in(clause) for other in alike)
-    ]
+    own = [clause for clause in naming if column.is_named_in(clause)]
+    if not own:
+        own = [clause for clause in naming if not any(other.is_named_in(clause) for other in alike)]
     if scaled := next((clause for clause in own if multiplied(clause, (column.unit,))), None):
         raise unknown_unit(scaled.strip("#/! ")[:80], (column.unit,))
     units = units_in("\n".join(own), (column.unit,))
@@ -190,7 +202,7 @@ def _unstated_unit(column: Column, mentioned: list[str], usual: str, assumed: li
 
 
 def _share_unit(column: Column, values: Floats, assumed: list[str]) -> str:
-    if np.nanmax(values, initial=0) <= 4:
+    if np.nanmax(values, initial=0) <= LARGEST_FRACTION:
         return "fraction"
     assumed.append(f"{column.label} has no unit; % was assumed.")
     return "%"
@@ -198,7 +210,8 @@ def _share_unit(column: Column, values: Floats, assumed: list[str]) -> str:
 
 def _body(opened: Sheet, start: int) -> tuple[list[tuple[int, Row]], str]:
     """The numbered rows that are no comment, and all the text around and among them."""
-    body, text = [], [as_text(opened.head[:start])]
+    body = []
+    text = [as_text(opened.head[:start])]
     for line, row in opened.numbered_from(start):
         if any(row) and not is_comment(row):
             body.append((line, row))
@@ -219,8 +232,9 @@ def _is_remark(names: list[str], wanted: Sequence[Column]) -> bool:
 
 
 def _names(opened: Sheet, start: int, text: str, assumed: list[str]) -> list[str]:
-    width = min(len(opened.head[start]), 200)
-    names, described = headings(opened.head[:start], width), described_columns(text, width)
+    width = min(len(opened.head[start]), MOST_COLUMNS)
+    names = headings(opened.head[:start], width)
+    described = described_columns(text, width)
     if not described:
         return names
     assumed.append(
@@ -229,6 +243,17 @@ def _names(opened: Sheet, start: int, text: str, assumed: list[str]) -> list[str
     if not all(names) or is_comment(opened.head[start - 1]):
         return described
     return [f"{name}: {more}" for name, more in zip(names, described, strict=True)]
+
+
+def _whole_rows(rows: Floats, lines: Sequence[int], notes: list[str]) -> Floats:
+    """Those with a number in every column."""
+    whole = np.isfinite(rows.sum(axis=1))
+    if not whole.any():
+        raise refuse("column", "no row has a number in each of the columns taken")
+    if not whole.all():
+        skipped = [str(line) for line, keep in zip(lines, whole, strict=True) if not keep]
+        notes.append(f"{len(skipped)} rows that lack a number were skipped (line {', '.join(skipped[:5])}).")
+    return np.asarray(rows[whole])
 
 
 def read_table(
@@ -242,11 +267,13 @@ def read_table(
     sheet: str | None = None,
 ) -> Table:
     """Read these columns. `columns` and `units` override by column name; `usual_units` stand in for none."""
-    opened, assumed, notes = open_sheet(content, sheet, least_columns=2), list[str](), list[str]()
+    opened = open_sheet(content, sheet, least_columns=2)
+    assumed: list[str] = []
+    notes: list[str] = []
     start = first_data_row(opened, lambda row: sum(map(is_number, row)) >= 2)
     body, text = _body(opened, start)
     names = _names(opened, start, text, assumed)
-    if opened.description.endswith("spaces") and _is_remark(names, wanted):
+    if opened.separator == " " and _is_remark(names, wanted):
         names = [""] * len(names)
     around = clauses(text)
     cells = [[cell(row, index) for _, row in body] for index in range(len(names))]
@@ -272,32 +299,28 @@ def read_table(
             column, mentioned, usual_units.get(column.unit, column.unit_choices[0]), assumed
         )
 
-    rows, taken = np.ones((len(body), len(wanted))), []
+    rows = np.ones((len(body), len(wanted)))  # a column of openings that the file lacks stays at 1
+    units_taken = []
     for values, column, index in zip(rows.T, wanted, places, strict=True):
         unit = ""
         if index is not None:
             values[:] = numbers(cells[index], decimal)
             unit = unit_of(column, index, values)
-            values *= UNITS[unit].factor if unit else 1
-        taken.append(unit)
-    whole = np.isfinite(rows.sum(axis=1))
-    if not whole.any():
-        raise refuse("column", "no row has a number in each of the columns taken")
-    if not whole.all():
-        lines = [str(line) for (line, _), keep in zip(body, whole, strict=True) if not keep]
-        notes.append(f"{len(lines)} rows that lack a number were skipped (line {', '.join(lines[:5])}).")
-    rows = rows[whole]
+        if unit:
+            values *= UNITS[unit].factor
+        units_taken.append(unit)
+    rows = _whole_rows(rows, [line for line, _ in body], notes)
     if len(wanted) == 2 and len(rows) > 1 and (np.diff(rows[:, 0]) < 0).all():
         rows = rows[::-1]
         notes.append("The rows ran downward, and were turned around.")
     return Table(
-        rows,
-        opened.description,
-        tuple(names),
-        tuple(places),
-        tuple(taken),
-        decimal,
-        tuple(assumed),
-        tuple(notes),
-        opened.sheets,
+        rows=rows,
+        file=opened.description,
+        headings=tuple(names),
+        columns=tuple(places),
+        units=tuple(units_taken),
+        decimal=decimal,
+        assumed=tuple(assumed),
+        notes=tuple(notes),
+        sheets=opened.sheets,
     )

@@ -1,7 +1,7 @@
 """Which columns give the time: of all that could, those by which it advances most regularly."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -28,6 +28,11 @@ _PARTS = {
 _DAY_NUMBERS = (2200, 80_000)  # a spreadsheet's, from 1906 to 2119
 _NEARLY_AS_GOOD = 0.9
 _MOST_TRIED = 4  # columns of dates, and of times of day
+_NO_DAY_NUMBER = 1e5
+_ANY_DAY = np.datetime64("2001-01-01", "s")  # for a record that has times of day alone
+_READING_HOURS = ("0", "00", "6", "06", "7", "07", "12", "24")  # at which a gauge is read once a day
+_STEP_TOLERANCE = 0.15
+_FAIRLY_REGULAR = 0.75
 
 
 def _decimals(cells: Iterable[str]) -> Floats:
@@ -45,12 +50,11 @@ def _calendar_columns(rows: Sequence[Row], names: Sequence[str], dated: bool) ->
         part = next((part for part, words in _PARTS.items() if re.fullmatch(words, name, re.I)), None)
         values = _decimals(cell(row, column) for row in rows)
         rising = len(values) > 1 and all(0 <= step <= 31 for step in np.diff(values))
-        timely = (
-            part in ("hour", "serial")
-            or "time" in name.lower()
-            or (not name and not column and len(names) > 1 and rising)
+        is_first_and_unnamed = column == 0 and not name and len(names) > 1
+        may_be_time = (
+            part in ("hour", "serial") or "time" in name.lower() or (is_first_and_unnamed and rising)
         )
-        if not dated and timely and _are_day_numbers(values):
+        if not dated and may_be_time and _are_day_numbers(values):
             found["serial"] = column
         elif part and part != "serial" and mostly(rows, column, is_number):
             found.setdefault(part, column)
@@ -70,13 +74,22 @@ def _unnamed_calendar(rows: Sequence[Row], width: int) -> Places:
         for order in (("year", "month", "day"), ("day", "month", "year"), ("month", "day", "year")):
             found = {part: first + place for place, part in enumerate(order)}
             if all(within(column, *ranges[part]) for part, column in found.items()):
-                hours = within(first + 3, 0, 24) and mostly(rows, first + 4, is_number)
-                repeats = len({tuple(row[first : first + 3]) for row in rows}) < len(rows)
-                clock = all(
-                    cell(row, first + 3) in ("0", "00", "6", "06", "7", "07", "12", "24") for row in rows
-                )
-                return found | ({"hour": first + 3} if hours and (repeats or clock) else {})
+                hour = first + 3
+                may_be_hours = within(hour, 0, 24) and mostly(rows, hour + 1, is_number)
+                days_repeat = len({tuple(row[first:hour]) for row in rows}) < len(rows)
+                read_daily = all(cell(row, hour) in _READING_HOURS for row in rows)
+                if may_be_hours and (days_repeat or read_daily):
+                    found["hour"] = hour
+                return found
     return {}
+
+
+def _from_day_numbers(days: Floats) -> Times:
+    """A spreadsheet counts days from 30 December 1899. To the nearest minute."""
+    days = np.nan_to_num(days, nan=_NO_DAY_NUMBER)
+    minutes = np.round(np.clip(days, 0, _NO_DAY_NUMBER) * 1440)
+    years = np.where(days < _NO_DAY_NUMBER, 1899.0, 0.0)  # the year 0 gives NaT
+    return assemble(years, np.array(12.0), np.array(30.0), 60 * minutes)
 
 
 def _days(parts: Parts, count: int, order: Order | None, assumed: list[str]) -> tuple[Times, Order | None]:
@@ -86,11 +99,9 @@ def _days(parts: Parts, count: int, order: Order | None, assumed: list[str]) -> 
         days = numbers(parts["day"], ".") if "day" in parts else np.ones(count)
         return assemble(numbers(parts["year"], "."), numbers(parts["month"], "."), days), "ymd"
     if "serial" in parts:
-        days = np.nan_to_num(_decimals(parts["serial"]), nan=1e5)
-        seconds = np.round(np.clip(days, 0, 1e5) * 1440) * 60
         assumed.append("The dates were taken as a spreadsheet's day numbers.")
-        return assemble(np.where(days < 1e5, 1899.0, 0.0), np.array(12.0), np.array(30.0), seconds), "ymd"
-    return np.full(count, np.datetime64("2001-01-01", "s")), None
+        return _from_day_numbers(_decimals(parts["serial"])), "ymd"
+    return np.full(count, _ANY_DAY), None
 
 
 def _clock_seconds(parts: Parts, dated: bool) -> Floats | None:
@@ -104,20 +115,28 @@ def _clock_seconds(parts: Parts, dated: bool) -> Floats | None:
     return np.fromiter(map(seconds_of, clocks), float)
 
 
+def _period_s(most_in_a_day: float) -> int:
+    """A day is cut into hours, halves or quarters; summer time adds a few."""
+    if most_in_a_day <= 25:
+        return 3600
+    if most_in_a_day <= 50:
+        return 1800
+    return 900
+
+
 def _counted_seconds(parts: Parts) -> Floats | None:
     """The times of day, where hours or periods are counted."""
     if "hour" in parts:
         minutes = numbers(parts["minute"], ".") if "minute" in parts else 0
         return 3600 * _decimals(parts["hour"]) + 60 * minutes
-    if "period" in parts:  # of a day cut into hours, halves or quarters; summer time adds a few
+    if "period" in parts:
         periods = numbers(parts["period"], ".")
-        most = np.nanmax(periods, initial=1)
-        return (periods - 1) * (3600 if most <= 25 else 1800 if most <= 50 else 900)
+        return (periods - 1) * _period_s(np.nanmax(periods, initial=1))
     return None
 
 
-def _has_days(parts: Iterable[str]) -> bool:
-    return any(set(needed) <= set(parts) for needed in (["date"], ["serial"], ["year", "month"]))
+def _has_days(parts: Container[str]) -> bool:
+    return "date" in parts or "serial" in parts or ("year" in parts and "month" in parts)
 
 
 def read_times(
@@ -127,9 +146,12 @@ def read_times(
     if not (_has_days(parts) or "clock" in parts or "hour" in parts):
         return None, None
     times, order = _days(parts, count, order, assumed)
-    if (seconds := _clock_seconds(parts, order is not None)) is not None:
+    seconds = _clock_seconds(parts, dated=order is not None)
+    if seconds is not None:  # a column of clock times overrules any that the dates have
         times = times.astype("datetime64[D]").astype("datetime64[s]")
-    elif (seconds := _counted_seconds(parts)) is None:
+    else:
+        seconds = _counted_seconds(parts)
+    if seconds is None:
         return times, order
     usable = np.abs(seconds) < 1e10
     times = times + np.where(usable, seconds, 0).astype("int64")
@@ -150,7 +172,7 @@ def usual_step(times: Times) -> float:
 def share_in_step(times: Times, step: float) -> float:
     """The share of the steps that are this long. Months differ by a tenth."""
     steps = _steps(times)
-    return float(np.mean(np.abs(steps - step) <= 0.15 * step)) if len(steps) else 0.0
+    return float(np.mean(np.abs(steps - step) <= _STEP_TOLERANCE * step)) if len(steps) else 0.0
 
 
 def _regularity(times: Times) -> float:
@@ -211,12 +233,14 @@ def time_places(rows: Sequence[Row], names: Sequence[str], wanted: str | None, a
         return candidates[0]
     times = [trial_times(rows, places) for places in candidates]
     scores = list(map(_regularity, times))
-    best, *rivals = (index for index, score in enumerate(scores) if score >= _NEARLY_AS_GOOD * max(scores))
-    taken = candidates[best]
-    if any(places.get("date") not in (None, taken.get("date")) for places in candidates):
+    good = [index for index, score in enumerate(scores) if score >= _NEARLY_AS_GOOD * max(scores)]
+    taken = candidates[good[0]]
+    has_other_dates = any(places.get("date") not in (None, taken.get("date")) for places in candidates)
+    if has_other_dates:
         title = column_title(_deciding(taken)[0], names)
-        steps = [usual_step(times[index]) for index in (best, *rivals)]
-        if max(steps) > 2 * min(steps) and min(scores[index] for index in (best, *rivals)) > 0.75:
+        steps = [usual_step(times[index]) for index in good]
+        all_regular = all(scores[index] > _FAIRLY_REGULAR for index in good)
+        if all_regular and max(steps) > 2 * min(steps):
             raise refuse("time_column", f"{title} and another column advance at different steps; say which")
         assumed.append(f"Of several columns of dates, {title} was taken.")
     return taken

@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.records.dates import is_date
+from headrace.records.dates import hour_of_day, is_date
 from headrace.records.numbers import Decimal, decimal_mark, is_number, numbers
 from headrace.records.sheet import (
+    MOST_COLUMNS,
     Row,
     as_text,
     cell,
@@ -21,23 +22,22 @@ from headrace.records.sheet import (
     open_sheet,
     pick_column,
 )
-from headrace.records.table import MOST_ROWS, Column, Table
+from headrace.records.table import LARGEST_FRACTION, MOST_ROWS, Column, Table
 from headrace.records.units import UNITS, Unit, heading_unit, names_for, units_in
 from headrace.results import Floats
 
 MOST_LOGGED_ROWS = 1_000_000
 _DAY_S = 86_400
-_PASCALS_PER_METRE = 9810.0
-_PRESSURES = {"bar": (1e5, "bar[ag]?"), "kPa": (1e3, "kpa[ag]?"), "MPa": (1e6, "mpa"), "Pa": (1.0, "pa")}
-_PRESSURES |= {
-    "mbar": (100.0, "mbar|hpa"),
-    "psi": (6894.757, "psi[ag]?"),
-    "kgf/cm2": (98_066.5, "kgf?/cm[2²]"),
-}
+_PASCALS_PER_METRE = 9810.0  # of water
+# Units that only a logger's record has. A pressure's factor gives metres of water.
 _OWN_UNITS = {
-    name: Unit("Pa", size / _PASCALS_PER_METRE, spelling) for name, (size, spelling) in _PRESSURES.items()
-}
-_OWN_UNITS |= {
+    "bar": Unit("Pa", 1e5 / _PASCALS_PER_METRE, "bar[ag]?"),
+    "kPa": Unit("Pa", 1e3 / _PASCALS_PER_METRE, "kpa[ag]?"),
+    "MPa": Unit("Pa", 1e6 / _PASCALS_PER_METRE, "mpa"),
+    "Pa": Unit("Pa", 1.0 / _PASCALS_PER_METRE, "pa"),
+    "mbar": Unit("Pa", 100.0 / _PASCALS_PER_METRE, "mbar|hpa"),
+    "psi": Unit("Pa", 6894.757 / _PASCALS_PER_METRE, "psi[ag]?"),
+    "kgf/cm2": Unit("Pa", 98_066.5 / _PASCALS_PER_METRE, "kgf?/cm[2²]"),
     "mH2O": Unit("Pa", 1.0, r"m ?(?:h2o|w\.?[cs]\.?)"),
     "s": Unit("s", 1.0, "s|secs?|seconds?"),
     "ms": Unit("s", 1e-3, "ms|msec|milliseconds?"),
@@ -91,46 +91,51 @@ def _stated_unit(heading: str, column: Column) -> str | None:
     return heading_unit(heading, (column.unit,))
 
 
-def _unit(
-    column: Column,
-    heading: str,
-    around: str,
-    given: str | None,
-    usual: str | None,
-    values: Floats,
-    assumed: list[str],
-) -> str:
-    if given:
-        if given not in unit_choices(column):
-            raise refuse(
-                "unit", f'"{given}" is not known here; choose from {", ".join(unit_choices(column))}'
-            )
-        return given
-    if stated := _stated_unit(heading, column):
-        return stated
+def _known_unit(given: str, column: Column) -> str:
+    if given not in unit_choices(column):
+        raise refuse("unit", f'"{given}" is not known here; choose from {", ".join(unit_choices(column))}')
+    return given
+
+
+def _likely_unit(column: Column, around: str, usual: str | None, values: Floats) -> str:
+    """For a column whose heading gives none."""
     if column.name == "pressure_m":
-        if len(mentioned := _own_units_in(around, ("Pa",))) != 1:
+        mentioned = _own_units_in(around, ("Pa",))
+        if len(mentioned) != 1:
             raise refuse(
                 "unit", "the pressure has no unit; put bar, kPa, psi or m in its heading, or choose one"
             )
-        usual = mentioned[0]
-    elif not column.unit:
-        usual = "%" if np.nanmax(values, initial=0) > 4 else "fraction"
-    elif len(mentioned := units_in(around, (column.unit,))) == 1 and mentioned[0] in unit_choices(column):
-        usual = mentioned[0]
-    unit = usual or unit_choices(column)[0]
+        return mentioned[0]
+    if not column.unit:
+        return "%" if np.nanmax(values, initial=0) > LARGEST_FRACTION else "fraction"
+    mentioned = units_in(around, (column.unit,))
+    if len(mentioned) == 1 and mentioned[0] in unit_choices(column):
+        return mentioned[0]
+    return usual or unit_choices(column)[0]
+
+
+def _assume(unit: str, column: Column, assumed: list[str]) -> str:
     assumed.append(f"{column.label} has no unit in its heading; {unit} was assumed.")
     return unit
+
+
+def _unit(column: Column, heading: str, given: str | None) -> str | None:
+    """The unit that the user gives, or else the heading."""
+    return _known_unit(given, column) if given else _stated_unit(heading, column)
 
 
 def _factor(unit: str) -> float:
     return (_OWN_UNITS.get(unit) or UNITS[unit]).factor
 
 
+def _has_clock(text: str) -> bool:
+    return bool(_CLOCK.search(text))
+
+
 def _clock_seconds(text: str) -> float:
     if not (match := _CLOCK.search(text)):
         return math.nan
-    hour = int(match[1]) % 12 + 12 * (match[4][0] in "Pp") if match[4] else int(match[1])
+    hour = hour_of_day(int(match[1]), match[4])
     return 3600 * hour + 60 * int(match[2]) + float((match[3] or "0").replace(",", "."))
 
 
@@ -152,14 +157,17 @@ def _time_column(rows: Sequence[Row], names: Sequence[str], assumed: list[str]) 
         return bool(len(steps) and np.mean(steps >= 0) > 0.9 and np.nansum(steps) > 0)
 
     places = range(len(names))
-    named = [p for p in places if re.search(_WORDS["logger_time_s"], names[p], re.IGNORECASE) and rises(p)]
-    clocks = [p for p in places if mostly(rows, p, lambda text: bool(_CLOCK.search(text)))]
-    if found := named or clocks:
-        return found[0]
-    if (place := next(filter(rises, places), None)) is None:
-        raise refuse("column", "no column holds seconds or clock times")
-    assumed.append(f"The times were taken from {column_title(place, names)}, since it keeps rising.")
-    return place
+    for place in places:
+        if re.search(_WORDS["logger_time_s"], names[place], re.IGNORECASE) and rises(place):
+            return place
+    for place in places:
+        if mostly(rows, place, _has_clock):
+            return place
+    for place in places:
+        if rises(place):
+            assumed.append(f"The times were taken from {column_title(place, names)}, since it keeps rising.")
+            return place
+    raise refuse("column", "no column holds seconds or clock times")
 
 
 def _value_column(column: Column, numeric: Sequence[int], names: Sequence[str], assumed: list[str]) -> int:
@@ -187,14 +195,18 @@ def _in_time_order(times: Floats, values: Floats, notes: list[str]) -> tuple[Flo
     if len(distinct) < 2:
         raise refuse("column", "the record needs readings at two times or more")
     if len(distinct) < len(times):
-        ticks = np.append(np.diff(distinct), np.inf).clip(max=np.median(np.diff(distinct)))
-        times = times + (np.arange(len(times)) - first.repeat(counts)) * (ticks / counts).repeat(counts)
+        steps = np.diff(distinct)
+        # A pause in the record must not stretch the readings before it.
+        until_next = np.append(steps, np.inf).clip(max=np.median(steps))
+        place_among_equals = np.arange(len(times)) - first.repeat(counts)
+        times = times + place_among_equals * (until_next / counts).repeat(counts)
         notes.append("Readings that share a time were spread evenly until the next.")
     return times, values
 
 
 def _thinned(rows: Floats, notes: list[str]) -> Floats:
-    if (size := math.ceil(len(rows) / MOST_ROWS)) == 1:
+    size = math.ceil(len(rows) / MOST_ROWS)
+    if size == 1:
         return rows
     notes.append(
         f"Each {size} readings were averaged, to keep {MOST_ROWS:,} at most. That rounds off sharp peaks."
@@ -214,7 +226,9 @@ def read_trace(
 ) -> Table:
     """Rows of seconds and a value in SI. The arguments are those of `read_table`."""
     time, value = wanted
-    opened, assumed, notes = open_sheet(content, sheet, least_columns=2), list[str](), list[str]()
+    opened = open_sheet(content, sheet, least_columns=2)
+    assumed: list[str] = []
+    notes: list[str] = []
 
     def is_a_reading(text: str) -> bool:
         return is_number(text) or is_date(text) or bool(_CLOCK.match(text))
@@ -225,23 +239,32 @@ def read_trace(
         raise refuse(
             "", f"the record has more than the limit of {MOST_LOGGED_ROWS:,} rows; cut it to the test"
         )
-    names, sample = headings(opened.head[:start], min(len(opened.head[start]), 200)), body[:300]
+    names = headings(opened.head[:start], min(len(opened.head[start]), MOST_COLUMNS))
+    sample = body[:300]
     chosen = {name: pick_column(text, names) for name, text in columns.items()}
     time_place = chosen[time.name] if time.name in chosen else _time_column(sample, names, assumed)
     numeric = [
         place for place in range(len(names)) if place != time_place and mostly(sample, place, is_number)
     ]
     place = chosen[value.name] if value.name in chosen else _value_column(value, numeric, names, assumed)
-    time_cells, cells = ([cell(row, each) for row in body] for each in (time_place, place))
-    by_the_clock = mostly(sample, time_place, lambda text: bool(_CLOCK.search(text)))
-    decimal = decimal or decimal_mark(cells if by_the_clock else cells + time_cells, (), assumed)
-    time_unit = "s" if by_the_clock else units.get(time.name) or _stated_unit(names[time_place], time)
-    times = _from_the_clock(time_cells, assumed) if by_the_clock else numbers(time_cells, decimal)
-    time_unit = _unit(time, "", "", time_unit, None, times, assumed)
+    time_cells = [cell(row, time_place) for row in body]
+    cells = [cell(row, place) for row in body]
+
+    if mostly(sample, time_place, _has_clock):
+        decimal = decimal or decimal_mark(cells, (), assumed)
+        times = _from_the_clock(time_cells, assumed)
+        time_unit = "s"
+    else:
+        decimal = decimal or decimal_mark(cells + time_cells, (), assumed)
+        times = numbers(time_cells, decimal)
+        time_unit = _unit(time, names[time_place], units.get(time.name)) or _assume("s", time, assumed)
+
     values = numbers(cells, decimal)
     values[np.isin(values, _MISSING_CODES)] = np.nan
-    around, usual = as_text(opened.head[:start]), usual_units.get(value.unit)
-    unit = _unit(value, names[place], around, units.get(value.name), usual, values, assumed)
+    unit = _unit(value, names[place], units.get(value.name))
+    if unit is None:
+        likely = _likely_unit(value, as_text(opened.head[:start]), usual_units.get(value.unit), values)
+        unit = _assume(likely, value, assumed)
     if value.name == "pressure_m" and _ABSOLUTE.search(names[place]):
         assumed.append("The pressure seems to be absolute; give it an offset of minus the atmosphere's head.")
     whole = np.isfinite(times + values)

@@ -9,6 +9,9 @@ from headrace.errors import InputError, refuse
 _FOOT = 0.3048
 _PER_SECOND = r"(?:\s*(?:/|per|[_.·⋅*])?\s*s(?:ec(?:ondo?)?|eg|ek|n)?(?:\^?-1)?|\s*/\s*(?:秒|с(?:ек)?))"
 _CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|cu\.? ?m|cbm|mc|м3|куб\.? ?м|立方米)"
+_RUN_ON_UNIT = re.compile(r"(?<=[a-z]{3})(?=[A-Z]{2}|kW)")  # as in FlowCFS
+# "25 MW" is a quantity, such as the plant's size, and says nothing of the table.
+_FIGURE = re.compile(r"(?<![\w/^-])\d[\d.,]* ?(?=[kMG]W|m3/s|cfs)\S+")
 
 
 class Unit(NamedTuple):
@@ -54,6 +57,7 @@ UNITS = {
     "fraction": Unit("", 1, "fraction"),
 }
 _LONGEST_FIRST = ("Ml/d", "1000 m3", "million m3", "acre-ft", "ft2", "m2")
+# The first spelling that fits is taken, so "m3/s" must be tried before "m3", and that before "m".
 _ORDER = sorted(UNITS, key=lambda name: (name not in _LONGEST_FIRST, UNITS[name].base != "m³/s"))
 _ANY = re.compile("|".join(f"(?<![a-z/])({UNITS[name].spelling})(?![a-z0-9/])" for name in _ORDER))
 
@@ -70,16 +74,20 @@ _DECLARED = re.compile(
 
 
 def _plain(text: str) -> str:
-    parted = re.sub(
-        r"(?<=[a-z]{3})(?=[A-Z]{2}|kW)", " ", unicodedata.normalize("NFKC", text)
-    )  # as in FlowCFS
+    parted = _RUN_ON_UNIT.sub(" ", unicodedata.normalize("NFKC", text))
     return parted.casefold().replace("−", "-")
+
+
+def _unit_of(match: re.Match[str]) -> str:
+    """`_ANY` has one group for each unit."""
+    assert match.lastindex is not None
+    return _ORDER[match.lastindex - 1]
 
 
 def multiplied(text: str, bases: tuple[str, ...]) -> bool:
     """Whether a unit of this kind has a multiplier before it, as in "1000 kW"."""
     plain = _plain(text)
-    own = (match for match in _ANY.finditer(plain) if UNITS[_ORDER[(match.lastindex or 1) - 1]].base in bases)
+    own = (match for match in _ANY.finditer(plain) if UNITS[_unit_of(match)].base in bases)
     return any(_MULTIPLIER.search(plain[max(match.start() - 20, 0) : match.start()]) for match in own)
 
 
@@ -92,11 +100,8 @@ def unknown_unit(text: str, bases: tuple[str, ...]) -> InputError:
 
 def units_around(text: str, bases: tuple[str, ...]) -> list[str]:
     """The units in the text around a table. One that is declared but not known is refused."""
-    # "25 MW" is a quantity, such as the plant's size, and says nothing of the table.
-    found, declared = (
-        units_in(re.sub(r"(?<![\w/^-])\d[\d.,]* ?(?=[kMG]W|m3/s|cfs)\S+", "", text), bases),
-        _DECLARED.search(text),
-    )
+    found = units_in(_FIGURE.sub("", text), bases)
+    declared = _DECLARED.search(text)
     if line := next((line for line in text.splitlines() if multiplied(line, bases)), None):
         raise unknown_unit(line.strip()[:80], bases)
     if declared and not found:
@@ -106,7 +111,7 @@ def units_around(text: str, bases: tuple[str, ...]) -> list[str]:
 
 def units_in(text: str, bases: tuple[str, ...] | None = None) -> list[str]:
     """The units that a text mentions, each once."""
-    found = dict.fromkeys(_ORDER[(match.lastindex or 1) - 1] for match in _ANY.finditer(_plain(text)))
+    found = dict.fromkeys(map(_unit_of, _ANY.finditer(_plain(text))))
     return [name for name in found if bases is None or UNITS[name].base in bases]
 
 
@@ -122,14 +127,25 @@ def named_unit(text: str, bases: tuple[str, ...]) -> str:
     return found[0]
 
 
+def _gives_another_unit(heading: str, bases: tuple[str, ...]) -> bool:
+    """Of a heading that has no unit of this kind."""
+    brackets = re.findall(r"[(\[]([^)\]]*)[)\]]", heading)
+    bracket = brackets[-1] if brackets else ""
+    is_a_share = bases == ("",)  # which may be written as a ratio, such as (Q/Qr)
+    if "/" in bracket and not is_a_share:
+        return True
+    return bool(units_in(bracket) or _FOREIGN.search(_plain(heading)))
+
+
 def heading_unit(heading: str, bases: tuple[str, ...]) -> str | None:
     """The unit in a heading. One of another kind, or with a multiplier, is refused and never guessed at."""
     own = units_in(heading, bases)
-    bracket = next(iter(re.findall(r"[(\[]([^)\]]*)[)\]]", heading)[-1:]), "")
-    scaled = multiplied(heading, bases) or (own and re.search(r"[x×*] ?10", heading) and "1000" not in own[0])
-    foreign = not own and (
-        units_in(bracket) or (bases != ("",) and "/" in bracket) or _FOREIGN.search(_plain(heading))
-    )
-    if len(own) > 1 or scaled or foreign:
+    if len(own) > 1 or multiplied(heading, bases):
         raise unknown_unit(heading, bases)
-    return own[0] if own else None
+    if not own:
+        if _gives_another_unit(heading, bases):
+            raise unknown_unit(heading, bases)
+        return None
+    if re.search(r"[x×*] ?10", heading) and "1000" not in own[0]:
+        raise unknown_unit(heading, bases)
+    return own[0]

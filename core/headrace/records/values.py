@@ -13,6 +13,8 @@ from headrace.records.sheet import Row, cell, column_title
 from headrace.records.units import units_in
 from headrace.results import Floats
 
+# Five digits are codes of the USGS: 00060 discharge, 00065 stage, 00010 temperature;
+# 00001 maximum, 00002 minimum, 00003 mean.
 FLOW_WORDS = re.compile(
     r"flow|discharge|abflu|durchflu|d[eé]bit|caudal|portata|vaz[aã]o|vannf|vattenf|流量|расход|00060|(?<![a-z])q(?![a-z])",
     re.I,
@@ -66,7 +68,9 @@ def _merit(name: str, cells: list[str]) -> _Merit:
     # A river may be dry for the whole sample, but holds no other value for so long.
     still = len(cells) >= _ENOUGH_ROWS and len(set(cells)) <= 2 and 0 not in values
     unlike_a_record = counter or are_codes(cells) or (still and not _VALUE.search(name))
-    named, mean, extreme = names_a_record(name), bool(_MEAN.search(name)), bool(_EXTREME.search(name))
+    named = names_a_record(name)
+    mean = bool(_MEAN.search(name))
+    extreme = bool(_EXTREME.search(name))
     label = bool(_LABEL.search(name)) and not names_a_unit(name)
     return _Merit(
         plausible=not label and (named or not (OTHER_WORDS.search(name) or unlike_a_record)),
@@ -87,19 +91,27 @@ def _total(values: dict[int, Floats]) -> int | None:
     """The column that is the sum of the others, as a system's load is of its zones'."""
     if len(values) < 3:
         return None
-    half = np.sum(list(values.values()), axis=0) / 2
-    sums = [column for column, own in values.items() if np.mean(np.abs(own - half) < 0.002 * half) > 0.9]
+    half = np.sum(list(values.values()), axis=0) / 2  # a total and its parts add up to twice the total
+
+    def is_the_sum(own: Floats) -> bool:
+        """To within rounding, in nine rows of ten."""
+        return bool(np.mean(np.abs(own - half) < 0.002 * half) > 0.9)
+
+    sums = [column for column, own in values.items() if is_the_sum(own)]
     return sums[0] if len(sums) == 1 else None
 
 
 def _lies_between_others(column: int, values: dict[int, Floats]) -> bool:
     """As a day's mean lies between its highest and its lowest."""
-    own, others = values[column], [each for other, each in values.items() if other != column]
-    return any(not (each < own).any() for each in others) and any(not (each > own).any() for each in others)
+    own = values[column]
+    others = [each for other, each in values.items() if other != column]
+    has_upper_bound = any(not (each < own).any() for each in others)
+    has_lower_bound = any(not (each > own).any() for each in others)
+    return has_upper_bound and has_lower_bound
 
 
 def _could_be_stage_of(stage: Floats, flow: Floats) -> bool:
-    """By a rating curve a flow rises and falls with its stage, and in greater proportion."""
+    """By a rating curve, Q = C hⁿ with n of about 1.5 or more, the logarithms of the two lie on a line."""
     both = (stage > 0) & (flow > 0)
     stage, flow = np.log(stage[both]), np.log(flow[both])
     if both.sum() < _ENOUGH_ROWS or stage.std() < 1e-6 or flow.std() < 1.3 * stage.std():
@@ -142,7 +154,8 @@ class ValueColumns:
         return column_title(column, self.names)
 
     def _refuse_doubtful(self, first: int) -> None:
-        name, title = self.names[first], self._title(first)
+        name = self.names[first]
+        title = self._title(first)
         worded = FLOW_WORDS.search(name) or LOAD_WORDS.search(name)
         # A great river's flows may be rounded to a few long numbers, but not to one or two.
         codes = are_codes(self.cells[first]) and len(set(self.cells[first])) <= 2 and not names_a_unit(name)
