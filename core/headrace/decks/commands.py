@@ -1,9 +1,10 @@
 """Reading a deck's commands. A word that is not understood is refused, with its line."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from headrace.decks.model import AddedLoss, Boundary, Conduit, Deck, Element, Placing, Rows, SurgeTank
-from headrace.decks.words import LAST_COLUMN, Word, Words, at_line, words_of
+from headrace.decks.words import LAST_COLUMN, MOST_FAULTS, Word, Words, at_line, listed, shown, words_of
 from headrace.errors import Fault, InputError
 
 _OUTPUT = ("HISTORY", "PLOT", "SPREADSHEET", "DISPLAY", "SNAPSHOT")
@@ -13,7 +14,6 @@ _UNSUPPORTED = (
     *("VCHARACTERISTICS", "TCHARACTERISTICS", "PCHARACTERISTICS", "VSCHEDULE", "OPTURB", "OPPUMP"),
 )
 _COMMANDS = ("SYSTEM", "RESERVOIR", "CONDUIT", "SURGETANK", "FLOWBC", "SCHEDULE", "CONTROL", "FLUID")
-_MOST_FAULTS = 20
 
 
 def _not_known(word: Word, where: str) -> InputError:
@@ -39,13 +39,15 @@ def _skip(words: Words) -> None:
 def _system(words: Words, deck: Deck, command: Word) -> None:
     for word in _until_finish(words, deck, command):
         if word.means("ELEMENT", "EL"):
-            name, how = words.take("an id").text, words.take("AT or LINK")
+            name = words.take("an id").text
+            how = words.take("AT or LINK")
             if not how.means("AT", "LINK"):
-                raise at_line(how.line, f"{name[:30]} needs AT or LINK, not {how.shown}")
+                raise at_line(how.line, f"{shown(name)} needs AT or LINK, not {how.shown}")
             nodes = [words.whole_number_after(how) for _ in range(2 if how.means("LINK") else 1)]
             deck.placings.append(Placing(name, tuple(nodes), word.line))
         elif word.means("JUNCTION"):
-            words.whole_number_after(words.take() if words.next_means("AT") else word)
+            keyword = words.take() if words.next_means("AT") else word
+            words.whole_number_after(keyword)  # any node may be a junction here
         elif word.means("NODE"):
             node = words.whole_number_after(word)
             if words.next_means("ELEVATION", "EL", "E"):
@@ -77,11 +79,15 @@ def _conduit_word(conduit: Conduit, word: Word, words: Words) -> None:
     if word.means("DUMMY"):
         conduit.is_dummy = True
     elif word.means("ADDEDLOSS"):
-        conduit.losses.append(AddedLoss(words.number_after(words.take()) if words.next_means("AT") else None))
+        at = words.number_after(words.take()) if words.next_means("AT") else None
+        conduit.losses.append(AddedLoss(at))
     elif word.means("CPLUS", "CMINUS"):
         if not conduit.losses:
             raise at_line(word.line, f"{word.shown} has no ADDEDLOSS before it")
-        setattr(conduit.losses[-1], "forward" if word.means("CPLUS") else "reverse", words.number_after(word))
+        if word.means("CPLUS"):
+            conduit.losses[-1].forward = words.number_after(word)
+        else:
+            conduit.losses[-1].reverse = words.number_after(word)
     elif word.means("DISTANCE", "D"):
         conduit.areas.append([words.number_after(word)])
     elif word.means("AREA", "A"):
@@ -89,18 +95,25 @@ def _conduit_word(conduit: Conduit, word: Word, words: Words) -> None:
         _add_second(conduit.areas, words.number_after(word), word, "DISTANCE")
     elif word.means("NUMSEG"):
         words.number_after(word)
-    elif field := next(
-        (name for name in ("length", "diameter", "celerity", "friction") if word.means(name.upper())), None
-    ):
-        setattr(conduit, field, words.number_after(word))
+    elif word.means("LENGTH"):
+        conduit.length = words.number_after(word)
+    elif word.means("DIAMETER"):
+        conduit.diameter = words.number_after(word)
+    elif word.means("CELERITY"):
+        conduit.celerity = words.number_after(word)
+    elif word.means("FRICTION"):
+        conduit.friction = words.number_after(word)
     elif not word.means("VARIABLE"):
         raise _not_known(word, "in CONDUIT")
 
 
 def _tank_word(tank: SurgeTank, word: Word, words: Words) -> None:
-    fields = {"ELBOTTOM": "bottom", "ELTOP": "top", "DIAMETER": "diameter"}
-    if field := next((name for keyword, name in fields.items() if word.means(keyword)), None):
-        setattr(tank, field, words.number_after(word))
+    if word.means("ELBOTTOM"):
+        tank.bottom = words.number_after(word)
+    elif word.means("ELTOP"):
+        tank.top = words.number_after(word)
+    elif word.means("DIAMETER"):
+        tank.diameter = words.number_after(word)
     elif word.means("ELEVATION", "EL", "E"):
         tank.areas.append([words.number_after(word)])
     elif word.means("AREA", "A"):
@@ -114,18 +127,25 @@ def _tank_word(tank: SurgeTank, word: Word, words: Words) -> None:
 
 
 def _boundary_word(boundary: Boundary, word: Word, words: Words) -> None:
+    value_keywords = ("Q",) if boundary.is_flow else ("ELEVATION", "EL", "E")
     if word.means("QSCHEDULE" if boundary.is_flow else "HSCHEDULE"):
         boundary.schedule = words.whole_number_after(word)
-    elif word.means("Q") if boundary.is_flow else word.means("ELEVATION", "EL", "E"):
+    elif word.means(*value_keywords):
         boundary.value = words.number_after(word)
     else:
         raise _not_known(word, "in FLOWBC" if boundary.is_flow else "in RESERVOIR")
 
 
+def _new_element(command: Word) -> Element:
+    if command.means("CONDUIT"):
+        return Conduit(command.line)
+    if command.means("SURGETANK"):
+        return SurgeTank(command.line)
+    return Boundary(command.line, is_flow=command.means("FLOWBC"))
+
+
 def _element(words: Words, deck: Deck, command: Word) -> None:
-    element: Element = Boundary(command.line, is_flow=command.means("FLOWBC"))
-    if command.means("CONDUIT", "SURGETANK"):
-        element = Conduit(command.line) if command.means("CONDUIT") else SurgeTank(command.line)
+    element = _new_element(command)
     name = None
     for word in _until_finish(words, deck, command):
         if word.means("ID") and name is None:
@@ -141,36 +161,59 @@ def _element(words: Words, deck: Deck, command: Word) -> None:
     if not isinstance(element, Boundary):
         element.areas = _whole_pairs(element.areas, words, command.line)
     if name in deck.elements:
-        deck.notes.append(f"{name[:30]} is defined twice; that on line {command.line} was taken.")
+        deck.notes.append(f"{shown(name)} is defined twice; that on line {command.line} was taken.")
     deck.elements[name] = element
 
 
+class _Schedule(NamedTuple):
+    """One schedule as it is being read."""
+
+    keyword: Word  # QSCHEDULE or HSCHEDULE
+    number: str
+    rows: Rows
+
+    @property
+    def is_flow(self) -> bool:
+        return self.keyword.means("QSCHEDULE")
+
+    @property
+    def value_keywords(self) -> tuple[str, ...]:
+        return ("Q",) if self.is_flow else ("H", "HEAD")
+
+
+def _keep_schedule(schedule: _Schedule, words: Words, deck: Deck) -> None:
+    line = schedule.keyword.line
+    name = f"{schedule.keyword.text[0]}SCHEDULE {schedule.number}"
+    rows = _whole_pairs(schedule.rows, words, line)
+    times = [time for time, _ in rows]
+    if not rows or times != sorted(times) or times[0] < 0:
+        raise at_line(line, f"{name} needs times that start at 0 or later, and never fall")
+    kept = deck.flow_schedules if schedule.is_flow else deck.level_schedules
+    if schedule.number in kept:
+        deck.notes.append(f"{name} is given twice; that on line {line} was taken.")
+    kept[schedule.number] = rows
+
+
 def _schedule(words: Words, deck: Deck, command: Word) -> None:
-    read: list[tuple[dict[str, Rows], str, Rows, Word]] = []
+    schedules: list[_Schedule] = []
     for word in _until_finish(words, deck, command):
         if word.means("QSCHEDULE", "HSCHEDULE"):
-            kind = deck.flow_schedules if word.means("QSCHEDULE") else deck.level_schedules
-            read.append((kind, words.whole_number_after(word), [], word))
-        elif read and word.means("TIME", "T"):
-            read[-1][2].append([words.number_after(word)])
-        elif read and word.means(*(("Q",) if read[-1][0] is deck.flow_schedules else ("H", "HEAD"))):
-            _add_second(read[-1][2], words.number_after(word), word, "T")
+            schedules.append(_Schedule(word, words.whole_number_after(word), rows=[]))
+        elif schedules and word.means("TIME", "T"):
+            schedules[-1].rows.append([words.number_after(word)])
+        elif schedules and word.means(*schedules[-1].value_keywords):
+            _add_second(schedules[-1].rows, words.number_after(word), word, "T")
         else:
             raise _not_known(word, "here in SCHEDULE")
-    for schedules, number, rows, word in read:
-        rows, name = _whole_pairs(rows, words, word.line), f"{word.text[0]}SCHEDULE {number}"
-        times = [time for time, _ in rows]
-        if not rows or times != sorted(times) or times[0] < 0:
-            raise at_line(word.line, f"{name} needs times that start at 0 or later, and never fall")
-        if number in schedules:
-            deck.notes.append(f"{name} is given twice; that on line {word.line} was taken.")
-        schedules[number] = rows
+    for schedule in schedules:
+        _keep_schedule(schedule, words, deck)
 
 
 def _control(words: Words, deck: Deck, command: Word) -> None:
     for word in _until_finish(words, deck, command):
         if word.means("TMAX"):
-            deck.duration, deck.duration_line = words.number_after(word), word.line
+            deck.duration = words.number_after(word)
+            deck.duration_line = word.line
         elif word.means("DTCOMP", "DTOUT", "ACCUTEST", "THETA", "MAXITER"):
             deck.ignored.append(word.shown)
             if not words.next_means("FINISH"):
@@ -200,8 +243,9 @@ def _go(words: Words, deck: Deck, command: Word) -> None:
 
 def _output(words: Words, deck: Deck, command: Word) -> None:
     deck.ignored.append(next(name for name in (*_OUTPUT, *_IDLE) if command.means(name)))
-    for _ in _until_finish(words, deck, command) if command.means(*_OUTPUT) else ():
-        pass
+    if command.means(*_OUTPUT):
+        for _ in _until_finish(words, deck, command):
+            pass
 
 
 _READERS: dict[tuple[str, ...], Callable[[Words, Deck, Word], None]] = {
@@ -218,8 +262,9 @@ _READERS: dict[tuple[str, ...], Callable[[Words, Deck, Word], None]] = {
 def read_commands(text: str, as_written: bool) -> Deck:
     """Raises InputError with the first fault of each command that has one."""
     words = words_of(text, as_written)
-    deck, faults = Deck(words.title), list[Fault]()
-    while words.peek() and len(faults) < _MOST_FAULTS:
+    deck = Deck(words.title)
+    faults: list[Fault] = []
+    while words.peek() and len(faults) < MOST_FAULTS:
         if (command := words.take()).means("FINISH"):
             continue
         try:
@@ -232,9 +277,8 @@ def read_commands(text: str, as_written: bool) -> Deck:
             _skip(words)
     if faults:
         raise InputError(faults)
-    if cut := words.cut_lines:
-        lines = ", ".join(map(str, cut[:12])) + (f" and {len(cut) - 12} more" if len(cut) > 12 else "")
-        deck.notes.insert(
-            0, f"As in WHAMO, all past column {LAST_COLUMN} was cut, on line{'s' * (len(cut) > 1)} {lines}."
-        )
+    if words.cut_lines:
+        noun = "lines" if len(words.cut_lines) > 1 else "line"
+        numbers = listed([str(line) for line in words.cut_lines])
+        deck.notes.insert(0, f"As in WHAMO, all past column {LAST_COLUMN} was cut, on {noun} {numbers}.")
     return deck

@@ -14,11 +14,18 @@ class Placing(NamedTuple):
     line: int
 
 
+class Source(NamedTuple):
+    """The line and the id in a deck that a part of the project came from."""
+
+    line: int
+    id: str
+
+
 @dataclass
 class AddedLoss:
     """In velocity heads."""
 
-    at: float | None = None
+    at: float | None = None  # the distance along the conduit, if the loss is at a point
     forward: float = 0.0
     reverse: float = 0.0
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from headrace.decks.model import Boundary, Conduit, Deck, Element, Placing, SurgeTank
-from headrace.decks.words import at_line
+from headrace.decks.words import MOST_FAULTS, at_line, shown
 from headrace.errors import Fault, InputError, refuse
 
 FOOT = 0.3048
@@ -33,6 +33,13 @@ class Standing(NamedTuple):
     element: SurgeTank | Boundary
 
 
+class Throttle(NamedTuple):
+    """The dummy or stub between a tank and the waterway."""
+
+    link: Link
+    leads_in: bool  # whether it is laid toward the tank
+
+
 @dataclass
 class Network:
     """Nodes go by the deck's numbers. `merged` leads from one that has been taken out to the one that stays."""
@@ -40,7 +47,7 @@ class Network:
     scale: float  # metres in the deck's unit of length
     links: list[Link] = field(default_factory=list)
     standing: dict[str, Standing] = field(default_factory=dict)
-    throttles: dict[str, tuple[Link, bool]] = field(default_factory=dict)  # by junction; whether it leads in
+    throttles: dict[str, Throttle] = field(default_factory=dict)  # by junction
     merged: dict[str, str] = field(default_factory=dict)
 
     def links_at(self, node: str) -> list[Link]:
@@ -48,16 +55,20 @@ class Network:
 
     def merge(self, gone: str, kept: str) -> None:
         for link in self.links:
-            link.start, link.end = (kept if node == gone else node for node in (link.start, link.end))
+            if link.start == gone:
+                link.start = kept
+            if link.end == gone:
+                link.end = kept
         if gone in self.standing:
             self.standing[kept] = self.standing.pop(gone)
-        self.merged = {node: kept if into == gone else into for node, into in self.merged.items()} | {
-            gone: kept
-        }
+        for node, into in self.merged.items():
+            if into == gone:
+                self.merged[node] = kept
+        self.merged[gone] = kept
 
 
 def _refuse_misplaced(placing: Placing, element: Element | None, network: Network) -> None:
-    name = placing.id[:30]
+    name = shown(placing.id)
     if element is None:
         raise at_line(placing.line, f"{name} is laid, but no command defines it")
     if isinstance(element, Conduit) != (len(placing.nodes) == 2):
@@ -65,11 +76,12 @@ def _refuse_misplaced(placing: Placing, element: Element | None, network: Networ
     if len(set(placing.nodes)) < len(placing.nodes):
         raise at_line(placing.line, f"{name} starts and ends at one node")
     if len(placing.nodes) == 1 and (other := network.standing.get(placing.nodes[0])):
-        raise at_line(placing.line, f"{name} stands at the same node as {other.placing.id[:30]}")
+        raise at_line(placing.line, f"{name} stands at the same node as {shown(other.placing.id)}")
 
 
 def _laid(deck: Deck) -> Network:
-    network, faults = Network(1.0 if deck.is_metric else FOOT), list[Fault]()
+    network = Network(scale=1.0 if deck.is_metric else FOOT)
+    faults: list[Fault] = []
     for placing in deck.placings:
         element = deck.elements.get(placing.id)
         try:
@@ -81,11 +93,14 @@ def _laid(deck: Deck) -> Network:
             network.links.append(Link(placing, element, *placing.nodes))
         elif element:
             network.standing[placing.nodes[0]] = Standing(placing, element)
-    for node, (placing, _) in network.standing.items() if not faults else ():
-        if not network.links_at(node):
-            faults += at_line(placing.line, f"no conduit reaches {placing.id[:30]} at node {node}").faults
+    if not faults:
+        for node, (placing, _) in network.standing.items():
+            if not network.links_at(node):
+                faults += at_line(
+                    placing.line, f"no conduit reaches {shown(placing.id)} at node {node}"
+                ).faults
     if faults:
-        raise InputError(faults[:20])
+        raise InputError(faults[:MOST_FAULTS])
     if not network.links:
         raise refuse("SYSTEM", "lays no conduit; a deck needs ELEM id LINK a b")
     return network
@@ -97,14 +112,12 @@ def _merge_plain_dummies(network: Network) -> None:
         both_taken = link.start in network.standing and link.end in network.standing
         if link.conduit.is_dummy and not any(link.losses) and not both_taken:
             network.links.remove(link)
-            if link.start != link.end:
-                network.merge(
-                    *(
-                        (link.end, link.start)
-                        if link.start not in network.standing
-                        else (link.start, link.end)
-                    )
-                )
+            if link.start == link.end:
+                continue
+            if link.start in network.standing:
+                network.merge(gone=link.start, kept=link.end)
+            else:
+                network.merge(gone=link.end, kept=link.start)
 
 
 def _find_throttles(network: Network) -> None:
@@ -113,17 +126,15 @@ def _find_throttles(network: Network) -> None:
         links = network.links_at(node)
         if not isinstance(element, SurgeTank) or len(links) != 1:
             continue
-        link, conduit = links[0], links[0].conduit
+        link = links[0]
+        conduit = link.conduit
         junction = link.start if link.end == node else link.end
         is_short = conduit.is_dummy or network.scale * (conduit.length or math.inf) <= _LONGEST_STUB_M
-        if (
-            is_short
-            and len(conduit.areas) < 2
-            and junction not in network.standing
-            and len(network.links_at(junction)) > 1
-        ):
+        is_transition = len(conduit.areas) > 1
+        is_free_junction = junction not in network.standing and len(network.links_at(junction)) > 1
+        if is_short and not is_transition and is_free_junction:
             network.links.remove(link)
-            network.throttles[junction] = link, link.end == node
+            network.throttles[junction] = Throttle(link, leads_in=link.end == node)
             network.standing[junction] = network.standing.pop(node)
 
 
@@ -133,5 +144,5 @@ def network_of(deck: Deck) -> Network:
     _find_throttles(network)
     for link in network.links:
         if link.start == link.end:
-            raise at_line(link.placing.line, f"{link.placing.id[:30]} is bypassed by a dummy with no loss")
+            raise at_line(link.placing.line, f"{shown(link.placing.id)} is bypassed by a dummy with no loss")
     return network

@@ -2,16 +2,15 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
 
 import numpy as np
 
 from headrace.decks.commands import read_commands
-from headrace.decks.model import Boundary, Deck, Rows, SurgeTank
+from headrace.decks.model import Boundary, Deck, Rows, Source, SurgeTank
 from headrace.decks.network import FOOT, Link, network_of
 from headrace.decks.parts import DUMMY_LENGTH_M, Table, pipe_tables, rounded, tank_table
 from headrace.decks.station import largest_flow, load_case_tables, station_table
-from headrace.decks.words import at_line
+from headrace.decks.words import at_line, listed, shown
 from headrace.errors import Fault, InputError, refuse
 from headrace.project.connections import RESERVOIR, TAILWATER, reachable
 from headrace.project.fields import LONGEST_RUN_S
@@ -20,25 +19,27 @@ from headrace.project.model import FORMAT, Project
 
 _ASSUMED_HEAD_M = 100.0
 _LONGEST_NOTES = 10_000
+_LONGEST_NAME = 100
+_WHAMO_GRAVITY_FT_S2 = 32.2
 
 
-def _listed(names: list[str]) -> str:
-    return ", ".join(name[:30] for name in names[:12]) + (
-        f" and {len(names) - 12} more" if len(names) > 12 else ""
-    )
+def _first_value(schedule: Rows) -> float:
+    return schedule[0][1]
 
 
 class _Builder:
     """Nodes go by the deck's numbers until `names` gives them the project's."""
 
     def __init__(self, deck: Deck, as_written: bool) -> None:
-        self.deck, self.network, self.notes = deck, network_of(deck), deck.notes
+        self.deck = deck
+        self.network = network_of(deck)
+        self.notes = deck.notes
         self.scale = self.network.scale
         self.names: dict[str, str] = {}
-        self.lines: dict[str, tuple[int, str]] = {}  # by a key of the project: the line and id behind it
+        self.sources: dict[str, Source] = {}  # by a key of the project
         self.data: Table = {
             "format": FORMAT,
-            "gravity_m_s2": 9.81 if deck.is_metric else rounded(32.2 * FOOT),
+            "gravity_m_s2": 9.81 if deck.is_metric else rounded(_WHAMO_GRAVITY_FT_S2 * FOOT),
         }
         self.event: Table = {"name": "run", "duration_s": deck.duration, "cavities": False}
         if not as_written:
@@ -48,18 +49,21 @@ class _Builder:
             for node, each in self.network.standing.items()
             if isinstance(each.element, Boundary)
         }
-        self.flows = {node: self._law(node, each) for node, each in boundaries.items() if each.is_flow}
-        self.levels = {node: self._law(node, each) for node, each in boundaries.items() if not each.is_flow}
+        self.flows = {node: self._schedule(node, each) for node, each in boundaries.items() if each.is_flow}
+        self.levels = {
+            node: self._schedule(node, each) for node, each in boundaries.items() if not each.is_flow
+        }
         self.draws = [node for node in self.flows if self._is_a_draw(node)]
         self.supplies = [node for node in self.flows if node not in self.draws]
-        self.units: dict[str, Rows] = {}
+        self.units: dict[str, Rows] = {}  # each unit's flow against time
 
     def name(self, node: str) -> str:
         return self.names.get(node, node)
 
-    def _law(self, node: str, boundary: Boundary) -> Rows:
+    def _schedule(self, node: str, boundary: Boundary) -> Rows:
         """Rows of time and value in SI, ending within the longest run."""
-        name, letter = self.network.standing[node].placing.id[:30], "Q" if boundary.is_flow else "H"
+        name = shown(self.network.standing[node].placing.id)
+        letter = "Q" if boundary.is_flow else "H"
         schedules = self.deck.flow_schedules if boundary.is_flow else self.deck.level_schedules
         if boundary.schedule is not None and boundary.schedule not in schedules:
             raise at_line(
@@ -79,21 +83,23 @@ class _Builder:
 
     def _is_a_draw(self, node: str) -> bool:
         """A flow is positive along its pipe: a draw at the end of one, and a supply at the start."""
-        ends_here, placing = (
-            {link.end == node for link in self.network.links_at(node)},
-            self.network.standing[node].placing,
-        )
+        placing = self.network.standing[node].placing
+        ends_here = {link.end == node for link in self.network.links_at(node)}
         if len(ends_here) != 1:
             raise at_line(
-                placing.line, f"{placing.id[:30]} must stand where a conduit starts or ends, not between two"
+                placing.line,
+                f"{shown(placing.id)} must stand where a conduit starts or ends, not between two",
             )
         return ends_here.pop()
 
     def _elevation(self, node: str) -> float | None:
-        own = [node, *(gone for gone, kept in self.network.merged.items() if kept == node)]
-        own.sort(key=lambda each: each not in self.deck.elevations or self._is_a_tanks_own(each))
-        found = self.deck.elevations.get(own[0])
-        return None if found is None else rounded(self.scale * found)
+        """Its own, or that of a node merged into it. That of a tank's own node is the last resort."""
+        merged = [gone for gone, kept in self.network.merged.items() if kept == node]
+        known = [each for each in (node, *merged) if each in self.deck.elevations]
+        if not known:
+            return None
+        best = next((each for each in known if not self._is_a_tanks_own(each)), known[0])
+        return rounded(self.scale * self.deck.elevations[best])
 
     def _is_a_tanks_own(self, node: str) -> bool:
         return any(
@@ -104,22 +110,28 @@ class _Builder:
     def _sides(self) -> tuple[list[str], list[str]]:
         """The reservoirs' nodes above the units, and those below them."""
         ends = [(link.start, link.end) for link in self.network.links]
-        above, below = list[str](), list[str]()
+        above: list[str] = []
+        below: list[str] = []
         for node in [*self.levels, *self.flows]:
             joined = reachable(node, ends)
             if not joined & self.levels.keys():
                 placing = self.network.standing[node].placing
-                raise at_line(placing.line, f"no reservoir fixes the head at {placing.id[:30]}")
+                raise at_line(placing.line, f"no reservoir fixes the head at {shown(placing.id)}")
             if node in self.levels:
                 is_supplied = joined.intersection(self.supplies) and not joined.intersection(self.draws)
-                (below if is_supplied else above).append(node)
+                if is_supplied:
+                    below.append(node)
+                else:
+                    above.append(node)
         if not self.levels:
             raise refuse("SYSTEM", "places no RESERVOIR, so nothing fixes the head")
         return above, below
 
     def _pair_units(self, above: list[str], below: list[str]) -> None:
         """Where a deck has both sides, a draw and a supply with one schedule are the two sides of a unit."""
-        for draw in self.draws if above and below else ():
+        if not (above and below):
+            return
+        for draw in self.draws:
             if supply := next((node for node in self.supplies if self.flows[node] == self.flows[draw]), None):
                 self.supplies.remove(supply)
                 self.names[supply] = draw
@@ -132,42 +144,52 @@ class _Builder:
     def add_open_water(self) -> None:
         above, below = self._sides()
         self._pair_units(above, below)
-        for nodes, main_name, choose in ((above, RESERVOIR, max), (below, TAILWATER, min)):
-            if main_name == TAILWATER and above and not self.units:
-                main = None  # no unit leads to it, so it is an outfall like any other
-            else:
-                main = choose(nodes, key=lambda node: self.levels[node][0][1], default=None)
+
+        def first_level(node: str) -> float:
+            return _first_value(self.levels[node])
+
+        reservoir = max(above, key=first_level, default=None)
+        tailwater = min(below, key=first_level, default=None)
+        if above and not self.units:
+            tailwater = None  # no unit leads to it, so it is an outfall like any other
+        for nodes, main, main_name in ((above, reservoir, RESERVOIR), (below, tailwater, TAILWATER)):
             for node in nodes:
                 is_main = main is not None and self.levels[node] == self.levels[main]
                 self._add_water(node, main_name if is_main else node)
         self._assume_the_other_side()
 
     def _add_water(self, node: str, name: str) -> None:
-        law, self.names[node] = self.levels[node], name
-        key = name if name in (RESERVOIR, TAILWATER) else f"reservoirs.{name}"
-        place = self.data if name in (RESERVOIR, TAILWATER) else self.data.setdefault("reservoirs", {})
-        place[name] = {"level_m" if name == TAILWATER else "full_level_m": law[0][1]}
-        self.lines[key] = self._source(node)
-        if len({level for _, level in law}) > 1:
-            self.event.setdefault("level_schedules_m", {})[name] = law
+        schedule = self.levels[node]
+        self.names[node] = name
+        table = {"level_m" if name == TAILWATER else "full_level_m": _first_value(schedule)}
+        if name in (RESERVOIR, TAILWATER):
+            self.data[name] = table
+            self.sources[name] = self._source(node)
+        else:
+            self.data.setdefault("reservoirs", {})[name] = table
+            self.sources[f"reservoirs.{name}"] = self._source(node)
+        if len({level for _, level in schedule}) > 1:
+            self.event.setdefault("level_schedules_m", {})[name] = schedule
 
-    def _source(self, node: str) -> tuple[int, str]:
+    def _source(self, node: str) -> Source:
         placing, element = self.network.standing[node]
-        return element.line, placing.id
+        return Source(element.line, placing.id)
 
     def _assume_the_other_side(self) -> None:
+        levels = [level for schedule in self.levels.values() for _, level in schedule]
         if RESERVOIR not in self.data:
-            level = rounded(max(row[1] for law in self.levels.values() for row in law) + _ASSUMED_HEAD_M)
+            level = rounded(max(levels) + _ASSUMED_HEAD_M)
             self.data[RESERVOIR] = {"full_level_m": level}
             self.notes.append(
                 f"The deck has no reservoir, so one was assumed at {level:.2f} m. It moves no head or level "
                 "of the run, but the stability and the pressure rise rest on it: set it."
             )
         if TAILWATER not in self.data:
-            lowest_water = min(row[1] for law in self.levels.values() for row in law)
+            lowest_water = min(levels)
             at_units = [found for node in self.draws if (found := self._elevation(node)) is not None]
             level = min(at_units, default=lowest_water)
-            level = level if level < lowest_water - 1 else rounded(lowest_water - _ASSUMED_HEAD_M)
+            if level >= lowest_water - 1:  # the units' elevation leaves next to no head
+                level = rounded(lowest_water - _ASSUMED_HEAD_M)
             self.data[TAILWATER] = {"level_m": level}
             self.notes.append(
                 f"The deck has no tailwater, so one was assumed at {level:.2f} m. It moves no head or level "
@@ -178,18 +200,19 @@ class _Builder:
         """Draws become nozzles. Supplies become the outlets of units, if the deck is a tailrace alone."""
         is_a_tailrace = RESERVOIR not in self.names.values()
         for node in [*self.draws, *self.supplies]:
-            law = self.event.setdefault("flows_m3s", {})[node] = self.flows[node]
-            self.lines[f"events.0.flows_m3s.{node}"] = self._source(node)
-            if node in self.units or not largest_flow(law):
+            schedule = self.flows[node]
+            self.event.setdefault("flows_m3s", {})[node] = schedule
+            self.sources[f"events.0.flows_m3s.{node}"] = self._source(node)
+            if node in self.units or not largest_flow(schedule):
                 continue
             if node in self.draws or is_a_tailrace:
                 group = "nozzles" if node in self.draws else "valves"
-                unit: Table = {"name": node, "flow_m3s": largest_flow(law)}
-                self.lines[f"{group}.{len(self.data.get(group, []))}"] = self._source(node)
+                unit: Table = {"name": node, "flow_m3s": largest_flow(schedule)}
+                self.sources[f"{group}.{len(self.data.get(group, []))}"] = self._source(node)
                 self.data.setdefault(group, []).append(unit)
-                self.units[node] = law
+                self.units[node] = schedule
             else:
-                self.data.setdefault("inflows_m3s", {})[node] = law[0][1]
+                self.data.setdefault("inflows_m3s", {})[node] = _first_value(schedule)
                 self.event.setdefault("inflows_m3s", {})[node] = 0.0
                 self.notes.append(f"The supply at node {node} keeps its first value in the load cases.")
         if any(map(largest_flow, self.units.values())):
@@ -205,14 +228,16 @@ class _Builder:
         uses = Counter(each.placing.id for each in tanks.values())
         for node, (placing, tank) in tanks.items():
             assert isinstance(tank, SurgeTank)
-            name = placing.id[:100].replace(".", "_")
-            name = f"{name} at {placing.nodes[0]}" if uses[placing.id] > 1 or name.isdecimal() else name
-            self.names[node], self.lines[f"tanks.{name}"] = name, self._source(node)
+            name = placing.id[:_LONGEST_NAME].replace(".", "_")
+            if uses[placing.id] > 1 or name.isdecimal():  # a bare number could be another node's
+                name = f"{name} at {placing.nodes[0]}"
+            self.names[node] = name
+            self.sources[f"tanks.{name}"] = self._source(node)
             table = tank_table(tank, name, self.network.throttles.get(node), self.scale)
             self.data.setdefault("tanks", {})[name] = table
         if any(tank.has_column for _, tank in tanks.values() if isinstance(tank, SurgeTank)):
             self.deck.ignored.append("the celerity and friction of a tank's own column")
-        if tanks and (cases := load_case_tables(self.units) if self.units else []):
+        if tanks and self.units and (cases := load_case_tables(self.units)):
             self.data["load_cases"] = cases
             self.notes.append(
                 "The load cases are the units' total flow along straight lines, shared by rated flow."
@@ -220,27 +245,36 @@ class _Builder:
 
     def _add_pipe(self, link: Link, name: str) -> None:
         tables = pipe_tables(link, self.scale)
-        inner = [f"{name} joint {number}" for number in range(1, len(tables))]
-        ends = [self._elevation(link.start), self._elevation(link.end)]
-        distances = np.cumsum([0.0, *(table["length_m"] for table in tables)])
-        for number, (table, (start, end)) in enumerate(
-            zip(tables, pairwise([self.name(link.start), *inner, self.name(link.end)]), strict=True)
-        ):
+        joints = [f"{name} joint {number}" for number in range(1, len(tables))]
+        nodes = [self.name(link.start), *joints, self.name(link.end)]
+        elevations = self._elevations_along(link, tables)
+        for index, table in enumerate(tables):
             pipe: Table = {
-                "name": name if len(tables) == 1 else f"{name} part {number + 1}",
-                "from": start,
-                "to": end,
+                "name": name if len(tables) == 1 else f"{name} part {index + 1}",
+                "from": nodes[index],
+                "to": nodes[index + 1],
+                **table,
             }
-            if ends[0] is not None and ends[1] is not None:
-                heights = np.interp(distances[number : number + 2], distances[[0, -1]], [ends[0], ends[1]])
-                known = [
-                    self.data["elevations_m"].setdefault(node, rounded(z))
-                    for node, z in zip((start, end), heights, strict=True)
-                ]
-                if not np.allclose(known, heights):  # two intakes of one reservoir, say
-                    table["profile"] = [[0.0, rounded(heights[0])], [table["length_m"], rounded(heights[1])]]
-            self.lines[f"pipes.{len(self.data['pipes'])}"] = link.conduit.line, link.placing.id
-            self.data["pipes"].append(pipe | table)
+            if elevations:
+                self._set_elevations(pipe, elevations[index], elevations[index + 1])
+            self.sources[f"pipes.{len(self.data['pipes'])}"] = Source(link.conduit.line, link.placing.id)
+            self.data["pipes"].append(pipe)
+
+    def _elevations_along(self, link: Link, pieces: list[Table]) -> list[float]:
+        """At its ends and its joints, on a straight line; none unless both ends have one."""
+        start, end = self._elevation(link.start), self._elevation(link.end)
+        if start is None or end is None:
+            return []
+        distances = np.cumsum([0.0, *(piece["length_m"] for piece in pieces)])
+        return [float(each) for each in np.interp(distances, distances[[0, -1]], [start, end])]
+
+    def _set_elevations(self, pipe: Table, start: float, end: float) -> None:
+        """They go to its nodes. Where a node has another already, the pipe gets a profile of its own."""
+        of_nodes = self.data["elevations_m"]
+        at_start = of_nodes.setdefault(pipe["from"], rounded(start))
+        at_end = of_nodes.setdefault(pipe["to"], rounded(end))
+        if not np.allclose([at_start, at_end], [start, end]):  # two intakes of one reservoir, say
+            pipe["profile"] = [[0.0, rounded(start)], [pipe["length_m"], rounded(end)]]
 
     def add_pipes(self) -> None:
         links = self.network.links
@@ -251,23 +285,27 @@ class _Builder:
         self.data |= {"pipes": [], "elevations_m": known}
         uses = Counter(link.placing.id for link in links)
         for link in links:
-            name, (start, end) = link.placing.id[:100], link.placing.nodes
-            self._add_pipe(link, f"{name} {start}-{end}" if uses[link.placing.id] > 1 else name)
-        if dead_ends := [
-            node
-            for node in nodes
-            if len(self.network.links_at(node)) == 1 and node not in self.network.standing
-        ]:
+            name = link.placing.id[:_LONGEST_NAME]
+            if uses[link.placing.id] > 1:
+                start, end = link.placing.nodes
+                name = f"{name} {start}-{end}"
+            self._add_pipe(link, name)
+        ends = [node for node in nodes if len(self.network.links_at(node)) == 1]
+        if dead_ends := [node for node in ends if node not in self.network.standing]:
             self.data["dead_ends"] = dead_ends
-            self.notes.append(f"These nodes were taken as closed ends: {_listed(dead_ends)}.")
+            self.notes.append(f"These nodes were taken as closed ends: {listed(dead_ends)}.")
         if lacking := [node for node in nodes if self.name(node) not in known]:
             self.notes.append(
-                f"These nodes have no elevation, so no pressure is checked there: {_listed(lacking)}."
+                f"These nodes have no elevation, so no pressure is checked there: {listed(lacking)}."
             )
         if dummies := [link.placing.id for link in links if link.conduit.is_dummy]:
-            self.notes.append(f"These dummies became pipes of {DUMMY_LENGTH_M:g} m: {_listed(dummies)}.")
+            self.notes.append(f"These dummies became pipes of {DUMMY_LENGTH_M:g} m: {listed(dummies)}.")
         if any(len(link.conduit.areas) > 1 and any(link.losses) for link in links):
             self.notes.append("A transition's added loss was taken on its narrower end.")
+        self._add_aliases(nodes)
+
+    def _add_aliases(self, nodes: list[str]) -> None:
+        """So that a node that was renamed or merged is still found by the deck's number."""
         others = {
             node: self.name(node) for node in nodes if self.name(node) != node and node not in self.flows
         }
@@ -275,7 +313,8 @@ class _Builder:
         self.data["node_aliases"] = {alias: node for alias, node in others.items() if alias != node}
 
     def note_the_rest(self) -> None:
-        deck, laid = self.deck, {placing.id for placing in self.deck.placings}
+        deck = self.deck
+        laid = {placing.id for placing in self.deck.placings}
         followed = [each for each in deck.elements.values() if isinstance(each, Boundary)]
         unused = [name for name in deck.elements if name not in laid]
         for letter, schedules in (("Q", deck.flow_schedules), ("H", deck.level_schedules)):
@@ -284,17 +323,19 @@ class _Builder:
         linked = {node for placing in deck.placings for node in placing.nodes}
         unused += [f"NODE {node}" for node in deck.elevations if node not in linked]
         if unused:
-            self.notes.append(f"Given, but never used: {_listed(unused)}.")
+            self.notes.append(f"Given, but never used: {listed(unused)}.")
         ignored = ", ".join(dict.fromkeys([*deck.ignored, "any NUMSEG"]))
         self.notes.append(f"Ignored, since Headrace has its own grid and output: {ignored}.")
 
     def by_line(self, fault: Fault) -> Fault:
         """A fault of the project, at the line of the deck that gave it."""
-        known = self.lines | {"events.0.duration_s": (self.deck.duration_line, "TMAX")}
-        for key, (line, name) in known.items():
+        sources = self.sources | {"events.0.duration_s": Source(self.deck.duration_line, "TMAX")}
+        for key, source in sources.items():
             if f"{fault.key}.".startswith(f"{key}."):
-                field = fault.key[len(key) + 1 :]
-                return Fault(f"line {line}", f"{name[:30]}{field and f', as {field},'} {fault.reason}")
+                subject = shown(source.id)
+                if field := fault.key[len(key) + 1 :]:
+                    subject += f", as {field},"
+                return Fault(f"line {source.line}", f"{subject} {fault.reason}")
         return fault
 
 
@@ -304,14 +345,11 @@ def deck_project(text: str, as_written: bool = False) -> Project:
     if deck.duration is None:
         raise refuse("CONTROL", "gives no TMAX, so the run has no duration")
     builder = _Builder(deck, as_written)
-    for step in (
-        builder.add_open_water,
-        builder.add_flows,
-        builder.add_tanks,
-        builder.add_pipes,
-        builder.note_the_rest,
-    ):
-        step()
+    builder.add_open_water()
+    builder.add_flows()
+    builder.add_tanks()
+    builder.add_pipes()
+    builder.note_the_rest()
     how = "as written, with straight schedules" if as_written else "as WHAMO runs it, with cubic schedules"
     lead = f"A WHAMO deck in {'metres' if deck.is_metric else 'feet'}, read {how} and no cavities."
     title = re.sub(r"^\s*[Cc]\s|[^\w\s(),./%-]", " ", deck.title)

@@ -11,6 +11,7 @@ from headrace.decks.parts import Table, rounded
 
 _MOST_STEPS = 200
 _LONGEST_STROKE_S = 3600.0
+_INSTANT_S = 1e-9
 
 
 class Stroke(NamedTuple):
@@ -32,41 +33,41 @@ def _straight_changes(rows: Rows) -> list[Stroke]:
 
 def _strokes(rows: Rows) -> list[Stroke]:
     """Changes that go the same way are joined, over any pause between them."""
-    runs = (
-        list(run)
-        for _, run in groupby(_straight_changes(rows), key=lambda each: each.to_flow > each.from_flow)
-    )
-    return [Stroke(run[0].start, run[-1].end, run[0].from_flow, run[-1].to_flow) for run in runs]
+    strokes = []
+    for _, same_way in groupby(_straight_changes(rows), key=lambda each: each.to_flow > each.from_flow):
+        changes = list(same_way)
+        first, last = changes[0], changes[-1]
+        strokes.append(Stroke(first.start, last.end, first.from_flow, last.to_flow))
+    return strokes
 
 
 def largest_flow(rows: Rows) -> float:
     return max(abs(flow) for _, flow in rows)
 
 
-def station_table(laws: Mapping[str, Rows]) -> Table:
+def station_table(schedules: Mapping[str, Rows]) -> Table:
     """Each unit's largest flow is its rated one. The times are those of the quickest strokes of half that or more."""
-    table: Table = {"rated_flow_m3s": rounded(sum(map(largest_flow, laws.values())))}
+    table: Table = {"rated_flow_m3s": rounded(sum(map(largest_flow, schedules.values())))}
     times: dict[str, list[float]] = {"rejection_time_s": [], "acceptance_time_s": []}
-    for rows in laws.values():
+    for rows in schedules.values():
         for stroke in _strokes(rows):
-            if (change := abs(stroke.to_flow) - abs(stroke.from_flow)) and 2 * abs(change) >= largest_flow(
-                rows
-            ):
-                times["acceptance_time_s" if change > 0 else "rejection_time_s"].append(
-                    stroke.end - stroke.start
-                )
+            change = abs(stroke.to_flow) - abs(stroke.from_flow)
+            if change and abs(change) >= largest_flow(rows) / 2:
+                key = "acceptance_time_s" if change > 0 else "rejection_time_s"
+                times[key].append(stroke.end - stroke.start)
     return table | {key: rounded(min(*found, _LONGEST_STROKE_S)) for key, found in times.items() if found}
 
 
-def _total(laws: Mapping[str, Rows]) -> Rows:
-    """All the units' flow. A law may jump, so it is taken on both sides of each time."""
-    times = sorted({0.0, *(time for rows in laws.values() for time, _ in rows)})
-    tables = [np.array(rows).T for rows in laws.values()]
+def _total(schedules: Mapping[str, Rows]) -> Rows:
+    """All the units' flow. A schedule may jump, so it is taken on both sides of each time."""
+    times = sorted({0.0, *(time for rows in schedules.values() for time, _ in rows)})
+    tables = [np.array(rows).T for rows in schedules.values()]
 
     def at(time: float) -> float:
-        return round(float(f"{sum(float(np.interp(time, *table)) for table in tables):.6g}"), 4)
+        total = sum(float(np.interp(time, *table)) for table in tables)
+        return round(float(f"{total:.6g}"), 4)  # so that the two sides differ only at a true jump
 
-    return [[time, at(time + side)] for time in times for side in (-1e-9, 1e-9)]
+    return [[time, at(time + side)] for time in times for side in (-_INSTANT_S, _INSTANT_S)]
 
 
 def _steps(changes: list[Stroke]) -> list[Table]:
@@ -76,20 +77,19 @@ def _steps(changes: list[Stroke]) -> list[Table]:
     ]
 
 
-def load_case_tables(laws: Mapping[str, Rows]) -> list[Table]:
+def load_case_tables(schedules: Mapping[str, Rows]) -> list[Table]:
     """The units' total flow along straight lines; and if it turns, the same with its last turn at the worst moment."""
-    total = _total(laws)
-    changes, strokes = _straight_changes(total), _strokes(total)
+    total = _total(schedules)
+    changes = _straight_changes(total)
+    strokes = _strokes(total)
     if not 0 < len(changes) <= _MOST_STEPS:
         return []
     cases = [{"name": "total flow", "initial_flow_m3s": total[0][1], "steps": _steps(changes)}]
     if len(strokes) > 1:
-        before = [
-            change for change in changes if change.end <= strokes[-1].start and change.start < strokes[-1].end
-        ]
-        last = _steps(strokes[-1:])[0] | {"at_s": "worst"}
+        last = strokes[-1]
+        before = [change for change in changes if change.end <= last.start and change.start < last.end]
         if before:
-            cases.append(
-                cases[0] | {"name": "total flow, at the worst moment", "steps": [*_steps(before), last]}
-            )
+            steps = _steps([*before, last])
+            steps[-1]["at_s"] = "worst"
+            cases.append(cases[0] | {"name": "total flow, at the worst moment", "steps": steps})
     return cases

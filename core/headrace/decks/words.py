@@ -1,6 +1,7 @@
 """A deck's text as words, each with the number of its line."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from headrace.errors import InputError, refuse
@@ -12,6 +13,9 @@ _NUMBER = re.compile(r"[-+]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20})(?:[ED][-+]?\d{1,2
 _COMMENT = re.compile(r"C(?:[^\w.].*)?")
 _SYSTEM = re.compile(r"^[ \t]*SYST\w*(?![^\n\r]*=)", re.IGNORECASE | re.MULTILINE)
 _FORMAT = re.compile(r"^[ \t]*format[ \t]*=", re.MULTILINE)
+_LONGEST_SHOWN = 30  # letters of a deck's word in a message
+MOST_FAULTS = 20
+_MOST_LISTED = 12
 
 
 def is_deck(text: str) -> bool:
@@ -21,6 +25,19 @@ def is_deck(text: str) -> bool:
 
 def at_line(line: int, reason: str) -> InputError:
     return refuse(f"line {line}", reason)
+
+
+def shown(name: str) -> str:
+    """A name from the deck, short enough for a message."""
+    return name[:_LONGEST_SHOWN]
+
+
+def listed(names: Sequence[str]) -> str:
+    """The first few, and how many more there are."""
+    text = ", ".join(map(shown, names[:_MOST_LISTED]))
+    if len(names) > _MOST_LISTED:
+        text += f" and {len(names) - _MOST_LISTED} more"
+    return text
 
 
 @dataclass(frozen=True)
@@ -38,7 +55,7 @@ class Word:
 
     @property
     def shown(self) -> str:
-        return self.text[:30]
+        return shown(self.text)
 
 
 @dataclass
@@ -86,7 +103,9 @@ def _without_the_stump(texts: list[str]) -> list[str]:
 def words_of(text: str, as_written: bool) -> Words:
     """The first line is the title, whatever it says. Unless `as_written`, only 80 columns count."""
     title, *lines = _LINE_BREAK.split(text)
-    words, cut_lines, is_caption = [], [], False
+    words = []
+    cut_lines = []
+    is_caption = False  # the line after TEXT is free text
     for number, line in enumerate((line.upper() for line in lines), start=2):
         texts = _WORD.findall(line)
         if is_caption or not texts or _COMMENT.fullmatch(texts[0]):
