@@ -11,7 +11,8 @@ from headrace.project.faults import nearest
 from headrace.project.fields import repeat_faults
 
 RESERVOIR, STATION, TAILWATER = "reservoir", "station", "tailwater"
-SHORT_FORM_TANKS = HEADRACE_TANK, TAILRACE_TANK = "tank", "tailrace_tank"
+HEADRACE_TANK, TAILRACE_TANK = "tank", "tailrace_tank"
+SHORT_FORM_TANKS = (HEADRACE_TANK, TAILRACE_TANK)
 BUILT_IN_NODES = (RESERVOIR, STATION, TAILWATER, *SHORT_FORM_TANKS)
 
 AnyNode = TypeVar("AnyNode", bound=Hashable)
@@ -94,17 +95,19 @@ class Connections(BaseModel):
 
     def _device_faults(self, ends: Counter[str]) -> Iterator[Fault]:
         taken = {*BUILT_IN_NODES, *self.reservoirs}
-        inlets, outlets = {pipe.end for pipe in self.pipes}, {pipe.start for pipe in self.pipes}
+        inlets = {pipe.end for pipe in self.pipes}
+        outlets = {pipe.start for pipe in self.pipes}
+        is_tailrace_alone = RESERVOIR not in ends  # then its units have no pipe above them
         for group in ("nozzles", "valves", "machines"):
             for index, device in enumerate(getattr(self, group)):
-                key, name = f"{group}.{index}.name", device.name
+                key = f"{group}.{index}.name"
+                name = device.name
+                has_both_sides = name in outlets and (name in inlets or is_tailrace_alone)
                 if name in taken:
                     yield Fault(key, f'"{name}" already names another node')
                 elif name not in ends:
                     yield Fault(key, f'"{name}" is unconnected: no pipe reaches it' + nearest(name, ends))
-                elif group != "nozzles" and not (
-                    name in outlets and (name in inlets or RESERVOIR not in ends)
-                ):
+                elif group != "nozzles" and not has_both_sides:
                     yield Fault(key, f'"{name}" needs a pipe that ends at it and a pipe that starts from it')
                 taken.add(name)
 

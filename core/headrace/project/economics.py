@@ -59,7 +59,9 @@ class PricedPipe(OwnRates):
     conduit_charge_rate: float | None = number("Charge rate", "1/year", "On its capital.", 1e-4, 1, None)
 
     def faults(self) -> Iterator[Fault]:
-        for key in TUNNEL_ONLY_KEYS if self.steel else ():
+        if self.steel is None:
+            return
+        for key in TUNNEL_ONLY_KEYS:
             if getattr(self, key) is not None:
                 yield Fault(key, "is for a tunnel, and this pipe is priced as steel; give only one")
 
@@ -181,7 +183,8 @@ class Economics(Section):
             if is_canal and (entry.regime or self.regime) == "pressure":
                 yield Fault(f"conduits.{index}.regime", 'must be "free-flow" for an open canal')
             is_dug = entry.steel is None or entry.steel.liner
-            needs_excavation |= is_dug and entry.excavation_per_m3 is None
+            if is_dug and entry.excavation_per_m3 is None:
+                needs_excavation = True
         if needs_excavation and self.excavation_per_m3 is None:
             yield Fault("excavation_per_m3", "is missing; a tunnel's price needs it")
         yield from repeat_faults("methods", [method.name for method in self.methods])
@@ -202,6 +205,7 @@ class Economics(Section):
         yield from self._rate_faults()
         if self.section == "canal" and self.regime == "pressure":
             yield Fault("regime", 'must be "free-flow" for an open canal')
+        # K is largest for a plant that runs at its peak or not at all: mean Q³ = f Qp³, and mean Q = f Qp.
         if self.load_factor and self.cube_factor and self.cube_factor > (1 + 1e-9) / self.load_factor**2:
             most = 1 / self.load_factor**2
             yield Fault("cube_factor", f"cannot exceed 1 / load_factor², which is {most:.3g} here")

@@ -60,13 +60,12 @@ def _faults(spec: Spec, data: Any, detail: ErrorDetails) -> Iterator[Fault]:
         if spec.kind == "number":
             break  # and the member of a union
         path.append(str(step))
-        spec, data = (
-            (child(spec, data, step) or spec),
-            (inside(data, step) if child(spec, data, step) else data),
-        )
+        if inner := child(spec, data, step):
+            spec, data = inner, inside(data, step)
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, InputError):
-        yield from (Fault(".".join(filter(None, [*path, f.key])), f.reason) for f in cause.faults)
+        for fault in cause.faults:
+            yield Fault(".".join(filter(None, [*path, fault.key])), fault.reason)
     elif detail["type"].startswith("union_tag"):
         kinds = ", ".join(f'"{kind_of(section)}"' for section in spec.sections)
         yield Fault(".".join([*path, "kind"]), f"must be one of {kinds}")
@@ -75,7 +74,9 @@ def _faults(spec: Spec, data: Any, detail: ErrorDetails) -> Iterator[Fault]:
 
 
 def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
-    kind, given, context = detail["type"], detail["input"], detail.get("ctx", {})
+    kind = detail["type"]
+    given = detail["input"]
+    context = detail.get("ctx", {})
     shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
 
     def measure(number: Any) -> str | Quantity:

@@ -90,7 +90,9 @@ class Section(Declared):
     def _check(self) -> Self:
         for name in _maps_of(type(self)):
             self.__dict__[name] = FrozenDict(self.__dict__[name])
-        if faults := list(self._alternative_faults()) or list(self.faults()):
+        # A section's own checks rely on its alternatives being in order.
+        faults = list(self._alternative_faults()) or list(self.faults())
+        if faults:
             raise InputError(faults)
         return self
 
@@ -107,7 +109,8 @@ def order_faults(
 ) -> Iterator[Fault]:
     """A table's first column must rise from row to row."""
     if len(rows) < least_rows:
-        yield Fault(key, f"needs at least {least_rows} row{'s' * (least_rows > 1)}")
+        noun = "rows" if least_rows > 1 else "row"
+        yield Fault(key, f"needs at least {least_rows} {noun}")
     for row, (before, after) in enumerate(pairwise(rows), start=2):
         if after[0] <= before[0]:
             yield Fault(

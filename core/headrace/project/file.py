@@ -20,25 +20,33 @@ from headrace.records.decoding import read_bytes, unicode_encoding
 from headrace.results import plain
 
 LARGEST_FILE_BYTES = 5_000_000
+_ROW_OVER_LINES = re.compile(r"\[\n((?: {8}[-+.\de]+,\n)+) {4}\]")
 
 
 def with_its_tables(content: bytes, folder: Path) -> Project:
     """A project from a file's content, with the tables that it names read from beside it."""
-    data, faults = read_toml(content), {}
+    data = read_toml(content)
+    unread = {}  # why a table could not be read, by its key
     for keys, spec, name in list(named_tables(data)):
         try:
             embed_table(data, keys, spec, read_bytes(folder / name))
         except InputError as error:
-            faults[".".join(map(str, keys))] = f'in "{name}": {error.faults[0].reason}'
+            unread[".".join(map(str, keys))] = f'in "{name}": {error.faults[0].reason}'
     try:
         return from_data(data)
     except InputError as error:
-        raise InputError(Fault(f.key, faults.get(f.key, f.reason)) for f in error.faults) from None
+        faults = [Fault(fault.key, unread.get(fault.key, fault.reason)) for fault in error.faults]
+        raise InputError(faults) from None
 
 
 def from_toml(content: str | bytes) -> Project:
     """A project from a file's content. No path that it names is opened."""
     return from_data(read_toml(content))
+
+
+def _on_one_line(row: re.Match[str]) -> str:
+    numbers = " ".join(row[1].split()).removesuffix(",")
+    return f"[{numbers}]"
 
 
 def dumps(project: Project) -> str:
@@ -61,9 +69,7 @@ def dumps(project: Project) -> str:
     """
     text = tomli_w.dumps(plain(project))
     # The writer gives each number its own line; a table reads better with a row a line.
-    return re.sub(
-        r"\[\n((?: {8}[-+.\de]+,\n)+) {4}\]", lambda row: f"[{' '.join(row[1].split())[:-1]}]", text
-    )
+    return _ROW_OVER_LINES.sub(_on_one_line, text)
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:

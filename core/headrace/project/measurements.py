@@ -81,5 +81,7 @@ class Fit(Section):
     )
 
     def faults(self) -> Iterator[Fault]:
-        if repeated := next((key for place, key in enumerate(self.keys) if key in self.keys[:place]), None):
-            yield Fault("keys", f'names "{repeated}" twice')
+        for place, key in enumerate(self.keys):
+            if key in self.keys[:place]:
+                yield Fault("keys", f'names "{key}" twice')
+                return

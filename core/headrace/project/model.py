@@ -7,7 +7,15 @@ from pydantic import StringConstraints, ValidationError
 
 from headrace.errors import Fault
 from headrace.messages import Message, Quantity
-from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER, Connections
+from headrace.project.connections import (
+    HEADRACE_TANK,
+    RESERVOIR,
+    SHORT_FORM_TANKS,
+    STATION,
+    TAILRACE_TANK,
+    TAILWATER,
+    Connections,
+)
 from headrace.project.economics import Economics
 from headrace.project.faults import as_input_error, nearest, validated
 from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
@@ -132,7 +140,8 @@ class Project(Section):
     @property
     def tanks(self) -> dict[str, Tank]:
         """The tanks that the plant has, by node, however they are given."""
-        upper, lower = ({node: tank} if (tank := getattr(self, node)) else {} for node in SHORT_FORM_TANKS)
+        upper = {HEADRACE_TANK: self.tank} if self.tank else {}
+        lower = {TAILRACE_TANK: self.tailrace_tank} if self.tailrace_tank else {}
         return upper | self.named_tanks | lower
 
     @property
@@ -198,32 +207,24 @@ class Project(Section):
 
     def _level_faults(self) -> Iterator[Fault]:
         tailwater = max(self.tailwater.levels)
+        too_low = Message("must be above the tailwater, ", Quantity(tailwater, "m"))
         for key, level in self.reservoir:
             if level is not None and level <= tailwater:
-                yield Fault(
-                    f"reservoir.{key}", Message("must be above the tailwater, ", Quantity(tailwater, "m"))
-                )
+                yield Fault(f"reservoir.{key}", too_low)
         for key, run in self.runs.items():
-            reservoir = (
-                self.reservoir.full_level_m if run.reservoir_level_m is None else run.reservoir_level_m
-            )
+            reservoir = run.reservoir_level_m
+            if reservoir is None:
+                reservoir = self.reservoir.full_level_m
             if run.tailwater_level_m is not None:
                 if run.tailwater_level_m >= reservoir:
-                    yield Fault(
-                        f"{key}.tailwater_level_m",
-                        Message("must be under the reservoir, ", Quantity(reservoir, "m")),
-                    )
+                    reason = Message("must be under the reservoir, ", Quantity(reservoir, "m"))
+                    yield Fault(f"{key}.tailwater_level_m", reason)
             elif run.tailwater_schedule:
-                if max(row[1] for row in run.tailwater_schedule) >= reservoir:
-                    yield Fault(
-                        f"{key}.tailwater_schedule",
-                        Message("must stay under the reservoir, ", Quantity(reservoir, "m")),
-                    )
+                if max(level for _, level in run.tailwater_schedule) >= reservoir:
+                    reason = Message("must stay under the reservoir, ", Quantity(reservoir, "m"))
+                    yield Fault(f"{key}.tailwater_schedule", reason)
             elif run.reservoir_level_m is not None and reservoir <= tailwater:
-                yield Fault(
-                    f"{key}.reservoir_level_m",
-                    Message("must be above the tailwater, ", Quantity(tailwater, "m")),
-                )
+                yield Fault(f"{key}.reservoir_level_m", too_low)
 
     def _profile_faults(self) -> Iterator[Fault]:
         for index, pipe in enumerate(self.pipes):
@@ -241,13 +242,12 @@ class Project(Section):
 
     def _run_faults(self, key: str, run: Run) -> Iterator[Fault]:
         for name in run.levels_m:
-            if name not in self.reservoirs:
-                advice = (
-                    "; give its level as reservoir_level_m"
-                    if name == RESERVOIR
-                    else nearest(name, self.reservoirs)
-                )
-                yield Fault(f"{key}.levels_m.{name}", f'"{name}" is not among the other reservoirs{advice}')
+            if name in self.reservoirs:
+                continue
+            advice = nearest(name, self.reservoirs)
+            if name == RESERVOIR:
+                advice = "; give its level as reservoir_level_m"
+            yield Fault(f"{key}.levels_m.{name}", f'"{name}" is not among the other reservoirs{advice}')
         for name in run.inflows_m3s:
             yield from self._inner_node_faults(f"{key}.inflows_m3s.{name}", name)
 
@@ -260,6 +260,7 @@ class Project(Section):
     def _event_faults(self) -> Iterator[Fault]:
         movable = [*self.devices, STATION] if STATION in self.nodes else self.devices
         machines = movable if self.station else [machine.name for machine in self.machines]
+        waters = (RESERVOIR, TAILWATER, *self.reservoirs)
         for index, event in enumerate(self.events):
             for node in event.openings:
                 if node not in (*movable, EVERY_NODE):
@@ -268,7 +269,7 @@ class Project(Section):
             for node in event.flows_m3s:
                 yield from self._inner_node_faults(f"events.{index}.flows_m3s.{node}", node)
             for node in event.level_schedules_m:
-                if node not in (waters := (RESERVOIR, TAILWATER, *self.reservoirs)):
+                if node not in waters:
                     yield Fault(
                         f"events.{index}.level_schedules_m.{node}",
                         f'"{node}" is no open water' + nearest(node, waters),

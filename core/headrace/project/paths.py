@@ -38,7 +38,8 @@ def _next_step(spec: Spec, data: Any, rest: str, key: str) -> str | int:
             raise refuse(key, f'has no part "{first}"' + nearest(first, known))
         return first
     if spec.kind == "map":  # a node's name may hold a dot
-        return max((name for name in data or () if f"{rest}.".startswith(f"{name}.")), key=len, default=first)
+        fitting = [name for name in data or () if f"{rest}.".startswith(f"{name}.")]
+        return max(fitting, key=len, default=first)
     if spec.kind in ("list", "table"):
         names = [inside(opened(item), "name") for item in data or ()]
         if first.isdecimal() and len(first) < 9 and int(first) < len(names):
@@ -51,8 +52,12 @@ def _next_step(spec: Spec, data: Any, rest: str, key: str) -> str | int:
 
 def places_along(section: Declared, key: str) -> list[Place]:
     """What each step of a key leads to. Raises InputError, naming the nearest known step, if one leads nowhere."""
-    spec, value, path, rest = Spec("section", sections=(type(section),)), section, list[str | int](), key
-    places, in_a_row = list[Place](), False
+    spec = Spec("section", sections=(type(section),))
+    value: Any = section
+    path: list[str | int] = []
+    rest = key
+    places: list[Place] = []
+    in_a_row = False  # of a table, so that the next step is a column
     while rest or not places:
         data = opened(value)
         step = _next_step(spec, data, rest, key)
@@ -64,10 +69,9 @@ def places_along(section: Declared, key: str) -> list[Place]:
             in_a_row = True
         else:
             spec = child(spec, data, step) or spec
-        value, rest = (
-            inside(data, step),
-            rest[len(step) + 1 :] if isinstance(step, str) else rest.partition(".")[2],
-        )
+        value = inside(data, step)
+        # A name may hold a dot, so it is taken off by its length.
+        rest = rest[len(step) + 1 :] if isinstance(step, str) else rest.partition(".")[2]
         places.append(Place(tuple(path), spec, spec.default if value is None else value))
     return places
 
@@ -78,8 +82,11 @@ def place_of(section: Declared, key: str) -> Place:
 
 def _plain_value(value: Any, spec: Spec) -> Any:
     """numpy's numbers as Python's, which alone the models take."""
-    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
-    return int(value) if spec.whole and isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if spec.whole and isinstance(value, float) and value.is_integer():
+        return int(value)
+    return value
 
 
 def with_values_in(section: Declared, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -108,4 +115,6 @@ def _alternatives(section: Declared, path: KeyPath) -> list[str]:
         owner = inside(opened(owner), step)
     groups = owner.alternatives if isinstance(owner, Declared) else ()
     others = [other for group in groups if path[-1] in group for other in group if other != path[-1]]
-    return [*others, "at_flow_m3s"] if "head_m" in others else others
+    if "head_m" in others:  # a measured loss takes its flow with it
+        others.append("at_flow_m3s")
+    return others

@@ -76,20 +76,21 @@ def _spec(info: FieldInfo) -> Spec:
     meta = next((m for m in info.metadata if isinstance(m, Meta)), Meta())
     least, most = meta.bounds or (None, None)
     base = Spec(
-        "text",
-        info.title or "",
-        info.description or "",
-        meta.unit,
-        info.is_required(),
-        None if info.is_required() else info.default,
-        least,
-        most,
+        kind="text",
+        label=info.title or "",
+        help=info.description or "",
+        unit=meta.unit,
+        required=info.is_required(),
+        default=None if info.is_required() else info.default,
+        least=least,
+        most=most,
         columns=meta.columns,
     )
     return _typed(base, info.annotation)
 
 
 def _options(annotation: Any) -> list[Any]:
+    """The types that an annotation allows, other than None."""
     if get_origin(annotation) is Annotated:
         return _options(get_args(annotation)[0])
     if get_origin(annotation) in (Union, types.UnionType):
@@ -98,6 +99,7 @@ def _options(annotation: Any) -> list[Any]:
 
 
 def _typed(base: Spec, annotation: Any) -> Spec:
+    """The description, with the kind of key that this annotation makes it."""
     options = _options(annotation)
     first = options[0]
     words = tuple(word for option in options if get_origin(option) is Literal for word in get_args(option))
@@ -123,7 +125,9 @@ def child(spec: Spec, data: Any, key: str | int) -> Spec | None:
         return spec.item
     section = spec.section_for(data)
     found = specs(section).get(str(key))
-    return found and section.refined(str(key), found, data)
+    if found is None:
+        return None
+    return section.refined(str(key), found, data)
 
 
 def inside(data: Any, key: str | int) -> Any:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import Any
 
 from headrace.errors import refuse
 from headrace.project.measurements import LOGGER_TIME, VALUE_COLUMNS
 from headrace.project.model import LONGEST_TABLE_NOTE, Project
+from headrace.project.paths import KeyPath
 from headrace.project.schema import Spec, child, inside
 from headrace.project.water import DAY_COLUMNS, DURATION_COLUMNS
 from headrace.records.mixtures import MixedRowsError
@@ -15,8 +16,6 @@ from headrace.records.reduce import day_curve, duration_curve
 from headrace.records.table import Table, read_table
 from headrace.records.trace import read_trace
 from headrace.results import Floats, plain
-
-KeyPath: TypeAlias = tuple[str | int, ...]
 
 
 def named_tables(
@@ -27,14 +26,19 @@ def named_tables(
     if spec.kind == "table" and isinstance(data, str):
         yield path, spec, data
     elif spec.kind != "table" and isinstance(data, Mapping | list):
-        for key, value in data.items() if isinstance(data, Mapping) else enumerate(data):
+        items = data.items() if isinstance(data, Mapping) else enumerate(data)
+        for key, value in items:
             if inner := child(spec, data, key):
                 yield from named_tables(value, inner, (*path, key))
 
 
 def record_kind(spec: Spec) -> str | None:
     """Whether a table is made from a record of flow or of load."""
-    return "flow" if spec.columns == DURATION_COLUMNS else "load" if spec.columns == DAY_COLUMNS else None
+    if spec.columns == DURATION_COLUMNS:
+        return "flow"
+    if spec.columns == DAY_COLUMNS:
+        return "load"
+    return None
 
 
 def rows_of_record(record: Record, spec: Spec, **day: Any) -> Floats:
@@ -86,7 +90,8 @@ def embed_table(data: dict[str, Any], path: Sequence[str | int], spec: Spec, con
     holder: Any = data
     for key in path[:-1]:
         holder = holder[key]
-    name, (rows, found) = holder[path[-1]], _read(content, spec, holder.get("column"))
+    name = holder[path[-1]]
+    rows, found = _read(content, spec, holder.get("column"))
     holder[path[-1]] = as_rows(rows)
     note_assumptions(data, path, f'{spec.label} from "{str(name)[:200]}"', found)
 
@@ -100,7 +105,10 @@ def note_assumptions(
         return  # validation will name this fault
     key = ".".join(map(str, path))[-200:]
     notes = {other: note for other, note in notes.items() if other != key}
-    if said := (*found.assumed, *(found.notes if isinstance(found, Table) else ())):
+    said = found.assumed
+    if isinstance(found, Table):
+        said += found.notes
+    if said:
         notes[key] = f"{title}: {' '.join(said)}"[:LONGEST_TABLE_NOTE]
     data.pop("table_notes", None)
     if notes:

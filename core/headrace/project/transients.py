@@ -161,14 +161,16 @@ class Event(Run):
 
     def faults(self) -> Iterator[Fault]:
         yield from super().faults()
-        for node, law in self.level_schedules_m.items():
-            yield from schedule_faults(f"level_schedules_m.{node}", law, "level", *LEVEL_RANGE_M)
+        for node, schedule in self.level_schedules_m.items():
+            yield from schedule_faults(f"level_schedules_m.{node}", schedule, "level", *LEVEL_RANGE_M)
         if self.tailwater_schedule and "tailwater" in self.level_schedules_m:
             yield Fault("tailwater_schedule", "is given in level_schedules_m too; give only one")
-        for node, law in self.openings.items():
-            yield from schedule_faults(f"openings.{node}", law, "opening", 0, 10)
-        for node, law in self.flows_m3s.items():
-            yield from schedule_faults(f"flows_m3s.{node}", law, "flow", -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S)
+        for node, schedule in self.openings.items():
+            yield from schedule_faults(f"openings.{node}", schedule, "opening", 0, 10)
+        for node, schedule in self.flows_m3s.items():
+            yield from schedule_faults(
+                f"flows_m3s.{node}", schedule, "flow", -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S
+            )
             if node in self.openings or node in self.trips:
                 yield Fault(
                     f"flows_m3s.{node}",

@@ -19,6 +19,7 @@ from headrace.project.fields import (
 from headrace.records.table import Column
 
 SURVEY_TOLERANCE = 1e-3  # of a pipe's length, by which its profile may miss either end
+_MOST_POINT_LOSSES = 20
 
 
 class Friction(Section):
@@ -149,8 +150,8 @@ class Pipe(Conduit):
             yield from range_faults("point_losses", (row[0] for row in losses), "distance", 0, self.length_m)
             for column in (1, 2):
                 yield from range_faults("point_losses", (row[column] for row in losses), "loss", 0, 1e6)
-            if len(losses) > 20:
-                yield Fault("point_losses", f"has {len(losses)} rows; the limit is 20")
+            if len(losses) > _MOST_POINT_LOSSES:
+                yield Fault("point_losses", f"has {len(losses)} rows; the limit is {_MOST_POINT_LOSSES}")
 
 
 class FrictionRange(Section):
