@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
-from typing import IO, Annotated, Any, TypeAlias
+from typing import IO, Annotated, TypeAlias
 
 from pydantic import AwareDatetime, BaseModel, StringConstraints, TypeAdapter, ValidationError
 
@@ -25,7 +25,7 @@ _INDEX = "index.json"
 _Id = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{1,32}$")]
 
 
-class _Entry(BaseModel):
+class _IndexEntry(BaseModel):
     file: str
     id: _Id
     design: _Id
@@ -40,7 +40,8 @@ class _Entry(BaseModel):
 
 def write_archive(store: Store, target: IO[bytes]) -> int:
     """Write every revision, a few at a time. Gives their count."""
-    index, total = list[dict[str, Any]](), store.size()[0]
+    index: list[dict[str, object]] = []
+    total = store.size().revisions
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
         for revision, project_file, archived in store.everything():
             report("Exporting the revisions", len(index), total)
@@ -54,14 +55,13 @@ def write_archive(store: Store, target: IO[bytes]) -> int:
 
 def export_all(store: Store) -> bytes:
     """For a download. What an import would refuse is not written."""
-    if store.size()[1] <= LARGEST_UNPACKED_BYTES:
-        write_archive(store, content := io.BytesIO())
+    if store.size().characters <= LARGEST_UNPACKED_BYTES:
+        content = io.BytesIO()
+        write_archive(store, content)
         with zipfile.ZipFile(content) as archive:
-            if (
-                _unpacked(archive) <= LARGEST_UNPACKED_BYTES
-                and len(content.getbuffer()) <= LARGEST_UPLOAD_BYTES
-            ):
-                return content.getvalue()
+            unpacked = _unpacked(archive)
+        if unpacked <= LARGEST_UNPACKED_BYTES and len(content.getbuffer()) <= LARGEST_UPLOAD_BYTES:
+            return content.getvalue()
     raise refuse("", "There is more than a browser can import again. Run “headrace backup” on the server.")
 
 
@@ -69,9 +69,10 @@ def _unpacked(archive: zipfile.ZipFile) -> int:
     return sum(member.file_size for member in archive.infolist())
 
 
-def _read(archive: zipfile.ZipFile, name: str, limit: int = LARGEST_FILE_BYTES) -> bytes:
+def _read(archive: zipfile.ZipFile, name: str) -> bytes:
+    """A project file, or just enough of one to show that it is too large."""
     with archive.open(name) as member:
-        return member.read(limit + 1)
+        return member.read(LARGEST_FILE_BYTES + 1)
 
 
 def _loose_file(name: str, content: bytes, stamp: Stamp) -> Entry:
@@ -80,12 +81,12 @@ def _loose_file(name: str, content: bytes, stamp: Stamp) -> Entry:
         project = from_toml(content)
     except InputError as error:
         raise refuse("", f"Nothing was imported: “{name}” does not open. {error.faults[0]}") from None
-    return stamp(project.name, name), dumps(project), False
+    return Entry(stamp(project.name, name), dumps(project), archived=False)
 
 
 def _indexed(archive: zipfile.ZipFile) -> Iterator[Entry]:
     """The revisions as they were stored. The zip's checksums stand for them, so none is opened."""
-    entries = TypeAdapter(list[_Entry]).validate_json(archive.read(_INDEX))
+    entries = TypeAdapter(list[_IndexEntry]).validate_json(archive.read(_INDEX))
     if len({entry.file for entry in entries}) < len(entries):
         raise refuse("", "The archive's index names more than it holds.")
     for done, entry in enumerate(entries):
@@ -93,7 +94,7 @@ def _indexed(archive: zipfile.ZipFile) -> Iterator[Entry]:
         saved_at = entry.saved_at.astimezone(datetime.UTC).isoformat(timespec="microseconds")
         revision = new_revision(entry.name, entry.author, entry.note, entry.page)
         revision = replace(revision, id=entry.id, design=entry.design, parent=entry.parent, saved_at=saved_at)
-        yield revision, archive.read(entry.file).decode(), entry.archived
+        yield Entry(revision, archive.read(entry.file).decode(), entry.archived)
 
 
 def _loose_files(archive: zipfile.ZipFile, stamp: Stamp) -> list[Entry]:
@@ -122,17 +123,17 @@ def read_archive(
             if _unpacked(archive) > largest:
                 advice = "Run “headrace restore” on the server."
                 raise refuse("", f"The archive unpacks to more than {largest / 1e6:.0f} MB. {advice}")
-            has_index = _INDEX in archive.namelist()
-            return store.restore_all(
-                _indexed(archive) if has_index else _loose_files(archive, _stamp(author, token))
-            )
+            if _INDEX in archive.namelist():
+                return store.restore_all(_indexed(archive))
+            return store.restore_all(_loose_files(archive, _stamp(author, token)))
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, UnicodeError, ValidationError):
         raise refuse("", "Nothing was imported: the archive or its index is damaged.") from None
 
 
 def import_all(store: Store, content: bytes, author: str, token: str = "") -> int:
     """An upload: an export, any zip of project files, or one such file."""
-    token = token and f"{token} {zlib.crc32(content)}"
+    if token:
+        token = f"{token} {zlib.crc32(content)}"
     if not content.startswith(b"PK"):
         return store.restore_all([_loose_file("The file", content, _stamp(author, token))])
     return read_archive(store, io.BytesIO(content), author, token, LARGEST_UNPACKED_BYTES)

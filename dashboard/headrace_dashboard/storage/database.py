@@ -36,9 +36,8 @@ def is_local_file() -> bool:
 def _engine(address: str) -> sa.Engine:
     url = sa.make_url(address)
     if url.get_backend_name() != "sqlite":
-        url = (
-            url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
-        )
+        if url.drivername in ("postgres", "postgresql"):
+            url = url.set(drivername="postgresql+psycopg")
         settings = {"connect_timeout": 3, "keepalives_idle": 10}
         return sa.create_engine(url, pool_timeout=5, hide_parameters=True, connect_args=settings)
     Path(url.database or ".").parent.mkdir(parents=True, exist_ok=True)
@@ -51,7 +50,7 @@ def _engine(address: str) -> sa.Engine:
 
 
 def _live_connection(engine: sa.Engine) -> sa.Connection:
-    """One that has just answered. A pooled one that does not takes all as old with it, and a new one is made."""
+    """One that has just answered. If a pooled one does not, the pool drops all as old, and a new one is made."""
     connection = engine.connect()
     if engine.dialect.name == "sqlite":
         return connection

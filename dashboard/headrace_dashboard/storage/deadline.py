@@ -15,27 +15,28 @@ class Deadline:
     """While it is entered, each statement on the connection must be answered in time."""
 
     def __init__(self, connection: sa.Connection, seconds: float) -> None:
-        self.connection, self.seconds = connection, seconds
+        self.connection = connection
+        self.seconds = seconds
         self.due = monotonic() + seconds
-        self.left = threading.Event()
+        self.exited = threading.Event()
 
     def __enter__(self) -> None:
         if fileno := getattr(self.connection.connection.driver_connection, "fileno", None):  # SQLite has none
-            line = socket.fromfd(fileno(), socket.AF_INET, socket.SOCK_STREAM)
-            threading.Thread(target=self._watch, args=(line,), daemon=True).start()
+            wire = socket.fromfd(fileno(), socket.AF_INET, socket.SOCK_STREAM)
+            threading.Thread(target=self._watch, args=(wire,), daemon=True).start()
         for event in ("before_cursor_execute", "commit"):
             sa.event.listen(self.connection, event, self._renew)
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.left.set()
+        self.exited.set()
 
     def _renew(self, *_: object) -> None:
         self.due = monotonic() + self.seconds
 
-    def _watch(self, line: socket.socket) -> None:
-        with line:
-            while not self.left.wait(max(self.due - monotonic(), 0)):
+    def _watch(self, wire: socket.socket) -> None:
+        with wire:
+            while not self.exited.wait(max(self.due - monotonic(), 0)):
                 if monotonic() >= self.due:
                     with contextlib.suppress(OSError):
-                        line.shutdown(socket.SHUT_RDWR)
+                        wire.shutdown(socket.SHUT_RDWR)
                     return

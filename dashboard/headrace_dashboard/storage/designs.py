@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cache
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
@@ -23,6 +23,8 @@ PAGE_SIZE = 25
 _BATCH = 50
 _RESTORE_LOCK = 4_831_008
 _LONGEST = {"name": 200, "author": 200, "note": 5000}
+_ID_BYTES = 12
+_MOST_SEARCH_WORDS = 20
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,19 @@ class Revision:
         return f"{self.page}?revision={self.id}"
 
 
-Entry: TypeAlias = tuple[Revision, str, bool]  # with its project file, and whether its design is archived
+class Entry(NamedTuple):
+    """A revision as it is exported and imported."""
+
+    revision: Revision
+    project_file: str
+    archived: bool  # whether its design is
+
+
+class Size(NamedTuple):
+    revisions: int
+    characters: int  # in their project files
+
+
 _COLUMNS = [revisions.c[field.name] for field in fields(Revision)]
 
 
@@ -58,12 +72,19 @@ def new_revision(name: str, author: str, note: str = "", page: str = "/") -> Rev
         "note": _storable(note).strip(),
     }
     for key, text in texts.items():
-        if len(text) > _LONGEST[key] or (not text and key != "note"):
-            raise refuse(
-                "", f"The {key} must not be {f'longer than {_LONGEST[key]} characters' if text else 'empty'}."
-            )
-    now = datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds")
-    return Revision(secrets.token_hex(12), secrets.token_hex(12), 1, None, page=page, saved_at=now, **texts)
+        if len(text) > _LONGEST[key]:
+            raise refuse("", f"The {key} must not be longer than {_LONGEST[key]} characters.")
+        if not text and key != "note":
+            raise refuse("", f"The {key} must not be empty.")
+    return Revision(
+        id=secrets.token_hex(_ID_BYTES),
+        design=secrets.token_hex(_ID_BYTES),
+        number=1,
+        parent=None,
+        page=page,
+        saved_at=datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds"),
+        **texts,
+    )
 
 
 def repeatable(revision: Revision, token: str, *contents: str) -> Revision:
@@ -71,10 +92,10 @@ def repeatable(revision: Revision, token: str, *contents: str) -> Revision:
     if not token:
         return revision
     parts = (token, revision.name, revision.author, revision.note, *contents)
-    return replace(revision, id=hashlib.sha256(repr(parts).encode()).hexdigest()[:24])
+    return replace(revision, id=hashlib.sha256(repr(parts).encode()).hexdigest()[: 2 * _ID_BYTES])
 
 
-def _as_newest(revision: Revision) -> dict[str, Any]:
+def _as_newest(revision: Revision) -> dict[str, str | int]:
     """What a design's row says of its newest revision."""
     words = f"{revision.name}\n{revision.author}\n{revision.note}".casefold()
     return {"newest": revision.id, "saved_at": revision.saved_at, "words": words, "archived": False}
@@ -85,14 +106,13 @@ def _append(connection: sa.Connection, revision: Revision, project_file: str) ->
     own = designs.c.id == revision.design
     # This update locks the design's row, so that two saves take turns.
     counted = designs.update().where(own).values(revisions=designs.c.revisions + 1)
-    number, before = connection.execute(counted.returning(designs.c.revisions, designs.c.newest)).first() or (
-        1,
-        None,
-    )
-    write = (
-        designs.update().where(own) if before else designs.insert().values(id=revision.design, revisions=1)
-    )
-    connection.execute(write.values(**_as_newest(revision)))
+    row = connection.execute(counted.returning(designs.c.revisions, designs.c.newest)).first()
+    if row is None:
+        number, before = 1, None
+        connection.execute(designs.insert().values(id=revision.design, revisions=1, **_as_newest(revision)))
+    else:
+        number, before = row
+        connection.execute(designs.update().where(own).values(**_as_newest(revision)))
     revision = replace(revision, number=number)
     connection.execute(revisions.insert().values(**asdict(revision), project_file=project_file))
     return revision, before
@@ -110,11 +130,14 @@ def _restore(connection: sa.Connection, entries: list[Entry]) -> int:
     wanted = designs.c.id.in_({revision.design for revision, _, _ in entries})
     found = connection.execute(sa.select(designs.c.id, designs.c.revisions).where(wanted).with_for_update())
     counts = {row.id: row.revisions for row in found}
-    old_designs, rows, newest = set(counts), [], {}
+    old_designs = set(counts)
+    rows = []
+    newest = {}
     for revision, project_file, archived in entries:
         if revision.id not in known:
             known.add(revision.id)
-            number = counts[revision.design] = counts.get(revision.design, 0) + 1
+            number = counts.get(revision.design, 0) + 1
+            counts[revision.design] = number
             rows.append(asdict(revision) | {"number": number, "project_file": project_file})
             newest[revision.design] = _as_newest(revision) | {"revisions": number, "archived": archived}
     if fresh := [row | {"id": design} for design, row in newest.items() if design not in old_designs]:
@@ -141,7 +164,7 @@ class Store:
         with self.database.transaction() as connection:
             if stored := _find(connection, revision.id):
                 return stored, None
-            if parent := _find(connection, over) if over else None:
+            if over and (parent := _find(connection, over)):
                 revision = replace(revision, design=parent.design, parent=parent.id)
             saved, before = _append(connection, revision, dumps(project))
             rival = _find(connection, before) if before and before != over else None
@@ -160,11 +183,10 @@ class Store:
 
     def listing(self, search: str = "", archived: bool = False, before: str = "") -> list[Revision]:
         """A page of designs by their newest revision, newest first, from before a time of saving."""
-        wanted = [
-            designs.c.words.contains(word, autoescape=True)
-            for word in _storable(search).casefold().split()[:20]
-        ]
-        wanted += [designs.c.saved_at < before] if before else []
+        words = _storable(search).casefold().split()[:_MOST_SEARCH_WORDS]
+        wanted = [designs.c.words.contains(word, autoescape=True) for word in words]
+        if before:
+            wanted.append(designs.c.saved_at < before)
         page = (
             sa.select(designs.c.newest)
             .where(designs.c.archived == archived, *wanted)
@@ -178,9 +200,9 @@ class Store:
 
     def history(self, design: str, before: int | None = None) -> list[Revision]:
         """A page of one design's revisions, newest first, from before a number."""
-        query = sa.select(*_COLUMNS).where(
-            revisions.c.design == _storable(design), *([revisions.c.number < before] if before else [])
-        )
+        query = sa.select(*_COLUMNS).where(revisions.c.design == _storable(design))
+        if before:
+            query = query.where(revisions.c.number < before)
         return self._revisions(query.order_by(revisions.c.number.desc()).limit(PAGE_SIZE))
 
     def _revisions(self, query: sa.Executable) -> list[Revision]:
@@ -191,12 +213,11 @@ class Store:
         with self.database.transaction() as connection:
             connection.execute(designs.update().where(designs.c.id == design).values(archived=archived))
 
-    def size(self) -> tuple[int, int]:
-        """The number of revisions, and of characters in their project files."""
+    def size(self) -> Size:
         query = sa.select(sa.func.count(), sa.func.sum(sa.func.length(revisions.c.project_file)))
         with self.database.transaction() as connection:
             count, characters = connection.execute(query).one()
-        return count, characters or 0
+        return Size(count, characters or 0)
 
     def everything(self) -> Iterator[Entry]:
         """Each design's revisions in order. They are read a few at a time, and hold up no save."""
@@ -208,15 +229,20 @@ class Store:
         while True:
             page = query.where(sa.tuple_(*order) > after).order_by(*order).limit(_BATCH)
             with self.database.transaction() as connection:
-                entries = [(Revision(*row[:-2]), row[-2], row[-1]) for row in connection.execute(page)]
+                entries = [
+                    Entry(Revision(*columns), project_file, archived)
+                    for *columns, project_file, archived in connection.execute(page)
+                ]
             if not entries:
                 return
             yield from entries
-            after = (entries[-1][0].design, entries[-1][0].number)
+            last = entries[-1].revision
+            after = (last.design, last.number)
 
     def restore_all(self, entries: Iterable[Entry]) -> int:
         """Add the revisions that are not here yet, all or none. Gives their count."""
-        added, left = 0, iter(entries)
+        added = 0
+        left = iter(entries)
         with self.database.transaction() as connection:
             take_turns(connection, _RESTORE_LOCK)
             while batch := list(islice(left, _BATCH)):
