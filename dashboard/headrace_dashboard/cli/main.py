@@ -40,7 +40,8 @@ def _load(file: Path, as_written: bool = False) -> "headrace.Project":
 
     project = headrace.load(file, as_written=as_written)
     is_deck = deck_text(read_bytes(file)) is not None
-    for note in project.notes.splitlines() if is_deck else table_notes(project):
+    notes = project.notes.splitlines() if is_deck else table_notes(project)
+    for note in notes:
         print(f"Note: {note}", file=sys.stderr)
     return project
 
@@ -71,9 +72,8 @@ def _add_tank_study(name: str, function: str, help: str) -> None:
     @app.command(name, help=help)
     def command(file: File, as_json: AsJson = False, tank: TankNode = None) -> None:
         project = _load(file)
-        _print(
-            getattr(headrace, function)(project, tank=tank), getattr(summaries, name), project.name, as_json
-        )
+        result = getattr(headrace, function)(project, tank=tank)
+        _print(result, getattr(summaries, name), project.name, as_json)
 
 
 _add_analysis("conditions", "design_conditions", "Peak flow, usable drawdown and Thoma's area.")
@@ -114,6 +114,13 @@ def _filters(texts: list[str]) -> dict[str, str]:
     return filters
 
 
+def _by_flag(fault: Fault) -> Fault:
+    """A fault of an argument, keyed by the flag that gives it."""
+    if not fault.key:
+        return fault
+    return Fault("--" + fault.key.replace("_", "-"), fault.reason)
+
+
 @app.command()
 def record(
     file: Annotated[Path, typer.Argument(help="A text file or Excel workbook.", show_default=False)],
@@ -148,9 +155,7 @@ def record(
             where=_filters(where or []),
         )
     except InputError as error:
-        raise InputError(
-            Fault(f.key and f"--{f.key.replace('_', '-')}", f.reason) for f in error.faults
-        ) from None
+        raise InputError(map(_by_flag, error.faults)) from None
     _print(found, summaries.record, file.name, as_json)
 
 
@@ -182,18 +187,22 @@ def report(
         raise refuse("--output", f"must end in {' or '.join(WRITERS)}")
     if len(compare or ()) >= MOST_COMPARED:
         raise refuse("--compare", f"takes up to {MOST_COMPARED - 1} files")
-    # A workbook has no pages to spare, so it keeps every series.
-    chosen = sections_named(sections or ("all" if output.suffix.lower() == ".xlsx" else ""))
-    chosen += ("alternatives",) if compare else ()
+    if not sections and output.suffix.lower() == ".xlsx":
+        sections = "all"  # a workbook has no pages to spare, so it keeps every series
+    chosen = sections_named(sections)
+    if compare:
+        chosen += ("alternatives",)
     issue = Issue(prepared_by, checked_by, revision or f"The file {file.name}", sections=chosen)
-    gathered = gather(project, units, issue, Session(compared=[plain(_load(path)) for path in compare or ()]))
+    alternatives = [plain(_load(path)) for path in compare or ()]
+    gathered = gather(project, units, issue, Session(compared=alternatives))
     try:
         output.write_bytes(writer(gathered))
     except OSError as error:
         raise refuse("--output", f"cannot write {output}: {error.strerror}") from None
-    print(
-        json.dumps({"report": str(output), "warnings": gathered.warnings}) if as_json else f"Wrote {output}"
-    )
+    if as_json:
+        print(json.dumps({"report": str(output), "warnings": gathered.warnings}))
+    else:
+        print(f"Wrote {output}")
 
 
 @app.command()

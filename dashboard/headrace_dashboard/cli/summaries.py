@@ -51,12 +51,8 @@ def conditions(result: "ConditionsResult") -> list[RenderableType]:
         ("Thoma's area, full level", show(result.thoma_area_full_m2, "m²")),
     ]
     if rise := result.downsurge:
-        rows.append(
-            (
-                "Largest load rise",
-                f"{show(rise.from_flow_m3s, 'm³/s')} to {show(rise.to_flow_m3s, 'm³/s')}, {rise.season} season",
-            )
-        )
+        flows = f"{show(rise.from_flow_m3s, 'm³/s')} to {show(rise.to_flow_m3s, 'm³/s')}"
+        rows.append(("Largest load rise", f"{flows}, {rise.season} season"))
     return [table(rows)]
 
 
@@ -82,9 +78,11 @@ def surge(result: "SurgeResult") -> list[RenderableType]:
 
 
 def taper(result: "TaperResult") -> list[RenderableType]:
+    k1 = (result.k1_per_m, result.k1_min_per_m, result.k1_max_per_m)
+    k2 = (result.k2_per_m, result.k2_min_per_m, result.k2_max_per_m)
     flares = [
-        (name, *(show(getattr(result, f"{name.lower()}{end}_per_m"), "1/m") for end in ("", "_min", "_max")))
-        for name in ("K1", "K2")
+        ("K1", *(show(flare, "1/m") for flare in k1)),
+        ("K2", *(show(flare, "1/m") for flare in k2)),
     ]
     parts = {
         "Above the waist": result.upper,
@@ -93,16 +91,18 @@ def taper(result: "TaperResult") -> list[RenderableType]:
         "Whole, at equal margin": result.equal_margin,
     }
     savings = [
-        (name, show(p.uniform_m3, "m³"), show(p.tapered_m3, "m³"), show(p.saving, "%"))
-        for name, p in parts.items()
-        if p
+        (name, show(part.uniform_m3, "m³"), show(part.tapered_m3, "m³"), show(part.saving, "%"))
+        for name, part in parts.items()
+        if part
     ]
     levels = [
         ("Highest level", f"{show(result.highest_level_m, 'm')} in {result.highest_case}"),
         ("Lowest level", f"{show(result.lowest_level_m, 'm')} in {result.lowest_case}"),
     ]
     head = table(flares, ("", f"By {result.rule}", "Useful from", "Useful to"))
-    return [head, table(savings, ("", "Uniform", "Tapered", "Saving")), table(levels)] if savings else [head]
+    if not savings:
+        return [head]
+    return [head, table(savings, ("", "Uniform", "Tapered", "Saving")), table(levels)]
 
 
 def economics(result: "EconomicsResult") -> list[RenderableType]:
@@ -149,11 +149,11 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
         rows = [
             (
                 node,
-                show(n.initial_head_m, "m"),
-                f"{show(n.highest_head_m, 'm')} at {n.highest_at_s:.2f} s",
-                show(n.lowest_head_m, "m"),
+                show(heads.initial_head_m, "m"),
+                f"{show(heads.highest_head_m, 'm')} at {heads.highest_at_s:.2f} s",
+                show(heads.lowest_head_m, "m"),
             )
-            for node, n in nodes
+            for node, heads in nodes
         ]
         totals = [
             ("Pressure rise", show(event.pressure_rise, "%")),
@@ -169,8 +169,8 @@ def hammer(result: "HammerResult") -> list[RenderableType]:
             )
             totals.append(("During the stroke", show(peak.stroke_head_m, "m")))
         totals += [
-            (f"Highest speed of {node}", show(m.highest_speed_rpm, "rpm"))
-            for node, m in event.machines.items()
+            (f"Highest speed of {node}", show(machine.highest_speed_rpm, "rpm"))
+            for node, machine in event.machines.items()
         ]
         totals += [
             (f"Level in {node}", f"{show(tank.lowest_level_m, 'm')} to {show(tank.highest_level_m, 'm')}")
@@ -209,7 +209,7 @@ def regulation(result: "RegulationResult") -> list[RenderableType]:
         for each in result.points
     ]
     return [
-        table(row for row in rows if row[1] != "–"),
+        table((label, value) for label, value in rows if value != "–"),
         table(margins, ("At", "Loop", "Gain margin", "Phase margin")),
         Text(f"The units {'can' if result.stable else 'cannot'} hold an isolated grid."),
     ]
@@ -279,11 +279,17 @@ def _check_row(check: "Check") -> tuple[str, ...]:
 
 
 def check(result: "ChecksResult") -> list[RenderableType]:
-    places = [(f"Level in {node}", reach) for node, reach in result.envelope.tanks.items()]
-    places += [(f"Head at {node}", reach) for node, reach in result.envelope.nodes.items()]
+    places = [(f"Level in {node}", extremes) for node, extremes in result.envelope.tanks.items()]
+    places += [(f"Head at {node}", extremes) for node, extremes in result.envelope.nodes.items()]
     envelope = [
-        (place, show(reach.highest_m, "m"), reach.highest_run, show(reach.lowest_m, "m"), reach.lowest_run)
-        for place, reach in places
+        (
+            place,
+            show(extremes.highest_m, "m"),
+            extremes.highest_run,
+            show(extremes.lowest_m, "m"),
+            extremes.lowest_run,
+        )
+        for place, extremes in places
     ]
     mends = [Text(f"{check.name}: {check.mend} ({check.key})") for check in result.obstacles if check.mend]
     word = {"pass": "Passed", "fail": "Failed", "incomplete": "Incomplete"}[result.verdict]

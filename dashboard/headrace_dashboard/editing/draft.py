@@ -79,7 +79,8 @@ def spec_at(root: type[Section], draft: Any, path: Path) -> Spec:
 
 def typed_value(spec: Spec, typed: dict[str, Any]) -> Any:
     """What some typed text stands for, in SI; None if it is blank. Raises ValueError with the reason."""
-    text, units = typed["typed"].strip(), Units(typed["units"])
+    text = typed["typed"].strip()
+    units = Units(typed["units"])
     if not text:
         return None
     if spec.kind == "flag":
@@ -119,12 +120,16 @@ class Reading:
         return value
 
     def _row(self, spec: Spec, row: list[Any], path: Path) -> list[Any]:
-        if dict not in map(type, row):
+        if dict not in map(type, row):  # nothing in it was typed, as in most rows of a long table
             return row
-        cells = zip(spec.columns, row, strict=True)
-        row = [self.read(_cell_spec(c), cell, (*path, i)) for i, (c, cell) in enumerate(cells)]
-        self.faults += [Fault(dotted((*path, i)), "is blank") for i, cell in enumerate(row) if cell is None]
-        return row
+        cells = [
+            self.read(_cell_spec(column), cell, (*path, index))
+            for index, (column, cell) in enumerate(zip(spec.columns, row, strict=True))
+        ]
+        for index, cell in enumerate(cells):
+            if cell is None:
+                self.faults.append(Fault(dotted((*path, index)), "is blank"))
+        return cells
 
 
 def resolve(draft: Draft, root: Any = Project) -> Any:
@@ -135,7 +140,8 @@ def resolve(draft: Draft, root: Any = Project) -> Any:
         return from_data(data) if root is Project else validated(root, data)
     except InputError as error:
         unread = {fault.key for fault in reading.faults}
-        raise InputError([*reading.faults, *(f for f in error.faults if f.key not in unread)]) from None
+        others = [fault for fault in error.faults if fault.key not in unread]
+        raise InputError([*reading.faults, *others]) from None
 
 
 def project_of(draft: Draft) -> Project:
@@ -144,18 +150,28 @@ def project_of(draft: Draft) -> Project:
     return project
 
 
+def _item_in_words(item: Any, step: str) -> str:
+    """An item of a list by its name, or else by its number from 1."""
+    if name := Reading().read(Spec("text"), inside(item, "name"), ()):
+        return str(name)
+    return str(int(step) + 1) if step.isdigit() else step
+
+
 def key_in_words(draft: Any, key: str) -> str:
     """A key as the labels and names that lead to it."""
-    spec, words = _root_spec(Project), list[str]()
+    spec = _root_spec(Project)
+    words: list[str] = []
     for step in key.split("."):
         if spec.kind == "table":
             return " › ".join([*words, f"row {int(step) + 1}" if step.isdigit() else step])
         if (inner := child(spec, draft, step)) is None:
             return key
         draft = inside(draft, step)
-        name = Reading().read(Spec("text"), inside(draft, "name"), ()) or (
-            int(step) + 1 if step.isdigit() else step
-        )
-        words.append(inner.label if spec.kind == "section" else step if spec.kind == "map" else str(name))
+        if spec.kind == "section":
+            words.append(inner.label)
+        elif spec.kind == "map":
+            words.append(step)
+        else:
+            words.append(_item_in_words(draft, step))
         spec = inner
     return " › ".join(words)

@@ -9,6 +9,7 @@ _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans
 )
 _NUMBER = re.compile(r"([-+]?)([0-9.,' ]+?) ?(?:[eE]([-+]?[0-9]{1,4}))?")
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:{point}[0-9]*)?"
+# Each pair is a mark that groups thousands, and a decimal mark.
 _STYLES = ((",", "."), (".", ","), (" ", "."), (" ", ","), ("'", "."), ("'", ","))
 
 
@@ -23,10 +24,12 @@ def parse_number(text: str, unit: str = "") -> float:
     plain = text.translate(_PLAIN).strip()
     bare = plain.removesuffix(unit or "%").strip()
     match = _NUMBER.fullmatch(bare) if len(bare) <= 60 else None
-    digits = match and _ungrouped(match[2])
+    digits = _ungrouped(match[2]) if match else None
     if not match or not digits:
         raise ValueError(f"“{text.strip()[:30]}” is not a number")
-    exponent = int(match[3] or 0) - 2 * (not unit and bare != plain)
+    exponent = int(match[3] or 0)
+    if not unit and plain.endswith("%"):
+        exponent -= 2
     value = float(f"{match[1]}{digits}e{exponent}")
     if not math.isfinite(value):
         raise ValueError("is too large a number")
@@ -35,7 +38,8 @@ def parse_number(text: str, unit: str = "") -> float:
 
 def _ungrouped(digits: str) -> str | None:
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
-        whole, part = digits.replace(",", ""), f"{float(digits.replace(',', '.')):g}"
+        whole = digits.replace(",", "")
+        part = f"{float(digits.replace(',', '.')):g}"
         raise ValueError(f"“{digits}” could be {whole} or {part}; type one of those")
     if re.fullmatch(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+", digits):
         return digits.replace(",", ".")

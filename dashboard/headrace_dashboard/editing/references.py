@@ -30,6 +30,13 @@ def draft_tanks(design: Draft) -> dict[str, list[str | int]]:
     return short_forms | {node: ["tanks", node] for node in design.get("tanks", {})}
 
 
+def _rename_case_in_studies(design: Draft, old: str, new: str) -> None:
+    own_tapers = [value_at(design, [*path, "taper"]) for path in draft_tanks(design).values()]
+    for study in (design.get("taper"), design.get("sizing"), *own_tapers):
+        if study and "cases" in study:
+            study["cases"] = [new if name == old else name for name in study["cases"]]
+
+
 def _rename_node(design: Draft, old: str, new: str) -> None:
     rename_node(design, old, new, name_of)
 
@@ -53,11 +60,8 @@ def rename_part(session: Session, args: dict[str, Any]) -> None:
     old, new = args["node"], args["value"].strip()
     if new == old:
         return
-    if (
-        not new
-        or len(new) > 200
-        or new in (*draft_nodes(session.design), RESERVOIR, STATION, TAILWATER, EVERY_NODE)
-    ):
+    taken = (*draft_nodes(session.design), RESERVOIR, STATION, TAILWATER, EVERY_NODE)
+    if not new or len(new) > 200 or new in taken:
         raise refuse("", "A node needs a name of its own, of at most 200 letters.")
     before = session.project()
     _rename_node(session.design, old, new)
@@ -70,7 +74,9 @@ def rename_part(session: Session, args: dict[str, Any]) -> None:
 
 def rename(session: Session, args: dict[str, Any]) -> None:
     """The user has finished changing a name from `old`."""
-    design, (group, index, key), old = session.design, args["path"], args["old"].strip()
+    design = session.design
+    group, index, key = args["path"]
+    old = args["old"].strip()
     new = name_of(value_at(design, [group, index, key]))
     keys = ("name",) if key == "name" else ("from", "to")
     if not new or any(name_of(item.get(each)) == old for item in design[group] for each in keys):
@@ -81,13 +87,7 @@ def rename(session: Session, args: dict[str, Any]) -> None:
         _rename_price(design.get("economics", {}), old, new)
     elif group == "load_cases":
         _rename_run(design, old, new)
-        own_tapers = [value_at(design, [*path, "taper"]) for path in draft_tanks(design).values()]
-        for study in filter(None, [design.get("taper"), design.get("sizing"), *own_tapers]):
-            study |= (
-                {"cases": [new if name == old else name for name in study["cases"]]}
-                if "cases" in study
-                else {}
-            )
+        _rename_case_in_studies(design, old, new)
     elif group == "events":
         _rename_run(design, old, new)
         if session.options.get("event") == old:

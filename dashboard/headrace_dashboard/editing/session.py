@@ -73,8 +73,13 @@ class Session(BaseModel):
 
     def open(self, project: Project, revision: str | None = None) -> None:
         """Start on another design."""
-        self.design, self.good, self.revision = plain(project), None, revision
-        self.dialog, self.jobs, self.kept, self.welcome = "", {}, True, False
+        self.design = plain(project)
+        self.good = None
+        self.revision = revision
+        self.dialog = ""
+        self.jobs = {}
+        self.kept = True
+        self.welcome = False
         self.options = {key: value for key, value in self.options.items() if key == "author"}
 
     def send(self, stem: str, suffix: str, content: bytes) -> None:

@@ -14,7 +14,7 @@ from headrace.starters.parts import without_node
 from headrace.starters.prices import price_as
 from headrace.starters.sections import starting_table, working_flow
 from headrace.starters.tanks import tidy
-from headrace_dashboard.editing.draft import Path, Reading, put, spec_at, value_at
+from headrace_dashboard.editing.draft import Draft, Path, Reading, put, spec_at, value_at
 from headrace_dashboard.editing.references import draft_tanks, name_of
 from headrace_dashboard.editing.session import Action, Session
 
@@ -28,30 +28,31 @@ _USUAL = {
     "uniform_margin": 1.5,
     "waist_margin": 1.2,
 }
+_KG_M2_PER_T_M2_OF_GD2 = 250  # I = GD² / 4, and a tonne is 1000 kg
+_STARTING_POINT_LOSS = 0.2  # velocity heads, either way
 _CONVERSIONS: dict[tuple[str, str], Callable[[float], float]] = {
     ("area_m2", "diameter_m"): lambda area: math.sqrt(4 * abs(area) / math.pi),
     ("diameter_m", "area_m2"): lambda diameter: math.pi / 4 * diameter * diameter,
-    ("gd2_t_m2", "inertia_kg_m2"): lambda gd2: 250 * gd2,
-    ("inertia_kg_m2", "gd2_t_m2"): lambda inertia: inertia / 250,
+    ("gd2_t_m2", "inertia_kg_m2"): lambda gd2: _KG_M2_PER_T_M2_OF_GD2 * gd2,
+    ("inertia_kg_m2", "gd2_t_m2"): lambda inertia: inertia / _KG_M2_PER_T_M2_OF_GD2,
 }
 
 
 def add(session: Session, args: dict[str, Any]) -> None:
     """Add a section, an item of a list, or a row of a table."""
     path: Path = args["path"]
-    spec, present = spec_at(Project, session.design, path), value_at(session.design, path)
+    spec = spec_at(Project, session.design, path)
+    present = value_at(session.design, path)
     if path in (["tank"], ["tailrace_tank"]):
         session.design = plain(with_tank(session.project(), str(path[0])))
     elif path == ["pipes"]:
         session.design["pipes"].append(_next_pipe(session.design["pipes"]))
     elif path[-1] in ("profile", "point_losses") and not present:
-        pipe = resolve(session.project()).waterway.pipes[int(path[1])]
-        level = resolve(session.project()).waterway.tailwater.level
-        profile = [list(row) for row in pipe.profile] or [[0.0, level], [pipe.length, level]]
-        put(session.design, path, profile if path[-1] == "profile" else [[pipe.length / 2, 0.2, 0.2]])
+        put(session.design, path, _starting_rows(session.project(), int(path[1]), str(path[-1])))
     elif spec.kind == "table":
-        blank = {"typed": "", "units": session.units}
-        put(session.design, path, [*(present or [[blank] * len(spec.columns)]), [blank] * len(spec.columns)])
+        blank_row = [{"typed": "", "units": session.units}] * len(spec.columns)
+        rows = present or [list(blank_row)]  # a new table starts with two rows
+        put(session.design, path, [*rows, blank_row])
     else:
         try:
             table = starting_table(session.usable_project(), path)
@@ -60,7 +61,17 @@ def add(session: Session, args: dict[str, Any]) -> None:
         put(session.design, path, [*(present or []), table] if spec.kind == "list" else table)
 
 
-def _next_pipe(pipes: list[dict[str, Any]]) -> dict[str, Any]:
+def _starting_rows(project: Project, pipe_index: int, key: str) -> list[list[float]]:
+    """A pipe's first point loss, at its middle; or its profile as it lies now, else level with the tailwater."""
+    waterway = resolve(project).waterway
+    pipe = waterway.pipes[pipe_index]
+    if key == "point_losses":
+        return [[pipe.length / 2, _STARTING_POINT_LOSS, _STARTING_POINT_LOSS]]
+    level = waterway.tailwater.level
+    return [list(row) for row in pipe.profile] or [[0.0, level], [pipe.length, level]]
+
+
+def _next_pipe(pipes: list[Draft]) -> Draft:
     """A pipe like the last, and beside it, until the user says where it goes."""
     return {**pipes[-1], "name": f"pipe {len(pipes) + 1}"}
 
@@ -84,9 +95,10 @@ def remove(session: Session, args: dict[str, Any]) -> None:
 
 
 def _forget_main_tanks_brief(session: Session) -> None:
-    """Or the next tank would be held to them."""
-    for key in ("highest_level_m", "lowest_level_m") if "limits" in session.design else ():
-        put(session.design, ["limits", key], None)
+    """Remove its allowed levels and its taper study, or the next tank would be held to them."""
+    if "limits" in session.design:
+        put(session.design, ["limits", "highest_level_m"], None)
+        put(session.design, ["limits", "lowest_level_m"], None)
     put(session.design, ["taper"], None)
     session.message = "Any allowed levels and taper study were for that tank, and have gone with it."
 
@@ -103,7 +115,8 @@ def choose_kind(session: Session, args: dict[str, Any]) -> None:
 
 def _tailwater_as(project: Project, key: str) -> Any:
     """Today's tailwater in another form, with made-up changes for the user to replace."""
-    level, flow = round(resolve(project).waterway.tailwater.level, 2), tidy(working_flow(project))
+    level = round(resolve(project).waterway.tailwater.level, 2)
+    flow = tidy(working_flow(project))
     forms = {
         "level_m": level,
         "rating": [[0.0, round(level - 1, 2)], [flow, level], [2 * flow, round(level + 0.6, 2)]],
@@ -121,10 +134,12 @@ def choose_key(session: Session, args: dict[str, Any]) -> None:
     value: Any = _USUAL.get(new, {"typed": "", "units": session.units})
     if new in ("level_m", "rating", "tailwater_schedule"):
         value = _tailwater_as(session.usable_project(), new)
-    for old in [*args["group"], *(["low_level_m", "high_level_m"] if new == "rating" else [])]:
-        was = Reading().read(
-            spec_at(Project, session.design, [*path, old]), value_at(session.design, [*path, old]), ()
-        )
+    replaced = list(args["group"])
+    if new == "rating":  # a rating curve gives the range itself
+        replaced += ["low_level_m", "high_level_m"]
+    for old in replaced:
+        spec = spec_at(Project, session.design, [*path, old])
+        was = Reading().read(spec, value_at(session.design, [*path, old]), ())
         if (old, new) in _CONVERSIONS and isinstance(was, int | float):
             value = tidy(_CONVERSIONS[old, new](was), 7)
         put(session.design, [*path, old], None)
@@ -142,5 +157,5 @@ def set_values(session: Session, args: dict[str, Any]) -> None:
 
 
 ACTIONS: dict[str, Action] = {
-    f.__name__: f for f in (add, remove, split, choose_kind, choose_key, set_values)
+    action.__name__: action for action in (add, remove, split, choose_kind, choose_key, set_values)
 }
