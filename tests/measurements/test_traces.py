@@ -61,3 +61,8 @@ def test_a_long_record_is_averaged_down_and_says_so():
     found = read("time (s),level (m)\n" + "".join(f"{n / 100},{n % 2}\n" for n in range(20_000)), "level")
     assert (len(found.rows), found.rows[:, 1].mean()) == (5000, 0.5)
     assert "averaged" in found.notes[0]
+
+
+@pytest.mark.parametrize("content", [b"# a comment alone\n", b"\n\n"])
+def test_a_file_with_no_rows_is_refused(content):
+    assert faults_of(lambda: read(content.decode(), "level"))
