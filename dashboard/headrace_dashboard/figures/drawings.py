@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import htpy as h
 import numpy as np
@@ -16,7 +15,11 @@ from headrace_dashboard.units import Units
 _STROKES = {"lining": 4.5, "wall": 2.4, "solid": 2.4}
 _HALO = {"stroke": "#fff", "stroke_width": "3", "paint_order": "stroke"}
 _DASHES = {"dash": "7 4", "dot": "2 4"}
-_SHEET_PX, _MARGIN_PX, _LABELS_PX, _LINE_PX = 720, 30, 150, 17
+_SHEET_PX = 720
+_MARGIN_PX = 30
+_LABELS_PX = 150  # room on the right for the levels
+_LINE_PX = 17  # of text
+_LETTER_PX = 7.5  # about the width of one
 _DXF_UNITS = {"si": 6, "us": 2}  # metres and feet, as DXF numbers them
 _DXF_COLOURS = {
     "TANK": 7,
@@ -33,8 +36,9 @@ def _pieces(line: Line) -> Iterator[Floats]:
     """Its points, in the runs between its breaks."""
     points = np.column_stack([np.array(line.x, dtype=float, ndmin=1), np.array(line.y, dtype=float, ndmin=1)])
     for piece in np.split(points, np.flatnonzero(np.isnan(points).any(axis=1))):
-        if len(piece := piece[np.isfinite(piece).all(axis=1)]):
-            yield piece
+        finite = piece[np.isfinite(piece).all(axis=1)]
+        if len(finite):
+            yield finite
 
 
 class _Sheet:
@@ -42,7 +46,8 @@ class _Sheet:
 
     def __init__(self, chart: Chart, width: float, height: float, margin: float) -> None:
         points = np.concatenate([piece for line in chart.lines for piece in _pieces(line)])
-        self.least, self.most, self.margin = points.min(axis=0), points.max(axis=0), margin
+        self.least, self.most = points.min(axis=0), points.max(axis=0)
+        self.margin = margin
         self.scales = np.array([width, height]) / np.maximum(self.most - self.least, 1e-9)
         if chart.to_scale:
             self.scales[:] = self.scales.min()
@@ -55,24 +60,25 @@ class _Sheet:
     def y(self, level: float) -> float:
         return round(float(self.margin + (self.most[1] - level) * self.scales[1]), 2)
 
+    def _words(self, words: str, distance: float, level: float, colour: str) -> h.Element:
+        """Centred just above a point."""
+        x, y = self.x(distance), self.y(level) - 5
+        return h.text(x=str(x), y=str(y), text_anchor="middle", fill=colour, **_HALO)[words]
+
+    def _path(self, points: Floats) -> h.Element:
+        corners = " ".join(f"{self.x(x)},{self.y(y)}" for x, y in points.tolist())
+        return h.path(d=f"M{corners}")
+
     def shape(self, line: Line) -> h.Node:
         colour = self.colours["paper" if line.style == "void" else line.colour]
         if line.style == "labels":
             places = zip(next(_pieces(line)).tolist(), line.labels, strict=True)
-            return [
-                h.text(x=str(self.x(x)), y=str(self.y(y) - 5), text_anchor="middle", fill=colour, **_HALO)[
-                    words
-                ]
-                for (x, y), words in places
-            ]
-        paths = [
-            "M" + " ".join(f"{self.x(x)},{self.y(y)}" for x, y in piece.tolist()) for piece in _pieces(line)
-        ]
-        style: dict[str, Any] = {"fill": colour, "fill-opacity": str(OPACITIES.get(line.style, 0))}
+            return [self._words(words, x, y, colour) for (x, y), words in places]
+        style: dict[str, str | None] = {"fill": colour, "fill-opacity": str(OPACITIES.get(line.style, 0))}
         if line.style not in OPACITIES:
             style |= {"stroke": colour, "stroke-width": str(_STROKES.get(line.style, 1.2))}
             style["stroke-dasharray"] = _DASHES.get(line.style)
-        return h.g(style, data_name=line.name)[[h.path(d=path) for path in paths]]
+        return h.g(style, data_name=line.name)[[self._path(piece) for piece in _pieces(line)]]
 
 
 def thumbnail(chart: Chart, width: int = 150, height: int = 84) -> h.Element:
@@ -83,16 +89,16 @@ def thumbnail(chart: Chart, width: int = 150, height: int = 84) -> h.Element:
         for line in chart.lines
         if line.style not in ("labels", "points") and line.name != "Dimensions"
     ]
-    return h.svg(".thumbnail", viewBox=f"0 0 {sheet.width:.0f} {sheet.height:.0f}", aria_hidden="true")[
-        shapes
-    ]
+    box = f"0 0 {sheet.width:.0f} {sheet.height:.0f}"
+    return h.svg(".thumbnail", viewBox=box, aria_hidden="true")[shapes]
 
 
 def _level_marks(chart: Chart, sheet: _Sheet, units: Units) -> Iterator[h.Node]:
     marks = sorted((mark for mark in chart.marks if mark.axis == "y"), key=lambda mark: -mark.value)
     places = spread([sheet.y(mark.value) for mark in marks], _LINE_PX, np.inf)
     for mark, place in zip(marks, places, strict=True):
-        colour, right = sheet.colours[mark.colour], sheet.width - sheet.margin
+        colour = sheet.colours[mark.colour]
+        right = sheet.width - sheet.margin
         path = f"M{sheet.margin},{sheet.y(mark.value)} H{right:.1f} L{right + 14:.1f},{place}"
         yield h.path(d=path, fill="none", stroke=colour, stroke_dasharray="2 3")
         yield h.text(x=f"{right + 18:.1f}", y=str(place + 4), fill=colour)[
@@ -101,9 +107,8 @@ def _level_marks(chart: Chart, sheet: _Sheet, units: Units) -> Iterator[h.Node]:
 
 
 def section_svg(chart: Chart, units: Units, title: str, caveats: Sequence[str]) -> bytes:
-    title = "".join(
-        letter if letter.isprintable() else " " for letter in title
-    )  # XML holds no control character
+    # XML holds no control character.
+    title = "".join(letter if letter.isprintable() else " " for letter in title)
     sheet = _Sheet(chart, _SHEET_PX, _SHEET_PX, _MARGIN_PX)
     captions = [(title, "ink"), ("To scale." if chart.to_scale else "Heights exaggerated.", "muted")]
     captions += [(caveat, "ink") for caveat in caveats]
@@ -112,7 +117,9 @@ def section_svg(chart: Chart, units: Units, title: str, caveats: Sequence[str]) 
         for line in chart.lines
         if line.legend
     ]
-    width = max(sheet.width + _LABELS_PX, 2 * _MARGIN_PX + 7.5 * max(len(words) for words, _ in captions))
+    width = max(
+        sheet.width + _LABELS_PX, 2 * _MARGIN_PX + _LETTER_PX * max(len(words) for words, _ in captions)
+    )
     height = sheet.height + _LINE_PX * (len(captions) + 1)
     content: list[h.Node] = [
         h.title[title],
@@ -137,8 +144,11 @@ def section_dxf(section: Section, title: str) -> bytes:
     from ezdxf.enums import TextEntityAlignment
     from ezdxf.filemanagement import new
 
-    units, document = section.units, new("R2010", units=_DXF_UNITS[section.units.system])
-    space, text_height = document.modelspace(), units.from_si(section.size / 55, "m")
+    units = section.units
+    document = new("R2010", units=_DXF_UNITS[units.system])
+    space = document.modelspace()
+    letter_height = section.size / 55  # m
+    text_height = units.from_si(letter_height, "m")
     for layer, colour in _DXF_COLOURS.items():
         document.layers.add(layer, color=colour)
 
@@ -159,18 +169,18 @@ def section_dxf(section: Section, title: str) -> bytes:
             draw(layer, *hollow.outline, closed=True)
     for xs, ys in section.inner_walls():
         draw("INNER_WALLS", xs, ys)
-    for size in section.labels():
-        if size.left < size.right:
-            draw("DIMENSIONS", [size.left, size.right], [size.level] * 2)
-        write("DIMENSIONS", size.words, (size.left + size.right) / 2, size.level, centred=True)
+    for label in section.labels():
+        if label.left < label.right:
+            draw("DIMENSIONS", [label.left, label.right], [label.level] * 2)
+        write("DIMENSIONS", label.words, label.middle, label.level, centred=True)
     left = min(float(hollow.left.min()) for hollow in section.hollows)
     right = max(float(hollow.right.max()) for hollow in section.hollows)
     marks = sorted(section.marks, key=lambda mark: mark.value)
-    for mark, place in zip(
-        marks, spread([mark.value for mark in marks], section.size / 40, np.inf), strict=True
-    ):
+    line_height = section.size / 40
+    places = spread([mark.value for mark in marks], line_height, np.inf)
+    for mark, place in zip(marks, places, strict=True):
         draw("LEVELS", [left, right], [mark.value] * 2)
-        write("LEVELS", f"{mark.label} {units.show(mark.value, 'm')}", right + section.size / 55, place)
+        write("LEVELS", f"{mark.label} {units.show(mark.value, 'm')}", right + letter_height, place)
     for row, words in enumerate([title, *section.caveats]):
         write("TITLE", words, left, float(section.tunnel.levels[0]) - (0.16 + 0.04 * row) * section.size)
     content = io.StringIO()

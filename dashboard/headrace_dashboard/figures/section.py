@@ -23,8 +23,17 @@ from headrace_dashboard.units import Units
 
 _WALL_POINTS = 41
 _SHADED_POINTS = 161
+_WIDEST_TO_SCALE = 3  # width over height, past which a drawing to scale would be a sliver
 # As shares of the drawing's size:
-_LONGEST_GALLERY, _PASSAGE, _FURTHEST_TUNNEL, _PLATE = 0.42, 0.05, 0.45, 0.012
+_LONGEST_GALLERY = 0.42
+_PASSAGE = 0.05  # the rock between two hollows
+_FURTHEST_TUNNEL = 0.45  # under the floor
+_PLATE = 0.012  # how far the connection reaches into the shaft
+_LOWEST_CHAMBER = 0.04  # the height of one that has no rim
+_TUNNEL_LABEL_DROP = 0.085
+_ROCK_UNDER_TUNNEL = 0.1
+_LABEL_GAP = 0.055
+_TICK = 0.008
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,10 @@ class Dimension(NamedTuple):
     level: float
     words: str
 
+    @property
+    def middle(self) -> float:
+        return (self.left + self.right) / 2
+
 
 def _line(name: str, hollows: Sequence[Hollow], colour: str, style: Style, legend: bool = False) -> Line:
     outlines = [hollow.outline for hollow in hollows]
@@ -83,9 +96,8 @@ class Section:
         self.packed = pack_tanks(waterway)
         self.shaft_index = self.packed.shaft(reach.tank)
         self.bottom, self.top = self._extent()
-        self.size = max(
-            self.top - self.bottom, 3 * self._radius(self.bottom)
-        )  # that small things are shares of
+        # Small things are drawn as shares of this.
+        self.size = max(self.top - self.bottom, 3 * self._radius(self.bottom))
         self.marks = extent_marks(self.tank) + envelope_marks(reach)
         self.dimensions = list[Dimension]()
         self.has_gallery = False
@@ -96,13 +108,20 @@ class Section:
         self.tunnel = self._tunnel()
 
     def _extent(self) -> tuple[float, float]:
+        """The bottom and the top. Where the tank gives none, they are a little past its surge."""
         tank, reach = self.tank, self.reach
         room = max(0.04 * (reach.highest_level_m - reach.lowest_level_m), 0.3)
-        bottom = reach.lowest_level_m - room if tank.floor_level_m is None else tank.floor_level_m
-        if tank.floor_level_m is None:
-            bottom = min([bottom, *(chamber.floor_level_m for chamber in tank.chambers)])
-        top = reach.highest_level_m + room if tank.top_level_m is None else tank.top_level_m
-        top = tank.air_cushion.roof_level_m if tank.air_cushion else top
+        if tank.floor_level_m is not None:
+            bottom = tank.floor_level_m
+        else:
+            chamber_floors = [chamber.floor_level_m for chamber in tank.chambers]
+            bottom = min([reach.lowest_level_m - room, *chamber_floors])
+        if tank.air_cushion:
+            top = tank.air_cushion.roof_level_m
+        elif tank.top_level_m is not None:
+            top = tank.top_level_m
+        else:
+            top = reach.highest_level_m + room
         return bottom, max(top, bottom + room)
 
     def levels_between(self, bottom: float, top: float, count: int = _WALL_POINTS) -> Floats:
@@ -119,46 +138,70 @@ class Section:
         return f"Ø {self.units.show(2 * radius, 'm')}"
 
     def _shaft(self) -> Hollow:
-        rings = [c.weir.crest_level_m for c in self.tank.chambers if c.weir and c.surrounds_shaft]
-        levels = self.levels_between(self.bottom, max(min([self.top, *rings]), self.bottom + 0.01))
+        # Within a chamber, the shaft is a riser that ends at its crest.
+        crests = [
+            chamber.weir.crest_level_m
+            for chamber in self.tank.chambers
+            if chamber.weir and chamber.surrounds_shaft
+        ]
+        top = max(min([self.top, *crests]), self.bottom + 0.01)
+        levels = self.levels_between(self.bottom, top)
         radii = self.radii(levels)
+        # A uniform shaft is dimensioned halfway up; any other at its waist, and near each end that is clear of that.
         places = [len(levels) // 2]
-        if np.ptp(radii) > 0.02 * radii.max():  # then its narrowest, and near each end if that is far enough
+        if np.ptp(radii) > 0.02 * radii.max():
             waist = int(radii.argmin())
             places = [waist, *(end for end in (2, len(levels) - 4) if abs(end - waist) > 3)]
         for place in places:
             radius = float(radii[place])
             words = self._diameter(radius * math.sqrt(math.sin(math.radians(self.tank.slope_deg))))
-            words += f" bore, at {self.tank.slope_deg:g}°" if self.tank.slope_deg < 90 else ""
+            if self.tank.slope_deg < 90:
+                words += f" bore, at {self.tank.slope_deg:g}°"
             self.dimensions.append(Dimension(-radius, radius, float(levels[place]), words))
         return Hollow("Shaft", levels, -radii, radii)
 
     def _chamber(self, part: int, chamber: Chamber) -> Hollow:
         floor = chamber.floor_level_m
-        rims = (chamber.roof_level_m, chamber.top_level_m, max(self.top, floor + 0.04 * self.size))
-        levels = self.levels_between(floor, next(rim for rim in rims if rim is not None))
+        if chamber.roof_level_m is not None:
+            rim = chamber.roof_level_m
+        elif chamber.top_level_m is not None:
+            rim = chamber.top_level_m
+        else:
+            rim = max(self.top, floor + _LOWEST_CHAMBER * self.size)
+        levels = self.levels_between(floor, rim)
+        if chamber.surrounds_shaft:
+            return self._chamber_round_shaft(part, chamber, levels)
+        return self._chamber_beside_shaft(part, chamber, levels)
+
+    def _chamber_round_shaft(self, part: int, chamber: Chamber, levels: Floats) -> Hollow:
+        level = chamber.floor_level_m + 0.25 * float(np.ptp(levels))
+        radius = float(self.radii(level, part)[0])
+        self.dimensions.append(Dimension(-radius, radius, level, self._diameter(radius)))
+        radii = self.radii(levels, part)
+        return Hollow(chamber.name, levels, -radii, radii)
+
+    def _clear_distance(self, side: int, floor: float, rim: float) -> float:
+        """From the axis to where a chamber clears all that is drawn between its floor and its rim."""
+        beside = [basin for basin in self.basins if basin.levels[-1] > floor and basin.levels[0] < rim]
+        walls = [basin.right if side > 0 else -basin.left for basin in beside or self.basins[:1]]
+        return max(float(wall.max()) for wall in walls) + _PASSAGE * self.size
+
+    def _chamber_beside_shaft(self, part: int, chamber: Chamber, levels: Floats) -> Hollow:
+        """To the right and the left by turns. A low, wide one is a gallery, whose length goes as its area."""
+        side = 1 if part % 2 else -1
         radii = self.radii(levels, part)
         widest = float(radii.max())
-        if chamber.surrounds_shaft:
-            level = floor + 0.25 * float(np.ptp(levels))
-            radius = float(self.radii(level, part)[0])
-            self.dimensions.append(Dimension(-radius, radius, level, self._diameter(radius)))
-            return Hollow(chamber.name, levels, -radii, radii)
-        side = 1 if part % 2 else -1
-        beside = [basin for basin in self.basins if basin.levels[-1] > floor and basin.levels[0] < levels[-1]]
-        walls = [
-            float((basin.right if side > 0 else -basin.left).max()) for basin in beside or self.basins[:1]
-        ]
-        start = max(walls) + _PASSAGE * self.size
-        if np.ptp(levels) < min(
-            2 * widest, 0.5 * (self.top - self.bottom)
-        ):  # a gallery; its length goes as its area
+        start = self._clear_distance(side, chamber.floor_level_m, levels[-1])
+        is_gallery = np.ptp(levels) < min(2 * widest, 0.5 * (self.top - self.bottom))
+        if is_gallery:
             self.has_gallery = True
             near = np.full(len(levels), start)
             far = start + min(2 * widest, _LONGEST_GALLERY * self.size) * (radii / widest) ** 2
             words = self.units.show(math.pi * widest**2, "m²")
         else:
-            near, far, words = start + widest - radii, start + widest + radii, self._diameter(widest)
+            near = start + widest - radii
+            far = start + widest + radii
+            words = self._diameter(widest)
         left, right = (near, far) if side > 0 else (-far, -near)
         self.dimensions.append(Dimension(float(left.min()), float(right.max()), float(levels[-1]), words))
         hollow = Hollow(chamber.name, levels, left, right)
@@ -181,20 +224,29 @@ class Section:
         bore = max(pipes, key=lambda pipe: pipe.length).design.bore_m
         axis = dict(self.waterway.elevations).get(node, math.inf)
         is_placed = self.bottom - _FURTHEST_TUNNEL * self.size - bore <= axis <= self.bottom
-        lowest = min(float(basin.levels[0]) for basin in self.basins)
-        axis = axis if is_placed else lowest - 2 * _PASSAGE * self.size - bore / 2
-        margin, least = _PASSAGE * self.size, 1.5 * bore
-        left = min(-least, *(float(basin.left.min()) - margin for basin in self.basins))
-        right = max(least, *(float(basin.right.max()) + margin for basin in self.basins))
-        neck = self.tank.neck
-        half = min((neck.bore_m if neck else bore) / 2, self._radius(self.bottom))
-        if self.tank.throttle:
-            half = max(half, min(self.tank.throttle.bore_m / 2, self._radius(self.bottom)))
-        self.passages.append(Hollow.box("Connection", (-half, half), axis, self.bottom + _PLATE * self.size))
+        words = f"Tunnel {self._diameter(bore / 2)}"
+        if not is_placed:
+            lowest = min(float(basin.levels[0]) for basin in self.basins)
+            axis = lowest - 2 * _PASSAGE * self.size - bore / 2
+            words += ", level sketched"
+        self.passages.append(self._connection(axis, bore))
+
+        overhang = _PASSAGE * self.size
+        least_half_length = 1.5 * bore
+        left = min(-least_half_length, *(float(basin.left.min()) - overhang for basin in self.basins))
+        right = max(least_half_length, *(float(basin.right.max()) + overhang for basin in self.basins))
         middle = (left + right) / 2
-        words = f"Tunnel {self._diameter(bore / 2)}" + ("" if is_placed else ", level sketched")
-        self.dimensions.append(Dimension(middle, middle, axis - bore / 2 - 0.085 * self.size, words))
-        return Hollow.box("Tunnel", (left, right), axis - bore / 2, axis + bore / 2)
+        invert, crown = axis - bore / 2, axis + bore / 2
+        self.dimensions.append(Dimension(middle, middle, invert - _TUNNEL_LABEL_DROP * self.size, words))
+        return Hollow.box("Tunnel", (left, right), invert, crown)
+
+    def _connection(self, tunnel_axis: float, tunnel_bore: float) -> Hollow:
+        """From the tunnel up to the shaft: as wide as the neck or the throttle, and no wider than the shaft."""
+        bore = self.tank.neck.bore_m if self.tank.neck else tunnel_bore
+        if self.tank.throttle:
+            bore = max(bore, self.tank.throttle.bore_m)
+        radius = min(bore / 2, self._radius(self.bottom))
+        return Hollow.box("Connection", (-radius, radius), tunnel_axis, self.bottom + _PLATE * self.size)
 
     @property
     def caveats(self) -> list[str]:
@@ -229,25 +281,27 @@ class Section:
         labels = list(self.dimensions)
         if throttle := self.tank.throttle:
             labels.append(Dimension(0, 0, self.bottom, f"Throttle {self._diameter(throttle.bore_m / 2)}"))
-        gap, taken = 0.055 * self.size, list[Dimension]()
+        gap = _LABEL_GAP * self.size
+        taken: list[Dimension] = []
         for label in reversed(labels):  # the later ones are the rarer, and keep their place
-            middle = (label.left + label.right) / 2
-            near = [other for other in taken if abs((other.left + other.right) / 2 - middle) < 3 * gap]
+            near = [other for other in taken if abs(other.middle - label.middle) < 3 * gap]
             if all(abs(other.level - label.level) > gap for other in near):
                 taken.append(label)
         return taken
 
     def _dimension_lines(self) -> list[Line]:
-        labels, tick = self.labels(), 0.008 * self.size
+        """Each line with an upright tick at either end; then the words."""
+        labels = self.labels()
+        tick = _TICK * self.size
         drawn = [label for label in labels if label.left < label.right]
-        xs = broken((d.left, d.left, d.left, d.right, d.right, d.right) for d in drawn)
-        ys = broken([d.level + step for step in (-tick, tick, 0, 0, tick, -tick)] for d in drawn)
-        middles, levels = [(d.left + d.right) / 2 for d in labels], [d.level for d in labels]
+        xs = broken([label.left] * 3 + [label.right] * 3 for label in drawn)
+        ys = broken([label.level + step for step in (-tick, tick, 0, 0, tick, -tick)] for label in drawn)
+        middles = [label.middle for label in labels]
+        levels = [label.level for label in labels]
+        words = [label.words for label in labels]
         return [
             Line("Dimensions", xs, ys, MUTED, "thin", legend=False),
-            Line(
-                "Dimensions", middles, levels, INK, "labels", legend=False, labels=[d.words for d in labels]
-            ),
+            Line("Dimensions", middles, levels, INK, "labels", legend=False, labels=words),
         ]
 
     def _water(self, levels: Sequence[float]) -> list[Line]:
@@ -256,16 +310,16 @@ class Section:
             return []
         wet = [basin.filled_to(level) for basin, level in zip(self.basins, levels, strict=True)]
         passages = [passage.filled_to(min(levels[0], passage.levels[-1])) for passage in self.passages]
-        rings = [body for body, c in zip(wet[1:], self.tank.chambers, strict=True) if c.surrounds_shaft]
-        apart = [body for body, c in zip(wet[1:], self.tank.chambers, strict=True) if not c.surrounds_shaft]
-        layers = [("Water in passages", passages, self.passages), ("Water in chambers", rings, rings)]
-        layers.append(
-            (
-                "Water",
-                [wet[0], *apart, self.tunnel],
-                [*(b for b in self.basins if b.name not in {r.name for r in rings}), self.tunnel],
-            )
-        )
+        chambers = list(zip(wet[1:], self.tank.chambers, strict=True))
+        rings = [body for body, chamber in chambers if chamber.surrounds_shaft]
+        apart = [body for body, chamber in chambers if not chamber.surrounds_shaft]
+        ring_names = {ring.name for ring in rings}
+        other_basins = [basin for basin in self.basins if basin.name not in ring_names]
+        layers = [
+            ("Water in passages", passages, self.passages),
+            ("Water in chambers", rings, rings),
+            ("Water", [wet[0], *apart, self.tunnel], [*other_basins, self.tunnel]),
+        ]
         lines = []
         for name, bodies, cleared in layers:
             if bodies:
@@ -276,22 +330,23 @@ class Section:
         """The rock saved and added in the shaft, each tank between its own lowest and highest levels."""
         other = Section(uniform.waterway, uniform.surge, self.units)
         cap = float(self.packed.basins["cap"][self.shaft_index])
-        spans = [
-            (surge.lowest_level_m, min(surge.highest_level_m, cap)) for surge in (uniform.own, uniform.surge)
-        ]
-        ends = np.ravel(spans)
+        own_low, own_high = uniform.own.lowest_level_m, min(uniform.own.highest_level_m, cap)
+        low, high = uniform.surge.lowest_level_m, min(uniform.surge.highest_level_m, cap)
+        ends = np.array([own_low, own_high, low, high])
+        # A point on either side of each end keeps the step there square.
         levels = np.union1d(np.linspace(ends.min(), ends.max(), _SHADED_POINTS), [ends - 1e-6, ends + 1e-6])
-        own, others = (
-            section.radii(levels) * ((levels >= low) & (levels <= high))
-            for section, (low, high) in zip((self, other), spans, strict=True)
-        )
-        inner, lines = np.minimum(own, others), []
-        for word, outer, colour in (("saved", others, GOOD), ("added", own, OTHER)):
+        own_radii = np.where((levels >= own_low) & (levels <= own_high), self.radii(levels), 0.0)
+        uniform_radii = np.where((levels >= low) & (levels <= high), other.radii(levels), 0.0)
+        inner = np.minimum(own_radii, uniform_radii)
+        subject = "Shaft" if self.tank.chambers else "Rock"
+        lines = []
+        for word, outer, colour in (("saved", uniform_radii, GOOD), ("added", own_radii, OTHER)):
             volume = float(np.trapezoid(math.pi * (outer**2 - inner**2), levels))
+            rounded = float(f"{volume:.3g}")
             sides = [Hollow(word, levels, inner, outer), Hollow(word, levels, -outer, -inner)]
-            name = f"{'Shaft' if self.tank.chambers else 'Rock'} {word}: {self.units.show(float(f'{volume:.3g}'), 'm³')}"
+            name = f"{subject} {word}: {self.units.show(rounded, 'm³')}"
             lines.append(_line(name, sides, colour, "fill", legend=True))
-        radius, (low, high) = other._radius(ends[2]), spans[1]
+        radius = other._radius(low)
         outline = _line("Uniform", [Hollow.box("", (-radius, radius), low, high)], INK, "dot", legend=True)
         return [*lines, outline]
 
@@ -299,7 +354,7 @@ class Section:
         cover = _PASSAGE * self.size if self.tank.air_cushion else 0.0
         top = max(float(basin.levels[-1]) for basin in self.basins) + cover
         ends = (float(self.tunnel.left[0]), float(self.tunnel.right[0]))
-        return Hollow.box("Rock", ends, float(self.tunnel.levels[0]) - 0.1 * self.size, top)
+        return Hollow.box("Rock", ends, float(self.tunnel.levels[0]) - _ROCK_UNDER_TUNNEL * self.size, top)
 
     def _walls(self) -> Line:
         """Open at the tunnel's ends, and at the top of all that has no roof."""
@@ -310,7 +365,9 @@ class Section:
             pieces.append((xs, ys) if roof is None else basin.outline)
         for passage in self.passages:
             xs, ys = passage.outline
-            pieces.append((xs[3:], ys[3:]) if passage.name == "Weir" else (xs, ys))
+            if passage.name == "Weir":  # only its crest is a wall
+                xs, ys = xs[3:], ys[3:]
+            pieces.append((xs, ys))
         ends = [float(self.tunnel.left[0]), float(self.tunnel.right[0])]
         pieces += [(ends, [level] * 2) for level in self.tunnel.levels.tolist()]
         xs, ys = broken(x for x, _ in pieces), broken(y for _, y in pieces)
@@ -318,16 +375,17 @@ class Section:
 
     def chart(self, levels: Sequence[float] = (), uniform: Uniform | None = None) -> Chart:
         """With water at these levels, the shaft's first, and the rock that it saves against a uniform tank."""
-        rock, inner = self._rock(), list(self.inner_walls())
+        rock = self._rock()
+        inner = list(self.inner_walls())
+        inner_xs, inner_ys = broken(x for x, _ in inner), broken(y for _, y in inner)
         lines = [
             _line("Rock", [rock], MUTED, "area"),
             self._walls(),
             _line("Hollow", self.hollows, INK, "void"),
             *self._water(levels),
             *(self.rock_against(uniform) if uniform else ()),
-            Line("Inner walls", broken(x for x, _ in inner), broken(y for _, y in inner), INK, "wall", False),
+            Line("Inner walls", inner_xs, inner_ys, INK, "wall", legend=False),
             *self._dimension_lines(),
         ]
-        # A tank many times wider than it is high would be a sliver.
-        fits = rock.right[0] - rock.left[0] < 3 * np.ptp(rock.levels)
+        fits = rock.right[0] - rock.left[0] < _WIDEST_TO_SCALE * np.ptp(rock.levels)
         return Chart(RADIUS, ELEVATION, lines, self.marks, to_scale=bool(fits))
