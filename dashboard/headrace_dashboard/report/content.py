@@ -46,8 +46,11 @@ class Report:
 
 
 def _chapter(report: Report, planned: Planned, scene: Scene) -> Chapter:
-    page, tabs, panels = PAGES[planned.path], [], list[Panel]()
-    answer, applying = page.answer(scene), page.tabs_for(scene)
+    page = PAGES[planned.path]
+    answer = page.answer(scene)
+    applying = page.tabs_for(scene)
+    tabs: list[str] = []
+    panels: list[Panel] = []
     for tab, section in planned.tabs.items():
         if section not in report.issue.sections or tab not in applying:
             continue
@@ -72,8 +75,9 @@ def gather(
     session = (session or Session()).model_copy(update={"units": system, "printing": True, "hurried": False})
     report = Report(project, scene_of(project, session).units, issue or Issue())
     report.checks = analyses.attempt(analyses.checks, project)
-    optional = {"alternatives", "searches"} - set(report.issue.sections)
-    chapters = [planned for planned in plan(project, session) if not optional & set(planned.tabs.values())]
+    # These two hold no verdict and no warning of the design's, so unless chosen they are not even run.
+    skipped = {"alternatives", "searches"} - set(report.issue.sections)
+    chapters = [planned for planned in plan(project, session) if skipped.isdisjoint(planned.tabs.values())]
     for done, planned in enumerate(chapters):
         progress.report(f"Writing the report: {planned.title}", done, len(chapters))
         scene = scene_of(project, session.model_copy(update={"options": dict(planned.options)}))

@@ -3,12 +3,14 @@
 import base64
 import datetime
 from itertools import groupby
+from typing import NamedTuple
 
 import htpy as h
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import headrace
+from headrace.checks.design import Judgement
 from headrace.plant.resolve import resolve
 from headrace.project.file import dumps
 from headrace_dashboard.components import summary
@@ -28,13 +30,25 @@ _DRAW = """for (const box of document.querySelectorAll("[data-figure]")) {
 }"""
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
+# So that the first page is one page:
+_MOST_FINDINGS = 9
+_MOST_MENDS = 4
+_MOST_LETTERS_OF_NOTES = 400
+_SECTION_HEIGHT_PX = 210
 
-_MOST_FINDINGS = 9  # so that the first page is one page
+
+class _Part(NamedTuple):
+    """A chapter or an appendix."""
+
+    number: str  # or letter
+    title: str
+    content: h.Node
 
 
 def _title_block(report: Report) -> h.Node:
     issue = report.issue
-    link = issue.link.startswith(("http://", "https://", "/")) and h.a(".aside", href=issue.link)[issue.link]
+    is_web_link = issue.link.startswith(("http://", "https://", "/"))
+    link = h.a(".aside", href=issue.link)[issue.link] if is_web_link else None
     cells: dict[str, h.Node] = {
         "Revision": [issue.revision, link],
         "Date": str(datetime.date.today()),
@@ -52,59 +66,70 @@ def _plant_in_words(report: Report) -> str:
     plant = analyses.attempt(resolve, project)
     if plant is None:
         return ""
-    waterway, tanks = plant.waterway, len(project.tanks)
+    waterway = plant.waterway
+    count = len(project.tanks)
+    tanks = f"{count} surge tanks" if count > 1 else f"{count or 'no'} surge tank"
     length = sum(pipe.length_m for pipe in project.pipes)
     return (
         f"The plant takes {show(waterway.rated_flow, 'm³/s')} under a gross head of {show(waterway.gross_head, 'm')}, "
-        f"through {show(length, 'm')} of tunnel and pipe, with {tanks or 'no'} surge tank{'s' * (tanks > 1)}. "
+        f"through {show(length, 'm')} of tunnel and pipe, with {tanks}. "
+    )
+
+
+def _short_notes(report: Report) -> str:
+    notes = report.project.notes
+    return notes if len(notes) <= _MOST_LETTERS_OF_NOTES else f"{notes[:_MOST_LETTERS_OF_NOTES]}…"
+
+
+def _first_warning(report: Report) -> h.Node:
+    return h.p[report.warnings[0]] if report.warnings else None
+
+
+def _findings(chapters: list[Chapter]) -> list[h.Node]:
+    """The sentences of as many chapters as fit. The first of each page speaks for it, before any second one."""
+    firsts = list({chapter.path: chapter for chapter in reversed(chapters)}.values())
+    seconds = [chapter for chapter in chapters if chapter not in firsts]
+    shown = [*firsts, *seconds][:_MOST_FINDINGS]
+    return [[h.dt[chapter.title], h.dd[chapter.answer.sentence]] for chapter in chapters if chapter in shown]
+
+
+def _scope(report: Report, found: Judgement) -> h.Element:
+    cautions = [check for check in found.checks if check.verdict == "caution"]
+    return remark(
+        "A verdict covers only the runs that the design gives or generates. ",
+        f"Checks not asked for: {found.not_asked}. Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. ",
+        "Sections 1 and 2 list them.",
     )
 
 
 def _first_page(report: Report, numbering: Numbering) -> h.Node:
     """All that a reader needs who reads no more."""
+    found = report.checks
+    if found is None:
+        lead = h.p(".lead")[verdict("incomplete"), " No check could be run."]
+        return [h.h2["Summary"], lead, _first_warning(report)]
     overview = next((chapter for chapter in report.chapters if chapter.path == "/"), None)
-    if report.checks is None:
-        lead: h.Node = [verdict("incomplete"), " No check could be run."]
-        return [h.h2["Summary"], h.p(".lead")[lead], [h.p[warning] for warning in report.warnings[:1]]]
-    found, others = report.checks, [chapter for chapter in report.chapters if chapter is not overview]
-    # The first chapter of each page speaks for it, before any second one.
-    firsts = list({chapter.path: chapter for chapter in reversed(others)}.values())
-    shown = [*firsts, *(chapter for chapter in others if chapter not in firsts)][:_MOST_FINDINGS]
-    findings = [
-        [h.dt[chapter.title], h.dd[chapter.answer.sentence]] for chapter in others if chapter in shown
-    ]
+    findings = _findings([chapter for chapter in report.chapters if chapter is not overview])
     mends = [
         h.li[f"{check.name}: ", report.units.reword(check.mend)]
-        for check in found.obstacles[:4]
+        for check in found.obstacles[:_MOST_MENDS]
         if check.mend
     ]
-    cautions = [check.name for check in found.checks if check.verdict == "caution"]
-    section = next((panel.chart for panel in overview.panels if panel.chart), None) if overview else None
-    has_room = len(mends) + len(shown) < 9
-    return [
+    sentence = overview.answer.sentence if overview else found.tally
+    page: list[h.Node] = [
         h.h2["Summary"],
-        h.p(".lead")[
-            verdict(found.verdict),
-            " ",
-            overview.answer.sentence if overview else found.tally,
-            " ",
-            obstacles(found),
-        ],
-        bool(mends) and h.ul[mends],
-        h.p[_plant_in_words(report), report.project.notes[:400], "…" * (len(report.project.notes) > 400)],
-        summary.headlines(overview.answer, report.units)
-        if overview
-        else [h.p[text] for text in report.warnings[:1]],
+        h.p(".lead")[verdict(found.verdict), " ", sentence, " ", obstacles(found)],
+        h.ul[mends] if mends else None,
+        h.p[_plant_in_words(report), _short_notes(report)],
+        summary.headlines(overview.answer, report.units) if overview else _first_warning(report),
         h.dl(".findings")[findings],
-        numbering.chart("The waterway in long section, with heights exaggerated", section, 210)
-        if section and has_room
-        else None,
-        remark(
-            "A verdict covers only the runs that the design gives or generates. ",
-            f"Checks not asked for: {found.not_asked}. Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. ",
-            "Sections 1 and 2 list them.",
-        ),
     ]
+    charts = [panel.chart for panel in overview.panels if panel.chart] if overview else []
+    has_room = len(mends) + len(findings) < _MOST_FINDINGS
+    if charts and has_room:
+        title = "The waterway in long section, with heights exaggerated"
+        page.append(numbering.chart(title, charts[0], _SECTION_HEIGHT_PX))
+    return [*page, _scope(report, found)]
 
 
 def _checks(report: Report, numbering: Numbering) -> h.Node:
@@ -118,44 +143,40 @@ def _checks(report: Report, numbering: Numbering) -> h.Node:
 
 
 def _warnings(report: Report) -> h.Node:
+    warnings = [h.li[with_run_titles(warning)] for warning in report.warnings]
+    ending = "." if "methods" in report.issue.sections else ", in the manual."
     return [
         [h.p[line] for line in report.project.notes.splitlines()],
-        h.ul[[h.li[with_run_titles(warning)] for warning in report.warnings]]
-        if report.warnings
-        else h.p["There is no warning."],
-        h.p[
-            "Each model's own assumptions stand with its method",
-            "." if "methods" in report.issue.sections else ", in the manual.",
-        ],
+        h.ul[warnings] if warnings else h.p["There is no warning."],
+        h.p["Each model's own assumptions stand with its method", ending],
     ]
 
 
 def _chapter(chapter: Chapter, report: Report, numbering: Numbering) -> h.Node:
+    panels = numbering.panels(chapter.panels)
+    if chapter.path == "/":  # its answer is on the first page
+        return panels
     return [
-        chapter.path != "/"
-        and [h.p(".sentence")[chapter.answer.sentence], summary.headlines(chapter.answer, report.units)],
-        numbering.panels(chapter.panels),
+        h.p(".sentence")[chapter.answer.sentence],
+        summary.headlines(chapter.answer, report.units),
+        panels,
     ]
 
 
 def _inputs(report: Report) -> h.Node:
-    groups = groupby(inputs_of(report.project), key=lambda found: found.place[:-1])
-    lists = [
-        h.dl[
-            h.dt(".place")[" › ".join(place) or "Plant"],
-            [
-                [h.dt[found.place[-1]], h.dd[found.text(report.units)]]
-                for found in inputs
-                if found.path != ("notes",)
-            ],
+    lists = []
+    for place, inputs in groupby(inputs_of(report.project), key=lambda found: found.place[:-1]):
+        rows = [
+            [h.dt[found.place[-1]], h.dd[found.text(report.units)]]
+            for found in inputs
+            if found.path != ("notes",)
         ]
-        for place, inputs in groups
-    ]
+        lists.append(h.dl[h.dt(".place")[" › ".join(place) or "Plant"], rows])
     return h.div(".inputs")[lists]
 
 
-def _parts(report: Report, numbering: Numbering) -> list[tuple[str, str, h.Node]]:
-    """After the first page: each part's number or letter, its title and its content."""
+def _parts(report: Report, numbering: Numbering) -> list[_Part]:
+    """All that follows the first page."""
     chapters = [("Checks", _checks(report, numbering)), ("Assumptions and warnings", _warnings(report))]
     chapters += [(each.title, _chapter(each, report, numbering)) for each in report.chapters if each.panels]
     appendices: list[tuple[str, h.Node]] = []
@@ -165,8 +186,8 @@ def _parts(report: Report, numbering: Numbering) -> list[tuple[str, str, h.Node]
         appendices.append(("Methods", used_methods(report)))
     if "file" in report.issue.sections:
         appendices.append(("Project file", h.pre(".file")[dumps(report.project)]))
-    numbered = [(str(number), *chapter) for number, chapter in enumerate(chapters, start=1)]
-    return numbered + [(letter, *appendix) for letter, appendix in zip("ABC", appendices, strict=False)]
+    numbered = [_Part(str(number), *chapter) for number, chapter in enumerate(chapters, start=1)]
+    return numbered + [_Part(letter, *appendix) for letter, appendix in zip("ABC", appendices, strict=False)]
 
 
 def _colophon(report: Report) -> h.Element:

@@ -13,7 +13,9 @@ from headrace_dashboard.figures.chart import Chart
 from headrace_dashboard.figures.plot import figure
 from headrace_dashboard.units import Units
 
-_WIDTH_PX, _HEIGHT_PX, _TALL_PX = 680, 240, 400
+_WIDTH_PX = 680
+_HEIGHT_PX = 240
+_TALL_PX = 400  # for a map, or a tank's section
 
 
 def _fits_half(panel: Panel) -> bool:
@@ -39,9 +41,8 @@ class Numbering:
         return h.figure[content, h.figcaption[h.b[f"Figure {self.figures}. "], title]]
 
     def chart(self, title: str, chart: Chart, height: int = _HEIGHT_PX, width: int = _WIDTH_PX) -> h.Element:
-        drawn = figure(
-            chart, self.units, "light", size=(max(width - 220, 250), height - 100), type_scale=0.85
-        )
+        plot_size = (max(width - 220, 250), height - 100)  # inside its axes and labels
+        drawn = figure(chart, self.units, "light", size=plot_size, type_scale=0.85)
         drawn["layout"] |= {"width": width, "height": height}
         return self.figure(title, h.div(data_figure=orjson.dumps(drawn).decode(), style=f"height:{height}px"))
 
@@ -66,13 +67,14 @@ class Numbering:
             return self.figure(title, body)
         if "<table" in body:
             return body
-        return (
-            None if "data-command" in body else [h.h3[title], body]
-        )  # a search that was not run says nothing
+        if "data-command" in body:  # a search that was not run says nothing
+            return None
+        return [h.h3[title], body]
 
     def panels(self, panels: Sequence[Panel]) -> list[h.Node]:
         """In order, with neighbours that fit side by side."""
-        left, done = list(panels), list[h.Node]()
+        left = list(panels)
+        done: list[h.Node] = []
         while left:
             if len(left) > 1 and _fits_half(left[0]) and _fits_half(left[1]):
                 pair = [(_title(panel), panel.chart) for panel in (left.pop(0), left.pop(0))]

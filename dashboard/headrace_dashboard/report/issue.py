@@ -37,6 +37,7 @@ def sections_named(names: str) -> tuple[str, ...]:
     chosen = tuple(name.strip() for name in names.split(",") if name.strip())
     if chosen == ("all",):
         return tuple(SECTIONS)
-    for name in set(chosen) - SECTIONS.keys():
-        raise refuse("--sections", f'has no "{name}"; choose among {", ".join(SECTIONS)}')
+    for name in chosen:
+        if name not in SECTIONS:
+            raise refuse("--sections", f'has no "{name}"; choose among {", ".join(SECTIONS)}')
     return chosen or USUAL_SECTIONS

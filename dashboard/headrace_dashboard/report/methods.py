@@ -4,12 +4,20 @@ import re
 
 import htpy as h
 
+from headrace.project.tank import Tank
 from headrace_dashboard.components.methods import MethodSection, anchor, method_sections, typeset
 from headrace_dashboard.report.content import Report
 
 
+def _has_parts(tank: Tank) -> bool:
+    parts = (tank.throttle, tank.neck, tank.chambers, tank.spillway, tank.air_cushion)
+    return any(parts) or tank.slope_deg < 90
+
+
 def _unused_titles(report: Report) -> set[str]:
-    project, station, tanks = report.project, report.project.station, report.project.tanks.values()
+    project = report.project
+    station = project.station
+    tanks = project.tanks.values()
     paths = {chapter.path for chapter in report.chapters}
     tabs = {tab for chapter in report.chapters for tab in chapter.tabs}
     results = {line.label for chapter in report.chapters for line in chapter.answer.headlines}
@@ -18,16 +26,7 @@ def _unused_titles(report: Report) -> set[str]:
         "Design conditions": bool(station and tanks),
         "The water-load curve": project.water_load is not None,
         "Mass oscillation": bool(tanks),
-        "The parts of a tank": any(
-            tank.throttle
-            or tank.neck
-            or tank.chambers
-            or tank.spillway
-            or tank.air_cushion
-            or tank.slope_deg < 90
-            for tank in tanks
-        )
-        or bool(tanks and project.inflows_m3s),
+        "The parts of a tank": any(_has_parts(tank) for tank in tanks) or bool(tanks and project.inflows_m3s),
         "Akimoto's closed forms": "Hand check" in tabs,
         "Stability": bool(tanks),
         "The tapered tank": any(tank.shape.kind == "tapered" for tank in tanks) or "Choosing K" in tabs,
@@ -50,24 +49,25 @@ def _unused_titles(report: Report) -> set[str]:
 
 
 def _cited(sources: MethodSection, text: str) -> MethodSection:
-    lines = [
-        line for line in sources.text.splitlines() if (name := re.match(r"- (\w+)", line)) and name[1] in text
-    ]
+    """The list of sources, cut down to those whose first author the text names."""
+    lines = []
+    for line in sources.text.splitlines():
+        author = re.match(r"- (\w+)", line)
+        if author and author[1] in text:
+            lines.append(line)
     return sources._replace(text="\n".join(lines))
+
+
+def _heading(section: MethodSection) -> h.Node:
+    if not section.title:
+        return None
+    tag = h.h3 if section.level == 2 else h.h4
+    return tag(id=anchor(section.title))[section.title]
 
 
 def used_methods(report: Report) -> h.Element:
     unused = _unused_titles(report)
     *kept, sources = [section for section in method_sections() if section.title not in unused]
     kept.append(_cited(sources, " ".join(section.text for section in kept)))
-    return h.div(".prose")[
-        [
-            [
-                section.title
-                and (h.h3 if section.level == 2 else h.h4)(id=anchor(section.title))[section.title],
-                typeset(section.text),
-            ]
-            for section in kept
-            if section.text.strip()
-        ]
-    ]
+    content = [[_heading(section), typeset(section.text)] for section in kept if section.text.strip()]
+    return h.div(".prose")[content]

@@ -33,7 +33,9 @@ def _under(section: str, tabs: Sequence[str]) -> dict[str, str]:
 
 def _tank_chapters(project: Project) -> Iterator[Planned]:
     plant = analyses.attempt(resolve, project)
-    for index, (node, brief) in enumerate(plant.briefs.items() if plant and project.tanks else ()):
+    if plant is None or not project.tanks:
+        return
+    for index, (node, brief) in enumerate(plant.briefs.items()):
         suffix = f": {brief.title[0].lower()}{brief.title[1:]}" if len(project.tanks) > 1 else ""
         conditions = _under("conditions", ["Envelope", "Worst moment"])
         tank = _under("tank", ["Tank"]) | _under("studies", ["Capacity curve", "Choosing K"])
@@ -48,7 +50,8 @@ def _hammer_chapters(project: Project) -> Iterator[Planned]:
     names = [event.name for event in project.events]
     # Of the design events, the one with the highest head is shown; the envelope has the others.
     envelope = analyses.attempt(analyses.envelope, project)
-    if envelope and (rise := envelope.pressure_rise()) and rise.run.kind == "event":
+    rise = envelope.pressure_rise() if envelope else None
+    if rise and rise.run.kind == "event":
         names.append(rise.run.name)
     for name in dict.fromkeys(names):
         tabs = _under("hammer", ["In time", "Along the line", "Machine"])

@@ -1,5 +1,7 @@
 """Where the capital goes, where the head is lost, and what the plant returns."""
 
+from typing import NamedTuple
+
 import htpy as h
 
 from headrace.economics.result import Accounts, EconomicsResult
@@ -9,61 +11,79 @@ from headrace_dashboard.figures.chart import Axis
 from headrace_dashboard.figures.economics import bar_chart
 from headrace_dashboard.pages.economics.shown import MILLIONS, found_in
 
-# For each field: its label, its unit, and how many of the field's own make one of that unit.
+
+class Column(NamedTuple):
+    """How a field of a result is shown."""
+
+    label: str
+    unit: str
+    scale: float = 1.0  # how many of the field's own unit make one of this
+
+    def scaled(self, value: float | None) -> float | None:
+        return None if value is None else value / self.scale
+
+
+class AccountRow(NamedTuple):
+    label: str
+    unit: str
+    values: list[float | None]  # one for each set of sizes
+
+
+class QuantityRow(NamedTuple):
+    conduit: str
+    sizes: str  # "as designed" or "best"
+    barrels: int
+    values: list[float | None]  # those of QUANTITIES
+
+
 _ACCOUNTS = {
-    "cost_per_kwh": ("Cost of a kWh, by the charge rates", "¤/kWh", 1.0),
-    "levelised_cost_per_kwh": ("Levelised cost", "¤/kWh", 1.0),
-    "annual_energy_kwh": ("Energy", "GWh/year", 1e6),
-    "capital": ("Capital", MILLIONS, 1e6),
-    "net_present_value": ("Net present value", MILLIONS, 1e6),
-    "rate_of_return": ("Rate of return", "%", 1.0),
-    "payback_years": ("Simple payback", "years", 1.0),
+    "cost_per_kwh": Column("Cost of a kWh, by the charge rates", "¤/kWh"),
+    "levelised_cost_per_kwh": Column("Levelised cost", "¤/kWh"),
+    "annual_energy_kwh": Column("Energy", "GWh/year", 1e6),
+    "capital": Column("Capital", MILLIONS, 1e6),
+    "net_present_value": Column("Net present value", MILLIONS, 1e6),
+    "rate_of_return": Column("Rate of return", "%"),
+    "payback_years": Column("Simple payback", "years"),
 }
 QUANTITIES = {
-    "diameter_m": ("Diameter", "m", 1.0),
-    "area_m2": ("Wetted area", "m²", 1.0),
-    "excavation_m3": ("Excavation", "m³", 1.0),
-    "concrete_m3": ("Concrete", "m³", 1.0),
-    "steel_kg": ("Steel", "t", 1e3),
-    "thickest_wall_mm": ("Thickest wall", "mm", 1.0),
-    "cost": ("Cost", MILLIONS, 1e6),
+    "diameter_m": Column("Diameter", "m"),
+    "area_m2": Column("Wetted area", "m²"),
+    "excavation_m3": Column("Excavation", "m³"),
+    "concrete_m3": Column("Concrete", "m³"),
+    "steel_kg": Column("Steel", "t", 1e3),
+    "thickest_wall_mm": Column("Thickest wall", "mm"),
+    "cost": Column("Cost", MILLIONS, 1e6),
 }
-
-
-def _scaled(value: float | None, scale: float) -> float | None:
-    return None if value is None else value / scale
 
 
 def accounts_by_sizes(found: EconomicsResult) -> dict[str, Accounts]:
-    each, study = {"As designed": found.accounts_today, "Best sizes": found.accounts}, found.study
-    return each | ({"Kelvin's sizes": Accounts.of(study.costs, study.kelvin)} if study.kelvin else {})
+    accounts = {"As designed": found.accounts_today, "Best sizes": found.accounts}
+    if found.study.kelvin:
+        accounts["Kelvin's sizes"] = Accounts.of(found.study.costs, found.study.kelvin)
+    return accounts
 
 
-def account_rows(found: EconomicsResult) -> list[tuple[str, str, list[float | None]]]:
-    """Each line's label, its unit, and its value for each set of sizes."""
+def account_rows(found: EconomicsResult) -> list[AccountRow]:
     each = accounts_by_sizes(found).values()
     return [
-        (label, unit, [_scaled(getattr(accounts, key), scale) for accounts in each])
-        for key, (label, unit, scale) in _ACCOUNTS.items()
+        AccountRow(column.label, column.unit, [column.scaled(getattr(accounts, key)) for accounts in each])
+        for key, column in _ACCOUNTS.items()
     ]
 
 
-def quantity_rows(found: EconomicsResult) -> list[tuple[str, str, int, list[float | None]]]:
-    """Each conduit as designed and at its best: its name, which of those, its barrels, and QUANTITIES."""
-    return [
-        (
-            name,
-            sizes,
-            own.barrels,
-            [_scaled(getattr(own, key) or None, each[2]) for key, each in QUANTITIES.items()],
-        )
-        for name, best in found.conduits.items()
-        for sizes, own in (("as designed", best.today), ("best", best))
-    ]
+def quantity_rows(found: EconomicsResult) -> list[QuantityRow]:
+    """Each conduit as designed and at its best. A quantity that is zero is left blank."""
+    rows = []
+    for name, best in found.conduits.items():
+        for sizes, own in (("as designed", best.today), ("best", best)):
+            values = [column.scaled(getattr(own, key) or None) for key, column in QUANTITIES.items()]
+            rows.append(QuantityRow(name, sizes, own.barrels, values))
+    return rows
 
 
 def _returns(scene: Scene) -> h.Node:
-    found, units = found_in(scene), scene.units
+    found = found_in(scene)
+    units = scene.units
     economics = found.study.costs.economics
     rows = [
         [units.title(label, unit), *(units.number(value, unit) for value in values)]
@@ -78,18 +98,22 @@ def _returns(scene: Scene) -> h.Node:
 
 
 def _quantities(scene: Scene) -> h.Element:
-    units, columns = scene.units, QUANTITIES.values()
-    rows = [
-        [name, sizes, str(barrels), *(units.number(v, c[1]) for v, c in zip(values, columns, strict=True))]
-        for name, sizes, barrels, values in quantity_rows(found_in(scene))
-    ]
-    headings = ["Conduit", "Size", "Barrels", *(units.title(label, unit) for label, unit, _ in columns)]
+    units = scene.units
+    columns = QUANTITIES.values()
+    rows = []
+    for row in quantity_rows(found_in(scene)):
+        numbers = [
+            units.number(value, column.unit) for value, column in zip(row.values, columns, strict=True)
+        ]
+        rows.append([row.conduit, row.sizes, str(row.barrels), *numbers])
+    headings = ["Conduit", "Size", "Barrels", *(units.title(column.label, column.unit) for column in columns)]
     return table(headings, rows, numeric=range(2, len(headings)))
 
 
 def accounts_tab(scene: Scene) -> list[Panel]:
     found = found_in(scene)
     costs = found.study.costs
+    # Each bar is a pair: as designed, and at the best sizes.
     capital = {name: (best.today.cost / 1e6, best.cost / 1e6) for name, best in found.conduits.items()}
     if costs.economics.with_tanks:
         capital["(tanks)"] = (found.accounts_today.tanks_cost / 1e6, found.accounts.tanks_cost / 1e6)
