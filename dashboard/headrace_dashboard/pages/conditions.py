@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import htpy as h
 
+from headrace.conditions.design import ConditionsResult
 from headrace.plant.runs import Case
-from headrace.surge.result import TankSurge
+from headrace.surge.result import CaseResult, TankSurge
 from headrace.surge.simulate import remembered_surge
 from headrace.surge.studies import Habit, load_factor_study
 from headrace_dashboard.components.form import Form
@@ -25,60 +26,64 @@ from headrace_dashboard.pages.verdicts import (
 from headrace_dashboard.pages.water_load import water_load_tab
 from headrace_dashboard.run_titles import run_title
 
+_PAST_THE_LAST_EXTREME = 1.2  # how long the cases are drawn, over the time of that extreme
+_SAME_DEPTH_M = 0.005
+
+
+def _station_headlines(scene: Scene, found: ConditionsResult) -> list[Headline]:
+    low_level = f"low level {scene.show(found.low_level_m, 'm')}"
+    if len(scene.project.tanks) > 1:
+        thoma_detail = "for the main tank alone"
+    else:
+        thoma_detail = f"{scene.show(found.thoma_area_full_m2, 'm²')} when full"
+    return [
+        Headline("Usable drawdown", found.usable_drawdown_m, "m", low_level),
+        Headline("Peak flow", found.peak_flow_m3s, "m³/s", "at full gate"),
+        Headline("Thoma's area", found.thoma_area_low_m2, "m²", thoma_detail),
+    ]
+
 
 def answer(scene: Scene) -> Answer:
-    surge, lines, notes = shown_surge(scene), [], []
-    if scene.project.station:
-        found = analyses.conditions(scene.project)
-        lines = [
-            Headline(
-                "Usable drawdown",
-                found.usable_drawdown_m,
-                "m",
-                f"low level {scene.show(found.low_level_m, 'm')}",
-            ),
-            Headline("Peak flow", found.peak_flow_m3s, "m³/s", "at full gate"),
-            Headline(
-                "Thoma's area",
-                found.thoma_area_low_m2,
-                "m²",
-                f"{scene.show(found.thoma_area_full_m2, 'm²')} when full"
-                if len(scene.project.tanks) < 2
-                else "for the main tank alone",
-            ),
-        ]
-        notes = list(found.notes)
-    return Answer(
-        governing_sentence(scene, surge.tank),
-        level_headlines(scene, surge.tank) + lines,
-        [*surge.notes, *notes],
-    )
+    surge = shown_surge(scene)
+    conditions = analyses.conditions(scene.project) if scene.project.station else None
+    sentence = governing_sentence(scene, surge.tank)
+    lines = level_headlines(scene, surge.tank)
+    notes = list(surge.notes)
+    if conditions:
+        lines += _station_headlines(scene, conditions)
+        notes += conditions.notes
+    return Answer(sentence, lines, notes)
 
 
-def _flows(scene: Scene, case: Case) -> str:
-    return " → ".join(scene.units.number(flow, "m³/s") for flow in case.flows)
+def _flows(scene: Scene, case: Case, found: CaseResult) -> str:
+    flows = " → ".join(scene.units.number(flow, "m³/s") for flow in case.flows)
+    return flows if found.worst_at_s is None else f"{flows} (at {found.worst_at_s:.0f} s)"
+
+
+def _outcome(found: CaseResult) -> str:
+    return found.outcome if found.outcome_at_s is None else f"{found.outcome} at {found.outcome_at_s:.0f} s"
+
+
+def _level_cell(scene: Scene, level: float, *, governs: bool) -> h.Element:
+    number = scene.units.number(level, "m")
+    return h.strong[number] if governs else h.span[number]
 
 
 def cases_table(scene: Scene) -> h.Element:
-    surge, units, rows = shown_surge(scene), scene.units, []
+    surge = shown_surge(scene)
+    units = scene.units
+    rows: list[list[h.Node]] = []
     for case in scene.plant.cases():
         found = surge.cases[case.name]
-        reservoir = case.surroundings[0].reservoir_level
-        ends = ((found.highest_level_m, surge.highest_case), (found.lowest_level_m, surge.lowest_case))
-        levels = [
-            (h.strong if case.name == governs else h.span)[units.number(level, "m")]
-            for level, governs in ends
-        ]
-        outcome = found.outcome + ("" if found.outcome_at_s is None else f" at {found.outcome_at_s:.0f} s")
-        worst = "" if found.worst_at_s is None else f" (at {found.worst_at_s:.0f} s)"
         rows.append(
             [
                 h.span(title=case.name)[run_title(case.name)],
-                units.number(reservoir, "m"),
-                _flows(scene, case) + worst,
+                units.number(case.surroundings[0].reservoir_level, "m"),
+                _flows(scene, case, found),
                 case.control,
-                *levels,
-                outcome,
+                _level_cell(scene, found.highest_level_m, governs=case.name == surge.highest_case),
+                _level_cell(scene, found.lowest_level_m, governs=case.name == surge.lowest_case),
+                _outcome(found),
             ]
         )
     headings = ["Case", units.title("Reservoir", "m"), units.title("Flow", "m³/s"), "Control"]
@@ -96,22 +101,23 @@ def _to_one_end(scene: Scene, surge: TankSurge) -> tuple[TankSurge, float]:
         for name, found in surge.cases.items()
     }
     last_extreme = max(max(found.highest_at_s, found.lowest_at_s) for found in surge.cases.values())
-    until = max(min(ends.values()), min(1.2 * last_extreme, max(ends.values())), 1e-3)
+    wanted = min(_PAST_THE_LAST_EXTREME * last_extreme, max(ends.values()))
+    until = max(wanted, min(ends.values()), 1e-3)
     short = tuple(
         replace(case, duration=until)
         for case in scene.plant.cases()
         if ends[case.name] < 0.999 * until and case.duration is None and surge.cases[case.name].completed
     )
     longer = analyses.attempt(remembered_surge, scene.plant.waterway, short) if short else None
-    return (
-        replace(surge, cases={**surge.cases, **longer.tanks[surge.tank].cases}) if longer else surge
-    ), until
+    if longer:
+        surge = replace(surge, cases={**surge.cases, **longer.tanks[surge.tank].cases})
+    return surge, until
 
 
 def envelope(scene: Scene) -> list[Panel]:
-    chart = charts.all_cases_chart(
-        scene.plant.brief(shown_node(scene)), *_to_one_end(scene, shown_surge(scene))
-    )
+    brief = scene.plant.brief(shown_node(scene))
+    surge, until = _to_one_end(scene, shown_surge(scene))
+    chart = charts.all_cases_chart(brief, surge, until)
     return [
         Panel("Level in every load case", chart, controls=tank_picker(scene), short=True),
         Panel("Load cases; the governing levels are bold", body=cases_table(scene)),
@@ -121,7 +127,7 @@ def envelope(scene: Scene) -> list[Panel]:
 def _habit_words(scene: Scene, habit: Habit) -> str:
     if not math.isfinite(habit.extra_depth_m):
         return "cannot be compared"
-    if abs(habit.extra_depth_m) < 0.005:
+    if abs(habit.extra_depth_m) < _SAME_DEPTH_M:
         return "builds what this plant needs"
     amount = f"{scene.show(abs(habit.extra_depth_m), 'm')} and {scene.show(abs(habit.extra_volume_m3), 'm³')}"
     return f"{'over' if habit.extra_depth_m > 0 else 'under'}-builds by {amount}"
@@ -129,9 +135,11 @@ def _habit_words(scene: Scene, habit: Habit) -> str:
 
 def load_factor(scene: Scene) -> list[Panel]:
     node = shown_surge(scene).tank
-    study, rise = load_factor_study(scene.plant, node), analyses.conditions(scene.project).downsurge
+    study = load_factor_study(scene.plant, node)
+    rise = analyses.conditions(scene.project).downsurge
     title = "Lowest level" if scene.plant.waterway.tank(node).upstream else "Highest level"
-    chart = charts.load_factor_chart(study, rise.from_flow_m3s / rise.to_flow_m3s if rise else None, title)
+    own_factor = rise.from_flow_m3s / rise.to_flow_m3s if rise else None
+    chart = charts.load_factor_chart(study, own_factor, title)
     rows = [
         [name.capitalize(), scene.show(habit.level_m, "m"), _habit_words(scene, habit)]
         for name, habit in study.habits.items()
@@ -152,7 +160,7 @@ def load_factor(scene: Scene) -> list[Panel]:
 
 
 def drawdown(scene: Scene) -> list[Panel]:
-    analyses.conditions(scene.project)
+    analyses.conditions(scene.project)  # refuses a design that has none
     found = scene.plant.drawdown
     chart = charts.drawdown_chart(found) if found.curves else None
     return [
@@ -161,14 +169,14 @@ def drawdown(scene: Scene) -> list[Panel]:
 
 
 def worst_moment(scene: Scene) -> list[Panel]:
-    chart, station = charts.worst_moment_chart(shown_surge(scene)), scene.project.station
+    chart = charts.worst_moment_chart(shown_surge(scene))
     if chart.lines:
         return [
             Panel(
                 "The extreme against the moment of a second load change", chart, controls=tank_picker(scene)
             )
         ]
-    switch = station and button(
+    switch = scene.project.station and button(
         "Run the combined cases", "set_values", "primary", values=[[["station", "combined_cases"], True]]
     )
     advice = "No case has a worst-timed step. Turn on the combined cases, or type “worst” as the time of a last step."

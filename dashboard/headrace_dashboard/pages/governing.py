@@ -16,12 +16,15 @@ from headrace_dashboard.pages.verdicts import (
 
 
 def _steps_begun(scene: Scene, node: str, case: Case, time: float) -> int:
+    """How many of a case's load changes have begun by a time."""
     worst = analyses.surge(scene.project).tanks[node].cases[case.name].worst_at_s or 0.0
-    return sum((worst if change.at is None else change.at) < time for change in case.changes)
+    starts = [worst if change.at is None else change.at for change in case.changes]
+    return len([start for start in starts if start < time])
 
 
 def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
-    run, show = found.run, scene.show
+    run = found.run
+    show = scene.show
     upstream = scene.plant.waterway.tank(node).upstream
     start = f", reservoir {show(run.reservoir_level, 'm')}" if upstream else ""
     case = next((case for case in scene.plant.cases() if case.name == run.name), None)
@@ -33,15 +36,14 @@ def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
         return "where it starts"
     begun = _steps_begun(scene, node, case, found.at)
     if begun > 1:
-        return (
-            "its last step falls at the worst moment"
-            if case.worst_timed and begun == len(case.changes)
-            else f"after {begun} load changes{start}"
-        )
+        if case.worst_timed and begun == len(case.changes):
+            return "its last step falls at the worst moment"
+        return f"after {begun} load changes{start}"
     change = case.flows[begun] - case.flows[0]
     if change == 0:
         return f"after {found.at:.0f} s{start}"
     step = f"{show(abs(change), 'm³/s')} {'taken on' if change > 0 else 'shut off'}{start}"
+    # A rejection first raises a tank upstream of the units, and first lowers one downstream.
     first_swing: Side = "highest" if (change < 0) == upstream else "lowest"
     return step if side == first_swing else f"back-swing of {step}"
 
@@ -49,8 +51,8 @@ def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
 def governing_sentence(scene: Scene, node: str) -> h.Node:
     if collapse := collapse_sentence(scene, node):
         return collapse
-    envelope, whose = analyses.envelope_so_far(scene), tank_in_words(scene, node)
-
+    envelope = analyses.envelope_so_far(scene)
+    whose = tank_in_words(scene, node)
     failure = failure_sentence(scene, node)
 
     def clause(side: Side) -> h.Node:

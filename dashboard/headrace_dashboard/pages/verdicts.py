@@ -19,7 +19,8 @@ from headrace_dashboard.run_titles import run_title
 
 def picked_node(project: Project, session: Session) -> str:
     """The node of the tank that the reader has picked; by default the main one."""
-    plant, picked = resolve(project), session.options.get("tank")
+    plant = resolve(project)
+    picked = session.options.get("tank")
     return plant.brief(picked if picked in plant.briefs else None).node
 
 
@@ -40,7 +41,8 @@ def tank_picker(scene: Scene) -> h.Node:
 
 def _rooms(scene: Scene, node: str, side: Side, found: Extreme) -> list[tuple[float, str]]:
     """The room left to each bound on one side, in the class of the run that governs."""
-    tank, field = scene.project.tanks[node], f"{side}_level_m"
+    tank = scene.project.tanks[node]
+    field = f"{side}_level_m"
     limits = [getattr(tank.limits, field, None)]
     if node == scene.plant.brief().node:
         limits.append(limit_in(found.run.load_class, field, scene.plant.limits))
@@ -86,9 +88,12 @@ def failure_sentence(scene: Scene, node: str) -> h.Node:
 
 def room_in_words(scene: Scene, node: str, side: Side, found: Extreme) -> str:
     """How an extreme level stands to its nearest bound, as a clause."""
+    rooms = _rooms(scene, node, side, found)
+    if not rooms:
+        return ""
+    margin, bound = min(rooms)
     within, past = ("under", "too high for") if side == "highest" else ("clear of", "too low for")
-    margin, bound = min(_rooms(scene, node, side, found), default=(0.0, ""))
-    return bound and f", {scene.show(abs(margin), 'm')} {past if margin < 0 else within} {bound}"
+    return f", {scene.show(abs(margin), 'm')} {past if margin < 0 else within} {bound}"
 
 
 def run_detail(scene: Scene, found: Extreme) -> str:
@@ -103,7 +108,9 @@ def level_headlines(scene: Scene, node: str, link: str = "") -> list[Headline]:
         found = envelope.tank_level(side, node)
         rooms = [room for room, _ in _rooms(scene, node, side, found)]
         tone: Tone = "fail" if any(room < 0 for room in rooms) else ""
-        bounds = [found.value + (room if side == "highest" else -room) for room in sorted(rooms)[:1]]
+        bounds = []
+        if rooms:
+            bounds.append(found.value + min(rooms) if side == "highest" else found.value - min(rooms))
         label = f"{side.capitalize()} level"
         return Headline(label, found.value, "m", run_detail(scene, found), tone, link, bounds)
 

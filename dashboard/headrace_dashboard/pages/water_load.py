@@ -36,15 +36,15 @@ def _day_lines(days: dict[str, Day], key: str, name: str = "", shade: str | None
     ]
 
 
-def water_load_tab(scene: Scene) -> list[Panel]:
-    days, show = _days(scene.plant), scene.show
-    assert scene.project.water_load is not None
-    short = {
-        name: replace(
-            day, steps={**day.steps, "short": (day.steps["load_kw"] - day.steps["power_kw"]).round(3)}
-        )
-        for name, day in days.items()
-    }
+def _with_shortfall(day: Day) -> Day:
+    shortfall = (day.steps["load_kw"] - day.steps["power_kw"]).round(3)
+    return replace(day, steps={**day.steps, "shortfall_kw": shortfall})
+
+
+def _chart_panels(days: dict[str, Day]) -> list[Panel]:
+    short_days = {name: _with_shortfall(day) for name, day in days.items()}
+    flows = _day_lines(days, "flow_m3s") + _day_lines(days, "spill_m3s", "spill")
+    loads = _day_lines(days, "load_kw") + _day_lines(short_days, "shortfall_kw", "shortfall", BAD)
     levels = [
         Line(
             name.capitalize(),
@@ -55,10 +55,24 @@ def water_load_tab(scene: Scene) -> list[Panel]:
         )
         for name, day in days.items()
     ]
+    charts = {
+        "Flow and spill": Chart(HOUR, Axis("Flow", "m³/s"), flows),
+        "Pond level": Chart(HOUR, Axis("Level", "m"), levels),
+        "Load and shortfall": Chart(HOUR, Axis("Power", "kW"), loads),
+        "Units running": Chart(HOUR, Axis("Units"), _day_lines(days, "units")),
+    }
+    return [Panel(title, chart, width=6, short=True) for title, chart in charts.items()]
+
+
+def water_load_tab(scene: Scene) -> list[Panel]:
+    days = _days(scene.plant)
+    show = scene.show
+    assert scene.project.water_load is not None
     rows = [
         [
             name.capitalize(),
-            *(show(f, "%") for f in (day.electric_load_factor, day.water_load_factor)),
+            show(day.electric_load_factor, "%"),
+            show(day.water_load_factor, "%"),
             show(day.peak_flow_m3s, "m³/s"),
             show(day.inflow_m3s, "m³/s"),
             show(day.spilled_m3, "m³"),
@@ -94,26 +108,5 @@ def water_load_tab(scene: Scene) -> list[Panel]:
             body=[table(headings, rows, numeric=range(1, 7)), source],
             controls=apply,
         ),
-        Panel(
-            "Flow and spill",
-            Chart(
-                HOUR,
-                Axis("Flow", "m³/s"),
-                _day_lines(days, "flow_m3s") + _day_lines(days, "spill_m3s", "spill"),
-            ),
-            width=6,
-            short=True,
-        ),
-        Panel("Pond level", Chart(HOUR, Axis("Level", "m"), levels), width=6, short=True),
-        Panel(
-            "Load and shortfall",
-            Chart(
-                HOUR,
-                Axis("Power", "kW"),
-                _day_lines(days, "load_kw") + _day_lines(short, "short", "shortfall", BAD),
-            ),
-            width=6,
-            short=True,
-        ),
-        Panel("Units running", Chart(HOUR, Axis("Units"), _day_lines(days, "units")), width=6, short=True),
+        *_chart_panels(days),
     ]

@@ -24,11 +24,9 @@ def price_as(session: Session, args: dict[str, Any]) -> None:
 def _adopt(session: Session, after: Project, done: str) -> None:
     """Take a changed design, and say what that does to the verdict."""
     was, now = analyses.checks(session.project()), analyses.checks(after)
-    change = (
-        f"stays “{now.verdict}”"
-        if now.verdict == was.verdict
-        else f"goes from “{was.verdict}” to “{now.verdict}”"
-    )
+    change = f"goes from “{was.verdict}” to “{now.verdict}”"
+    if now.verdict == was.verdict:
+        change = f"stays “{now.verdict}”"
     session.design = plain(after)
     session.message = f"{done} The verdict {change}. {obstacles(now)}".strip()
 

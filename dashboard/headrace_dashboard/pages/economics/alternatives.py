@@ -32,7 +32,8 @@ def alternatives_to(study: CostStudy, name: str) -> list[Alternative]:
 def _differences(scene: Scene, accounts: Accounts) -> list[h.Node]:
     """From the design. The energy is worth its price, or else the least cost of a kWh."""
     found = found_in(scene)
-    designed, price = found.accounts_today, found.study.costs.economics.energy_price_per_kwh
+    designed = found.accounts_today
+    price = found.study.costs.economics.energy_price_per_kwh
     more_energy = accounts.annual_energy_kwh - designed.annual_energy_kwh
     worth = found.cost_per_kwh if price is None else price
     gain = worth * more_energy - (accounts.yearly_cost - designed.yearly_cost)
@@ -65,7 +66,8 @@ def _row(scene: Scene, name: str, other: Alternative) -> list[h.Node]:
 
 
 def _table_panel(scene: Scene, names: list[str]) -> Panel:
-    found, title = found_in(scene), scene.units.title
+    found = found_in(scene)
+    title = scene.units.title
     all_at_once = len(names) <= _MOST_AT_ONCE or scene.session.printing
     designed_cost = scene.units.number(found.accounts_today.cost_per_kwh, "¤/kWh")
     rows: list[list[h.Node]] = [
@@ -80,8 +82,10 @@ def _table_panel(scene: Scene, names: list[str]) -> Panel:
         "Size",
         title("Cost", "¤/kWh"),
         title("Capital", MILLIONS),
+        title("Energy", "GWh/year"),
+        title("Net gain", "¤/year"),
+        title("Present value", MILLIONS),
     ]
-    headings += [title("Energy", "GWh/year"), title("Net gain", "¤/year"), title("Present value", MILLIONS)]
     priced = found.study.costs.economics.energy_price_per_kwh is not None
     kinds = {found.conduits[name].kind for name in names}
     lacks_methods = "tunnel" in kinds and not (found.study.costs.economics.methods or scene.session.printing)
@@ -100,7 +104,8 @@ def _table_panel(scene: Scene, names: list[str]) -> Panel:
 
 def _regimes_panel(scene: Scene, name: str) -> Panel:
     found = found_in(scene)
-    costs, place = found.study.costs, found.study.costs.place_of(name)
+    costs = found.study.costs
+    place = costs.place_of(name)
     regimes = regimes_against_load_factor(costs, found.study.best, place)
     crossing = crossover(regimes)
     where = "The same regime wins at every load factor plotted."

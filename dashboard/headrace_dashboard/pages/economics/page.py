@@ -22,8 +22,8 @@ from headrace_dashboard.pages.economics.sidebar import sidebar
 from headrace_dashboard.pages.economics.sizes import best_size_tab, kelvin_tab
 from headrace_dashboard.pages.economics.steel import steel_tab
 
-_MOST_NAMED = 2
-_SAME_COST = 1e-4
+_SAME_COST = 1e-4  # as a share
+_AT_ITS_BOUND = 0.999  # of the least area, which a rounded size may just miss
 
 
 def _against_the_design(scene: Scene, found: EconomicsResult) -> str:
@@ -32,17 +32,17 @@ def _against_the_design(scene: Scene, found: EconomicsResult) -> str:
     costs = found.study.costs
     if not math.isfinite(extra):
         return "As designed, the conduits lose the whole head."
-    if any(
-        costs.conduits[place].designed_area < 0.999 * costs.conduits[place].least_area
-        for place in costs.sized_places
-    ):
-        return f"As designed it costs {scene.show(abs(extra), '%')} {'more' if extra >= 0 else 'less'}, and breaks a bound."
+    sized = [costs.conduits[place] for place in costs.sized_places]
+    if any(conduit.designed_area < _AT_ITS_BOUND * conduit.least_area for conduit in sized):
+        return f"As designed it costs {scene.show(abs(extra), '%')} {_more(extra)}, and breaks a bound."
     if extra < _SAME_COST:
         return "The design is already there."
-    capital, energy = designed.capital - best.capital, designed.annual_energy_kwh - best.annual_energy_kwh
+    capital = designed.capital - best.capital
+    energy = designed.annual_energy_kwh - best.annual_energy_kwh
+    energy_gwh = float(f"{abs(energy) / 1e6:.3g}")
     return (
         f"As designed it costs {scene.show(extra, '%')} more: {money(scene, abs(capital))} {_more(capital)} capital "
-        f"for {scene.show(float(f'{abs(energy) / 1e6:.3g}'), 'GWh/year')} {_more(energy)}."
+        f"for {scene.show(energy_gwh, 'GWh/year')} {_more(energy)}."
     )
 
 
@@ -54,19 +54,24 @@ def _sentence(scene: Scene, found: EconomicsResult) -> h.Node:
     names = sized_names(found)
     if not names:
         return f"A kWh costs {scene.show(found.cost_per_kwh, '¤')}. Every priced pipe keeps its size."
-    sizes: list[h.Node] = [
-        [" and " * bool(index), h.code[name], " at ", size_in_words(scene, [best], best.kind == "steel")]
-        for index, name in enumerate(names[:_MOST_NAMED])
-        for best in [found.conduits[name]]
-    ]
-    if len(names) > _MOST_NAMED:
-        sizes = [sizes[0], f" and {len(names) - 1} more conduits resized"]
+
+    def with_size(name: str) -> h.Node:
+        best = found.conduits[name]
+        return [h.code[name], " at ", size_in_words(scene, [best], best.kind == "steel")]
+
+    sizes = [with_size(names[0])]
+    if len(names) == 2:
+        sizes += [" and ", with_size(names[1])]
+    elif len(names) > 2:
+        sizes.append(f" and {len(names) - 1} more conduits resized")
     return ["The cheapest kWh comes with ", sizes, ". ", _against_the_design(scene, found)]
 
 
 def answer(scene: Scene) -> Answer:
-    found, show = found_in(scene), scene.show
-    accounts, economics = found.accounts, found.study.costs.economics
+    found = found_in(scene)
+    show = scene.show
+    accounts = found.accounts
+    economics = found.study.costs.economics
     designed = f"{scene.units.number(found.accounts_today.cost_per_kwh, '¤/kWh')} as designed"
     lines = [Headline("Cost of a kWh", found.cost_per_kwh, "¤/kWh", designed)]
     if names := sized_names(found):
@@ -87,8 +92,8 @@ def answer(scene: Scene) -> Answer:
         ),
     ]
     if accounts.net_present_value is not None:
-        detail = f"a return of {show(accounts.rate_of_return, '%')}"
-        detail = detail if accounts.rate_of_return is not None else "it never pays back"
+        rate = accounts.rate_of_return
+        detail = "it never pays back" if rate is None else f"a return of {show(rate, '%')}"
         tone: Tone = "fail" if accounts.net_present_value < 0 else ""
         lines.append(Headline("Net present value", accounts.net_present_value / 1e6, MILLIONS, detail, tone))
     elif economics.energy_price_per_kwh is not None:

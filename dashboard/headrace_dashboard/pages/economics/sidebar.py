@@ -13,8 +13,14 @@ from headrace_dashboard.editing.draft import Path, dotted
 
 _FIRST = ["excavation_per_m3", "concrete_per_m3", "energy_price_per_kwh", "discount_rate", "life_years"]
 _LOAD = ["load_factor", "cube_factor", "cap_at_rated_power", "peak_flow_m3s", "efficiency", "other_loss_m"]
-_PLANT = ["plant_cost", "running_cost_per_year", "with_tanks", "currency"]
-_PLANT += ["conduit_charge_rate", "plant_charge_rate"]
+_PLANT = [
+    "plant_cost",
+    "running_cost_per_year",
+    "with_tanks",
+    "currency",
+    "conduit_charge_rate",
+    "plant_charge_rate",
+]
 _PRICED_AS = (("tunnel", "Tunnel"), ("steel", "Steel"), ("none", "No price"))
 
 
@@ -28,7 +34,12 @@ def _own_rates(form: Form, path: Path) -> h.Node:
 def _pipe(form: Form, name: str, path: Path | None) -> h.Node:
     """`path` leads to its entry among the priced pipes, if it has one."""
     is_first = form.value(["economics", "conduit"]) == name
-    kind = "steel" if path and form.raw([*path, "steel"]) else "tunnel" if path or is_first else "none"
+    if path and form.raw([*path, "steel"]):
+        kind = "steel"
+    elif path or is_first:
+        kind = "tunnel"
+    else:
+        kind = "none"
     menu = action_menu(f"“{name}” is priced as", as_json({"do": "price_as", "pipe": name}), _PRICED_AS, kind)
     row = h.div(".field.choice")[h.label[h.span(".name")[name], menu]]
     if path:
@@ -59,10 +70,9 @@ def _inherited(economics: Economics) -> dict[str, float]:
     common |= {"conduit_charge_rate": round(conduit_charge_rate(economics), 5), "conduit_fixed_cost": 0.0}
     blanks = {f"economics.{key}_charge_rate": common["conduit_charge_rate"] for key in ("conduit", "plant")}
     for index, entry in enumerate(economics.conduits):
-        unbounded = ["min_height_m"] if entry.steel and not entry.steel.liner else []
-        own = {
-            key: value for key, value in common.items() if isinstance(value, float) and key not in unbounded
-        }
+        own = {key: value for key, value in common.items() if isinstance(value, float)}
+        if entry.steel and not entry.steel.liner:  # it lies in no tunnel
+            own.pop("min_height_m", None)
         blanks |= {dotted(["economics", "conduits", index, key]): value for key, value in own.items()}
     return blanks
 

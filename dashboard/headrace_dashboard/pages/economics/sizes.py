@@ -41,9 +41,22 @@ def _sources(scene: Scene) -> h.Element:
     if found.capacity_factor is not None:
         words.append(f"Capacity factor {scene.show(found.capacity_factor, '%')}. ")
     if found.closed_form_area_m2 is not None:
-        name, area = sized_names(found)[0], scene.show(found.closed_form_area_m2, "m²")
+        name = sized_names(found)[0]
+        area = scene.show(found.closed_form_area_m2, "m²")
         words.append(f"Enomoto's closed form, frozen at the designed size, gives {area} for “{name}”.")
     return remark(words)
+
+
+def _aside(name: str, best: SizedConduit) -> str:
+    """Its kind, unless its name says that; and what sets its size, unless cost does."""
+    words: list[str] = []
+    if best.kind != name:
+        words.append(best.kind)
+    if best.keeps_its_size:
+        words.append("kept as designed")
+    elif best.bound:
+        words.append(f"at its {best.bound} bound")
+    return ", ".join(words)
 
 
 def _row(scene: Scene, name: str, best: SizedConduit) -> list[h.Node]:
@@ -54,13 +67,13 @@ def _row(scene: Scene, name: str, best: SizedConduit) -> list[h.Node]:
         return float(diameter_of(area)) if is_steel else area
 
     low, high = map(size, best.near_best_m2)
-    decides = "kept as designed" if best.keeps_its_size else best.bound and f"at its {best.bound} bound"
+    kelvin_size = None if best.kelvin_area_m2 is None else size(best.kelvin_area_m2)
     return [
-        [name, h.span(".aside")[", ".join(filter(None, ["" if best.kind == name else best.kind, decides]))]],
+        [name, h.span(".aside")[_aside(name, best)]],
         size_in_words(scene, [best.today], is_steel),
         h.strong[size_in_words(scene, [best], is_steel)],
         "–" if best.keeps_its_size else f"{scene.units.number(low, unit)} to {scene.show(high, unit)}",
-        scene.show(best.kelvin_area_m2 and size(best.kelvin_area_m2), unit),
+        scene.show(kelvin_size, unit),
         scene.units.number(best.velocity_m_s, "m/s"),
         scene.units.number(best.loss_m, "m"),
         millions(scene, best.cost),
@@ -68,7 +81,8 @@ def _row(scene: Scene, name: str, best: SizedConduit) -> list[h.Node]:
 
 
 def _sizes_panel(scene: Scene) -> Panel:
-    found, title = found_in(scene), scene.units.title
+    found = found_in(scene)
+    title = scene.units.title
     rows = [_row(scene, name, best) for name, best in found.conduits.items()]
     rows += [[[name, h.span(".aside")["no price"]], *["–"] * 7] for name in found.unpriced]
     headings = ["Conduit", "As designed", "Best", "Within 1 %", "Kelvin's"]
@@ -106,7 +120,8 @@ def kelvin_tab(scene: Scene) -> list[Panel]:
     found = found_in(scene)
     if not (names := sized_names(found)):
         return [Panel("Kelvin's rule", body=remark("Every priced pipe keeps its size."))]
-    name, costs = shown_name(scene, names), found.study.costs
+    name = shown_name(scene, names)
+    costs = found.study.costs
     price = costs.economics.energy_price_per_kwh
     worth = found.cost_per_kwh if price is None else price
     sizes = kelvin_against_price(costs, found.study.best, costs.place_of(name))

@@ -9,8 +9,10 @@ from headrace_dashboard.pages.economics.shown import conduit_picker, found_in, m
 
 
 def _closure_panel(scene: Scene, name: str) -> Panel:
-    costs, title = found_in(scene).study.costs, "A slower closure saves steel"
-    place, now = costs.place_of(name), closing_time(scene.project)
+    title = "A slower closure saves steel"
+    costs = found_in(scene).study.costs
+    place = costs.place_of(name)
+    now = closing_time(scene.project)
     if name not in following_pipes(costs):
         why = "The design level is typed, so no closure moves it. Clear it to take the envelope's."
         return Panel(title, body=remark(why), width=6)
@@ -18,15 +20,16 @@ def _closure_panel(scene: Scene, name: str) -> Panel:
         return Panel(title, body=remark("Give an event, or the station, a closing time."), width=6)
     masses = steel_against_closing_time(scene.project, place)
     by_time = dict(zip(masses["closing_time_s"].tolist(), masses["steel_kg"].tolist(), strict=True))
-    shell, words = costs.conduits[place].shell, "At the designed sizes. "
-    if shell and {now, 2 * now} <= by_time.keys():
+    shell = costs.conduits[place].shell
+    words = "At the designed sizes. "
+    if shell and now in by_time and 2 * now in by_time:
         saved = by_time[now] - by_time[2 * now]
         words += (
             f"Closing in {scene.show(2 * now, 's')} {'saves' if saved >= 0 else 'adds'} "
             f"{scene.show(abs(saved) / 1000, 't')}, or {money(scene, abs(saved) * shell.steel.price_per_kg)}. "
         )
     words += "A slower closure also lets a unit run faster after a trip."
-    return Panel(title, charts.closure_chart(masses, now), remark(words), 6, short=True, subject=name)
+    return Panel(title, charts.closure_chart(masses, now), remark(words), width=6, short=True, subject=name)
 
 
 def steel_tab(scene: Scene) -> list[Panel]:
@@ -41,13 +44,16 @@ def steel_tab(scene: Scene) -> list[Panel]:
         "This is a cost estimate by hoop stress. It leaves out buckling, supports, and any share that rock carries."
     )
     picker = conduit_picker(scene, names)
-    panels = [Panel("Wall along the pipe", charts.wall_chart(found, name), limits, 6, picker, True, name)]
-    panels.append(_closure_panel(scene, name))
-    if not found.conduits[name].keeps_its_size:
+    wall = charts.wall_chart(found, name)
+    panels = [
+        Panel("Wall along the pipe", wall, limits, width=6, controls=picker, short=True, subject=name),
+        _closure_panel(scene, name),
+    ]
+    if found.conduits[name].keeps_its_size:
+        return panels
+    mass = charts.mass_chart(found, name)
+    panels.append(Panel("Steel against the bore", mass, width=6, short=True, subject=name))
+    if name in following_pipes(found.study.costs):
         title = "A narrower pipe raises its own water hammer"
-        panels.append(
-            Panel("Steel against the bore", charts.mass_chart(found, name), None, 6, None, True, name)
-        )
-        if name in following_pipes(found.study.costs):
-            panels.append(Panel(title, charts.level_chart(found, name), None, 6, None, True, name))
+        panels.append(Panel(title, charts.level_chart(found, name), width=6, short=True, subject=name))
     return panels

@@ -4,20 +4,22 @@ import htpy as h
 
 from headrace.hammer.closing import overspeed
 from headrace.hammer.result import Peak, has_headrace
-from headrace_dashboard.components.view import Answer, Headline, Scene
+from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
 from headrace_dashboard.pages.hammer.shown import Shown, is_proposed
 
 _PROPOSAL = (
     "This event is a proposal, with 1000 m/s for any wave speed not given. It counts in no check. "
     "Keep it, on the left, to edit it."
 )
+_SAME_HEAD_M = 0.01
+_LEAST_OVERSPEED = 1e-3  # that is worth a word
 
 
 def _limited(scene: Scene, label: str, value: float, limit: float | None) -> Headline:
-    detail = f"limit {scene.show(limit, '%')}" if limit else "no limit set"
-    return Headline(
-        label, value, "%", detail, "fail" if limit and value > limit else "", limits=[limit] if limit else []
-    )
+    if not limit:
+        return Headline(label, value, "%", "no limit set")
+    tone: Tone = "fail" if value > limit else ""
+    return Headline(label, value, "%", f"limit {scene.show(limit, '%')}", tone, limits=[limit])
 
 
 def _make_up(scene: Scene, peak: Peak) -> str:
@@ -34,22 +36,28 @@ def _make_up(scene: Scene, peak: Peak) -> str:
 def _sentence(scene: Scene, shown: Shown, rise: Headline, speed: Headline | None) -> h.Node:
     found, show = shown.found, scene.show
     nodes = (*found.nodes.values(), *found.outlets.values())
-    at_node = any(node.highest_head_m > found.highest_head_m - 0.01 for node in nodes)
+    at_node = any(node.highest_head_m > found.highest_head_m - _SAME_HEAD_M for node in nodes)
     sentence: list[h.Node] = [
         ["In ", h.code[shown.event.name], f" the head peaks at {show(found.highest_head_m, 'm')} "],
         ["at " if at_node else "near ", h.code[found.highest_node]],
     ]
     if rise.value is not None:
-        sentence += [f", a rise of {show(rise.value, '%')}", rise.tone and " that is over the limit"]
-    if speed and (speed.value or 0) > 1e-3:
-        sentence += [f", and the speed rises by {show(speed.value, '%')}", speed.tone and ", over the limit"]
+        sentence.append(f", a rise of {show(rise.value, '%')}")
+        if rise.tone == "fail":
+            sentence.append(" that is over the limit")
+    if speed and speed.value and speed.value > _LEAST_OVERSPEED:
+        sentence.append(f", and the speed rises by {show(speed.value, '%')}")
+        if speed.tone == "fail":
+            sentence.append(", over the limit")
     sentence.append(".")
     if found.peak and found.peak.node == found.highest_node and found.peak.wave_m > 0:
         sentence.append(_make_up(scene, found.peak))
     own = found.nodes.get(shown.device())
     if own and 2 * own.initial_head_m > own.highest_head_m + own.lowest_head_m:
         sentence.append(f" It falls further than it rises, to {show(own.lowest_head_m, 'm')}.")
-    return [*sentence, found.vapour.reached and " The water column parts."]
+    if found.vapour.reached:
+        sentence.append(" The water column parts.")
+    return sentence
 
 
 def _least_pressure(shown: Shown) -> Headline:
@@ -63,7 +71,9 @@ def _least_pressure(shown: Shown) -> Headline:
 
 def answer(scene: Scene) -> Answer:
     shown = Shown.of(scene)
-    found, limits, fastest = shown.found, shown.limits(), overspeed(shown.found)
+    found = shown.found
+    limits = shown.limits()
+    fastest = overspeed(found)
     rise = _limited(scene, "Pressure rise", found.pressure_rise, limits["pressure_rise"])
     if not has_headrace(found.pressure_rise):
         rise = Headline(rise.label, None, "%", "no pipe leads to the units")
@@ -71,7 +81,9 @@ def answer(scene: Scene) -> Answer:
     lines = [Headline("Highest head", found.highest_head_m, "m", found.highest_node)]
     if found.peak and found.peak.governs == "ringing":
         lines.append(Headline("During the stroke", found.peak.stroke_head_m, "m", found.peak.node))
-    lines += filter(None, [rise, _least_pressure(shown), speed])
+    lines += [rise, _least_pressure(shown)]
+    if speed:
+        lines.append(speed)
     if check := shown.hand_check(shown.device()):
         detail = f"if shut within 2L/a, {check.return_time_s:.3g} s"
         lines.append(Headline("Joukowsky's rise", check.joukowsky_rise_m, "m", detail))

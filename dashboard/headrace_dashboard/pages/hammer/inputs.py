@@ -22,53 +22,64 @@ from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.pages import analyses
 
 _UNIT_TYPES = {"nozzles": "Nozzles", "francis": "Francis (made up)", "pump-turbine": "Pump-turbine (made up)"}
+_MOST_ROWS_WITH_SLIDERS = 4
 
 
 def add_event(session: Session, args: dict[str, Any]) -> None:
     project = session.project()
     ready = ready_for_hammer(project)
-    ready = ready.changed(events=[*ready.events, starting_event(ready)]) if project.events else ready
-    session.design, session.options["event"] = plain(ready), ready.events[-1].name
+    if project.events:  # a plant with none has just been given its first
+        ready = ready.changed(events=[*ready.events, starting_event(ready)])
+    session.design = plain(ready)
+    session.options["event"] = ready.events[-1].name
 
 
 def apply_layout(session: Session, args: dict[str, Any]) -> None:
     kind: Any = session.options.get("unit type", "nozzles")
-    session.design = plain(with_units(session.project(), int(session.options.get("unit count", "1")), kind))
+    project = session.project()
+    count = int(session.options.get("unit count", "1"))
+    session.design = plain(with_units(project, count, kind))
     session.message = "The penstock has its new layout, and the events start afresh. Undo goes back."
 
 
 def set_slopes(session: Session, args: dict[str, Any]) -> None:
     """Make a law one straight stroke, or two."""
-    node, event = args["value"], resolve(session.project()).events[args["event"]]
+    plant = resolve(session.project())
+    event = plant.events[args["event"]]
+    node = args["value"]
     if not node:
         return
     laws = dict(event.openings)
-    law = laws.get(node) or next(iter(laws.values()), ((0.0, 1.0), (event.duration / 3, 0.0)))
-    (start, first), (end, last) = law[0], law[-1]
-    rows = [[start, first], [end, last]]
-    if args.get("slopes") == 2:
-        rows.insert(1, [round(start + (end - start) / 3, 2), round(last + (first - last) / 3, 2)])
+    plain_closure = ((0.0, 1.0), (event.duration / 3, 0.0))
+    law = laws.get(node) or next(iter(laws.values()), plain_closure)
+    start_time, first_opening = law[0]
+    end_time, last_opening = law[-1]
+    rows = [[start_time, first_opening], [end_time, last_opening]]
+    if args.get("slopes") == 2:  # two thirds of the stroke in a third of its time
+        knee_time = start_time + (end_time - start_time) / 3
+        knee_opening = last_opening + (first_opening - last_opening) / 3
+        rows.insert(1, [round(knee_time, 2), round(knee_opening, 2)])
     draft = session.design["events"][args["event"]]
     draft.get("flows_m3s", {}).pop(node, None)
     if draft.pop("stroke", None):  # what it stood for is now written out
         draft["openings"] = {name: [list(row) for row in own] for name, own in laws.items()}
-        draft |= {"trips": dict(event.trips)} if event.trips else {}
-    if (
-        node == EVERY_NODE
-        and len(laws) == len(resolve(session.project()).waterway.devices)
-        and len(set(laws.values())) == 1
-    ):
+        if event.trips:
+            draft["trips"] = dict(event.trips)
+    all_move_alike = len(laws) == len(plant.waterway.devices) and len(set(laws.values())) == 1
+    if node == EVERY_NODE and all_move_alike:
         draft["openings"] = {}
     draft.setdefault("openings", {})[node] = rows
 
 
 def impose_flow(session: Session, args: dict[str, Any]) -> None:
     """Give a unit a flow against time, in place of its opening."""
-    plant, node = resolve(session.project()), args["value"]
+    plant = resolve(session.project())
+    node = args["value"]
     if not node:
         return
     flow = tidy(next(device.flow for device in plant.waterway.devices if device.name == node), 4)
-    law, draft = plant.events[args["event"]].opening_of(node), session.design["events"][args["event"]]
+    law = plant.events[args["event"]].opening_of(node)
+    draft = session.design["events"][args["event"]]
     for key in ("openings", "trips"):
         draft.get(key, {}).pop(node, None)
     draft.setdefault("flows_m3s", {})[node] = [[time, tidy(flow * opening, 4)] for time, opening in law]
@@ -99,17 +110,26 @@ def _slider_end(time: float | None) -> float:
     return 5 * 2.0 ** math.ceil(math.log2(max(1.2 * (time or 1), 1) / 5))
 
 
+def _law_sliders(form: Form, path: Path, row_count: int) -> list[h.Node]:
+    """The time and opening of each knee, then the time at which the stroke ends."""
+    if not 2 <= row_count <= _MOST_ROWS_WITH_SLIDERS:
+        return []
+    end_time: Path = [*path, row_count - 1, 0]
+    longest = _slider_end(form.value(end_time))
+    knees = range(1, row_count - 1)
+    sliders: list[h.Node] = []
+    for row in knees:
+        number = f" {row}" if len(knees) > 1 else ""
+        sliders.append(form.slider([*path, row, 0], 0, longest, label=f"Knee{number} at"))
+        sliders.append(form.slider([*path, row, 1], 0, 1, label=f"Opening at knee{number}"))
+    return [*sliders, form.slider(end_time, 0, longest, label="Stroke ends at")]
+
+
 def _law(form: Form, path: Path) -> h.Node:
     """Sliders for a law of up to three strokes, over its table."""
-    rows, node, sliders = len(form.raw(path)), str(path[-1]), []
-    end = form.value([*path, rows - 1, 0]) if rows else None
-    longest = _slider_end(end)
-    for row in range(1, rows if rows <= 4 else 0):
-        last, number = row == rows - 1, f" {row}" * (rows > 3)
-        sliders.append(
-            form.slider([*path, row, 0], 0, longest, label="Stroke ends at" if last else f"Knee{number} at")
-        )
-        sliders += [] if last else [form.slider([*path, row, 1], 0, 1, label=f"Opening at knee{number}")]
+    node = str(path[-1])
+    row_count = len(form.raw(path))
+    sliders = _law_sliders(form, path, row_count)
     slopes = [
         button(name, "set_slopes", event=path[1], value=node, slopes=n)
         for n, name in ((1, "One slope"), (2, "Two slopes"))
@@ -119,7 +139,12 @@ def _law(form: Form, path: Path) -> h.Node:
         [path],
         sliders,
         h.div(".field")[buttons(slopes, button("Remove", "remove", "quiet danger", path=path))],
-        form.group("As a table", [path], form.table(path, "Opening against time"), start_open=rows > 4),
+        form.group(
+            "As a table",
+            [path],
+            form.table(path, "Opening against time"),
+            start_open=row_count > _MOST_ROWS_WITH_SLIDERS,
+        ),
         start_open=True,
     )
 
@@ -156,7 +181,9 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
     laws, flows = (form.raw([*path, key]) or {} for key in ("openings", "flows_m3s"))
     movable = [*project.devices, STATION] if STATION in project.nodes else project.devices
     without_law = {node: node for node in movable if node not in laws}
-    without_law |= {} if EVERY_NODE in laws else {EVERY_NODE: "every other unit"}
+    if EVERY_NODE not in laws:
+        without_law[EVERY_NODE] = "every other unit"
+    without_flow = {node: node for node in movable if node not in flows}
     units = analyses.attempt(lambda: scene.plant.waterway.units) or []
     turning = [unit.name for unit in units if unit.machine or (project.station and unit.kind != "draw")]
     tripping = dict.fromkeys([*turning, *(form.raw([*path, "trips"]) or {})])
@@ -169,9 +196,9 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
         _stroke(form, path),
         form.disagreement([*path, "openings"]),
         [_law(form, [*path, "openings", node]) for node in laws],
-        [_imposed(form, [*path, "flows_m3s", node], "Flow", len(flows) < 3) for node in flows],
+        [_imposed(form, [*path, "flows_m3s", node], "Flow", start_open=len(flows) < 3) for node in flows],
         [
-            _imposed(form, [*path, "level_schedules_m", node], "Level", True)
+            _imposed(form, [*path, "level_schedules_m", node], "Level", start_open=True)
             for node in form.raw([*path, "level_schedules_m"]) or {}
         ],
         h.hr,
@@ -183,13 +210,7 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
             _adder(
                 "Add a gate schedule", "set_slopes", index, without_law, "For a node that moves on its own."
             ),
-            _adder(
-                "Impose a flow",
-                "impose_flow",
-                index,
-                {n: n for n in movable if n not in flows},
-                "Whatever the head.",
-            ),
+            _adder("Impose a flow", "impose_flow", index, without_flow, "Whatever the head."),
             form.fields(path, rest),
             buttons(
                 button("+ Event", "add_event", "quiet"),
@@ -200,26 +221,24 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
 
 
 def _layouts(scene: Scene) -> h.Node:
+    def menu(label: str, option: str, choices: dict[str, str]) -> h.Element:
+        select = h.select(data_option=option, aria_label=label)
+        return labelled(label, select[options(choices, scene.chosen(option, choices))])
+
     counts = {"1": "One penstock"} | {str(n): f"Manifold of {n} units" for n in range(2, 9)}
     return [
-        labelled(
-            label,
-            h.select(data_option=option, aria_label=label)[options(choices, scene.chosen(option, choices))],
-        )
-        for label, option, choices in (
-            ("Penstock", "unit count", counts),
-            ("Units", "unit type", _UNIT_TYPES),
-        )
-    ] + [
+        menu("Penstock", "unit count", counts),
+        menu("Units", "unit type", _UNIT_TYPES),
         h.div(".field")[
             button("Apply the layout", "apply_layout"),
             h.p(".help")["Replaces the penstock and the events; keeps its length and loss."],
-        ]
+        ],
     ]
 
 
 def _generated_names(scene: Scene, listed: list[str]) -> list[str]:
-    if analyses.events_can_wait(scene) and scene.session.options.get("event", "") in ("", *listed) and listed:
+    shows_a_listed_event = bool(listed) and scene.session.options.get("event", "") in ("", *listed)
+    if shows_a_listed_event and analyses.events_can_wait(scene):
         return []
     return [event.name for event in analyses.attempt(lambda: design_events(scene.plant)) or ()]
 
@@ -245,9 +264,8 @@ def _chosen_event(form: Form, scene: Scene) -> h.Node:
         ]
     faulty = [index for index in range(count) if form.faulty_under([["events", index]])]
     index = faulty[0] if faulty else names.index(scene.chosen("event", names))
-    several = len(names) > 1 or (
-        analyses.events_can_wait(scene) and bool(form.value(["station", "design_events"]))
-    )
+    more_will_come = analyses.events_can_wait(scene) and bool(form.value(["station", "design_events"]))
+    several = len(names) > 1 or more_will_come
     return [
         several and picker("Event", "event", names, names[index]),
         _event(form, scene, index) if index < count else _station_times(form),

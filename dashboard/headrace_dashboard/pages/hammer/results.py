@@ -1,7 +1,7 @@
 """The water hammer page's tabs."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 import htpy as h
 
@@ -18,80 +18,103 @@ from headrace_dashboard.figures.chart import Axis
 from headrace_dashboard.pages.hammer.shown import Shown
 
 
+class _BestLaw(TypedDict):
+    """What this page reads of a round of the search."""
+
+    openings: dict[str, list[list[float]]]  # rows of time and opening, by node
+    duration_s: float
+    pressure_rise: float
+    overspeed: float | None
+    vapour: bool
+    better: bool  # than the present law
+
+
+def _closes(law: Sequence[Sequence[float]]) -> bool:
+    _, first_opening = law[0]
+    _, last_opening = law[-1]
+    return last_opening < first_opening
+
+
 def in_time(scene: Scene) -> list[Panel]:
     shown = Shown.of(scene)
-    found, node = shown.found, scene.chosen("node", shown.found.nodes, shown.device())
-    lower = [
-        ("Flow", Axis("Flow", "m³/s"), "flow_m3s"),
-        ("Opening", Axis("Opening", "%"), "opening"),
-        ("Speed", Axis("Speed", "rpm"), "speed_rpm"),
-    ]
-    lower = [each for each in lower if f"{node}.{each[2]}" in found.samples]
+    found = shown.found
+    node = scene.chosen("node", found.nodes, shown.device())
+    is_machine = node in found.machines
+
+    def small_panel(key: str, axis: Axis, width: int = 6) -> Panel:
+        chart = charts.time_chart(found, node, axis, {key: axis.title})
+        return Panel(axis.title, chart, width=width, short=True)
+
     head = Panel(
         "Head",
         charts.head_chart(found, node, shown.hand_check(node)),
         controls=picker("Node", "node", list(found.nodes), node),
         subject=node,
-        width=8 if node in found.machines else 12,
+        width=8 if is_machine else 12,
         short=True,
     )
-    small = [
-        Panel(title, charts.time_chart(found, node, axis, {key: title}), width=6, short=True)
-        for title, axis, key in lower
-    ]
-    if node in found.machines:
-        return [head, Panel("Speed", small[2].chart, width=4, short=True), *small[:2]]
-    return [head, *small]
+    panels = [head]
+    axes = {
+        "flow_m3s": Axis("Flow", "m³/s"),
+        "opening": Axis("Opening", "%"),
+        "speed_rpm": Axis("Speed", "rpm"),
+    }
+    if is_machine:  # its speed stands beside the head
+        panels.append(small_panel("speed_rpm", axes.pop("speed_rpm"), width=4))
+    return panels + [small_panel(key, axis) for key, axis in axes.items() if f"{node}.{key}" in found.samples]
 
 
-def along(scene: Scene) -> list[Panel]:
-    shown = Shown.of(scene)
-    found, number = shown.found, scene.units.number
-    nodes = [*found.nodes.items(), *((f"{name}, outlet", node) for name, node in found.outlets.items())]
+def _nodes_table(scene: Scene, shown: Shown) -> h.Element:
+    number, title = scene.units.number, scene.units.title
+    outlets = [(f"{name}, outlet", node) for name, node in shown.found.outlets.items()]
     rows = [
         [
             name,
-            number(n.initial_head_m, "m"),
-            number(n.highest_head_m, "m"),
-            f"{n.highest_at_s:.2f}",
-            number(n.lowest_head_m, "m"),
-            f"{n.lowest_at_s:.2f}",
+            number(node.initial_head_m, "m"),
+            number(node.highest_head_m, "m"),
+            f"{node.highest_at_s:.2f}",
+            number(node.lowest_head_m, "m"),
+            f"{node.lowest_at_s:.2f}",
         ]
-        for name, n in nodes
+        for name, node in [*shown.found.nodes.items(), *outlets]
     ]
-    headings = [
-        "Node",
-        *(
-            scene.units.title(*each)
-            for each in (("Steady", "m"), ("Highest", "m"), ("At", "s"), ("Lowest", "m"), ("At", "s"))
-        ),
-    ]
-    tanks = [
+    at = title("At", "s")
+    headings = ["Node", title("Steady", "m"), title("Highest", "m"), at, title("Lowest", "m"), at]
+    return table(headings, rows, numeric=range(1, 6))
+
+
+def _tanks_table(scene: Scene, shown: Shown) -> h.Element:
+    number, title = scene.units.number, scene.units.title
+    rows = [
         [
             shown.plant.brief(node).title,
             number(tank.highest_level_m, "m"),
             number(tank.lowest_level_m, "m"),
             tank.outcome,
         ]
-        for node, tank in found.tanks.items()
+        for node, tank in shown.found.tanks.items()
     ]
-    tank_headings = ["Tank", scene.units.title("Highest", "m"), scene.units.title("Lowest", "m"), "Outcome"]
-    return [
-        Panel(
-            "Highest and lowest head along the waterway",
-            charts.envelope_chart(shown.plant.waterway, found.envelopes),
-        ),
-        Panel("Heads at the nodes", body=table(headings, rows, numeric=range(1, 6))),
-        *([Panel("Levels in the tanks", body=table(tank_headings, tanks, numeric=(1, 2)))] if tanks else []),
+    return table(["Tank", title("Highest", "m"), title("Lowest", "m"), "Outcome"], rows, numeric=(1, 2))
+
+
+def along(scene: Scene) -> list[Panel]:
+    shown = Shown.of(scene)
+    chart = charts.envelope_chart(shown.plant.waterway, shown.found.envelopes)
+    panels = [
+        Panel("Highest and lowest head along the waterway", chart),
+        Panel("Heads at the nodes", body=_nodes_table(scene, shown)),
     ]
+    if shown.found.tanks:
+        panels.append(Panel("Levels in the tanks", body=_tanks_table(scene, shown)))
+    return panels
 
 
 def on_curves(scene: Scene) -> list[Panel]:
     shown = Shown.of(scene)
     machines = {
-        d.name: d.machine
-        for d in shown.plant.waterway.devices
-        if d.machine and d.name in shown.found.machines
+        device.name: device.machine
+        for device in shown.plant.waterway.devices
+        if device.machine and device.name in shown.found.machines
     }
     if not machines:
         return [
@@ -107,8 +130,8 @@ def on_curves(scene: Scene) -> list[Panel]:
             "Head" if machine.suter else "Flow",
             flow,
             machine.note and remark(machine.note),
-            6,
-            picker("Machine", "node", list(machines), machine.name),
+            width=6,
+            controls=picker("Machine", "node", list(machines), machine.name),
         ),
         Panel("Torque", torque, width=6),
     ]
@@ -123,6 +146,13 @@ def _search_step(project: Project, parts: Sequence[Any], name: str) -> Any:
 JOBS = {"closing": Job(lambda project: closing.SEARCH_ROUNDS, _search_step)}
 
 
+def _outcome_of_search(best: _BestLaw, limits: dict[str, float | None]) -> str:
+    reached = {"pressure_rise": best["pressure_rise"], "overspeed": best["overspeed"] or 0.0}
+    if best["vapour"] or any(limit and reached[key] > limit for key, limit in limits.items()):
+        return "No law was found that keeps the limits and avoids vapour; this comes nearest."
+    return "It is better than the present law." if best["better"] else "The present law is as good."
+
+
 def _search(scene: Scene, shown: Shown) -> h.Node:
     work = progress(scene, "closing", "Search for the best law", scene.project, shown.event.name)
     aim = remark(
@@ -131,21 +161,15 @@ def _search(scene: Scene, shown: Shown) -> h.Node:
     )
     if not work.parts:
         return [aim, work.controls]
-    best, limits = work.parts[-1], shown.limits()
-    law = next(law for law in best["openings"].values() if law[-1][1] < law[0][1])
+    best: _BestLaw = work.parts[-1]
+    law = next(law for law in best["openings"].values() if _closes(law))
     rows = [
         ["Closing law", ", ".join(f"{opening:.0%} at {time:.3g} s" for time, opening in law)],
         ["Pressure rise", scene.show(best["pressure_rise"], "%")],
     ]
-    rows += [["Overspeed", scene.show(best["overspeed"], "%")]] * (best["overspeed"] is not None)
-    misses = best["vapour"] or any(limit and (best[key] or 0) > limit for key, limit in limits.items())
-    words = (
-        "No law was found that keeps the limits and avoids vapour; this comes nearest."
-        if misses
-        else "It is better than the present law."
-        if best["better"]
-        else "The present law is as good."
-    )
+    if best["overspeed"] is not None:
+        rows.append(["Overspeed", scene.show(best["overspeed"], "%")])
+    words = _outcome_of_search(best, shown.limits())
     adopt = button(
         "Use this law",
         "adopt_law",
@@ -162,7 +186,7 @@ def closing_time(scene: Scene) -> list[Panel]:
     if shown.event.generated:
         advice = "A design event follows the station's times. Pick an event of your own to tune its law."
         return [Panel("Closing time", body=remark(advice))]
-    if not any(law[-1][1] < law[0][1] for _, law in shown.event.openings):
+    if not any(_closes(law) for _, law in shown.event.openings):
         return [Panel("Closing time", body=remark("Nothing closes in this event."))]
     sweep = closing.against_closing_time(shown.plant.waterway, shown.event)
     chart = charts.sweep_chart(sweep, closing.closing_time(shown.event), shown.limits())
@@ -173,11 +197,13 @@ def closing_time(scene: Scene) -> list[Panel]:
 
 
 def network(scene: Scene) -> list[Panel]:
-    shown, units = Shown.of(scene), scene.units
+    shown = Shown.of(scene)
+    units = scene.units
     rows = [
         [
             name,
-            *(units.number(v, "m/s") for v in (fit.wave_speed_m_s, fit.used_wave_speed_m_s)),
+            units.number(fit.wave_speed_m_s, "m/s"),
+            units.number(fit.used_wave_speed_m_s, "m/s"),
             units.number(fit.rigid_length_m, "m"),
             f"{fit.reaches:,}",
             f"{fit.segments:,}",

@@ -35,7 +35,8 @@ class Shown:
     def of(cls, scene: Scene) -> "Shown":
         plant = resolve(_ready(scene.project) if is_proposed(scene.project) else scene.project)
         events = {event.name: event for event in plant.events}
-        if scene.session.options.get("event", next(iter(events), "")) not in events:
+        picked = scene.session.options.get("event", next(iter(events), ""))
+        if picked not in events:  # only then are the design events worked out
             events |= {event.name: event for event in design_events(plant)}
         event = events[scene.chosen("event", events)]
         return cls(plant, event, remembered_event(plant.waterway, event))
@@ -52,10 +53,10 @@ class Shown:
     def hand_check(self, node: str) -> closing.HandCheck | None:
         if f"{node}.opening" not in self.found.samples and node not in dict(self.event.flows):
             return None
-        return closing.hand_check(
-            self.plant.waterway, node, float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
-        )
+        largest_flow = float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
+        return closing.hand_check(self.plant.waterway, node, largest_flow)
 
     def limits(self) -> dict[str, float | None]:
-        load_class, limits = self.event.load_class, self.plant.limits
+        load_class = self.event.load_class
+        limits = self.plant.limits
         return {key: limit_in(load_class, key, limits) for key in ("pressure_rise", "overspeed")}

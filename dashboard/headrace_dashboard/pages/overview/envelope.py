@@ -92,7 +92,8 @@ def _run_tables(
 
 def envelope_tab(scene: Scene) -> list[Panel]:
     envelope = analyses.envelope(scene.project)
-    places, runs = _places(reaches(envelope), envelope), reaches_by_run(envelope)
+    places = _places(reaches(envelope), envelope)
+    runs = reaches_by_run(envelope)
     unit = scene.units.name("m")
     missing = [
         remark(scene.units.reword(Message(f"Left out: {refusal.subject}. ", str(refusal.error.faults[0]))))

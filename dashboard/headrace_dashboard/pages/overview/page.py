@@ -32,9 +32,22 @@ from headrace_dashboard.pages.verdicts import (
 )
 
 
+def _pressure_rise_headline(scene: Scene, envelope: Envelope | None) -> Headline | None:
+    if analyses.events_can_wait(scene):
+        return Headline("Pressure rise", None, "%", "checking…", link="/hammer")
+    if envelope is None or not envelope.of_kind("event").any():
+        return None
+    rise = envelope.pressure_rise()
+    if rise is None or not has_headrace(rise.value):
+        return None
+    limit = limit_in(rise.run.load_class, "pressure_rise", scene.plant.limits)
+    limits = [limit] if limit else []
+    return Headline("Pressure rise", rise.value, "%", run_detail(scene, rise), link="/hammer", limits=limits)
+
+
 def plant_headlines(scene: Scene) -> list[Headline]:
-    project, lines = scene.project, []
-    if conditions := attempt(analyses.conditions, project):
+    lines = []
+    if conditions := attempt(analyses.conditions, scene.project):
         detail = f"peak flow {scene.show(conditions.peak_flow_m3s, 'm³/s')}"
         lines.append(
             Headline("Usable drawdown", conditions.usable_drawdown_m, "m", detail, link="/conditions")
@@ -48,22 +61,8 @@ def plant_headlines(scene: Scene) -> list[Headline]:
         cost = float(costs.cost_per_kwh(costs.designed_areas))
         detail = "as designed" if math.isfinite(cost) else "no energy is left"
         lines.append(Headline("Cost of a kWh", cost, "¤/kWh", detail, link="/economics"))
-    if analyses.events_can_wait(scene):
-        lines.append(Headline("Pressure rise", None, "%", "checking…", link="/hammer"))
-    elif envelope and envelope.of_kind("event").any():
-        rise = envelope.pressure_rise()
-        if rise and has_headrace(rise.value):
-            limit = limit_in(rise.run.load_class, "pressure_rise", scene.plant.limits)
-            lines.append(
-                Headline(
-                    "Pressure rise",
-                    rise.value,
-                    "%",
-                    run_detail(scene, rise),
-                    link="/hammer",
-                    limits=[limit] if limit else [],
-                )
-            )
+    if rise := _pressure_rise_headline(scene, envelope):
+        lines.append(rise)
     return lines
 
 
@@ -76,10 +75,15 @@ def _tightest_in_words(scene: Scene, found: Judgement) -> h.Node:
     if check is None or check.margin is None or (found.verdict == "fail" and check.verdict == "pass"):
         return None
     amount = scene.show(abs(check.margin), check.unit)
-    lead, room = "Tightest", f"with {amount} to spare"
     if check.verdict == "fail":
-        is_slight = scene.units.number(abs(check.margin), check.unit) == scene.units.number(0.0, check.unit)
-        lead, room = "Furthest out", f"{'just' if is_slight else amount} past its limit"
+        shows_as_zero = scene.units.number(abs(check.margin), check.unit) == scene.units.number(
+            0.0, check.unit
+        )
+        lead = "Furthest out"
+        room = "just past its limit" if shows_as_zero else f"{amount} past its limit"
+    else:
+        lead = "Tightest"
+        room = f"with {amount} to spare"
     run = check.case and [" in ", run_in_words(check.case)]
     return [f"{lead} is ", h.code[check.name], f", {room}", run, "."]
 
@@ -95,13 +99,15 @@ def _sentence(scene: Scene) -> h.Node:
         "fail": f"The design fails {failed} of its {passed + failed} checks. ",
         "incomplete": "No check fails, but the design cannot be passed yet. ",
     }
-    nodes = scene.plant.waterway.tank_nodes
-    failures = (collapse_sentence(scene, node) or failure_sentence(scene, node) for node in nodes)
-    return [tally[found.verdict], next(filter(None, failures), None) or _tightest_in_words(scene, found)]
+    for node in scene.plant.waterway.tank_nodes:
+        if failure := collapse_sentence(scene, node) or failure_sentence(scene, node):
+            return [tally[found.verdict], failure]
+    return [tally[found.verdict], _tightest_in_words(scene, found)]
 
 
 def answer(scene: Scene) -> Answer:
-    project, conditions = scene.project, attempt(analyses.conditions, scene.project)
+    project = scene.project
+    conditions = attempt(analyses.conditions, project)
     notes = conditions.notes if conditions else ()
     if project.tanks and scene.plant.has_cases:
         notes = (*analyses.surge(project).notes, *notes)
@@ -113,7 +119,8 @@ def _tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:
 
 
 def section(scene: Scene) -> list[Panel]:
-    waterway, picked = scene.plant.waterway, scene.session.options.get("part", "")
+    waterway = scene.plant.waterway
+    picked = scene.session.options.get("part", "")
     chart = long_section(waterway, _tank_spans(analyses.envelope_so_far(scene)))
     on_screen = not scene.session.printing
     return [

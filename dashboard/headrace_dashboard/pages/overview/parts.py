@@ -30,6 +30,7 @@ _ADDITIONS = {
     "junction": ("Split", "Split this pipe in two"),
 }
 _WHERE = "add at"
+_SHORTEST_PIPE_M = 0.01
 
 
 def pick_part(session: Session, args: dict[str, Any]) -> None:
@@ -38,23 +39,24 @@ def pick_part(session: Session, args: dict[str, Any]) -> None:
 
 def _share_along(session: Session, length: float) -> float:
     """Where on a pipe the user has asked for a part; the middle by default."""
-    units, text = Units(session.units), session.options.pop(_WHERE, "")
+    units = Units(session.units)
+    text = session.options.pop(_WHERE, "")
     if not text.strip():
         return 0.5
     try:
         share = units.to_si(parse_number(text, units.name("m")), "m") / length
     except ValueError as error:
         raise refuse("", f"The distance along the pipe: {error}.") from None
-    if not 0.01 <= share * length <= length - 0.01:
+    if not _SHORTEST_PIPE_M <= share * length <= length - _SHORTEST_PIPE_M:
         raise refuse("", f"The distance along the pipe must lie inside it, between 0 and {length:g} m.")
     return share
 
 
 def add_part(session: Session, args: dict[str, Any]) -> None:
-    project, index = session.project(), args["pipe"]
-    project, name = ADDITIONS[args["kind"]](
-        project, index, _share_along(session, project.pipes[index].length_m)
-    )
+    project = session.project()
+    index = args["pipe"]
+    share = _share_along(session, project.pipes[index].length_m)
+    project, name = ADDITIONS[args["kind"]](project, index, share)
     session.design = plain(project)
     session.options["part"] = f"pipe:{index + 1}" if args["kind"] == "parallel" else f"node:{name}"
     session.message = f"“{name}” has made-up starting values for you to change."
@@ -67,9 +69,10 @@ def add_tank_at(session: Session, args: dict[str, Any]) -> None:
 
 def remove_part(session: Session, args: dict[str, Any]) -> None:
     project = session.project()
-    session.design = plain(
-        without_pipe(project, args["pipe"]) if "pipe" in args else without_node(project, args["node"])
-    )
+    if "pipe" in args:
+        session.design = plain(without_pipe(project, args["pipe"]))
+    else:
+        session.design = plain(without_node(project, args["node"]))
     session.options["part"] = ""
 
 

@@ -50,8 +50,9 @@ def _least_inertia(scene: Scene, study: Regulation, window: ClosingWindow) -> h.
         return None
     gd2 = scene.show(float(f"{window.least_gd2_t_m2:.3g}"), "t·m²")
     words = f"The least inertia that opens a window is Tm = {window.least_starting_time_s:.1f} s, or a GD² of {gd2}."
-    can_adopt = not (window.is_open or scene.session.printing or any(u.machine for u in study.waterway.units))
-    time = math.ceil(10.1 * window.least_starting_time_s) / 10
+    has_curves = any(unit.machine for unit in study.waterway.units)
+    can_adopt = not (window.is_open or scene.session.printing or has_curves)
+    time = math.ceil(10.1 * window.least_starting_time_s) / 10  # 1 % more, rounded up to 0.1 s
     return h.p[words, " ", can_adopt and button("Use this inertia", "set_starting_time", seconds=time)]
 
 
@@ -62,9 +63,10 @@ def _unit_panel(scene: Scene, study: Regulation) -> Panel:
         for key, (label, shown_in) in _UNIT.items()
         if getattr(unit, key) is not None
     ]
-    times = {"With the tanks" if study.waterway.tanks else "With no tank": study.water_time}
     if study.waterway.tanks:
-        times["Without them"] = study.water_time_without_tanks
+        times = {"With the tanks": study.water_time, "Without them": study.water_time_without_tanks}
+    else:
+        times = {"With no tank": study.water_time}
     ratios = [
         [name, f"{time:.2f}\u00a0s", f"{study.starting_time / time:.1f}"] for name, time in times.items()
     ]
@@ -92,7 +94,8 @@ def _unit_panel(scene: Scene, study: Regulation) -> Panel:
 
 
 def closing_tab(scene: Scene) -> list[Panel]:
-    study, limits = analyses.regulation(scene.project), scene.plant.limits
+    study = analyses.regulation(scene.project)
+    limits = scene.plant.limits
     chosen = scene.chosen("tanks", _TANKS) if study.waterway.tanks else "with"
     window = study.window(with_tanks=chosen == "with")
     body = [
@@ -104,4 +107,7 @@ def closing_tab(scene: Scene) -> list[Panel]:
     ]
     chart = window_chart(window, limits.pressure_rise, limits.overspeed)
     controls = bool(study.waterway.tanks) and picker("Waterway", "tanks", _TANKS, chosen)
-    return [Panel("Rises after a trip", chart, body, 7, controls, short=True), _unit_panel(scene, study)]
+    return [
+        Panel("Rises after a trip", chart, body, width=7, controls=controls, short=True),
+        _unit_panel(scene, study),
+    ]

@@ -26,7 +26,8 @@ def _set_gains(session: Session, kp: float, ki: float) -> None:
 def tune(session: Session, args: dict[str, Any]) -> None:
     study = analyses.regulation(session.project())
     wanted = f"{study.wanted.gain_db:g} dB and {study.wanted.phase_deg:g}°"
-    if (governor := study.tuned()) is None:
+    governor = study.tuned()
+    if governor is None:
         raise refuse("", f"No kp and ki keep {wanted}. Add inertia, widen a tank, or ask for less.")
     _set_gains(session, governor.kp, governor.ki_per_s)
     session.message = (
@@ -49,7 +50,8 @@ ACTIONS: dict[str, Action] = {f.__name__: f for f in (tune, pick_gains, set_star
 
 def _estimates(scene: Scene) -> dict[str, float]:
     """What the unit's blanks stand for."""
-    if (study := analyses.attempt(analyses.regulation, scene.project)) is None:
+    study = analyses.attempt(analyses.regulation, scene.project)
+    if study is None:
         return {}
     unit = {key: value for key, value in vars(study.regulated.unit).items() if isinstance(value, float)}
     return {f"station.{key}": tidy(value, 4 if key == "speed_rpm" else 3) for key, value in unit.items()}
@@ -58,15 +60,16 @@ def _estimates(scene: Scene) -> dict[str, float]:
 def _unit(form: Form, scene: Scene) -> h.Node:
     if form.raw(["station"]) is None:
         return form.part(["station"])
-    times: list[Path] = [["station", "rejection_time_s"], ["station", "acceptance_time_s"]]
+    closing_time: Path = ["station", "rejection_time_s"]
+    opening_time: Path = ["station", "acceptance_time_s"]
     more: list[Path] = [["station", key] for key in (*_UNIT, "specific_speed", "relief_valve")]
     return [
         form.item(["station", "mechanical_starting_time_s"]),
-        form.field(times[0]),
+        form.field(closing_time),
         form.group(
             "More of the unit",
-            [*more, times[1]],
-            form.field(times[1]),
+            [*more, opening_time],
+            form.field(opening_time),
             form.fields(["station"], [*_UNIT, "relief_valve"]),
         ),
     ]

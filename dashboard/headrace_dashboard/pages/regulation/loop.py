@@ -26,11 +26,12 @@ def _step_in_words(scene: Scene, step: StepResult) -> str:
 
 def step_tab(scene: Scene) -> list[Panel]:
     study = analyses.regulation(scene.project)
-    step, levels = study.step, {f"{node}.level_m": node for node in study.waterway.tank_nodes}
+    step = study.step
+    levels = {f"{node}.level_m": node for node in study.waterway.tank_nodes}
     speed = charts.step_chart(step, Axis("Change of speed", "%"), {"speed_change": "Speed"})
     gate = charts.step_chart(step, Axis("Gate, over rated", "%"), {"gate": "Gate"})
     panels = [
-        Panel("Speed", speed, remark(_step_in_words(scene, step)), 7, short=True),
+        Panel("Speed", speed, remark(_step_in_words(scene, step)), width=7, short=True),
         Panel("Gate", gate, width=5, short=True),
     ]
     if "inlet_head_m" in step.samples:
@@ -65,7 +66,7 @@ def _margins_table(scene: Scene, study: Regulation) -> h.Node:
     ]
 
 
-def _tune_button(scene: Scene, study: Regulation) -> h.Node:
+def _tune_button(study: Regulation) -> h.Node:
     label = f"Tune to {study.wanted.gain_db:g} dB and {study.wanted.phase_deg:g}°"
     return button(label, "tune", "primary")
 
@@ -74,9 +75,10 @@ def margins_tab(scene: Scene) -> list[Panel]:
     study = analyses.regulation(scene.project)
     names = [point.name for point in study.points]
     name = scene.chosen("point", names)
-    loop, margins = study.loops[names.index(name)], study.margins[names.index(name)]
-    gain, phase = charts.bode_charts(loop, margins)
-    controls = [len(names) > 1 and picker("Plots at", "point", names, name), _tune_button(scene, study)]
+    point = names.index(name)
+    loop = study.loops[point]
+    gain, phase = charts.bode_charts(loop, study.margins[point])
+    controls = [len(names) > 1 and picker("Plots at", "point", names, name), _tune_button(study)]
     return [
         Panel("Bode: gain", gain, width=4, short=True, subject=name),
         Panel("Bode: phase", phase, width=4, short=True, subject=name),
@@ -91,8 +93,4 @@ def settings_tab(scene: Scene) -> list[Panel]:
     words = f"The loop is stable in the shaded part, and keeps {wanted} inside the orange line, at every steady state."
     clicks = "" if scene.session.printing else " Click to set kp and ki."
     chart = charts.settings_chart(study.settings_map(), study.governor, study.tuned())
-    return [
-        Panel(
-            "Phase margin over kp and ki", chart, remark(words, clicks), controls=_tune_button(scene, study)
-        )
-    ]
+    return [Panel("Phase margin over kp and ki", chart, remark(words, clicks), controls=_tune_button(study))]

@@ -16,15 +16,20 @@ def is_studied(project: Project) -> bool:
 
 
 def _seconds(time: float) -> str:
-    return f"{time:.{1 if time >= 0.5 else 2}f}\u00a0s"
+    places = 1 if time >= 0.5 else 2
+    return f"{time:.{places}f}\u00a0s"
+
+
+def _water_time_in_words(study: Regulation) -> str:
+    words = f"Tw is {_seconds(study.water_time)}"
+    if not study.waterway.tanks:
+        return words
+    tanks = "tanks" if len(study.waterway.tanks) > 1 else "tank"
+    return f"{words} with the {tanks} and {_seconds(study.water_time_without_tanks)} without"
 
 
 def _sentence(study: Regulation) -> str:
-    words, tanks = f"Tw is {_seconds(study.water_time)}", len(study.waterway.tanks)
-    if tanks:
-        words += (
-            f" with the tank{'s' if tanks > 1 else ''} and {_seconds(study.water_time_without_tanks)} without"
-        )
+    words = _water_time_in_words(study)
     units = "the unit" if study.regulated.station.units == 1 else "the units"
     if study.is_stable:
         step = analyses.attempt(lambda: study.step)
@@ -43,7 +48,8 @@ def _sentence(study: Regulation) -> str:
 
 
 def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) -> Headline:
-    rated, least = getattr(study.margins[0], field), getattr(study.least(field), field)
+    rated = getattr(study.margins[0], field)
+    least = getattr(study.least(field), field)
     limit = getattr(scene.plant.limits, field)
     if least is None:
         return Headline(
@@ -55,27 +61,23 @@ def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) 
 
 
 def regulation_headlines(scene: Scene) -> list[Headline]:
-    study, limit = analyses.regulation(scene.project), scene.plant.limits.overspeed
-    source = (
-        "estimated"
-        if study.regulated.inertia_is_estimated
-        else f"{study.starting_time / study.water_time:.1f} times Tw"
-    )
-    rise, trip = study.speed_rise, f"closing in {scene.show(study.closing_time, 's')}"
-    if not study.regulated.station.rejection_time_s:
-        trip = f"an event's closure, {scene.show(study.closing_time, 's')}"
+    study = analyses.regulation(scene.project)
+    limit = scene.plant.limits.overspeed
+    source = "estimated"
+    if not study.regulated.inertia_is_estimated:
+        source = f"{study.starting_time / study.water_time:.1f} times Tw"
+    rise = study.speed_rise
+    if not study.closing_time:
+        closure = "needs a closing time"
+    elif study.regulated.station.rejection_time_s:
+        closure = f"closing in {scene.show(study.closing_time, 's')}"
+    else:
+        closure = f"an event's closure, {scene.show(study.closing_time, 's')}"
     tone: Tone = "fail" if limit and rise and rise > limit else ""
     return [
         Headline("Water starting time Tw", tidy(study.water_time), "s", "at rated load"),
         Headline("Starting time Tm", tidy(study.starting_time), "s", source),
-        Headline(
-            "Speed rise",
-            rise,
-            "%",
-            trip if study.closing_time else "needs a closing time",
-            tone,
-            limits=[limit] if limit else [],
-        ),
+        Headline("Speed rise", rise, "%", closure, tone, limits=[limit] if limit else []),
         _margin(scene, study, "Gain margin", "gain_margin_db", "dB"),
         _margin(scene, study, "Phase margin", "phase_margin_deg", "°"),
     ]

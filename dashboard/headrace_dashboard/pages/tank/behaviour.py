@@ -19,6 +19,8 @@ from headrace_dashboard.pages.tank.saving import compared_study
 from headrace_dashboard.pages.verdicts import shown_node, shown_surge
 from headrace_dashboard.run_titles import run_title
 
+_MOST_CRESTS_MARKED = 8
+
 
 def _modes_table(scene: Scene, found: Stability) -> h.Node:
     rows = [
@@ -39,14 +41,23 @@ def _modes_table(scene: Scene, found: Stability) -> h.Node:
 
 
 def stable(scene: Scene) -> list[Panel]:
-    plant, surge = scene.plant, shown_surge(scene)
-    study, (name, run, picker) = compared_study(scene, surge), chosen_run(scene, surge)
-    designs = {"This tank": plant.waterway} | ({"Uniform": study.uniform_waterway} if study else {})
+    plant = scene.plant
+    surge = shown_surge(scene)
+    study = compared_study(scene, surge)
+    name, run, picker = chosen_run(scene, surge)
+    designs = {"This tank": plant.waterway}
+    if study:
+        designs["Uniform"] = study.uniform_waterway
     margins = {label: stability(design, plant.peak_flow) for label, design in designs.items()}
     runs = {"This tank": run, "Uniform": uniform_run(study, name)}
     speeds = {label: surface_speed(found) for label, found in runs.items() if found}
     decay = governed_decay(plant.waterway, margins["This tank"], surge.period_s)
-    words = f"each swing is {decay.ratio:.2f} of the last" if decay.ratio else "it settles without swinging"
+    if math.isinf(decay.ratio):
+        outcome = "the plant collapses"
+    elif decay.ratio:
+        outcome = f"each swing is {decay.ratio:.2f} of the last"
+    else:
+        outcome = "it settles without swinging"
     return [
         Panel(
             "Margin at each steady level",
@@ -63,7 +74,7 @@ def stable(scene: Scene) -> list[Panel]:
             short=True,
         ),
         Panel(
-            f"A 2 % load rise under an ideal governor: {'the plant collapses' if math.isinf(decay.ratio) else words}",
+            f"A 2 % load rise under an ideal governor: {outcome}",
             Chart(
                 charts.TIME,
                 charts.LEVEL,
@@ -82,7 +93,8 @@ def has_hand_check(scene: Scene) -> bool:
 
 
 def by_hand(scene: Scene) -> list[Panel]:
-    waterway, surge = scene.plant.waterway, shown_surge(scene)
+    waterway = scene.plant.waterway
+    surge = shown_surge(scene)
     checks = {
         case.name: (case, found)
         for case in scene.plant.cases()
@@ -98,15 +110,8 @@ def by_hand(scene: Scene) -> list[Panel]:
         Line("Simulated", times, peak_against_closure(waterway, surge.tank, case, times), DESIGN, ghost=True)
     ]
     for (label, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
-        lines.append(
-            Line(
-                label,
-                times,
-                [start + replace(closure, closure_time=t).peak()[0] for t in times.tolist()],
-                shade,
-                "dash",
-            )
-        )
+        peak_levels = [start + replace(closure, closure_time=time).peak()[0] for time in times.tolist()]
+        lines.append(Line(label, times, peak_levels, shade, "dash"))
     peaks = Chart(
         Axis("Closure time", "s"),
         Axis("Highest level", "m"),
@@ -133,7 +138,8 @@ def by_hand(scene: Scene) -> list[Panel]:
 
 
 def siphon(scene: Scene) -> list[Panel]:
-    found, show = design_siphon(scene.plant), scene.show
+    found = design_siphon(scene.plant)
+    show = scene.show
     crests = f"{show(found.crest_levels_m[0], 'm')} to {show(found.crest_levels_m[-1], 'm')}"
     rows = [
         ["Capacity needed", show(found.needed_capacity_m3s, "m³/s")],
@@ -147,7 +153,8 @@ def siphon(scene: Scene) -> list[Panel]:
     ]
     notes = [remark(note) for note in (*found.notes, "The basin's level does not act back on the surge.")]
     marks = [
-        Mark("y", level, f"Crest {index + 1}", MUTED) for index, level in enumerate(found.crest_levels_m[:8])
+        Mark("y", level, f"Crest {index + 1}", MUTED)
+        for index, level in enumerate(found.crest_levels_m[:_MOST_CRESTS_MARKED])
     ]
     chart = Chart(
         charts.TIME, Axis("Basin level", "m"), [charts.level_line("Basin", found.routed, ghost=True)], marks

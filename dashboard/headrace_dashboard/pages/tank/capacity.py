@@ -18,7 +18,9 @@ from headrace_dashboard.pages.tank.levels import section_chart, section_of
 from headrace_dashboard.pages.verdicts import shown_surge
 
 _COLUMNS = {"Level": "m", "Shaft's radius": "m", "Free surface": "m²", "Volume under it": "m³"}
-_ROWS_ON_SCREEN, _ROWS_IN_A_FILE = 14, 150
+_ROWS_ON_SCREEN = 14
+_ROWS_IN_A_FILE = 150
+_SAME_LEVEL_M = 1e-9
 
 
 def _round_levels(section: Section, most_rows: int) -> Floats:
@@ -33,26 +35,29 @@ def _round_levels(section: Section, most_rows: int) -> Floats:
 
 def capacity(section: Section, levels: Floats) -> Floats:
     """A row of _COLUMNS for each level, in SI. The volume is all that is dug, chambers included."""
-    packed, node = section.packed, section.reach.tank
-    surface, volume = np.zeros(len(levels)), np.zeros(len(levels))
-    shaft_areas, shaft = packed.areas(section.shaft_index, levels), section.basins[0].levels
-    for part, basin in enumerate(section.basins):
+    packed = section.packed
+    node = section.reach.tank
+    shaft_areas = packed.areas(section.shaft_index, levels)
+    shaft_top = section.basins[0].levels[-1]
+    surface = np.zeros(len(levels))
+    volume = np.zeros(len(levels))
+    for part, basin in enumerate(section.basins):  # the shaft is part 0
         floor, rim = basin.levels[0], basin.levels[-1]
-        inside = (levels >= floor - 1e-9) & (levels <= rim + 1e-9)
         areas = packed.areas(section.shaft_index + part, levels)
-        if part and section.tank.chambers[part - 1].surrounds_shaft:
-            areas = areas - shaft_areas * (levels <= shaft[-1] + 1e-9)
+        if part > 0 and section.tank.chambers[part - 1].surrounds_shaft:
+            areas = np.where(levels <= shaft_top + _SAME_LEVEL_M, areas - shaft_areas, areas)
             # Over the riser's crest, the chamber has the riser's area too.
-            volume += [
-                packed.volume(node, 0, shaft[-1], z) for z in np.clip(levels, shaft[-1], max(rim, shaft[-1]))
-            ]
-        surface += areas * inside
+            over_crest = np.clip(levels, shaft_top, max(rim, shaft_top))
+            volume += [packed.volume(node, 0, shaft_top, level) for level in over_crest]
+        inside = (levels >= floor - _SAME_LEVEL_M) & (levels <= rim + _SAME_LEVEL_M)
+        surface[inside] += areas[inside]
         volume += [packed.volume(node, part, floor, level) for level in np.clip(levels, floor, rim)]
     return np.column_stack([levels, section.radii(levels), surface, volume])
 
 
 def capacity_tab(scene: Scene) -> list[Panel]:
-    section, units = section_of(scene, shown_surge(scene)), scene.units
+    section = section_of(scene, shown_surge(scene))
+    units = scene.units
     levels, *_, volumes = capacity(section, _round_levels(section, _ROWS_IN_A_FILE)).T
     chart = Chart(
         Axis("Volume", "m³"), ELEVATION, [Line("This tank", volumes, levels, ghost=True)], section.marks
@@ -75,7 +80,8 @@ def capacity_tab(scene: Scene) -> list[Panel]:
 
 
 def _table_file(section: Section) -> bytes:
-    units, rows = section.units, capacity(section, _round_levels(section, _ROWS_IN_A_FILE))
+    units = section.units
+    rows = capacity(section, _round_levels(section, _ROWS_IN_A_FILE))
     shown = np.column_stack(
         [units.from_si(column, unit) for column, unit in zip(rows.T, _COLUMNS.values(), strict=True)]
     )
@@ -84,16 +90,16 @@ def _table_file(section: Section) -> bytes:
 
 def download_section(session: Session, args: dict[str, Any]) -> None:
     scene = scene_of(session.project(), session)
-    surge, kind = shown_surge(scene), args["kind"]
+    surge = shown_surge(scene)
+    section = section_of(scene, surge)
+    kind = args["kind"]
     title = f"{scene.project.name}: {scene.plant.brief(surge.tank).title}"
     if kind == "svg":
-        content = section_svg(
-            section_chart(scene, surge), scene.units, title, section_of(scene, surge).caveats
-        )
+        content = section_svg(section_chart(scene, surge), scene.units, title, section.caveats)
     elif kind == "dxf":
-        content = section_dxf(section_of(scene, surge), title)
+        content = section_dxf(section, title)
     else:
-        kind, content = "csv", _table_file(section_of(scene, surge))
+        kind, content = "csv", _table_file(section)
     session.send(title, f".{kind}", content)
 
 

@@ -1,13 +1,13 @@
 """The tank's drawing, and what each part carries."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import htpy as h
 import numpy as np
 
 from headrace.results import Columns
-from headrace.surge.result import TankSurge, chamber_column
+from headrace.surge.result import CaseResult, TankSurge, chamber_column
 from headrace.taper.study import TaperStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, case_picker, picker, remark, table
@@ -29,7 +29,8 @@ def chosen_run(scene: Scene, surge: TankSurge) -> tuple[str, Columns, h.Element]
     """The case that the reader has picked, its run, and the picker."""
     name = scene.chosen("case", surge.cases, surge.highest_case)
     case = surge.cases[name]
-    run = case.lowest_run if name == surge.lowest_case != surge.highest_case else case.highest_run
+    governs_only_the_lowest = name == surge.lowest_case and name != surge.highest_case
+    run = case.lowest_run if governs_only_the_lowest else case.highest_run
     return name, run, case_picker(surge.cases, name)
 
 
@@ -45,7 +46,8 @@ def section_of(scene: Scene, surge: TankSurge) -> Section:
 
 
 def section_chart(scene: Scene, surge: TankSurge, levels: Sequence[float] = ()) -> Chart:
-    section, found = section_of(scene, surge), comparison(scene, surge)
+    section = section_of(scene, surge)
+    found = comparison(scene, surge)
     # A plain shaft may swing about another level, so only a taper's own uniform tank is laid over it.
     if found is None or found.study is None:
         return section.chart(levels)
@@ -79,7 +81,9 @@ def _as_viewed(scene: Scene, chart: Chart) -> tuple[Chart, str, h.Node]:
 def drawing(scene: Scene) -> list[Panel]:
     surge = shown_surge(scene)
     name, run, cases = chosen_run(scene, surge)
-    case, study, end = surge.cases[name], compared_study(scene, surge), float(run["time_s"][-1])
+    case = surge.cases[name]
+    study = compared_study(scene, surge)
+    end = float(run["time_s"][-1])
     position = scene.session.options.get("moment", "0")
     now = end * min(int(position) / _SLIDER_STEPS, 1) if position.isdecimal() else 0.0
     levels = [
@@ -106,35 +110,28 @@ def drawing(scene: Scene) -> list[Panel]:
 
 
 def _parts_table(scene: Scene, surge: TankSurge) -> h.Node:
-    tank, cases = scene.project.tanks[surge.tank], surge.cases
+    tank = scene.project.tanks[surge.tank]
 
-    def largest(label: str, values: dict[str, float], unit: str) -> list[str]:
-        name = max(values, key=lambda name: values[name])
-        return [label, scene.show(values[name], unit), run_title(name)]
+    def largest(label: str, unit: str, value_in: Callable[[CaseResult], float]) -> list[str]:
+        name = max(surge.cases, key=lambda name: value_in(surge.cases[name]))
+        return [label, scene.show(value_in(surge.cases[name]), unit), run_title(name)]
+
+    def wall_head(part: str) -> list[str]:
+        label = f"Largest head between shaft and “{part}”"
+        return largest(label, "m", lambda case: case.chambers[part].largest_wall_head_m)
 
     rows = [["Volume in the shaft", scene.show(surge.shaft_volume_m3, "m³"), ""]]
     for part, volume in surge.chamber_volumes_m3.items():
         rows.append([f"Volume in “{part}”", scene.show(volume, "m³"), ""])
-        heads = {name: case.chambers[part].largest_wall_head_m for name, case in cases.items()}
-        rows.append(largest(f"Largest head between shaft and “{part}”", heads, "m"))
+        rows.append(wall_head(part))
     if tank.throttle:
         rows.append(
-            largest(
-                "Largest head across the throttle",
-                {n: c.largest_throttle_head_m for n, c in cases.items()},
-                "m",
-            )
+            largest("Largest head across the throttle", "m", lambda case: case.largest_throttle_head_m)
         )
     if tank.spillway:
-        rows.append(largest("Spilled", {name: case.spilled_m3 for name, case in cases.items()}, "m³"))
-    rows.append(
-        largest(
-            "Highest head at the foot", {name: case.highest_foot_head_m for name, case in cases.items()}, "m"
-        )
-    )
-    rows.append(
-        largest("Largest backflow", {name: case.largest_backflow_m3s for name, case in cases.items()}, "m³/s")
-    )
+        rows.append(largest("Spilled", "m³", lambda case: case.spilled_m3))
+    rows.append(largest("Highest head at the foot", "m", lambda case: case.highest_foot_head_m))
+    rows.append(largest("Largest backflow", "m³/s", lambda case: case.largest_backflow_m3s))
     return [
         table(["Quantity", "Value", "Governing case"], rows, numeric=(1,)),
         remark(

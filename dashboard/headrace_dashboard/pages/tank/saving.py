@@ -24,7 +24,7 @@ from headrace_dashboard.pages.verdicts import (
     volume_headline,
 )
 
-_SAME_VOLUME = 1.01
+_SAME_VOLUME = 1.01  # as a ratio
 _SAME_LEVEL_M = 0.1
 
 
@@ -105,14 +105,21 @@ def _price_in_levels(scene: Scene, found: Comparison) -> str:
     return f" Its level goes {' and '.join(further)}." if further else ""
 
 
+def _saves_or_adds(saving: float) -> str:
+    return "saves" if saving >= 0 else "adds"
+
+
 def _saving_sentence(scene: Scene, found: Comparison, money: float | None) -> str:
-    show, saved = scene.show, found.saved_volume
+    show = scene.show
+    saved = found.saved_volume
     subject = "taper" if found.study else tank_in_words(scene, found.own.tank)
     amount = f"{show(abs(saved), 'm³')} of rock ({show(abs(found.saved_share), '%')})"
-    words = f"The {subject} {'saves' if saved >= 0 else 'adds'} {amount}"
+    words = f"The {subject} {_saves_or_adds(saved)} {amount}"
     if money is not None:
-        verb = "" if (money >= 0) == (saved >= 0) else "saves " if money >= 0 else "adds "
-        words += f" {'but' if verb else 'and'} {verb}{_money(scene, money)}"
+        if _saves_or_adds(money) == _saves_or_adds(saved):
+            words += f" and {_money(scene, money)}"
+        else:
+            words += f" but {_saves_or_adds(money)} {_money(scene, money)}"
     area = show(found.uniform_area, "m²")
     if found.study is None:
         return f"{words} against the smallest stable plain shaft that swings no more, of {area}."

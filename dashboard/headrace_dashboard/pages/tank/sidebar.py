@@ -29,14 +29,17 @@ from headrace_dashboard.units import Units
 RULE_NAMES = {"same-levels": "Same levels", "given-limits": "Given limits", "same-volume": "Same volume"}
 _RATES = ("dug_per_m3", "lined_per_m2")
 _PARTS = ("throttle", "chambers", "spillway", "air_cushion", "neck")
+_ROUND_UP = 1.0005  # of a flare, so that a tank made to reach its limits does not pass them
 
 
 def choose_type(session: Session, args: dict[str, Any]) -> None:
     """Replace a tank by a starting design of another type."""
-    project, node = session.project(), args["node"]
+    project = session.project()
+    node = args["node"]
     tank = starting_tank(resolve(project), node, args["value"])
     project = with_tank_design(project, node, tank)
-    session.design, brief = plain(project), resolve(project).brief(node)
+    session.design = plain(project)
+    brief = resolve(project).brief(node)
     if brief.taper or args["value"] == "tapered":
         rule = {"rule": "same-volume"} if tank.chambers else {}
         put(session.design, brief.taper_path, starting_table(project, brief.taper_path) | rule)
@@ -45,7 +48,8 @@ def choose_type(session: Session, args: dict[str, Any]) -> None:
 def set_taper(session: Session, node: str, k1: float, k2: float) -> None:
     """Give a tank its taper study's waist, and these flares."""
     project = session.project()
-    study, brief = analyses.taper_study(project, node), resolve(project).brief(node)
+    study = analyses.taper_study(project, node)
+    brief = resolve(project).brief(node)
     shape = {
         "kind": "tapered",
         "k1_per_m": tidy(k1, 5),
@@ -71,8 +75,7 @@ def apply_rule(session: Session, args: dict[str, Any]) -> None:
     found = analyses.taper(session.project(), node, args["rule"])
     if found.k1_per_m is None or found.k2_per_m is None:
         raise refuse("", " ".join(found.notes))
-    # Rounded up a hair, so that a tank made to reach its limits does not pass them.
-    set_taper(session, node, 1.0005 * found.k1_per_m, 1.0005 * found.k2_per_m)
+    set_taper(session, node, _ROUND_UP * found.k1_per_m, _ROUND_UP * found.k2_per_m)
     put(session.design, [*path, "rule"], args["rule"])
 
 
@@ -98,40 +101,42 @@ def _roomy(value: float) -> float:
     return float(2 ** math.ceil(math.log2(max(value, 1e-9))))
 
 
+def _flare_slider(form: Form, path: Path, least: float | None, most: float | None) -> h.Node:
+    """With the useful range shaded, where that is known."""
+    end = 2 * most if most else _roomy(1.01 * (form.value(path) or 0.01))
+    useful = (least, most) if least and most else None
+    return form.slider(path, 0.0, end, useful)
+
+
+def _waist_slider(form: Form, path: Path, found: TaperResult | None) -> h.Node:
+    """Shaded from the narrowest stable radius to that of the uniform tank."""
+    widest = math.sqrt(found.uniform_area_m2 / math.pi) if found else _roomy(1.01 * (form.value(path) or 1.0))
+    useful = None
+    if found and found.waist_margin:
+        narrowest = found.waist_radius_m / math.sqrt(found.waist_margin)  # the margin goes as the area
+        if 0 < narrowest < widest:
+            useful = (narrowest, widest)
+    return form.slider(path, 0.3 * widest, 1.2 * widest, useful)
+
+
 def _add_sliders(form: Form, node: str, tank: Path, found: TaperResult | None) -> None:
-    def flare(path: Path) -> h.Node:
-        name = str(path[-1])[:2]
-        least, most = (getattr(found, f"{name}_{end}_per_m", None) for end in ("min", "max"))
-        band = (least, most) if least and most else None
-        return form.slider(path, 0.0, 2 * most if most else _roomy(1.01 * (form.value(path) or 0.01)), band)
-
-    def waist(path: Path) -> h.Node:
-        widest = (
-            math.sqrt(found.uniform_area_m2 / math.pi) if found else _roomy(1.01 * (form.value(path) or 1.0))
-        )
-        stable = (
-            found.waist_radius_m / math.sqrt(found.waist_margin) if found and found.waist_margin else None
-        )
-        slider = form.slider(
-            path, 0.3 * widest, 1.2 * widest, (stable, widest) if stable and stable < widest else None
-        )
-        return [
-            slider,
-            h.div(".field")[
-                rule_buttons(node), h.p(".help")["Set K1 and K2 by a rule. The useful ranges are shaded."]
-            ],
-        ]
-
+    k1_range = (found.k1_min_per_m, found.k1_max_per_m) if found else (None, None)
+    k2_range = (found.k2_min_per_m, found.k2_max_per_m) if found else (None, None)
+    rules = h.div(".field")[
+        rule_buttons(node), h.p(".help")["Set K1 and K2 by a rule. The useful ranges are shaded."]
+    ]
+    shape = f"{dotted(tank)}.shape"
     form.custom |= {
-        f"{dotted(tank)}.shape.k1_per_m": flare,
-        f"{dotted(tank)}.shape.k2_per_m": flare,
-        f"{dotted(tank)}.shape.waist_radius_m": waist,
+        f"{shape}.k1_per_m": lambda path: _flare_slider(form, path, *k1_range),
+        f"{shape}.k2_per_m": lambda path: _flare_slider(form, path, *k2_range),
+        f"{shape}.waist_radius_m": lambda path: [_waist_slider(form, path, found), rules],
     }
 
 
 def tank_fields(form: Form, scene: Scene, node: str) -> h.Node:
     """The type, shape and parts of the tank at a node."""
-    tank, path = scene.project.tanks.get(node), draft_tanks(form.draft)[node]
+    tank = scene.project.tanks.get(node)
+    path = draft_tanks(form.draft)[node]
     action = as_json({"do": "choose_type", "node": node})
     types = h.select(data_action=action, aria_label="Type")[
         options(get_args(TankType), tank and tank_type(tank))
@@ -148,14 +153,18 @@ def tank_fields(form: Form, scene: Scene, node: str) -> h.Node:
 
 def _shown_tank(form: Form, scene: Scene) -> str | None:
     """One with a fault, or else the one that the reader has picked."""
-    tanks, picked = draft_tanks(form.draft), attempt(shown_node, scene)
-    faulty = [node for node, path in tanks.items() if form.faulty_under([path])]
-    return next(iter(faulty), picked if picked in tanks else next(iter(tanks), None))
+    tanks = draft_tanks(form.draft)
+    for node, path in tanks.items():
+        if form.faulty_under([path]):
+            return node
+    picked = attempt(shown_node, scene)
+    return picked if picked in tanks else next(iter(tanks), None)
 
 
 def _holders(form: Form, scene: Scene, node: str | None, part: str) -> list[Path]:
     """Where a tank's taper study or limits stand. The main tank's are the plant's, unless it has its own."""
-    plant, tank = attempt(resolve, scene.project), draft_tanks(form.draft).get(node or "")
+    plant = attempt(resolve, scene.project)
+    tank = draft_tanks(form.draft).get(node or "")
     is_main = not plant or not plant.briefs or node in (None, plant.brief().node)
     holders: list[Path] = [[]] if is_main else []
     if tank and (not is_main or form.raw([*tank, part]) is not None):
@@ -166,9 +175,10 @@ def _holders(form: Form, scene: Scene, node: str | None, part: str) -> list[Path
 def name_the_cases(form: Form, scene: Scene, keys: list[str]) -> None:
     """Have the form show these lists of cases as boxes to tick."""
     plant = attempt(resolve, scene.project)
-    cases = {case.name: run_title(case.name) for case in (plant and attempt(plant.cases)) or ()}
+    cases = attempt(plant.cases) if plant else None
+    titles = {case.name: run_title(case.name) for case in cases or ()}
     for key in keys:
-        form.custom[key] = lambda path: form.names(path, cases)
+        form.custom[key] = lambda path: form.names(path, titles)
 
 
 def limit_fields(form: Form, scene: Scene, node: str | None, start_open: bool = False) -> h.Node:
@@ -188,12 +198,14 @@ def _study_fields(form: Form, scene: Scene, node: str | None) -> h.Node:
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
-    tanks, node, own = draft_tanks(form.draft), _shown_tank(form, scene), list[h.Node]()
+    tanks = draft_tanks(form.draft)
+    node = _shown_tank(form, scene)
+    own: h.Node = None
     if node is not None:
         if form.raw([*tanks[node], "shape", "kind"]) == "tapered":
             _add_sliders(form, node, tanks[node], attempt(analyses.taper, scene.project, node))
         remove = button("Remove this tank", "remove", "quiet danger", path=tanks[node])
-        own.append(h.div(data_key=node)[tank_fields(form, scene, node), remove])
+        own = h.div(data_key=node)[tank_fields(form, scene, node), remove]
     return [
         tank_picker(scene),
         own,

@@ -1,6 +1,5 @@
 """Choosing K1 and K2."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import htpy as h
@@ -9,6 +8,7 @@ import numpy as np
 from headrace.errors import InputError
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
+from headrace.results import Floats
 from headrace.taper.choose import TaperResult
 from headrace.taper.map import taper_map
 from headrace.taper.study import TaperStudy
@@ -36,6 +36,7 @@ def present_flares(scene: Scene, found: TaperResult) -> tuple[float, float]:
 def widest_flares(study: TaperStudy, found: TaperResult, present: tuple[float, float]) -> list[float]:
     """How far to look along K1 and K2."""
     useful = (found.k1_max_per_m, found.k2_max_per_m)
+    # With no useful range: the K that widens the waist by 30 % at the level that the surge reaches.
     usual = [0.3 * study.waist_radius / max(reach, 0.1) ** 2 for reach in study.design_reaches]
     return [
         max(1.6 * (most or fallback), 1.1 * own)
@@ -43,51 +44,42 @@ def widest_flares(study: TaperStudy, found: TaperResult, present: tuple[float, f
     ]
 
 
-def choosing(scene: Scene) -> list[Panel]:
-    study, found = (
-        analyses.taper_study(scene.project, shown_node(scene)),
-        analyses.taper(scene.project, shown_node(scene)),
-    )
-    k1, k2 = present = present_flares(scene, found)
-    flares = [
-        np.append(np.linspace(0, most, _POINTS), own)
-        for most, own in zip(widest_flares(study, found, present), present, strict=True)
-    ]
-    upper, lower = study.sweep(flares[0], k2), study.sweep(k1, flares[1])
-    reaches = [upper["highest_level_m"] - study.waist_level, study.waist_level - lower["lowest_level_m"]]
-
-    def chart(axis: Axis, values: list[np.ndarray], marks: list[Mark]) -> Chart:
-        lines = []
-        for name, shade, ks, ys in zip(
-            ("K1, above", "K2, below"), (DESIGN, GOOD), flares, values, strict=True
-        ):
-            lines.append(Line(name, ks[:-1], ys[:-1], shade, ghost=True))
-            lines.append(
-                replace(
-                    lines[-1],
-                    name=f"{name}: now",
-                    x=ks[-1:],
-                    y=ys[-1:],
-                    style="points",
-                    legend=False,
-                    ghost=False,
-                )
-            )
-        return Chart(FLARE, axis, lines, marks)
-
-    uniform = study.uniform
-    targets = [
-        Mark("y", uniform.highest_level_m - study.waist_level, "Uniform, up", OTHER),
-        Mark("y", study.waist_level - uniform.lowest_level_m, "Uniform, down", OTHER),
-    ]
-    saved = chart(
-        Axis("Volume saved", "m³"), [upper["saved_m3"], lower["saved_m3"]], [Mark("y", 0.0, "", INK)]
-    )
+def _flare_lines(name: str, shade: str, flares: Floats, values: Floats) -> list[Line]:
+    """A curve against K, and its last point, which is the present tank's."""
     return [
-        Panel(
-            "Reach from the waist against K", chart(Axis("Reach", "m"), reaches, targets), width=6, short=True
-        ),
-        Panel("Volume saved against K, the other K held", saved, width=6, short=True),
+        Line(name, flares[:-1], values[:-1], shade, ghost=True),
+        Line(f"{name}: now", flares[-1:], values[-1:], shade, "points", legend=False),
+    ]
+
+
+def choosing(scene: Scene) -> list[Panel]:
+    node = shown_node(scene)
+    study = analyses.taper_study(scene.project, node)
+    found = analyses.taper(scene.project, node)
+    k1, k2 = present_flares(scene, found)
+    most_k1, most_k2 = widest_flares(study, found, (k1, k2))
+    k1_values = np.append(np.linspace(0, most_k1, _POINTS), k1)
+    k2_values = np.append(np.linspace(0, most_k2, _POINTS), k2)
+    upper = study.sweep(k1_values, k2)
+    lower = study.sweep(k1, k2_values)
+
+    def lines(above: Floats, below: Floats) -> list[Line]:
+        return _flare_lines("K1, above", DESIGN, k1_values, above) + _flare_lines(
+            "K2, below", GOOD, k2_values, below
+        )
+
+    waist = study.waist_level
+    targets = [
+        Mark("y", study.uniform.highest_level_m - waist, "Uniform, up", OTHER),
+        Mark("y", waist - study.uniform.lowest_level_m, "Uniform, down", OTHER),
+    ]
+    reaches = lines(upper["highest_level_m"] - waist, waist - lower["lowest_level_m"])
+    savings = lines(upper["saved_m3"], lower["saved_m3"])
+    reach_chart = Chart(FLARE, Axis("Reach", "m"), reaches, targets)
+    saving_chart = Chart(FLARE, Axis("Volume saved", "m³"), savings, [Mark("y", 0.0, "", INK)])
+    return [
+        Panel("Reach from the waist against K", reach_chart, width=6, short=True),
+        Panel("Volume saved against K, the other K held", saving_chart, width=6, short=True),
         Panel("The three rules", body=_rules(scene, found)),
     ]
 
@@ -101,11 +93,12 @@ def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
         scene.show(part.saving if part else None, "%")
         for part in (found.upper, found.lower, found.whole, found.equal_margin)
     ]
-    governs = (
-        f"{run_title(found.highest_case or '')} (top), {run_title(found.lowest_case or '')} (bottom)"
-        if found.whole
-        else " ".join(found.notes)
-    )
+    if found.whole:
+        governs = (
+            f"{run_title(found.highest_case or '')} (top), {run_title(found.lowest_case or '')} (bottom)"
+        )
+    else:
+        governs = " ".join(found.notes)
     return [
         RULE_NAMES[rule],
         *(scene.units.number(k, "1/m") for k in (found.k1_per_m, found.k2_per_m)),
@@ -136,7 +129,7 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
     return [
         table(headings, [_rule_row(scene, rule) for rule in rules], numeric=range(1, 7)),
         remark(
-            f"Useful ranges: {'; '.join(ranges)}. " * bool(ranges),
+            f"Useful ranges: {'; '.join(ranges)}. " if ranges else None,
             f"The uniform tank has a stability margin of {found.uniform_margin:.2f} and the waist {found.waist_margin:.2f}. ",
             "Any difference is part of the saving; “at equal margin” gives the uniform tank the waist's margin too.",
         ),
@@ -153,18 +146,18 @@ _MAPPED = {
 
 
 def flare_map(scene: Scene) -> list[Panel]:
-    study, found = (
-        analyses.taper_study(scene.project, shown_node(scene)),
-        analyses.taper(scene.project, shown_node(scene)),
-    )
-    k1, k2 = present = present_flares(scene, found)
-    plane = _map(study, *widest_flares(study, found, present))
-    axes = [Axis(name, "1/m", (0, flares[-1])) for name, flares in (("K1", plane.k1), ("K2", plane.k2))]
+    node = shown_node(scene)
+    study = analyses.taper_study(scene.project, node)
+    found = analyses.taper(scene.project, node)
+    k1, k2 = present_flares(scene, found)
+    plane = _map(study, *widest_flares(study, found, (k1, k2)))
+    k1_axis = Axis("K1", "1/m", span=(0, plane.k1[-1]))
+    k2_axis = Axis("K2", "1/m", span=(0, plane.k2[-1]))
     here = [Line("This tank", [k1], [k2], BAD, "points")]
     charts = {
         axis.title: Chart(
-            axes[0],
-            axes[1],
+            k1_axis,
+            k2_axis,
             here,
             map=Field(axis, plane.k1, plane.k2, plane.values[key], plane.room),
             click={"do": "pick_flares"},
@@ -172,13 +165,12 @@ def flare_map(scene: Scene) -> list[Panel]:
         for key, axis in _MAPPED.items()
     }
     kept = plane.room >= 0
-    region = (
-        "Every tank here keeps"
-        if kept.all()
-        else "Tanks above and right of the line keep"
-        if kept.any()
-        else "No tank here keeps"
-    )
+    if kept.all():
+        region = "Every tank here keeps"
+    elif kept.any():
+        region = "Tanks above and right of the line keep"
+    else:
+        region = "No tank here keeps"
     words = f"{region} the allowed levels (with none set, the uniform tank's) and the stability margin."
     words += " Click a map to set K1 and K2."
     return [
