@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
 from headrace.checks.design import ChecksResult
 from headrace.conditions.design import ConditionsResult
@@ -35,6 +36,8 @@ from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.pages.searches import risk, sizing
 from headrace_dashboard.units import System, Units
 
+_TITLE_PX = 40
+# The page and the tab of each plot that a result has.
 _TABS: dict[type[Analysis], list[tuple[str, str]]] = {
     ConditionsResult: [("/conditions", "Drawdown"), ("/conditions", "Load factor"), ("/", "Waterway")],
     SurgeResult: [("/conditions", "Envelope"), ("/tank", "Tank"), ("/conditions", "Worst moment")],
@@ -78,7 +81,8 @@ def _charts(result: Analysis, scene: Scene) -> Iterator[tuple[str, Chart | None]
         yield "The smallest of each type", sizing.drawings(sizing.shown_problem(scene), plain(result.designs))
     for path, tab in _TABS[type(result)]:
         for panel in analyses.attempt(PAGES[path].tabs[tab], scene) or ():
-            yield f"{panel.title}: {panel.subject}" if panel.subject else panel.title, panel.chart
+            title = f"{panel.title}: {panel.subject}" if panel.subject else panel.title
+            yield title, panel.chart
 
 
 def _duration_curve(record: Record) -> Chart:
@@ -93,12 +97,12 @@ def _as_figure(title: str, chart: Chart, units: Units) -> Any:
     for trace in drawn["data"]:  # as arrays, which a script can read
         trace |= {axis: _unpacked(trace[axis]) for axis in "xy" if isinstance(trace[axis], dict)}
     layout = drawn["layout"]
-    layout["margin"]["t"] += 40
+    layout["margin"]["t"] += _TITLE_PX
     layout |= {"title": {"text": html.escape(title, quote=False), "y": 0.98}, "template": "none"}
     return go.Figure(drawn)
 
 
-def _unpacked(packed: Mapping[str, str]) -> Any:
+def _unpacked(packed: Mapping[str, str]) -> NDArray[np.generic]:
     return np.frombuffer(base64.b64decode(packed["bdata"]), f"<{packed['dtype']}")
 
 
@@ -111,7 +115,8 @@ def figures_of(
         raise refuse(
             "", "this part of a result has no figures of its own; ask the whole result, with a picker"
         )
-    if not isinstance(result, TaperResult | SizingResult) or project.tanks:
+    lacks_its_tank = isinstance(result, TaperResult | SizingResult) and not project.tanks
+    if not lacks_its_tank:
         _refuse_unknown(pickers, _choices(result, project))
     scene = scene_of(project, Session(units=system, options=pickers, printing=True))
     return {title: _as_figure(title, chart, scene.units) for title, chart in _charts(result, scene) if chart}

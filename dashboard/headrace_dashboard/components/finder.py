@@ -49,7 +49,9 @@ def _labels_under(spec: Spec) -> str:
 def _section_entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator[_Entry]:
     groups = form.section_at(path).alternatives
     for key in form.keys(path):
-        own, spec = [*path, key], form.spec([*path, key])
+        own = [*path, key]
+        spec = form.spec(own)
+        # A search for an area finds the diameter that may be given in its place.
         same_thing = next((group for group in groups if key in group), (key,))
         names = " ".join(f"{form.spec([*path, each]).label} {each}" for each in same_thing)
         if spec.kind not in ("section", "list", "map"):
@@ -61,7 +63,8 @@ def _section_entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator
 
 
 def _entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator[_Entry]:
-    kind, held = form.spec(path).kind, form.raw(path)
+    kind = form.spec(path).kind
+    held = form.raw(path)
     if kind == "section":
         yield from _section_entries(form, path, place)
     elif kind == "list":
@@ -69,11 +72,13 @@ def _entries(form: Form, path: Path, place: tuple[str, ...]) -> Iterator[_Entry]
             name = form.value([*path, index, "name"]) if "name" in form.keys([*path, index]) else None
             yield from _entries(form, [*path, index], (*place, str(name or index + 1)))
     else:
-        for node in draft_nodes(form.draft) if path == _ELEVATIONS else held:
-            if (spec := form.spec([*path, node])).kind == "section":
+        nodes = draft_nodes(form.draft) if path == _ELEVATIONS else held
+        for node in nodes:
+            spec = form.spec([*path, node])
+            if spec.kind == "section":
                 yield from _entries(form, [*path, node], (*place, node))
             else:
-                yield _Entry([*path, node], place, node, spec.help, node)
+                yield _Entry([*path, node], place, names=node, help=spec.help, label=node)
 
 
 def _shown(form: Form, entry: _Entry) -> h.Node:
@@ -82,8 +87,10 @@ def _shown(form: Form, entry: _Entry) -> h.Node:
         own = form.table(entry.path, entry.label)
     elif spec.kind == "names":
         own = remark(f"{spec.label}: tick these on their own page.")
+    elif entry.label:
+        own = form.field(entry.path, label=entry.label)
     else:
-        own = form.field(entry.path, label=entry.label) if entry.label else form.item(entry.path)
+        own = form.item(entry.path)
     return h.div(data_key=dotted(entry.path))[own]
 
 
@@ -100,10 +107,13 @@ def found_inputs(form: Form, sought: str) -> h.Node:
     found = by_name + by_help
     if not found:
         return remark("No input has those words.")
-    shown, place = list[h.Node](), None
+    shown: list[h.Node] = []
+    place = None
     for entry in found[:_MOST_SHOWN]:
         if entry.place != place:
             place = entry.place
             shown.append(h.p(".place")[" › ".join(place) or "Plant"])
         shown.append(_shown(form, entry))
-    return [shown, len(found) > _MOST_SHOWN and remark(f"And {len(found) - _MOST_SHOWN} more: add a word.")]
+    if len(found) > _MOST_SHOWN:
+        shown.append(remark(f"And {len(found) - _MOST_SHOWN} more: add a word."))
+    return shown

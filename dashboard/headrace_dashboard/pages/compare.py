@@ -3,22 +3,26 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from string import ascii_uppercase
 from typing import Any
 
 import htpy as h
 
+from headrace.checks.check import Check
+from headrace.economics.result import EconomicsResult
 from headrace.errors import InputError, refuse
 from headrace.opening import loads
 from headrace.plant.resolve import resolve
 from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.results import plain
+from headrace.surge.result import SurgeResult
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene, scene_of
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark, table, verdict
-from headrace_dashboard.editing.draft import project_of
+from headrace_dashboard.editing.draft import Draft, project_of
 from headrace_dashboard.editing.session import MOST_COMPARED, Session
 from headrace_dashboard.figures.chart import DESIGN, MUTED, Chart, Line, colour
 from headrace_dashboard.figures.economics import AREA, COST
@@ -29,6 +33,8 @@ from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview.page import plant_headlines
 from headrace_dashboard.pages.regulation.page import is_studied, regulation_headlines
+
+_NEAR_BEST = 1.06  # of the least cost of a kWh; the rest of a cost curve is not drawn
 
 
 @dataclass(frozen=True)
@@ -46,19 +52,27 @@ class Entry:
 
 def entries(scene: Scene) -> list[Entry]:
     """The present design, the baseline, then those that were added."""
-    session, found = scene.session, [Entry("A", "This design", scene.project, DESIGN)]
-    drafts = [("Baseline", session.baseline, MUTED, None)] if session.baseline else []
-    for role, draft, shade, index in [
-        *drafts,
-        *(("", d, colour(i + 1), i) for i, d in enumerate(session.compared)),
-    ]:
+    session = scene.session
+    found = [Entry("A", "This design", scene.project, DESIGN)]
+
+    def add(draft: Draft, role: str, shade: str, index: int | None = None) -> None:
         with contextlib.suppress(InputError):
-            found.append(Entry("ABCDEFGH"[len(found)], role, project_of(draft), shade, index))
+            found.append(Entry(ascii_uppercase[len(found)], role, project_of(draft), shade, index))
+
+    if session.baseline:
+        add(session.baseline, "Baseline", MUTED)
+    for index, draft in enumerate(session.compared):
+        add(draft, "", colour(index + 1), index)
     return found[:MOST_COMPARED]
 
 
+def _design_count(session: Session) -> int:
+    """The present design, any baseline, and those that were added."""
+    return len(session.compared) + (2 if session.baseline else 1)
+
+
 def add_compared(session: Session, project: Project) -> None:
-    if 1 + bool(session.baseline) + len(session.compared) >= MOST_COMPARED:
+    if _design_count(session) >= MOST_COMPARED:
         raise refuse("", f"The comparison holds {MOST_COMPARED} designs. Remove one first.")
     session.compared.append(plain(project))
     session.message = f"“{project.name}” has joined the comparison."
@@ -88,15 +102,18 @@ def pin(session: Session, args: dict[str, Any]) -> None:
     session.baseline = None if args.get("off") else plain(session.project())
 
 
+def _passes(project: Project) -> bool:
+    checks = attempt(analyses.checks, project)
+    return checks is not None and checks.passed
+
+
 def answer(scene: Scene) -> Answer:
     designs = entries(scene)
     if len(designs) == 1:
         return Answer(
             "There is one design so far. Keep a copy of it, or pin it as the baseline; then change something."
         )
-    passing = [
-        entry for entry in designs if (checks := attempt(analyses.checks, entry.project)) and checks.passed
-    ]
+    passing = [entry for entry in designs if _passes(entry.project)]
     volumes = {
         entry.letter: analyses.envelope(entry.project).tank_volume(resolve(entry.project).brief().node)
         for entry in passing
@@ -108,43 +125,40 @@ def answer(scene: Scene) -> Answer:
     elif volumes:
         least = min(volumes, key=volumes.__getitem__)
         sentence += f" Of those, {least} has the smallest tank, {scene.show(volumes[least], 'm³')}."
-    hidden = 1 + bool(scene.session.baseline) + len(scene.session.compared) > MOST_COMPARED
-    return Answer(sentence, notes=["Six designs are shown; unpin the baseline to see the last."] * hidden)
+    if _design_count(scene.session) > MOST_COMPARED:
+        return Answer(sentence, notes=["Six designs are shown; unpin the baseline to see the last."])
+    return Answer(sentence)
+
+
+def _level_lines(entry: Entry, surge: SurgeResult) -> list[Line]:
+    highest = level_line(entry.letter, surge.cases[surge.highest_case].highest_run, entry.colour)
+    lowest = level_line(
+        f"{entry.letter}, lowest", surge.cases[surge.lowest_case].lowest_run, entry.colour, "dot"
+    )
+    return [highest, replace(lowest, legend=False)]
+
+
+def _wall_line(entry: Entry, surge: SurgeResult) -> Line:
+    drawing = TankDrawing(resolve(entry.project).waterway, surge)
+    return replace(drawing.walls(entry.letter, entry.colour), ghost=False)
+
+
+def _cost_line(entry: Entry, economics: EconomicsResult) -> Line:
+    areas, costs = economics.curve["area_m2"], economics.curve["cost_per_kwh"]
+    near = costs < _NEAR_BEST * economics.cost_per_kwh
+    return Line(entry.letter, areas[near], costs[near], entry.colour)
 
 
 def _charts(designs: list[Entry]) -> Iterator[tuple[str, Chart]]:
     levels, walls, costs = list[Line](), list[Line](), list[Line]()
+    own_prices = designs[0].project.economics
     for entry in designs:
         if surge := attempt(analyses.surge, entry.project):
-            levels.append(level_line(entry.letter, surge.cases[surge.highest_case].highest_run, entry.colour))
-            levels.append(
-                replace(
-                    level_line(
-                        f"{entry.letter}, lowest",
-                        surge.cases[surge.lowest_case].lowest_run,
-                        entry.colour,
-                        "dot",
-                    ),
-                    legend=False,
-                )
-            )
-            walls.append(
-                replace(
-                    TankDrawing(resolve(entry.project).waterway, surge).walls(entry.letter, entry.colour),
-                    ghost=False,
-                )
-            )
-        economics, own = attempt(analyses.economics, entry.project), designs[0].project.economics
-        if economics and economics.currency == (own.currency if own else economics.currency):
-            near = economics.curve["cost_per_kwh"] < 1.06 * economics.cost_per_kwh
-            costs.append(
-                Line(
-                    entry.letter,
-                    economics.curve["area_m2"][near],
-                    economics.curve["cost_per_kwh"][near],
-                    entry.colour,
-                )
-            )
+            levels += _level_lines(entry, surge)
+            walls.append(_wall_line(entry, surge))
+        economics = attempt(analyses.economics, entry.project)
+        if economics and (own_prices is None or economics.currency == own_prices.currency):
+            costs.append(_cost_line(entry, economics))
     charts = {
         "Highest case, and lowest (dotted)": Chart(TIME, LEVEL, levels),
         "Tanks": Chart(RADIUS, ELEVATION, walls, to_scale=True),
@@ -166,28 +180,20 @@ def _results(scene: Scene, designs: list[Entry]) -> h.Element:
     return table(["Result", *(entry.heading for entry in designs)], rows, numeric=range(1, 7))
 
 
+def _check_cell(scene: Scene, check: Check | None) -> h.Node:
+    if check is None:
+        return "–"
+    margin = None if check.margin is None else scene.show(check.margin, check.unit, signed=True)
+    return [verdict(standing(check)), " ", margin]
+
+
 def _checks(scene: Scene, designs: list[Entry]) -> h.Element:
     results = [attempt(analyses.checks, entry.project) for entry in designs]
     each = [{check.name: check for check in result.checks} if result else {} for result in results]
     verdicts = [verdict(result.verdict if result else "incomplete") for result in results]
     rows: list[list[h.Node]] = [[h.strong["The whole design"], *verdicts]]
     for name in dict.fromkeys(name for checks in each for name in checks):
-        found = [checks.get(name) for checks in each]
-        rows.append(
-            [
-                name,
-                *(
-                    [
-                        verdict(standing(c)),
-                        " ",
-                        c.margin is not None and scene.show(c.margin, c.unit, signed=True),
-                    ]
-                    if c
-                    else "–"
-                    for c in found
-                ),
-            ]
-        )
+        rows.append([name, *(_check_cell(scene, checks.get(name)) for checks in each)])
     return table(["Check and margin", *(entry.heading for entry in designs)], rows)
 
 

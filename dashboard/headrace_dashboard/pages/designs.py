@@ -55,10 +55,10 @@ def _store(
 
 
 def save(session: Session, args: dict[str, Any]) -> None:
-    project, typed = session.project(), session.options
-    page = (
-        session.path if session.path[1:].isalpha() and session.path not in ("/designs", "/compare") else "/"
-    )
+    project = session.project()
+    typed = session.options
+    is_about_the_design = session.path[1:].isalpha() and session.path not in ("/designs", "/compare")
+    page = session.path if is_about_the_design else "/"
     revision = new_revision(
         typed.get("save name", project.name), _author(session), typed.get("save note", ""), page
     )
@@ -66,12 +66,12 @@ def save(session: Session, args: dict[str, Any]) -> None:
         saved, rival = _store(session, project, revision, None if args.get("afresh") else session.revision)
     except InputError as error:
         raise refuse("", f"Not saved. {error}") from None
-    conflict = (
-        f"{rival.author} saved revision {rival.number} while you worked. Both are kept; yours is now the newest."
-        if rival
-        else ""
-    )
-    session.revision, session.dialog, session.kept = saved.id, "saved", True
+    conflict = ""
+    if rival:
+        conflict = f"{rival.author} saved revision {rival.number} while you worked. Both are kept; yours is now the newest."
+    session.revision = saved.id
+    session.dialog = "saved"
+    session.kept = True
     session.options |= {
         "save name": saved.name,
         "save note": "",
@@ -84,8 +84,13 @@ def save(session: Session, args: dict[str, Any]) -> None:
 
 def save_dialog(session: Session) -> tuple[str, h.Node]:
     name = session.options.get("save name") or session.usable_project().name
-    ways = [button("Save as a new design", "save", "" if session.revision else "primary", afresh=True)]
-    ways = [button("Save as its next revision", "save", "primary"), *ways] if session.revision else ways
+    if session.revision:
+        ways = [
+            button("Save as its next revision", "save", "primary"),
+            button("Save as a new design", "save", afresh=True),
+        ]
+    else:
+        ways = [button("Save as a new design", "save", "primary", afresh=True)]
     note = text_option(
         "Note", "save note", session.options.get("save note", ""), "What changed, or what was decided."
     )
@@ -102,7 +107,8 @@ def _copy_button(link: str, style: str = "quiet") -> h.Element:
 
 
 def saved_dialog(session: Session) -> tuple[str, h.Node]:
-    link, conflict = session.options.get("saved link", "/"), session.options.get("saved conflict")
+    link = session.options.get("saved link", "/")
+    conflict = session.options.get("saved conflict")
     return f"Saved as revision {session.options.get('saved number')}", [
         conflict and h.p(".faults", role="alert")[conflict, " ", h.a(href="/designs")["See what changed."]],
         remark("This link always opens this revision, on this page."),
@@ -127,7 +133,8 @@ def restore(session: Session, args: dict[str, Any]) -> None:
     """Save an old revision again, as the newest."""
     old, project = store().read(args["revision"])
     revision = new_revision(old.name, _author(session), f"Restored revision {old.number}", old.page)
-    saved = _store(session, project, revision, store().history(old.design)[0].id)[0]
+    newest = store().history(old.design)[0]
+    saved, _ = _store(session, project, revision, newest.id)
     open_revision(session, {"revision": saved.id})
 
 
@@ -148,7 +155,8 @@ def import_designs(session: Session, args: dict[str, Any]) -> None:
     assert session.upload is not None
     author = session.signed_in_as or session.options.get("author", "").strip() or "unknown"
     count = import_all(store(), session.upload.content, author, session.save_token)
-    session.message, session.save_token = f"Revisions imported: {count}.", secrets.token_hex(12)
+    session.message = f"Revisions imported: {count}."
+    session.save_token = secrets.token_hex(12)
 
 
 def _pick(label: str, option: str, value: str, hint: str | None = None) -> h.Element:
@@ -164,7 +172,8 @@ def _pager(option: str, position: str, found: list[Revision], next_position: str
 
 def _listing(scene: Scene) -> Panel:
     typed = scene.session.options
-    search, archived = typed.get("search", ""), typed.get("shelf") == "archived"
+    search = typed.get("search", "")
+    archived = typed.get("shelf") == "archived"
     page = f"before:{archived}:{search}"
     found = store().listing(search, archived, typed.get(page, ""))
     rows: list[list[h.Node]] = [
@@ -198,8 +207,20 @@ def _listing(scene: Scene) -> Panel:
     return Panel("Archived designs" if archived else "Designs", body=[listed if rows else empty, pager])
 
 
+def _changes(scene: Scene, revisions: list[Revision]) -> Panel:
+    """Between two revisions; at first, the two newest."""
+    names = {each.id: f"revision {each.number}" for each in revisions}
+    before = scene.chosen("changes from", names, revisions[1].id)
+    after = scene.chosen("changes to", names, revisions[0].id)
+    pickers = [picker("From", "changes from", names, before), picker("To", "changes to", names, after)]
+    headings = [names[before].capitalize(), names[after].capitalize()]
+    projects = [project for _, project in (store().read(before), store().read(after))]
+    return Panel("What changed", body=differences(headings, projects, scene.units), controls=pickers)
+
+
 def _history(scene: Scene, design: str) -> list[Panel]:
-    typed, page = scene.session.options, f"before:{design}"
+    typed = scene.session.options
+    page = f"before:{design}"
     found = store().history(design, int(typed[page]) if typed.get(page) else None)
     if not found:
         return []
@@ -223,19 +244,7 @@ def _history(scene: Scene, design: str) -> list[Panel]:
     ]
     panels = [Panel(f"History of “{found[0].name}”", body=body, controls=_pick("Close", "design", ""))]
     if len(found) > 1:
-        names = {each.id: f"revision {each.number}" for each in found}
-        ends = [
-            scene.chosen("changes from", names, found[1].id),
-            scene.chosen("changes to", names, found[0].id),
-        ]
-        pickers = [
-            picker(label, f"changes {label.lower()}", names, end)
-            for label, end in zip(("From", "To"), ends, strict=True)
-        ]
-        changes = differences(
-            [names[end].capitalize() for end in ends], [store().read(end)[1] for end in ends], scene.units
-        )
-        panels.append(Panel("What changed", body=changes, controls=pickers))
+        panels.append(_changes(scene, found))
     return panels
 
 

@@ -32,8 +32,11 @@ def add_measurement(session: Session, args: dict[str, Any]) -> None:
     project = session.usable_project()
     if not (runs := _runs(project)):
         raise refuse("", "There is no run to compare with. Add a load case, or an event, first.")
-    unit = resolve(project).waterway.units[0].name
-    node, quantity = (resolve(project).brief().node, "level") if project.tanks else (unit, "pressure")
+    plant = resolve(project)
+    if project.tanks:
+        node, quantity = plant.brief().node, "level"
+    else:
+        node, quantity = plant.waterway.units[0].name, "pressure"
     stem = session.upload.name.rpartition(".")[0][:100] if session.upload else ""
     name = unused_name(stem or "record", (each.name for each in project.measurements))
     listed = session.design.setdefault("measurements", [])
@@ -78,29 +81,26 @@ def _fittable(project: Project) -> Iterator[str]:
     """The inputs that a record most often corrects."""
     with_waves = {each.run for each in project.measurements} & {event.name for event in project.events}
     for index, pipe in enumerate(project.pipes):
-        friction = [
-            key for key in opened(pipe.friction) or () if key != "at_flow_m3s" and getattr(pipe.friction, key)
-        ]
-        yield from (f"pipes.{index}.friction.{key}" for key in friction)
+        for key in opened(pipe.friction) or ():
+            if key != "at_flow_m3s" and getattr(pipe.friction, key):
+                yield f"pipes.{index}.friction.{key}"
         if with_waves and pipe.wave_speed_m_s:
             yield from (f"pipes.{index}.wave_speed_m_s", f"pipes.{index}.damping_per_s")
     for node, tank in project.tanks.items():
         path = dotted(project.tank_path(node))
-        yield from (
-            f"{path}.shape.{key}"
-            for key in ("area_m2", "diameter_m", "waist_radius_m")
-            if getattr(tank.shape, key, None)
-        )
+        for key in ("area_m2", "diameter_m", "waist_radius_m"):
+            if getattr(tank.shape, key, None):
+                yield f"{path}.shape.{key}"
         if tank.throttle:
             yield from (f"{path}.throttle.inflow_coefficient", f"{path}.throttle.outflow_coefficient")
     for index, measurement in enumerate(project.measurements):
-        yield from (
-            f"measurements.{index}.{key}" for key in ("time_shift_s", "offset") if not measurement.drives
-        )
+        if not measurement.drives:
+            yield from (f"measurements.{index}.time_shift_s", f"measurements.{index}.offset")
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
-    count, keys = len(form.raw(["measurements"]) or []), form.raw(["fit", "keys"]) or []
+    count = len(form.raw(["measurements"]) or [])
+    keys = form.raw(["fit", "keys"]) or []
     upload = file_button("Upload a record…", "add_measurement", style="" if count else "primary")
     choices = {key: key_label(scene.project, key) for key in [*_fittable(scene.project), *keys]}
     return [

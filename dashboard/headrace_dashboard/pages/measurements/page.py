@@ -14,8 +14,10 @@ from headrace_dashboard.pages.measurements import fitting, inputs
 
 def _shown(scene: Scene) -> tuple[str, Overlay] | None:
     found = analyses.overlays(scene.project)
-    name = scene.chosen("measurement", found) if found else None
-    return (name, found[name]) if name else None
+    if not found:
+        return None
+    name = scene.chosen("measurement", found)
+    return name, found[name]
 
 
 def _swing_headlines(measured: Swing | None, computed: Swing | None) -> list[Headline]:
@@ -30,7 +32,8 @@ def _swing_headlines(measured: Swing | None, computed: Swing | None) -> list[Hea
 
 
 def answer(scene: Scene) -> Answer:
-    if (shown := _shown(scene)) is None:
+    shown = _shown(scene)
+    if shown is None:
         if any(each.drives for each in scene.project.measurements):
             return Answer("A record drives a run. Add another, to compare with what that run gives.")
         return Answer(
@@ -39,11 +42,9 @@ def answer(scene: Scene) -> Answer:
     name, overlay = shown
     measurement = next(each for each in scene.project.measurements if each.name == name)
     unit = VALUE_COLUMNS[measurement.quantity].unit or "%"
-    share = (
-        f", or {overlay.rms / overlay.measured_range:.1%} of its range".replace("%", " %")
-        if overlay.measured_range
-        else ""
-    )
+    share = ""
+    if overlay.measured_range:
+        share = f", or {100 * (overlay.rms / overlay.measured_range):.1f} % of its range"
     sentence = [
         "The run ",
         h.code[measurement.run],
@@ -58,8 +59,21 @@ def answer(scene: Scene) -> Answer:
     return Answer(sentence, [*lines, *_swing_headlines(overlay.measured_swing, overlay.computed_swing)])
 
 
+def _record_panels(scene: Scene, name: str, fitted: Overlay | None = None) -> list[Panel]:
+    found = analyses.overlays(scene.project)
+    quantity = next(each.quantity for each in scene.project.measurements if each.name == name)
+    overlay = overlay_chart(found[name], VALUE_COLUMNS[quantity], fitted)
+    misfit = misfit_chart(found[name], VALUE_COLUMNS[quantity], fitted)
+    records = len(found) > 1 and picker("Measurement", "measurement", found, name)
+    return [
+        Panel("Measured and computed", overlay, width=8, controls=records, short=True, subject=name),
+        Panel("Misfit", misfit, width=4, short=True, subject=name),
+    ]
+
+
 def record_tab(scene: Scene) -> list[Panel]:
-    if (shown := _shown(scene)) is None:
+    shown = _shown(scene)
+    if shown is None:
         words = remark(
             "A file of level, head, pressure, flow, opening or speed will do, with seconds or clock times. "
             "Upload one on the left, or look at a made-up test first."
@@ -70,18 +84,12 @@ def record_tab(scene: Scene) -> list[Panel]:
                 body=[words, buttons(button("Open the example", "open_example", name="commissioning"))],
             )
         ]
-    found, is_printing = analyses.overlays(scene.project), scene.session.printing
-    panels, fit = [], None if is_printing else fitting.finished_fit(scene)
-    for name in found if is_printing else [shown[0]]:
-        quantity = next(each.quantity for each in scene.project.measurements if each.name == name)
-        fitted = analyses.overlays(fit).get(name) if fit else None
-        chosen = len(found) > 1 and picker("Measurement", "measurement", found, name)
-        charts = [
-            draw(found[name], VALUE_COLUMNS[quantity], fitted) for draw in (overlay_chart, misfit_chart)
-        ]
-        panels.append(Panel("Measured and computed", charts[0], None, 8, chosen, short=True, subject=name))
-        panels.append(Panel("Misfit", charts[1], width=4, short=True, subject=name))
-    return panels if is_printing else [*panels, fitting.fit_panel(scene)]
+    if scene.session.printing:
+        return [panel for name in analyses.overlays(scene.project) for panel in _record_panels(scene, name)]
+    name, _ = shown
+    fit = fitting.finished_fit(scene)
+    fitted = analyses.overlays(fit).get(name) if fit else None
+    return [*_record_panels(scene, name, fitted), fitting.fit_panel(scene)]
 
 
 PAGE = Page(

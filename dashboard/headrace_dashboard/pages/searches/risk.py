@@ -32,8 +32,10 @@ JOBS = {"monte carlo": Job(lambda project: uncertainty.batch_count(resolve(proje
 
 
 def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
+    """For each input, a bar from zero to the change that its low value makes, and one for its high."""
     names = sorted(changes, key=lambda name: float(np.nan_to_num(np.ptp(changes[name]))))
-    rows, labels = broken((row, row) for row in range(len(names))), [name for name in names for _ in range(3)]
+    rows = broken((row, row) for row in range(len(names)))
+    labels = [name for name in names for _ in range(3)]  # a bar is two points and a break
     lines = [
         Line(title, broken((0.0, changes[name][end]) for name in names), rows, shade, "bars", labels=labels)
         for end, (title, shade) in enumerate((("Input low", DESIGN), ("Input high", OTHER)))
@@ -49,7 +51,8 @@ def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
 def bands_chart(scene: Scene, found: MonteCarloResult) -> Chart:
     lines = []
     for index, (name, (times, low, middle, high)) in enumerate(found.batches[0].bands.items()):
-        title, shade = run_title(name), colour(3 * index)
+        title = run_title(name)
+        shade = colour(3 * index)
         lines.append(
             Line(f"{title}, 5 to 95 %", times + times[::-1], low + high[::-1], shade, "area", legend=False)
         )

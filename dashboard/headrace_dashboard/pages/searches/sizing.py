@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, TypedDict
 
 import htpy as h
 import numpy as np
@@ -34,7 +34,7 @@ from headrace.surge.simulate import remembered_surge
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
-from headrace_dashboard.editing.draft import put
+from headrace_dashboard.editing.draft import Draft, put
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.chart import BAD, DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
 from headrace_dashboard.figures.economics import AREA, COST
@@ -47,12 +47,26 @@ _CURVE = list(product(TYPES, HEIGHT_SHARES))
 _problem = lru_cache(maxsize=4)(Problem)  # for reading only: a search changes its own
 
 
+class SizedPart(TypedDict):
+    """What these pages read of a SizedTank, which a job holds as JSON."""
+
+    tank: Draft | None  # if None, so are the numbers, and `reason` says why
+    volume_m3: float
+    highest_level_m: float
+    lowest_level_m: float
+    stability_margin: float | None
+    cost: float | None
+    binding: list[str]
+    reason: str | None
+
+
 def _size(project: Project, parts: Sequence[Any], node: str) -> Any:
     return plain(smallest(Problem(SizingTask.of(resolve(project), node)), TYPES[len(parts)]))
 
 
 def _height(project: Project, parts: Sequence[Any], node: str) -> Any:
-    return volume_at_height(SizingTask.of(resolve(project), node), *_CURVE[len(parts)])
+    kind, share = _CURVE[len(parts)]
+    return volume_at_height(SizingTask.of(resolve(project), node), kind, share)
 
 
 def _joint(project: Project, parts: Sequence[Any], subject: str) -> Any:
@@ -73,14 +87,15 @@ def shown_problem(scene: Scene) -> Problem:
     return _problem(SizingTask.of(scene.plant, shown_node(scene)))
 
 
-def _with_tank(project: Project, node: str, found: dict[str, Any]) -> Project:
+def _with_tank(project: Project, node: str, found: Draft) -> Project:
     return with_tank_design(project, node, walled(resolve(project), node, validated(Tank, found)))
 
 
 def adopt_tank(session: Session, args: dict[str, Any]) -> None:
     node = picked_node(session.project(), session)
     project = _with_tank(session.project(), node, args["tank"])
-    session.design, brief = plain(project), resolve(project).brief(node)
+    session.design = plain(project)
+    brief = resolve(project).brief(node)
     has_uniform_tank = brief.taper and (brief.taper.uniform_area_m2 or brief.taper.uniform_margin)
     if has_uniform_tank and args["tank"]["shape"]["kind"] == "tapered":
         for key in ("waist_radius_m", "waist_margin"):
@@ -91,7 +106,8 @@ def adopt_tank(session: Session, args: dict[str, Any]) -> None:
 
 
 def compare_sized(session: Session, args: dict[str, Any]) -> None:
-    project, parts = session.project(), session.jobs["sizing"]["parts"]
+    project = session.project()
+    parts = session.jobs["sizing"]["parts"]
     found = [(kind, part["tank"]) for kind, part in zip(TYPES, parts, strict=True) if part["tank"]]
     session.compared = [
         plain(_with_tank(project, picked_node(project, session), tank).changed(name=f"Smallest {kind}"))
@@ -103,8 +119,12 @@ def compare_sized(session: Session, args: dict[str, Any]) -> None:
 ACTIONS: dict[str, Action] = {"adopt_tank": adopt_tank, "compare_sized": compare_sized}
 
 
-def drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
-    lines, left = list[Line](), 0.0
+def drawings(problem: Problem, parts: dict[SizedType, SizedPart]) -> Chart | None:
+    """The tanks that were found, side by side between the limits."""
+    site = problem.site
+    height = site.highest - site.lowest
+    lines: list[Line] = []
+    left = 0.0
     for index, (kind, part) in enumerate(parts.items()):
         if not part["tank"]:
             continue
@@ -114,39 +134,29 @@ def drawings(problem: Problem, parts: dict[SizedType, Any]) -> Chart | None:
             highest_level_m=part["highest_level_m"],
             lowest_level_m=part["lowest_level_m"],
         )
-        room = max(0.25 * (problem.site.highest - problem.site.lowest), TankDrawing(waterway, surge).width)
+        room = max(0.25 * height, TankDrawing(waterway, surge).width)
         centre = left + room
         drawing = TankDrawing(waterway, surge, centre)
         lines.append(replace(drawing.walls(kind, colour(index + 1)), legend=False, ghost=False))
-        lines.append(
-            Line(
-                kind,
-                [centre],
-                [problem.site.highest + 0.05 * (problem.site.highest - problem.site.lowest)],
-                INK,
-                "labels",
-                legend=False,
-                labels=[kind],
-            )
-        )
+        label_level = site.highest + 0.05 * height
+        lines.append(Line(kind, [centre], [label_level], INK, "labels", legend=False, labels=[kind]))
         left = centre + max(drawing.right, room) + 0.3 * room
-    marks = [
-        Mark("y", level, "Limit", BAD, quoted=True) for level in (problem.site.highest, problem.site.lowest)
-    ]
-    fits = left < 10 * (problem.site.highest - problem.site.lowest)
+    marks = [Mark("y", level, "Limit", BAD, quoted=True) for level in (site.highest, site.lowest)]
+    fits = left < 10 * height
     return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=fits) if lines else None
 
 
-def sized_so_far(scene: Scene) -> dict[SizedType, Any]:
+def sized_so_far(scene: Scene) -> dict[SizedType, SizedPart]:
     """What the search has found for this design, by type."""
     problem = shown_problem(scene)
     return dict(zip(TYPES, progress(scene, "sizing", "", problem.task, problem.node).parts, strict=False))
 
 
 def smallest_tab(scene: Scene) -> list[Panel]:
-    problem, show = shown_problem(scene), scene.show
+    problem = shown_problem(scene)
+    show = scene.show
     work = progress(scene, "sizing", "Find the smallest tanks", problem.task, problem.node)
-    parts = dict(zip(TYPES, work.parts, strict=False))
+    parts: dict[SizedType, SizedPart] = dict(zip(TYPES, work.parts, strict=False))
     rows: list[list[h.Node]] = [
         [
             [h.span(class_=f"swatch c{colour(index + 1)}"), kind],
@@ -154,7 +164,7 @@ def smallest_tab(scene: Scene) -> list[Panel]:
             show(part["cost"], "¤"),
             show(part["stability_margin"], ""),
             scene.units.reword(part["reason"] or "") or ", ".join(part["binding"]),
-            part["tank"]
+            bool(part["tank"])
             and button("Adopt", "adopt_tank", "quiet", f"Adopt the {kind} tank", tank=part["tank"]),
         ]
         for index, (kind, part) in enumerate(parts.items())
@@ -166,29 +176,29 @@ def smallest_tab(scene: Scene) -> list[Panel]:
         " and the events, " if problem.task.events or problem.task.generating else ", ",
         f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”.",
     )
-    send = work.done and any(part["tank"] for part in work.parts) and button("Compare all", "compare_sized")
-    listed = bool(rows) and table(
-        ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""], rows, numeric=(1, 2, 3)
-    )
+    can_compare = work.done and any(part["tank"] for part in work.parts)
+    headings = ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""]
     panels = [
         Panel(
             f"{scene.plant.brief(problem.node).title}: the smallest of each type",
-            body=[listed or aim],
-            controls=[work.controls, send],
+            body=table(headings, rows, numeric=(1, 2, 3)) if rows else aim,
+            controls=[work.controls, can_compare and button("Compare all", "compare_sized")],
         )
     ]
-    chart = drawings(problem, parts)
-    return panels + (
-        [Panel("To one scale" + ", heights exaggerated" * (not chart.to_scale), chart, aim, short=True)]
-        if chart
-        else []
-    )
+    if chart := drawings(problem, parts):
+        title = "To one scale" if chart.to_scale else "To one scale, heights exaggerated"
+        panels.append(Panel(title, chart, aim, short=True))
+    return panels
 
 
 def _heights_panel(scene: Scene, problem: Problem) -> Panel:
-    work, lines = progress(scene, "heights", "Trace the curves", problem.task, problem.node), []
-    for index, kind in enumerate(TYPES):
-        points = [part for (own, _), part in zip(_CURVE, work.parts, strict=False) if own == kind and part[1]]
+    work = progress(scene, "heights", "Trace the curves", problem.task, problem.node)
+    points_by_type: dict[SizedType, list[tuple[float, float]]] = {kind: [] for kind in TYPES}
+    for (kind, _), (level, volume) in zip(_CURVE, work.parts, strict=False):
+        if volume:
+            points_by_type[kind].append((level, volume))
+    lines = []
+    for index, (kind, points) in enumerate(points_by_type.items()):
         if points:
             levels, volumes = np.array(points).T
             lines.append(
@@ -199,63 +209,58 @@ def _heights_panel(scene: Scene, problem: Problem) -> Panel:
         Chart(Axis("Highest allowed level", "m"), Axis("Least volume", "m³"), lines, marks) if lines else None
     )
     words = not lines and remark("Each type is sized again under lower and higher limits.")
-    return Panel("Volume against allowed height", chart, [words, work.controls], 6, short=True)
+    return Panel("Volume against allowed height", chart, [words, work.controls], width=6, short=True)
+
+
+def _joint_results(scene: Scene, points: list[JointPoint], is_done: bool) -> tuple[Chart, h.Node]:
+    """The cost of a kWh against the tunnel's area; and once the search is done, its best in words."""
+    show = scene.show
+    study = without_tanks(scene.project)
+    area_alone = study.best[study.first_place]
+    cost_alone = study.costs.cost_per_kwh(
+        with_area(study.costs.designed_areas, study.first_place, area_alone)
+    )
+    areas = [point.area_m2 for point in points]
+    with_tank = np.array([point.with_tank_per_kwh for point in points], dtype=float)
+    tunnel_only = np.array([point.tunnel_only_per_kwh for point in points], dtype=float)
+    lines = [
+        Line("With the tank", areas, with_tank, DESIGN),
+        Line("Tunnel only", areas, tunnel_only, OTHER),
+        Line("Best tunnel", [area_alone], [float(cost_alone)], OTHER, "points", legend=False),
+    ]
+    best = joint_optimum(points) if is_done else None
+    if best is None:
+        return Chart(AREA, COST, lines), None
+    area, cost = best
+    lines.append(Line("Best of both", [area], [cost], DESIGN, "points", legend=False))
+    words = (
+        f"Together: {show(area, 'm²')} at {show(cost, '¤/kWh')}. The tunnel alone: {show(area_alone, 'm²')}."
+    )
+    if not 1.001 * areas[0] < area < 0.999 * areas[-1]:
+        words += " That is the end of the range searched."
+    return Chart(AREA, COST, lines), h.p[words, " ", button("Use this tunnel", "adopt_size", area=area)]
 
 
 def _joint_panel(scene: Scene, problem: Problem) -> Panel:
-    kind, show = scene.chosen("joint type", TYPES), scene.show
-    work = progress(
-        scene,
-        "joint",
-        "Size both together",
-        (problem.task, scene.project.economics),
-        f"{kind} {problem.node}",
-    )
-    points, chart = [JointPoint(**part) for part in work.parts], None
-    words: h.Node = remark(
+    kind = scene.chosen("joint type", TYPES)
+    basis = (problem.task, scene.project.economics)
+    work = progress(scene, "joint", "Size both together", basis, f"{kind} {problem.node}")
+    points = [JointPoint(**part) for part in work.parts]
+    aim = remark(
         "For each size of tunnel the tank is sized again, and its cost joins that of a kWh. "
         "It needs the tank's rates, under “Sizing”."
     )
+    chart, outcome = None, None
     if any(point.with_tank_per_kwh for point in points):
-        areas, study = [point.area_m2 for point in points], without_tanks(scene.project)
-        alone = study.best[study.first_place]
-        least = study.costs.cost_per_kwh(with_area(study.costs.designed_areas, study.first_place, alone))
-        lines = [
-            Line(
-                "With the tank",
-                areas,
-                np.array([point.with_tank_per_kwh for point in points], dtype=float),
-                DESIGN,
-            ),
-            Line(
-                "Tunnel only",
-                areas,
-                np.array([point.tunnel_only_per_kwh for point in points], dtype=float),
-                OTHER,
-            ),
-            Line("Best tunnel", [alone], [float(least)], OTHER, "points", legend=False),
-        ]
-        if work.done and (best := joint_optimum(points)):
-            lines.append(Line("Best of both", [best[0]], [best[1]], DESIGN, "points", legend=False))
-            edge = " That is the end of the range searched." * (
-                not 1.001 * areas[0] < best[0] < 0.999 * areas[-1]
-            )
-            words = h.p[
-                f"Together: {show(best[0], 'm²')} at {show(best[1], '¤/kWh')}. "
-                f"The tunnel alone: {show(alone, 'm²')}.",
-                edge,
-                " ",
-                button("Use this tunnel", "adopt_size", area=best[0]),
-            ]
-        chart = Chart(AREA, COST, lines)
+        chart, outcome = _joint_results(scene, points, work.done)
     elif work.done:
-        words = remark("No tank of this type keeps the limits with any of these tunnels.")
+        outcome = remark("No tank of this type keeps the limits with any of these tunnels.")
     return Panel(
         "Tunnel and tank together",
         chart,
-        [words, work.controls],
-        6,
-        picker("Tank", "joint type", TYPES, kind),
+        [outcome or aim, work.controls],
+        width=6,
+        controls=picker("Tank", "joint type", TYPES, kind),
         short=True,
     )
 

@@ -25,10 +25,15 @@ from headrace_dashboard.pages.whatif.ranges import (
 )
 from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
 from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials, with_swept
+from headrace_dashboard.units import Units
+
+_STEPS_IN_A_RANGE = 200  # a clicked value is rounded to about one of them
 
 
 def _end_field(form: Form, scene: Scene, usual: Range, end: str, whose: str) -> h.Element:
-    option, unit, fault = end_option(usual.key, end, scene.units.system), usual.spec.unit, ""
+    option = end_option(usual.key, end, scene.units.system)
+    unit = usual.spec.unit
+    fault = ""
     try:
         typed_end(scene, usual, end)
     except ValueError as error:
@@ -49,7 +54,8 @@ def _end_field(form: Form, scene: Scene, usual: Range, end: str, whose: str) -> 
 
 
 def _input_fields(form: Form, scene: Scene, option: str, label: str) -> h.Node:
-    key, groups = chosen_key(scene, option), sweepable(scene.project)
+    key = chosen_key(scene, option)
+    groups = sweepable(scene.project)
     usual = attempt(usual_range, scene, key) if key else None
     others = {"": "None"} if option == UP else {}
     if usual and not any(usual.key in group for group in groups.values()):
@@ -100,39 +106,46 @@ def _adopt(sweep: Sweep, values: Mapping[str, float]) -> None:
     """The ranges are then held, or they would move with the design."""
     session, units = sweep.scene.session, sweep.scene.units
     session.design = plain(with_swept(sweep.scene.project, values))
-    for swept in filter(None, (sweep.across, sweep.up)):
+    for swept in sweep.ranges:
         session.options[ACROSS if swept is sweep.across else UP] = swept.key
         for end, value in (("from", swept.low), ("to", swept.high)):
             option = end_option(swept.key, end, units.system)
-            session.options[option] = (
-                session.options.get(option) or f"{units.from_si(value, swept.spec.unit):.12g}"
-            )
+            if not session.options.get(option):
+                session.options[option] = f"{units.from_si(value, swept.spec.unit):.12g}"
+
+
+def _nearest_point(swept: Range, points: list[float], clicked: float, units: Units) -> float:
+    """In SI, for a click in the reader's unit."""
+    return min(points, key=lambda point: abs(units.from_si(point, swept.spec.unit) - clicked))
+
+
+def _round_value(swept: Range, value: float, units: Units) -> float:
+    """In SI, a value near this one that is round in the reader's unit and within the range."""
+    unit = swept.spec.unit
+    step = units.from_si(swept.high - swept.low, unit) / _STEPS_IN_A_RANGE
+    near = units.to_si(rounded(units.from_si(value, unit), step), unit)
+    return min(max(near, swept.low), swept.high)
 
 
 def adopt_swept(session: Session, args: dict[str, Any]) -> None:
     """Take the point that was clicked, rounded unless that would change its verdict."""
     sweep = Sweep.of(scene_of(session.project(), session))
-    units, exact, tidy = sweep.scene.units, {}, {}
-    for swept, points, clicked in ((sweep.across, sweep.xs, args["x"]), (sweep.up, sweep.ys, args["y"])):
-        if swept:
-            unit = swept.spec.unit
-            exact[swept.key] = min(points, key=lambda point: abs(units.from_si(point, unit) - clicked))
-            step = units.from_si(swept.high - swept.low, unit) / 200
-            near = units.to_si(rounded(units.from_si(exact[swept.key], unit), step), unit)
-            tidy[swept.key] = min(max(near, swept.low), swept.high)
+    units = sweep.scene.units
+    exact = {sweep.across.key: _nearest_point(sweep.across, sweep.xs, args["x"], units)}
+    if sweep.up:
+        exact[sweep.up.key] = _nearest_point(sweep.up, sweep.ys, args["y"], units)
+    tidy = {swept.key: _round_value(swept, exact[swept.key], units) for swept in sweep.ranges}
     as_clicked, as_rounded = trials(sweep.scene, [exact, tidy])
     values = tidy if as_clicked.verdict == as_rounded.verdict else exact
     _adopt(sweep, values)
-    changes = [
-        f"{swept.label} is now {swept.in_words(values[swept.key], units)}."
-        for swept in filter(None, (sweep.across, sweep.up))
-    ]
+    changes = [f"{swept.label} is now {swept.in_words(values[swept.key], units)}." for swept in sweep.ranges]
     session.message = f"{' '.join(changes)} Undo takes it back."
 
 
 def solve_check(session: Session, args: dict[str, Any]) -> None:
     sweep = Sweep.of(scene_of(session.project(), session))
-    value, check = sweep.solve(args["check"], args["good"]), args["check"]
+    check = args["check"]
+    value = sweep.solve(check, args["good"])
     _adopt(sweep, {sweep.across.key: value})
     whose = "The design" if check == WHOLE_DESIGN else f"“{check}”"
     session.message = (

@@ -19,7 +19,8 @@ from headrace_dashboard.pages.whatif.trials import CHECKS, WHOLE_DESIGN, Trial
 
 
 def _passing_in_words(sweep: Sweep) -> h.Node:
-    across, count = sweep.across, len(sweep.trials)
+    across = sweep.across
+    count = len(sweep.trials)
     if sweep.up:
         passed = sum(trial.passes() for trial in sweep.trials)
         names: h.Node = [h.code[across.label], " and ", h.code[sweep.up.label]]
@@ -31,17 +32,19 @@ def _passing_in_words(sweep: Sweep) -> h.Node:
         return [f"The design passes at all {count} values of ", h.code[across.label], f" {whole}."]
 
     def stretch(low: float, high: float) -> str:
-        start = sweep.in_words(low) + (", the least tried," if low == sweep.xs[0] else "")
-        return f"from {start} to {sweep.in_words(high)}" + (
-            ", the most tried" if high == sweep.xs[-1] else ""
-        )
+        start, end = sweep.in_words(low), sweep.in_words(high)
+        if low == sweep.xs[0]:
+            start += ", the least tried,"
+        if high == sweep.xs[-1]:
+            end += ", the most tried"
+        return f"from {start} to {end}"
 
     stretches = "; and ".join(stretch(*ends) for ends in sweep.passing_ranges)
     return ["The design passes with ", h.code[across.label], f" {stretches}."]
 
 
 def _friction_notes(sweep: Sweep) -> Iterator[str]:
-    keys = [swept.key for swept in (sweep.across, sweep.up) if swept]
+    keys = [swept.key for swept in sweep.ranges]
     for index, pipe in enumerate(sweep.scene.project.pipes):
         is_resized = any(
             f"pipes.{index}.{size}" in keys for size in ("area_m2", "diameter_m", "length_m", "count")
@@ -62,11 +65,9 @@ def answer(scene: Scene) -> Answer:
     if scene.session.summary_only:
         return Answer("The sweep is on its way.", lines)
     refusals = [trial.refusal for trial in sweep.trials if trial.refusal]
-    notes: list[str] = (
-        [Message(f"{len(refusals)} of the points cannot be run. The first: ", refusals[0])]
-        if refusals
-        else []
-    )
+    notes: list[str] = []
+    if refusals:
+        notes.append(Message(f"{len(refusals)} of the points cannot be run. The first: ", refusals[0]))
     notes += _friction_notes(sweep)
     if not sweep.up and len(sweep.passing_ranges) > 1:
         notes.append(
@@ -86,8 +87,10 @@ def _limit(trial: Trial, result: Headline) -> float:
 
 
 def _chart(sweep: Sweep, result: Headline) -> Chart:
-    across, axis = sweep.across, Axis(result.label, result.unit)
-    xs, values = np.array(sweep.xs), np.array([_value(trial, result) for trial in sweep.trials])
+    across = sweep.across
+    axis = Axis(result.label, result.unit)
+    xs = np.array(sweep.xs)
+    values = np.array([_value(trial, result) for trial in sweep.trials])
     verdicts = [trial.verdict for trial in sweep.trials]
     if sweep.up is None:
         limits = np.array([_limit(trial, result) for trial in sweep.trials])
@@ -105,7 +108,8 @@ def _crossing_rows(sweep: Sweep) -> Iterator[list[h.Node]]:
     )
     for name in (WHOLE_DESIGN, *names):
         for good, bad in sweep.crossings(name):
-            title, side = name or "The whole design", "above" if good > bad else "below"
+            title = "The whole design" if name == WHOLE_DESIGN else name
+            side = "above" if good > bad else "below"
             hint = f"Solve: {title} passes {side}"
             yield [
                 title,
@@ -118,7 +122,7 @@ def _solving_panel(sweep: Sweep) -> Panel:
     rows = list(_crossing_rows(sweep))
     always = [
         name
-        for name, check in sweep.trials[0].checks.items()
+        for name in sweep.trials[0].checks
         if all(name in trial.checks and trial.checks[name].verdict == "fail" for trial in sweep.trials)
     ]
     body: list[h.Node] = [
@@ -144,13 +148,8 @@ def sweep_tab(scene: Scene) -> list[Panel]:
         words = (
             "The orange line is where the tightest check is at its limit, between the points. Click to adopt."
         )
-        return [
-            Panel(
-                f"Map of “{result.label}”",
-                _chart(sweep, result),
-                not scene.session.printing and remark(words),
-            )
-        ]
+        body = None if scene.session.printing else remark(words)
+        plot = Panel(f"Map of “{result.label}”", _chart(sweep, result), body)
     else:
         title = result.label + ("" if scene.session.printing else "; click a point to adopt it")
         plot = Panel(title, _chart(sweep, result), width=8)

@@ -21,7 +21,10 @@ from headrace_dashboard.units import Units, figures
 
 ACROSS, UP = "sweep across", "sweep up"  # the options that name the inputs
 _MOST_ROWS = 6  # of a table whose cells are offered
-_USUAL_REACH, _LEVEL_REACH = 0.4, 0.05  # of its value; for a level, of the gross head
+# How far a usual range goes each way:
+_USUAL_SPREAD = 0.4  # of the design's value
+_LEVEL_SPREAD = 0.05  # of the gross head
+_UNBOUNDED = 1e15
 _SIZES = ("area_m2", "diameter_m", "waist_radius_m")
 
 
@@ -32,8 +35,10 @@ def rounded(value: float, step: float, to_whole: Callable[[float], int] = round)
 
 
 def _numbers(project: Project) -> Iterator[tuple[str, str, str]]:
+    """The group, key and label of each."""
     for found in inputs_of(project):
-        group, key = " › ".join(found.place[:-1]) or "Plant", dotted(found.path)
+        group = " › ".join(found.place[:-1]) or "Plant"
+        key = dotted(found.path)
         if found.spec.kind == "number" and not isinstance(found.value, str):
             yield group, key, key_label(project, key)
         elif found.spec.kind == "table" and len(found.value) <= _MOST_ROWS:
@@ -102,27 +107,40 @@ class Range:
         return [float(value) for value in (np.unique(spaced.round()) if self.spec.whole else spaced)]
 
 
+def _middle_and_spread(scene: Scene, key: str, spec: Spec, now: float | None) -> tuple[float, float]:
+    """Of the usual range. A blank or a zero is swept over what is usual for its unit."""
+    if spec.unit == "m" and is_elevation(key):
+        waterway = scene.plant.waterway
+        return waterway.reservoir.level if now is None else now, _LEVEL_SPREAD * waterway.gross_head
+    middle = now or 0.0
+    spread = _USUAL_SPREAD * abs(middle)
+    if spec.whole:
+        return middle, max(spread, 2)
+    if spread:
+        return middle, spread
+    if now is None and spec.unit == "m":  # a head, as a rating or a margin is
+        usual = scene.plant.waterway.gross_head * (1.0 if "rating" in key else _LEVEL_SPREAD)
+    elif now is None and spec.unit == "m²":
+        usual = scene.plant.waterway.pipes[0].area
+    elif spec.unit == "s":
+        usual = 10.0
+    else:
+        usual = min(1.0, (spec.most or 2.0) / 2)
+    return usual, usual  # from zero to twice that
+
+
 def usual_range(scene: Scene, key: str) -> Range:
     """About the design's value, within what the input allows."""
     _, spec, value = place_of(scene.project, key)
-    value = derived_values(scene.plant).get(key) if value is None else value
+    if value is None:
+        value = derived_values(scene.plant).get(key)
     now = float(value) if isinstance(value, int | float) else None
-    middle, reach = now or 0.0, _USUAL_REACH * abs(now or 0.0)
-    if spec.unit == "m" and is_elevation(key):
-        middle = scene.plant.waterway.reservoir.level if now is None else now
-        reach = _LEVEL_REACH * scene.plant.waterway.gross_head
-    elif spec.whole:
-        reach = max(reach, 2)
-    elif now is None and spec.unit == "m":  # a head, as a rating or a margin is
-        middle = reach = scene.plant.waterway.gross_head * (1.0 if "rating" in key else _LEVEL_REACH)
-    elif now is None and spec.unit == "m²":
-        middle = reach = scene.plant.waterway.pipes[0].area
-    elif not reach:
-        middle = reach = 10.0 if spec.unit == "s" else min(1.0, (spec.most or 2.0) / 2)
-    units, step = scene.units, scene.units.from_si(reach / 5, spec.unit)
+    middle, spread = _middle_and_spread(scene, key, spec, now)
+    units = scene.units
+    step = units.from_si(spread / 5, spec.unit)
     low, high = (
         units.to_si(rounded(units.from_si(end, spec.unit), step), spec.unit)
-        for end in (middle - reach, middle + reach)
+        for end in (middle - spread, middle + spread)
     )
     low = low if spec.least is None else max(low, spec.least)
     high = high if spec.most is None else min(high, spec.most)
@@ -137,7 +155,8 @@ def typed_end(scene: Scene, usual: Range, end: str) -> float:
     if not text:
         return usual.low if end == "from" else usual.high
     value = units.to_si(parse_number(text, units.name(spec.unit)), spec.unit)
-    least, most = (-1e15 if spec.least is None else spec.least), (1e15 if spec.most is None else spec.most)
+    least = -_UNBOUNDED if spec.least is None else spec.least
+    most = _UNBOUNDED if spec.most is None else spec.most
     if not least <= value <= most:
         ends = (f"{units.from_si(bound, spec.unit):g}" for bound in (least, most))
         raise ValueError(f"must be from {' to '.join(ends)} {units.name(spec.unit)}".strip())
@@ -145,7 +164,8 @@ def typed_end(scene: Scene, usual: Range, end: str) -> float:
 
 
 def chosen_range(scene: Scene, option: str) -> Range | None:
-    if (key := chosen_key(scene, option)) is None:
+    key = chosen_key(scene, option)
+    if key is None:
         return None
     usual = usual_range(scene, key)
     try:

@@ -10,8 +10,10 @@ from headrace_dashboard.components.view import Headline, Scene
 from headrace_dashboard.pages.whatif.ranges import ACROSS, UP, Range, chosen_range, rounded
 from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, Trial, edge, trials
 
-POINTS, MAP_POINTS = 13, 7
-_DRAWN_WITHIN, _SOLVED_WITHIN = 1 / 200, 1 / 5000  # of the range
+POINTS = 13
+MAP_POINTS = 7  # along each side
+_DRAWN_WITHIN = 1 / 200  # of the range
+_SOLVED_WITHIN = 1 / 5000
 _USUAL_RESULTS = ("Highest level", "Pressure rise", "Cost of a kWh")
 
 
@@ -44,6 +46,10 @@ class Sweep:
         assert across is not None
         return cls(scene, across, chosen_range(scene, UP))
 
+    @property
+    def ranges(self) -> list[Range]:
+        return [self.across, self.up] if self.up else [self.across]
+
     @cached_property
     def xs(self) -> list[float]:
         return self.across.values(MAP_POINTS if self.up else POINTS)
@@ -67,41 +73,44 @@ class Sweep:
 
     def _edge(self, good: float, bad: float, check: str, share: float) -> float:
         """A round number in the reader's unit, on the side that passes."""
-        across, units, unit = self.across, self.scene.units, self.across.spec.unit
+        across = self.across
+        units = self.scene.units
+        unit = across.spec.unit
         within = share * (across.high - across.low)
         found = edge(lambda value: self._passes(value, check), good, bad, within, across.spec.whole)
-        shown = rounded(
-            units.from_si(found, unit),
-            3 * units.from_si(within, unit),
-            math.ceil if good > bad else math.floor,
-        )
+        towards_good = math.ceil if good > bad else math.floor
+        shown = rounded(units.from_si(found, unit), 3 * units.from_si(within, unit), towards_good)
         tidy = units.to_si(shown, unit)
         return tidy if not across.spec.whole and self._passes(tidy, check) else found
 
     @cached_property
     def passing_ranges(self) -> list[tuple[float, float]]:
         """Of one input. Their inner ends are sought between the points."""
-        xs, ranges = self.xs, []
+        xs = self.xs
+        ranges = []
         for passes, run in groupby(range(len(xs)), key=lambda place: self.trials[place].passes()):
-            first, *_, last = [*(places := list(run)), places[-1]]
-            if passes:
-                low, high = xs[first], xs[last]
-                if first > 0:
-                    low = self._edge(low, xs[first - 1], WHOLE_DESIGN, _DRAWN_WITHIN)
-                if last < len(xs) - 1:
-                    high = self._edge(high, xs[last + 1], WHOLE_DESIGN, _DRAWN_WITHIN)
-                ranges.append((low, high))
+            if not passes:
+                continue
+            places = list(run)
+            first, last = places[0], places[-1]
+            low, high = xs[first], xs[last]
+            if first > 0:
+                low = self._edge(low, xs[first - 1], WHOLE_DESIGN, _DRAWN_WITHIN)
+            if last < len(xs) - 1:
+                high = self._edge(high, xs[last + 1], WHOLE_DESIGN, _DRAWN_WITHIN)
+            ranges.append((low, high))
         return ranges
 
     def crossings(self, check: str) -> list[tuple[float, float]]:
         """Each pair of neighbours of which one passes a check, that one first. The nearest to the design lead."""
-        pairs = [
-            (x, next_x) if trial.passes(check) else (next_x, x)
-            for (x, trial), (next_x, next_trial) in pairwise(zip(self.xs, self.trials, strict=True))
-            if trial.passes(check) != next_trial.passes(check)
-            and not (trial.refusal or next_trial.refusal)
-            and (check == WHOLE_DESIGN or (check in trial.checks and check in next_trial.checks))
-        ]
+        pairs = []
+        for (x, trial), (next_x, next_trial) in pairwise(zip(self.xs, self.trials, strict=True)):
+            if not (trial.judges(check) and next_trial.judges(check)):
+                continue
+            if trial.passes(check) and not next_trial.passes(check):
+                pairs.append((x, next_x))
+            elif next_trial.passes(check) and not trial.passes(check):
+                pairs.append((next_x, x))
         return sorted(pairs, key=lambda pair: abs(sum(pair) / 2 - (self.across.now or 0.0)))
 
     def solve(self, check: str, good: float) -> float:

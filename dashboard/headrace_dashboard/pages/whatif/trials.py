@@ -26,12 +26,8 @@ _PAGES: dict[str, Page] = {
     for each in (overview, conditions, tank, economics, hammer, regulation, measurements)
 }
 SOURCES = [*_PAGES, CHECKS]  # of results
-_PICKERS = (
-    "tank",
-    "event",
-    "conduit",
-    "measurement",
-)  # the options that change what a page's headlines are of
+# The options that change what a page's headlines are of.
+_PICKERS = ("tank", "event", "conduit", "measurement")
 
 
 def source_at(path: str) -> str:
@@ -47,6 +43,10 @@ class Trial:
     margin: float = math.nan  # the tightest check's, as a share
     results: Mapping[str, Headline] = field(default_factory=dict)
     refusal: str = ""
+
+    def judges(self, name: str) -> bool:
+        """Whether it could be run, and has this check."""
+        return not self.refusal and (name == WHOLE_DESIGN or name in self.checks)
 
     def passes(self, name: str = WHOLE_DESIGN) -> bool:
         if name == WHOLE_DESIGN:
@@ -77,12 +77,18 @@ def _trial(project: Project, source: str | None, pickers: tuple[tuple[str, str],
 
 
 def with_swept(project: Project, values: Mapping[str, float]) -> Project:
-    """The design with these values. A measured loss follows its pipe's size and length, by Manning's law."""
-    changed, losses = project.with_values(values), {}
+    """The design with these values.
+
+    A measured loss follows its pipe's size and length by Manning's law: it goes as L Q² / D^(16/3),
+    where Q is the flow in one barrel.
+    """
+    changed = project.with_values(values)
+    losses = {}
     for index, (before, pipe) in enumerate(zip(project.pipes, changed.pipes, strict=True)):
         if pipe.friction and pipe.friction.head_m:
-            barrels, bore = before.count / pipe.count, before.bore_m / pipe.bore_m
-            factor = pipe.length_m / before.length_m * barrels**2 * bore ** (16 / 3)
+            flow_ratio = before.count / pipe.count
+            narrowing = before.bore_m / pipe.bore_m
+            factor = pipe.length_m / before.length_m * flow_ratio**2 * narrowing ** (16 / 3)
             if factor != 1:
                 losses[f"pipes.{index}.friction.head_m"] = float(f"{pipe.friction.head_m * factor:.6g}")
     return changed.with_values(losses) if losses else changed
@@ -105,5 +111,8 @@ def edge(
     """The last value that passes on the way from a good one to a bad one, by halving. It is one that was tried."""
     while abs(bad - good) > (1 if whole else within):
         middle = float(round((good + bad) / 2)) if whole else (good + bad) / 2
-        good, bad = (middle, bad) if passes(middle) else (good, middle)
+        if passes(middle):
+            good = middle
+        else:
+            bad = middle
     return good
