@@ -101,6 +101,7 @@ def closing_tab(scene: Scene) -> list[Panel]:
     body = [
         h.p[window_in_words(window, bool(limits.pressure_rise), bool(limits.overspeed))],
         _least_inertia(scene, study, window),
+        [h.p(".notes")[note] for note in window.gaps],
         remark(
             "All units trip at full load, and close along one slope. The checks hold every other run too."
         ),

@@ -109,6 +109,8 @@ def compare_sized(session: Session, args: dict[str, Any]) -> None:
     project = session.project()
     parts = session.jobs["sizing"]["parts"]
     found = [(kind, part["tank"]) for kind, part in zip(TYPES, parts, strict=True) if part["tank"]]
+    if session.compared:
+        session.message = "These tanks have taken the place of the designs that were being compared."
     session.compared = [
         plain(_with_tank(project, picked_node(project, session), tank).changed(name=f"Smallest {kind}"))
         for kind, tank in found

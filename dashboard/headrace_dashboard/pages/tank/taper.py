@@ -88,7 +88,7 @@ def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
     try:
         found = analyses.taper(scene.project, shown_node(scene), rule)
     except InputError as error:
-        return [RULE_NAMES[rule], *["–"] * 6, str(error)]
+        return [RULE_NAMES[rule], *["–"] * 6, scene.units.reword(str(error))]
     savings = [
         scene.show(part.saving if part else None, "%")
         for part in (found.upper, found.lower, found.whole, found.equal_margin)
@@ -98,7 +98,7 @@ def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
             f"{run_title(found.highest_case or '')} (top), {run_title(found.lowest_case or '')} (bottom)"
         )
     else:
-        governs = " ".join(found.notes)
+        governs = " ".join(map(scene.units.reword, found.notes))
     return [
         RULE_NAMES[rule],
         *(scene.units.number(k, "1/m") for k in (found.k1_per_m, found.k2_per_m)),
