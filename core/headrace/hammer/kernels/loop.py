@@ -36,6 +36,7 @@ from headrace.hammer.kernels.pipes import (
     date_extremes,
     depart,
     end_flows,
+    longest_wait,
 )
 from headrace.hammer.kernels.rotors import govern, turn_freely
 from headrace.hammer.kernels.samples import close_spans, take_sample, watch_head
@@ -147,7 +148,7 @@ def _send_waves(
             if step % _STEPS_BETWEEN_DATES == 0 or last:
                 date_extremes(line, waves.points, step)
         else:
-            cross_some(line, waves, step)
+            cross_some(line, waves, step, last)
 
 
 @entry
@@ -178,6 +179,9 @@ def run(
     has_free_rotors = len(units.rotors) > 0 and not is_governed
     if has_free_rotors:
         turn_freely(units, devices.records, nodes, 0.0, time_step)
+    if not len(damping.lines):  # which reads the waves after every crossing
+        for line in waves.lines:
+            line.longest_wait = longest_wait(line, waves.point_reaches)
     sample = 0
     next_sample_step = settings.stride
     for step in range(1, steps + 1):

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from numba import uint64
 
 from headrace.compiled import inlined, kernel
@@ -86,37 +87,66 @@ def _watch(points: Floats, point: int, head: float, step: int) -> None:
         points[LOW_STEP, point] = step
 
 
+@kernel
+def longest_wait(line: Line, point_reaches: np.ndarray) -> int:
+    """The steps for which a line's crossings can wait: no wave gets from a point to the next, or to an end, in fewer."""
+    first, last = line.first_point, line.first_point + line.points - 1
+    steps = min(point_reaches[first] + 1, line.reaches - point_reaches[last])
+    for point in range(first, last):
+        steps = min(steps, point_reaches[point + 1] - point_reaches[point])
+    return max(int(steps), 1)
+
+
 @inlined
 def _cross_points(line: Line, waves: Waves, step: int, forward: float, reverse: float, slight: bool) -> None:
-    """At each point, take the segment's loss from the two waves, and watch the head, which is their mean."""
-    down, up = waves.down, waves.up
+    """At each point, take the segment's loss from the two waves, and watch the head, which is their mean.
+
+    All the steps that have waited are made at one point before the next, so its slots are found once.
+    """
+    down, up, points = waves.down, waves.up, waves.points
     first_slot = uint64(line.first_slot)
-    count = uint64(line.reaches)
-    down_offset, up_offset = uint64(line.down_offset), uint64(line.up_offset)
+    last_slot = uint64(line.first_slot + line.reaches - 1)
+    earlier = line.waiting - 1  # steps back to the first that waited
+    down_offset = line.down_offset + earlier
+    up_offset = line.up_offset - earlier
+    down_offset = down_offset - line.reaches if down_offset >= line.reaches else down_offset
+    up_offset = up_offset + line.reaches if up_offset < 0 else up_offset
     for point in range(uint64(line.first_point), uint64(line.first_point + line.points)):
-        # As in `slot_of`, with the line's fields read once for the whole loop.
-        reach = uint64(waves.point_reaches[point])
-        down_slot = down_offset + reach
-        up_slot = up_offset + reach
-        down_slot = first_slot + (down_slot - count if down_slot >= count else down_slot)
-        up_slot = first_slot + (up_slot - count if up_slot >= count else up_slot)
-        difference = down[down_slot] - up[up_slot]
-        head = (down[down_slot] + up[up_slot]) / 2
-        friction = forward if difference > 0 else reverse
-        loss = _slight_loss(friction, difference) if slight else _loss(friction, difference)
-        down[down_slot] -= loss
-        up[up_slot] += loss
-        _watch(waves.points, point, head, step)
+        down_slot = slot_of(line, down_offset, waves.point_reaches[point])
+        up_slot = slot_of(line, up_offset, waves.point_reaches[point])
+        highest, lowest = points[HIGH, point], points[LOW, point]
+        highest_step = lowest_step = 0
+        for crossed_at in range(step - earlier, step + 1):
+            difference = down[down_slot] - up[up_slot]
+            head = (down[down_slot] + up[up_slot]) / 2
+            friction = forward if difference > 0 else reverse
+            loss = _slight_loss(friction, difference) if slight else _loss(friction, difference)
+            down[down_slot] -= loss
+            up[up_slot] += loss
+            if head > highest:
+                highest, highest_step = head, crossed_at
+            if head < lowest:
+                lowest, lowest_step = head, crossed_at
+            down_slot = last_slot if down_slot == first_slot else down_slot - uint64(1)
+            up_slot = first_slot if up_slot == last_slot else up_slot + uint64(1)
+        if highest_step:
+            points[HIGH, point], points[HIGH_STEP, point] = highest, highest_step
+        if lowest_step:
+            points[LOW, point], points[LOW_STEP, point] = lowest, lowest_step
 
 
 @inlined
-def cross_some(line: Line, waves: Waves, step: int) -> None:
+def cross_some(line: Line, waves: Waves, step: int, last: bool) -> None:
     """Friction and the envelope, at the points of a coarse line. The usual kind gets a loop with fewer choices."""
+    line.waiting += 1
+    if line.waiting < line.longest_wait and not last:
+        return
     friction = line.friction
     if line.slight_friction and friction == line.reverse_friction:
         _cross_points(line, waves, step, friction, friction, True)
     else:
         _cross_points(line, waves, step, friction, line.reverse_friction, False)
+    line.waiting = 0
 
 
 @inlined

@@ -103,7 +103,9 @@ def prepare_foot(foot: Foot, tank: TankParts, tanks: Tanks, time_step: float) ->
         head = surface_head(tank, shaft, tanks.rows, level)
         stiffness = (surface_head(tank, shaft, tanks.rows, level + _NUDGE_M) - head) / _NUDGE_M
     foot.last_inflow = foot.inflow
-    foot.rise_per_flow = time_step / gross_area(shaft, tanks.rows, level)
+    is_uniform = shaft.rows == 0 and shaft.flare_up == 0 and shaft.flare_down == 0
+    if not is_uniform or foot.rise_per_flow == 0:  # else this step need not wait for the last one's level
+        foot.rise_per_flow = time_step / gross_area(shaft, tanks.rows, level)
     known_flow = foot.inflow / 2 + foot.brook - foot.passed
     foot.rest_head = head + stiffness * foot.rise_per_flow * known_flow - foot.neck_inertia * foot.inflow
     foot.impedance = stiffness * foot.rise_per_flow / 2 + foot.neck_inertia

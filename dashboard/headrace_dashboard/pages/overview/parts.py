@@ -48,7 +48,9 @@ def _share_along(session: Session, length: float) -> float:
     except ValueError as error:
         raise refuse("", f"The distance along the pipe: {error}.") from None
     if not _SHORTEST_PIPE_M <= share * length <= length - _SHORTEST_PIPE_M:
-        raise refuse("", f"The distance along the pipe must lie inside it, between 0 and {units.show(length, 'm')}.")
+        raise refuse(
+            "", f"The distance along the pipe must lie inside it, between 0 and {units.show(length, 'm')}."
+        )
     return share
 
 
