@@ -13,6 +13,7 @@ from headrace.project.station import Station
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 _FLOW_TOLERANCE = 0.01
+_TIME_TOLERANCE = 0.01
 _CURVE_TOLERANCE = 0.05  # of a flow that is read from a machine's curves
 
 
@@ -59,11 +60,15 @@ def _flow_key(unit: Device) -> str:
 
 
 def _flows(plant: Plant, station: Station, units: list[Device]) -> Iterator[Disagreement]:
-    total, rated = sum(unit.flow for unit in units), station.rated_flow_m3s
-    by_curves = any(unit.machine for unit in units)
-    # A maker's opening of 1 may be the rated point or full gate.
-    most = plant.peak_flow * (1 + _CURVE_TOLERANCE) if by_curves else rated * (1 + _FLOW_TOLERANCE)
-    least = rated * (1 - (_CURVE_TOLERANCE if by_curves else _FLOW_TOLERANCE))
+    total = sum(unit.flow for unit in units)
+    rated = station.rated_flow_m3s
+    if any(unit.machine for unit in units):
+        # A maker's opening of 1 may be the rated point or full gate.
+        least = rated * (1 - _CURVE_TOLERANCE)
+        most = plant.peak_flow * (1 + _CURVE_TOLERANCE)
+    else:
+        least = rated * (1 - _FLOW_TOLERANCE)
+        most = rated * (1 + _FLOW_TOLERANCE)
     if not units or least <= total <= most:
         return
     keys = [_flow_key(unit) for unit in units if unit.key != "station"]
@@ -105,10 +110,12 @@ def _full_closing_time(event: Transient, units: list[Device]) -> float | None:
     strokes = []
     for unit in units:
         law = event.opening_of(unit.name)
-        if law[0][1] != 1 or law[-1][1] != 0 or event.mode == "pumping":
+        first_opening, last_opening = law[0][1], law[-1][1]
+        if first_opening != 1 or last_opening != 0 or event.mode == "pumping":
             return None
         begins = max(time for time, opening in law if opening >= 1)
-        strokes.append(min(time for time, opening in law if opening == 0 and time >= begins) - begins)
+        ends = min(time for time, opening in law if opening == 0 and time >= begins)
+        strokes.append(ends - begins)
     return max(strokes, default=None)
 
 
@@ -117,11 +124,13 @@ def _closing_times(
 ) -> Iterator[Disagreement]:
     if "rejection_time_s" not in station.model_fields_set:
         return
-    timed = [
-        (event, time) for event in plant.events if (time := _full_closing_time(event, units)) is not None
-    ]
+    timed = []
+    for event in plant.events:
+        time = _full_closing_time(event, units)
+        if time is not None:
+            timed.append((event, time))
     # Further events with other times are a study of them, not a second statement of the fact.
-    if not timed or any(abs(time - station.rejection_time_s) <= 0.01 * time for _, time in timed):
+    if not timed or any(abs(time - station.rejection_time_s) <= _TIME_TOLERANCE * time for _, time in timed):
         return
     event, time = timed[0]
     place = _path(event.key)
@@ -149,8 +158,8 @@ def derived_values(plant: Plant) -> dict[str, float]:
     if plant.station:
         values["station.units"] = plant.station.units
     for device in waterway.devices:
-        diameter = (
-            device.machine.runner_diameter_m if device.machine and device.machine.suter is None else None
-        )
-        values[_flow_key(device)] = float(f"{diameter or device.flow:.4g}")
+        size = device.flow
+        if device.machine and device.machine.suter is None and device.machine.runner_diameter_m:
+            size = device.machine.runner_diameter_m
+        values[_flow_key(device)] = float(f"{size:.4g}")
     return values

@@ -7,7 +7,7 @@ import numpy as np
 
 from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Node, Stage, node_name
+from headrace.plant.parts import Node, Stage, given_or, node_name
 from headrace.plant.rated_unit import rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.schedules import as_straight_pieces
@@ -34,21 +34,18 @@ def _generated(
     control: Control = "flow",
 ) -> Case:
     """A case that goes through these flows: to the second at once, and to a third at the worst moment."""
-    changes = [
-        FlowChange(
-            at=None if index else 0.0,
-            over=station.acceptance_time_s if flow else station.rejection_time_s,
-            to_flow=flow,
-        )
-        for index, flow in enumerate(flows[1:])
-    ]
+    changes: list[FlowChange] = []
+    for flow in flows[1:]:
+        at = None if changes else 0.0
+        over = station.acceptance_time_s if flow else station.rejection_time_s
+        changes.append(FlowChange(at, over, flow))
     surroundings = tuple(waterway.surroundings(stage, tailwater) for tailwater in waterway.tailwater_stages)
     return Case(
-        name,
-        surroundings,
-        flows[0],
-        tuple(changes),
-        control,
+        name=name,
+        surroundings=surroundings,
+        initial_flow=flows[0],
+        changes=tuple(changes),
+        control=control,
         full_gate=peak_flow(station),
         load_class=_RARER_CASES.get(name, "normal"),
     )
@@ -87,12 +84,17 @@ def generated_cases(waterway: Waterway, station: Station | None) -> tuple[Case, 
     if any(flow > 0 for _, flow in waterway.inflows):
         cases += [_with_dry_brooks(rises[0]), _with_dry_brooks(rejection_low)]
     if station.combined_cases:
-        mean = rated * (dry if dry is not None else wet or 0.0)
+        mean = rated * given_or(dry, wet or 0.0)
         cases.append(_generated(waterway, station, "accept-then-reject", "usual", [mean, rated, 0.0]))
         cases.append(
             _generated(waterway, station, "reject-then-accept", "low", [peak, 0.0, peak / station.units])
         )
     return tuple(cases)
+
+
+def _at_the_start(law: Pairs) -> float:
+    times, values = np.array(law).T
+    return float(np.interp(0, times, values))
 
 
 def _surroundings(
@@ -104,8 +106,8 @@ def _surroundings(
     if run.tailwater_level_m is not None:
         levels[waterway.tailwater.node] = run.tailwater_level_m
     if run.tailwater_schedule:
-        levels[waterway.tailwater.node] = float(np.interp(0, *np.array(run.tailwater_schedule).T))
-    levels |= {node: float(np.interp(0, *np.array(law).T)) for node, law in scheduled.items()}
+        levels[waterway.tailwater.node] = _at_the_start(run.tailwater_schedule)
+    levels |= {node: _at_the_start(law) for node, law in scheduled.items()}
     # An outfall that the run does not name is full, as any other reservoir is.
     levels = {water.node: water.level for water in waterway.waters[2:]} | levels
     found = waterway.surroundings("usual", tailwater, levels, run.inflows_m3s)
@@ -149,25 +151,33 @@ def listed_case(waterway: Waterway, station: Station | None, case: LoadCase, key
     )
 
 
+def _stroke_law(station: Station, stroke: str) -> Pairs:
+    """The opening against time, for a full stroke in the station's own time."""
+    if stroke == "open":
+        return ((0.0, 0.0), (station.acceptance_time_s, 1.0))
+    return ((station.dead_time_s, 1.0), (station.dead_time_s + station.rejection_time_s, 0.0))
+
+
 def listed_event(waterway: Waterway, station: Station | None, event: Event, key: str) -> Transient:
     """One of the user's events. Under a stroke that closes, units with a speed and no law of their own trip at once."""
-    openings, trips = dict(event.openings), dict(event.trips)
+    openings = dict(event.openings)
+    trips = dict(event.trips)
     if event.stroke and station and EVERY_NODE not in openings:
-        law: Pairs = ((station.dead_time_s, 1.0), (station.dead_time_s + station.rejection_time_s, 0.0))
-        if event.stroke == "open":
-            law = ((0.0, 0.0), (station.acceptance_time_s, 1.0))
+        tripping = units_with_speed(waterway, station) if event.stroke == "close" else []
         for unit in waterway.units:
-            if unit.kind != "draw" and unit.name not in openings and unit.name not in event.flows_m3s:
-                openings[unit.name] = law
-                if unit.name in units_with_speed(waterway, station) and event.stroke == "close":
-                    trips.setdefault(unit.name, 0.0)
+            if unit.kind == "draw" or unit.name in openings or unit.name in event.flows_m3s:
+                continue
+            openings[unit.name] = _stroke_law(station, event.stroke)
+            if unit.name in tripping:
+                trips.setdefault(unit.name, 0.0)
     units = {unit.name: unit for unit in waterway.units}
-    for name in trips.keys() - units.keys():
-        raise refuse(f"{key}.trips.{name}", f'"{name}" is a valve in the line, not a unit')
+    for name in trips:
+        if name not in units:
+            raise refuse(f"{key}.trips.{name}", f'"{name}" is a valve in the line, not a unit')
     curved = as_straight_pieces if event.interpolation == "cubic" else tuple
     waters = {node_name(water.node): water.node for water in waterway.waters}
     level_laws = {waters[name]: curved(law) for name, law in event.level_schedules_m.items()}
-    by_rated_data = station and any(not units[name].machine for name in trips)
+    by_rated_data = any(not units[name].machine for name in trips)
     return Transient(
         name=event.name,
         key=key,

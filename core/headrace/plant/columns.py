@@ -19,7 +19,7 @@ from functools import lru_cache
 import numpy as np
 
 from headrace.hydraulics.network import Network
-from headrace.plant.circuit import TAILWATER_PLACE, SteadyFlow
+from headrace.plant.circuit import TAILWATER_PLACE, Circuit, SteadyFlow
 from headrace.plant.parts import SurgeTank
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
@@ -86,17 +86,20 @@ def _branching(
     shares: tuple[float, ...],
 ) -> _Branching:
     """`shares` are the links' parts of the turbines' flow."""
-    count, link_shares = len(tanks), np.array(shares)
+    count = len(tanks)
+    link_shares = np.array(shares)
     tank_nodes = [node for node, _ in tanks]
     link_inflows = -_paths(network, inflows)
     loops = network.loops[_swinging_loops(network, first_water, (*tank_nodes, *inflows))]
     link_routes = np.concatenate([_paths(network, tank_nodes), loops])
     in_penstock = ~(_used_links(link_routes) | _used_links(link_inflows))
     in_penstock[first_water:] = False
+    # A link's signature is its part in each loop, in the turbines' flow, and in each inflow.
     signatures = np.concatenate([link_routes, link_shares[None], link_inflows])
     link_branches = _merged(signatures, in_penstock, count, first_water + TAILWATER_PLACE)
     # Each branch has the signature of any one of its links.
-    branch_signatures = link_branches @ signatures.T / np.maximum(np.abs(link_branches).sum(1), 1)[:, None]
+    links_in_branch = np.maximum(np.abs(link_branches).sum(1), 1)
+    branch_signatures = link_branches @ signatures.T / links_in_branch[:, None]
     routes = branch_signatures[:, : len(link_routes)]
     inflow_routes = branch_signatures[:, len(link_routes) + 1 :].T
     tunnel_shares = np.zeros((len(routes), count))
@@ -129,14 +132,18 @@ def _reduce(
     neck_inertias: tuple[float, ...],
     inflows: tuple[str, ...],
 ) -> RigidColumns:
-    circuit, count = rated.circuit, len(tanks)
-    network, shares = circuit.network, circuit.draw_route
+    """The module's equations, with M as `masses`."""
+    count = len(tanks)
+    circuit = rated.circuit
+    network = circuit.network
+    shares = circuit.draw_route
     if len(network.loops):
         # A loop that no surge drives, such as two penstocks side by side, keeps its steady shares.
         swinging = _swinging_loops(network, circuit.first_water, (*(node for node, _ in tanks), *inflows))
         shares = np.where(_used_links(network.loops[~swinging]), rated.flows / reference_flow, shares)
     branching = _branching(network, circuit.first_water, tanks, inflows, tuple(shares.tolist()))
-    routes, steady_shares = branching.routes, branching.steady_shares
+    routes = branching.routes
+    steady_shares = branching.steady_shares
     forward, backward = branching.forward, branching.backward
 
     inertias = pipe_inertias = (forward + backward) @ circuit.inertias
@@ -145,18 +152,12 @@ def _reduce(
     masses = routes.T * inertias @ routes
     responses = routes / masses if len(masses) == 1 else routes @ np.linalg.inv(masses)
     draw_momenta = (inertias * steady_shares) @ responses
-    draw_shares = head_weights = steady_shares - routes @ draw_momenta
+    draw_shares = steady_shares - routes @ draw_momenta
+    head_weights = draw_shares
     if any(neck_inertias):
         # A neck's inertial head is left out of the head across the turbines, or no governor would be stable.
         weighted = routes.T * pipe_inertias
         head_weights = steady_shares - routes @ np.linalg.solve(weighted @ routes, weighted @ steady_shares)
-    tank_inertias = masses
-    if len(masses) > count:
-        freed = masses[:count, count:] @ np.linalg.solve(masses[count:, count:], masses[count:, :count])
-        tank_inertias = masses[:count, :count] - freed
-    penstock = zip(
-        branching.penstock_shares.tolist(), circuit.resistances, circuit.reverse_resistances, strict=True
-    )
     return RigidColumns(
         tank_count=count,
         link_branches=branching.link_branches,
@@ -170,13 +171,29 @@ def _reduce(
         steady_shares=steady_shares,
         head_weights=head_weights,
         draw_momenta=draw_momenta,
-        tank_inertias=np.ascontiguousarray(tank_inertias),
+        tank_inertias=_tank_inertias(masses, count),
         tunnel_shares=branching.tunnel_shares,
-        penstock_resistance=float(
-            sum((ahead if share > 0 else -back) * share**3 for share, ahead, back in penstock if share)
-        ),
+        penstock_resistance=_penstock_resistance(circuit, branching.penstock_shares),
         penstock_shares=branching.penstock_shares,
     )
+
+
+def _tank_inertias(masses: Floats, count: int) -> Floats:
+    """M for the tanks' loops t, with the other loops o left free: Mtt - Mto Moo⁻¹ Mot."""
+    if len(masses) > count:
+        freed = masses[:count, count:] @ np.linalg.solve(masses[count:, count:], masses[count:, :count])
+        masses = masses[:count, :count] - freed
+    return np.ascontiguousarray(masses)
+
+
+def _penstock_resistance(circuit: Circuit, shares: Floats) -> float:
+    """Σ k |s|³ over links of resistance k that carry a share s: the one resistance that loses the same power."""
+    total = 0.0
+    for link, share in enumerate(shares.tolist()):
+        if share:
+            resistances = circuit.resistances if share > 0 else circuit.reverse_resistances
+            total += resistances[link] * abs(share) ** 3
+    return float(total)
 
 
 def _paths(network: Network, nodes: Sequence[str]) -> Floats:
@@ -189,9 +206,12 @@ def _used_links(routes: Floats) -> np.ndarray:
 
 def _with_their_loops(loops: Floats, links: np.ndarray) -> np.ndarray:
     """These links, and all that loops join to them."""
-    while (grown := links | _used_links(loops[loops[:, links].any(1)])).sum() > links.sum():
+    while True:
+        touching = loops[loops[:, links].any(1)]
+        grown = links | _used_links(touching)
+        if grown.sum() == links.sum():
+            return links
         links = grown
-    return links
 
 
 def _swinging_loops(network: Network, first_water: int, nodes: Sequence[str]) -> np.ndarray:
@@ -202,9 +222,8 @@ def _swinging_loops(network: Network, first_water: int, nodes: Sequence[str]) ->
 
 
 def _tunnel_links(network: Network, first_water: int, nodes: Sequence[str]) -> list[int]:
-    inside = _with_their_loops(
-        network.loops[:, :first_water], _used_links(_paths(network, nodes)[:, :first_water])
-    )
+    on_the_paths = _used_links(_paths(network, nodes)[:, :first_water])
+    inside = _with_their_loops(network.loops[:, :first_water], on_the_paths)
     return [int(link) for link in np.flatnonzero(inside)]
 
 
@@ -212,17 +231,16 @@ def _merged(signatures: Floats, left_out: np.ndarray, tank_count: int, tailwater
     """Branch by link. Links fall together if their signatures are the same but for the sign."""
     branch_of: dict[tuple[float, ...], int] = {}
     places = [(tank_count, tailwater, 1.0)]
-    for link, (signature, skip) in enumerate(
-        zip(signatures.T.round(12).tolist(), left_out.tolist(), strict=True)
-    ):
+    skipped = left_out.tolist()
+    for link, signature in enumerate(signatures.T.round(12).tolist()):
         leading = next((value for value in signature if value), 0.0)
-        if skip or link == tailwater or not leading:
+        if skipped[link] or link == tailwater or not leading:
             continue
         sign = 1.0 if leading > 0 else -1.0
-        branch = branch_of.setdefault(
-            tuple(sign * value for value in signature), tank_count + 1 + len(branch_of)
-        )
-        places.append((branch, link, sign))
+        unsigned = tuple(sign * value for value in signature)
+        if unsigned not in branch_of:
+            branch_of[unsigned] = tank_count + 1 + len(branch_of)
+        places.append((branch_of[unsigned], link, sign))
     link_branches = np.zeros((tank_count + 1 + len(branch_of), signatures.shape[1]))
     for branch, link, sign in places:
         link_branches[branch, link] = sign

@@ -9,7 +9,9 @@ from headrace.plant.circuit import SteadyFlow
 from headrace.plant.machines import rated_flow_of, sized_for
 from headrace.plant.parts import Device, Node, Outlet
 from headrace.project.connections import HEADRACE_TANK, RESERVOIR, STATION, TAILWATER, reachable
+from headrace.project.fields import Pairs
 from headrace.project.model import Project
+from headrace.project.transients import Machine
 
 Ends = Sequence[tuple[Node, Node]]
 _FOLLOWS = 0.0  # the flow of a device that is yet to take its share of the station's
@@ -30,14 +32,17 @@ def place_devices(project: Project, ends: Ends, gross_head: float) -> list[Devic
     piped = {node for pair in ends for node in pair}
     jets = jet_levels(project)
     devices = []
-    inlet: Node
-    outlet: Node
     for index, nozzle in enumerate(project.nozzles):
-        outlet = Outlet(nozzle.name) if nozzle.name in jets else TAILWATER
-        flow = nozzle.flow_m3s or _FOLLOWS
-        devices.append(
-            Device(nozzle.name, f"nozzles.{index}", "nozzle", nozzle.name, outlet, flow, is_unit=True)
+        device = Device(
+            name=nozzle.name,
+            key=f"nozzles.{index}",
+            kind="nozzle",
+            inlet=nozzle.name,
+            outlet=Outlet(nozzle.name) if nozzle.name in jets else TAILWATER,
+            flow=nozzle.flow_m3s or _FOLLOWS,
+            is_unit=True,
         )
+        devices.append(device)
 
     def sides(name: str) -> tuple[Node, Node]:
         """A side that no pipe reaches is in the open water."""
@@ -48,23 +53,35 @@ def place_devices(project: Project, ends: Ends, gross_head: float) -> list[Devic
         devices.append(Device(STATION, "station", "nozzle", *sides(STATION), _FOLLOWS, is_unit=True))
     valves_are_units = not devices and not project.machines
     for index, valve in enumerate(project.valves):
-        is_unit = valve.head_loss_m is None and (valves_are_units or valve.flow_m3s is None)
-        flow = valve.flow_m3s or _FOLLOWS
-        devices.append(
-            Device(
-                valve.name, f"valves.{index}", "valve", *sides(valve.name), flow, is_unit, valve.head_loss_m
-            )
+        inlet, outlet = sides(valve.name)
+        device = Device(
+            name=valve.name,
+            key=f"valves.{index}",
+            kind="valve",
+            inlet=inlet,
+            outlet=outlet,
+            flow=valve.flow_m3s or _FOLLOWS,
+            is_unit=valve.head_loss_m is None and (valves_are_units or valve.flow_m3s is None),
+            head_loss=valve.head_loss_m,
         )
+        devices.append(device)
     through_valves = [(valve.name, Outlet(valve.name)) for valve in project.valves]
-    upper = reachable(RESERVOIR, [*ends, *through_valves]) if project.machines else set()
+    upstream = reachable(RESERVOIR, [*ends, *through_valves]) if project.machines else set()
     for index, machine in enumerate(project.machines):
         inlet, outlet = sides(machine.name)
-        if outlet in upper and inlet not in upper:
+        if outlet in upstream and inlet not in upstream:
             inlet, outlet = outlet, inlet
-        flow = rated_flow_of(machine, gross_head) or _FOLLOWS
-        devices.append(
-            Device(machine.name, f"machines.{index}", "machine", inlet, outlet, flow, True, machine=machine)
+        device = Device(
+            name=machine.name,
+            key=f"machines.{index}",
+            kind="machine",
+            inlet=inlet,
+            outlet=outlet,
+            flow=rated_flow_of(machine, gross_head) or _FOLLOWS,
+            is_unit=True,
+            machine=machine,
         )
+        devices.append(device)
     if not any(device.is_unit for device in devices):
         devices += _draws(project, ends)
     return devices
@@ -75,7 +92,7 @@ def _draws(project: Project, ends: Ends) -> list[Device]:
     largest: dict[str, float] = {}
     for event in project.events:
         for node, law in event.flows_m3s.items():
-            largest[node] = max(largest.get(node, 0.0), *(abs(row[1]) for row in law))
+            largest[node] = max(largest.get(node, 0.0), largest_flow(law))
     draws = []
     for node, flow in largest.items():
         if flow and node not in project.devices:
@@ -93,7 +110,8 @@ def _draws(project: Project, ends: Ends) -> list[Device]:
 
 def is_supplied(node: Node, ends: Ends) -> bool:
     """Whether a flow imposed at a plain node enters there, as it does where a single pipe starts."""
-    return [start == node for start, end in ends if node in (start, end)] == [True]
+    pipes_here = [(start, end) for start, end in ends if node in (start, end)]
+    return len(pipes_here) == 1 and pipes_here[0][0] == node
 
 
 def named_flow(project: Project, devices: Sequence[Device]) -> float:
@@ -102,15 +120,21 @@ def named_flow(project: Project, devices: Sequence[Device]) -> float:
         return project.station.rated_flow_m3s
     in_cases = [abs(flow) for case in project.load_cases for flow in case.typed_flows]
     at_nozzles = sum(device.flow for device in devices if device.kind == "nozzle")
-    imposed = [
-        sum(max(abs(row[1]) for row in law) for law in event.flows_m3s.values()) for event in project.events
-    ]
-    return (
-        max(at_nozzles, 0.0, *in_cases)
-        or (project.economics and project.economics.peak_flow_m3s)
-        or sum(device.flow for device in devices if device.is_unit)
-        or max([0.0, *imposed, *(device.flow for device in devices)])
-    )
+    largest = max(at_nozzles, 0.0, *in_cases)
+    if largest:
+        return largest
+    if project.economics and project.economics.peak_flow_m3s:
+        return project.economics.peak_flow_m3s
+    at_units = sum(device.flow for device in devices if device.is_unit)
+    if at_units:
+        return at_units
+    imposed = [sum(map(largest_flow, event.flows_m3s.values())) for event in project.events]
+    return max([0.0, *imposed, *(device.flow for device in devices)])
+
+
+def largest_flow(law: Pairs) -> float:
+    """Of a flow against time, in either direction."""
+    return max(abs(flow) for _, flow in law)
 
 
 def following_the_station(devices: Sequence[Device], rated_flow: float) -> list[Device]:
@@ -126,10 +150,12 @@ def following_the_station(devices: Sequence[Device], rated_flow: float) -> list[
         )
         raise refuse("station.rated_flow_m3s", reason)
     share = (rated_flow - taken) / max(len(following), 1)
-    return [
-        device if device.flow else replace(device, flow=share if device.is_unit else rated_flow)
-        for device in devices
-    ]
+    filled = []
+    for device in devices:
+        if device.flow == _FOLLOWS:
+            device = replace(device, flow=share if device.is_unit else rated_flow)
+        filled.append(device)
+    return filled
 
 
 def open_valves(devices: Sequence[Device], ends: Ends, waters: Sequence[Node]) -> list[Device]:
@@ -138,8 +164,10 @@ def open_valves(devices: Sequence[Device], ends: Ends, waters: Sequence[Node]) -
     if all(valve.head_loss for valve in valves):
         return valves
     links = [*ends, *((valve.inlet, valve.outlet) for valve in valves if valve.head_loss)]
-    watered = set[Node]().union(*(reachable(water, links) for water in waters))
-    return [valve for valve in valves if valve.head_loss or not {valve.inlet, valve.outlet} <= watered]
+    reached: set[Node] = set()
+    for water in waters:
+        reached.update(reachable(water, links))
+    return [valve for valve in valves if valve.head_loss or not {valve.inlet, valve.outlet} <= reached]
 
 
 def at_steady_state(
@@ -149,9 +177,8 @@ def at_steady_state(
     devices = []
     for device in placed:
         if device.machine and device.flow:
-            device = replace(
-                device, flow=rated_flow_of(device.machine, _head_across(device, steady)) or device.flow
-            )
+            flow = rated_flow_of(device.machine, head_across(device, steady))
+            device = replace(device, flow=flow or device.flow)
         elif not device.flow and device.name in valve_flows:
             device = replace(device, flow=valve_flows[device.name])
         devices.append(device)
@@ -162,19 +189,20 @@ def with_runners(devices: Sequence[Device], steady: SteadyFlow) -> list[Device]:
     """The devices, with each machine that follows the station sized for its share."""
     sized = []
     for device in devices:
-        machine = device.machine
-        if (
-            machine
-            and (machine.runner_diameter_m if machine.suter is None else machine.rated_flow_m3s) is None
-        ):
-            device = replace(
-                device, machine=sized_for(machine, device.flow, _head_across(device, steady), device.key)
-            )
+        if device.machine and _is_unsized(device.machine):
+            machine = sized_for(device.machine, device.flow, head_across(device, steady), device.key)
+            device = replace(device, machine=machine)
         sized.append(device)
     return sized
 
 
-def _head_across(device: Device, steady: SteadyFlow) -> float:
+def _is_unsized(machine: Machine) -> bool:
+    size = machine.runner_diameter_m if machine.suter is None else machine.rated_flow_m3s
+    return size is None
+
+
+def head_across(device: Device, steady: SteadyFlow) -> float:
+    """A unit's own net head [m]; the plant's, if no pipe joins its outlet to open water."""
     if device.outlet not in steady.circuit.network.paths:
         return float(steady.net_head)
     return float(steady.head(device.inlet) - steady.head(device.outlet))

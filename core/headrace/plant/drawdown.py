@@ -11,6 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
 from headrace.results import Columns, Numbers
 
+_FALSE_POSITIONS = 6
 _SCAN_STEPS = 40  # down the whole head, to find the first depth at which the power falls short
 
 
@@ -48,9 +49,13 @@ class Drawdown:
         """The two efficiencies that cross at that depth."""
         if self.full_gate is None:
             return {}
-        head, depth = self.full_gate.head, self.depth or 0.0
-        depths = np.linspace(0, min(max(1.8 * depth, 0.1 * head), (head + depth) / 2), 60)
-        needed, available = self.full_gate.needed(depths), np.maximum(self.full_gate.available(depths), 0.0)
+        head = self.full_gate.head
+        depth = self.depth or 0.0
+        # Well past the crossing, but short of where the head runs out.
+        deepest = min(max(1.8 * depth, 0.1 * head), (head + depth) / 2)
+        depths = np.linspace(0, deepest, 60)
+        needed = self.full_gate.needed(depths)
+        available = np.maximum(self.full_gate.available(depths), 0.0)
         return {"drawdown_m": depths, "needed": np.asarray(needed), "available": available}
 
 
@@ -83,7 +88,8 @@ def usable_drawdown(waterway: Waterway, station: Station | None) -> Drawdown:
         return Drawdown(None, "The usable drawdown needs a [station].")
     if absent := missing_for_power(station):
         return Drawdown(None, f"The usable drawdown needs {', '.join(absent)}.")
-    flow, power = peak_flow(station), station.rated_power_kw or 0.0
+    flow = peak_flow(station)
+    power = station.rated_power_kw or 0.0
     head = _net_head(waterway, flow)
     if head <= 0:
         return Drawdown(None, "At full gate the pipes lose the whole head.")
@@ -100,13 +106,19 @@ def usable_drawdown(waterway: Waterway, station: Station | None) -> Drawdown:
             f"The rated power is out of reach even with the reservoir full: full gate gives {most:,.0f} kW."
         )
         return Drawdown(None, note, full_gate)
-    stride, depth = head / _SCAN_STEPS, 0.0
+    return Drawdown(_depth_of_no_spare_head(full_gate), "", full_gate)
+
+
+def _depth_of_no_spare_head(full_gate: FullGate) -> float:
+    head = full_gate.head
+    stride = head / _SCAN_STEPS
+    depth = 0.0
     while full_gate.spare_head(min(depth + stride, head)) >= 0:
         depth += stride
     # Then by false position, over so short a stride that the curve is nearly straight.
     beyond = min(depth + stride, head)
     spare_beyond = full_gate.spare_head(beyond)
-    for _ in range(6):
+    for _ in range(_FALSE_POSITIONS):
         spare = full_gate.spare_head(depth)
         depth += (beyond - depth) * spare / (spare - spare_beyond)
-    return Drawdown(depth, "", full_gate)
+    return depth

@@ -9,6 +9,27 @@ from headrace.messages import Message, Quantity
 from headrace.project.transients import Machine
 from headrace.results import Floats, Numbers
 
+_LEAST_HEAD_M = 1e-3
+_LEAST_FLOW_M3S = 1e-7
+
+
+def is_pumping(machine: Machine, mode: str | None) -> bool:
+    """In an event's mode. Where the event names none, a machine on Suter's curves is a pump."""
+    if mode is None:
+        return machine.suter is not None
+    return mode == "pumping"
+
+
+def with_speed_rising(curve: Floats) -> Floats:
+    """One opening's rows, turned round if they were given from the highest speed down."""
+    return curve[::-1] if curve[0, 0] > curve[-1, 0] else curve
+
+
+def before_the_s(curve: Floats) -> Floats:
+    """The rows of a curve but those in which it bends back to lower speeds."""
+    speeds = curve[:, 0]
+    return np.asarray(curve[speeds >= np.maximum.accumulate(speeds)])
+
 
 def by_opening(machine: Machine) -> dict[float, Floats]:
     """The table's other three columns, for each opening."""
@@ -21,32 +42,38 @@ def _unit_flow(machine: Machine, unit_speed: Numbers) -> Floats:
     curves = by_opening(machine)
     flows = []
     for curve in curves.values():
-        curve = curve[::-1] if curve[0, 0] > curve[-1, 0] else curve
-        before_the_s = curve[curve[:, 0] >= np.maximum.accumulate(curve[:, 0])]
-        flows.append(np.interp(unit_speed, before_the_s[:, 0], before_the_s[:, 1]))
+        rows = before_the_s(with_speed_rising(curve))
+        flows.append(np.interp(unit_speed, rows[:, 0], rows[:, 1]))
+    # Each curve's part in a linear interpolation to an opening of 1.
     weights = [np.interp(1.0, list(curves), own) for own in np.eye(len(curves))]
     return np.asarray(np.array(weights) @ np.array(flows))
 
 
 def rated_flow_of(machine: Machine, head: float) -> float | None:
-    """The flow [m³/s] at full opening under a net head [m]; None if the machine is yet to be sized."""
+    """The flow [m³/s] at full opening under a net head [m]; None if the machine is yet to be sized.
+
+    Q = q11 D² √H, at the unit speed n11 = n D / √H.
+    """
+    if machine.suter is not None:
+        return machine.rated_flow_m3s
     diameter = machine.runner_diameter_m
-    if machine.suter is not None or diameter is None:
-        return machine.rated_flow_m3s if machine.suter is not None else None
-    root = math.sqrt(max(head, 1e-3))
-    flow = float(_unit_flow(machine, machine.speed_rpm * diameter / root)) * diameter**2 * root
-    return max(abs(flow), 1e-7)
+    if diameter is None:
+        return None
+    root_head = math.sqrt(max(head, _LEAST_HEAD_M))
+    unit_speed = machine.speed_rpm * diameter / root_head
+    flow = float(_unit_flow(machine, unit_speed)) * diameter**2 * root_head
+    return max(abs(flow), _LEAST_FLOW_M3S)
 
 
 def sized_for(machine: Machine, flow: float, head: float, key: str) -> Machine:
     """The machine with the least runner that passes this flow at full opening, or rated for it."""
     if machine.suter is not None:
         return machine.model_copy(update={"rated_flow_m3s": flow})
-    root = math.sqrt(max(head, 1e-3))
+    root_head = math.sqrt(max(head, _LEAST_HEAD_M))
     fastest = max(abs(row[1]) for row in machine.characteristic or ())
     unit_speeds = np.linspace(0, fastest, 2000)
-    diameters = unit_speeds * root / machine.speed_rpm
-    flows = np.maximum.accumulate(_unit_flow(machine, unit_speeds) * diameters**2 * root)
+    diameters = unit_speeds * root_head / machine.speed_rpm
+    flows = np.maximum.accumulate(_unit_flow(machine, unit_speeds) * diameters**2 * root_head)
     if flows[-1] < flow:
         reason = Message(
             "is missing, and at this speed no runner on these curves passes ",

@@ -22,6 +22,11 @@ Node: TypeAlias = str | Outlet
 Stage: TypeAlias = Literal["low", "usual", "high"]
 
 
+def given_or(value: float | None, default: float) -> float:
+    """A value of the project, or its default if it is blank. Zero is a value."""
+    return default if value is None else value
+
+
 def node_name(node: Node) -> str:
     """The name that the project gives a node, whichever side of it this is."""
     return node.name if isinstance(node, Outlet) else node
@@ -38,7 +43,9 @@ class OpenWater:
     upstream: bool  # of the turbines
 
     def at(self, stage: Stage) -> float:
-        return self.level if stage == "usual" else self.low_level if stage == "low" else self.high_level
+        if stage == "usual":
+            return self.level
+        return self.low_level if stage == "low" else self.high_level
 
 
 class PointLoss(NamedTuple):
@@ -76,12 +83,13 @@ class Pipe:
     def reverse_resistance(self) -> float:
         return self.spread_reverse_resistance + sum(loss.reverse_resistance for loss in self.point_losses)
 
-    def _scale(self, distance: Numbers) -> Numbers:
+    def _widening_at(self, distance: Numbers) -> Numbers:
+        """The diameter at a distance along the pipe, over that at its start."""
         return 1 + (self.widening - 1) * distance / self.length
 
     def bore(self, distance: Numbers) -> Numbers:
         """One barrel's diameter [m]; of a circle of its area, if it is not round."""
-        return self.design.bore_m * self._scale(distance)
+        return self.design.bore_m * self._widening_at(distance)
 
     def elevation(self, distance: Numbers) -> Numbers:
         """Of the centre line [m]. The profile must be known."""
@@ -91,13 +99,13 @@ class Pipe:
 
     def inertia_share(self, distance: Numbers) -> Numbers:
         """The share of the inertia that lies before a distance along the pipe."""
-        return distance / self.length * self.widening / self._scale(distance)
+        return distance / self.length * self.widening / self._widening_at(distance)
 
     def loss_share(self, distance: Numbers) -> Numbers:
         """The same for the spread losses, which go with the diameter to the power of -5."""
         if abs(self.widening - 1) < 1e-6:
             return distance / self.length
-        return (1 - self._scale(distance) ** -4) / (1 - self.widening**-4)
+        return (1 - self._widening_at(distance) ** -4) / (1 - self.widening**-4)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ WATER_DENSITY = 1000.0  # kg/m³
 
 
 def thin_wall_wave_speed(diameter: float, thickness: float, modulus: float) -> float:
-    """Wave speed [m/s] in a thin-walled pipe; lengths in m, Young's modulus in Pa.
+    """Korteweg's a = √(K / ρ / (1 + K D / (E e))) [m/s]; lengths in m, Young's modulus in Pa.
 
     >>> round(thin_wall_wave_speed(diameter=1, thickness=0.01, modulus=219e9))  # K D / (E e) = 1
     1046
@@ -69,8 +69,10 @@ def _profile(pipe: written.Pipe, elevations: Mapping[str, float]) -> Pairs:
         return ()
     slack = written.SURVEY_TOLERANCE * pipe.length_m
     rows = pipe.profile or ()
-    first = rows[0][1] if rows and rows[0][0] <= slack else elevations[pipe.start]
-    last = rows[-1][1] if rows and rows[-1][0] >= pipe.length_m - slack else elevations[pipe.end]
+    surveyed_from_start = rows and rows[0][0] <= slack
+    surveyed_to_end = rows and rows[-1][0] >= pipe.length_m - slack
+    first = rows[0][1] if surveyed_from_start else elevations[pipe.start]
+    last = rows[-1][1] if surveyed_to_end else elevations[pipe.end]
     between = (row for row in rows if 0 < row[0] < pipe.length_m)
     return ((0.0, first), *between, (pipe.length_m, last))
 
@@ -86,7 +88,9 @@ def resolve_pipe(
     project: Project, index: int, ends: tuple[Node, Node], elevations: Mapping[str, float], flow: float
 ) -> Pipe:
     """One pipe, with Colebrook's law taken at this flow. A transition's minor loss is at its narrower end."""
-    pipe, gravity, key = project.pipes[index], project.gravity_m_s2, f"pipes.{index}"
+    pipe = project.pipes[index]
+    key = f"pipes.{index}"
+    gravity = project.gravity_m_s2
     area = pipe.section_m2 * pipe.count
     widening = pipe.end_diameter_m / pipe.bore_m if pipe.end_diameter_m else 1.0
     try:

@@ -9,6 +9,8 @@ from headrace.plant.waterway import Waterway
 from headrace.project.station import Station, TurbineType
 
 _USUAL_EFFICIENCY = 0.89  # water to wire
+KG_M2_PER_GD2 = 250  # J = GD² / 4, with GD² in t·m²
+_PELTON_JETS = 4
 _POWER_FACTOR = 0.9
 _RUNAWAY_SPEEDS: dict[TurbineType, float] = {
     "pelton": 1.8,
@@ -35,8 +37,10 @@ class RatedUnit:
 def usual_specific_speed(turbine: TurbineType, head: float) -> float:
     """For a net head [m]. A Pelton wheel is taken to have four jets."""
     if turbine == "pelton":
-        return float(2 * 85.5 * head**-0.243)
-    return float(2419 * head**-0.489 if turbine == "propeller" else 3470 * head**-0.625)
+        return float(math.sqrt(_PELTON_JETS) * 85.5 * head**-0.243)
+    if turbine == "propeller":
+        return float(2419 * head**-0.489)
+    return float(3470 * head**-0.625)
 
 
 def synchronous_speed(speed: float, frequency: float) -> float:
@@ -45,14 +49,15 @@ def synchronous_speed(speed: float, frequency: float) -> float:
     >>> synchronous_speed(speed=360, frequency=50)
     375.0
     """
-    return 60 * frequency / max(round(60 * frequency / speed), 1)
+    pole_pairs = max(round(60 * frequency / speed), 1)
+    return 60 * frequency / pole_pairs
 
 
 def natural_gd2(power: float, speed: float) -> float:
     """Of a generator and its turbine with no flywheel [t·m²], for a power [kW] and a speed [rpm]."""
     generator = 15_000 * (power / _POWER_FACTOR / speed**1.5) ** 1.25
     turbine = 1446 * (power / speed**1.5) ** 1.25
-    return float(generator + turbine) / 250
+    return float(generator + turbine) / KG_M2_PER_GD2
 
 
 def starting_time(gd2: float, speed: float, power: float) -> float:
@@ -61,12 +66,16 @@ def starting_time(gd2: float, speed: float, power: float) -> float:
     >>> round(starting_time(gd2=365, speed=100, power=1000), 1)  # GD² n² / (365 P)
     10.0
     """
-    return 250 * gd2 * (speed * math.pi / 30) ** 2 / (1000 * power)
+    return KG_M2_PER_GD2 * gd2 * (speed * math.pi / 30) ** 2 / (1000 * power)
 
 
 def rated_unit(waterway: Waterway, station: Station) -> RatedUnit:
-    head, estimated = max(float(waterway.rated.net_head), 0.1), []
-    turbine, power = station.turbine or usual_turbine(head), station.rated_power_kw
+    """The power, then the speed, then the inertia: each as typed, or else from those before it."""
+    head = max(float(waterway.rated.net_head), 0.1)
+    turbine = station.turbine or usual_turbine(head)
+    estimated = []
+
+    power = station.rated_power_kw
     if power is None:
         efficiency = _USUAL_EFFICIENCY
         if station.turbine_efficiency and station.generator_efficiency:
@@ -74,15 +83,20 @@ def rated_unit(waterway: Waterway, station: Station) -> RatedUnit:
         power = waterway.gravity * station.rated_flow_m3s * head * efficiency
         estimated.append("power_kw")
     power /= station.units
-    specific_per_rpm, speed = math.sqrt(power) / head**1.25, station.speed_rpm
+
+    specific_per_rpm = math.sqrt(power) / head**1.25
+    speed = station.speed_rpm
     if speed is None:
         specific = station.specific_speed or usual_specific_speed(turbine, head)
         speed = synchronous_speed(specific / specific_per_rpm, station.frequency_hz)
-        estimated += [] if station.specific_speed else ["speed_rpm", "specific_speed"]
-    gd2 = station.inertia_kg_m2 / 250 if station.inertia_kg_m2 else station.gd2_t_m2
+        if not station.specific_speed:
+            estimated += ["speed_rpm", "specific_speed"]
+
+    gd2 = station.inertia_kg_m2 / KG_M2_PER_GD2 if station.inertia_kg_m2 else station.gd2_t_m2
     if station.mechanical_starting_time_s:
         gd2 = station.mechanical_starting_time_s / starting_time(1.0, speed, power)
-        estimated += ["gd2_t_m2"] if estimated else []
+        if estimated:  # it rests on the power and the speed
+            estimated.append("gd2_t_m2")
     elif gd2 is None:
         gd2 = natural_gd2(power, speed)
         estimated += ["gd2_t_m2", "mechanical_starting_time_s"]

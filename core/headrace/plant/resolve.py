@@ -1,5 +1,6 @@
 """From a project to a plant. The names that the file reserves are read here, and by no analysis."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,10 +9,10 @@ import numpy as np
 from headrace.errors import refuse
 from headrace.plant import devices as placing
 from headrace.plant.cases import generated_cases, listed_case, listed_event
-from headrace.plant.circuit import build_circuit, path_to
+from headrace.plant.circuit import SteadyFlow, build_circuit, path_to
 from headrace.plant.drawdown import usable_drawdown
 from headrace.plant.model import Plant, TankBrief
-from headrace.plant.parts import Node, OpenWater, Outlet
+from headrace.plant.parts import Device, Node, OpenWater, Outlet, given_or
 from headrace.plant.pipes import node_elevations, pipe_ends, resolve_pipe
 from headrace.plant.schedules import driven_case, driven_event
 from headrace.plant.waterway import Waterway
@@ -23,6 +24,7 @@ from headrace.project.station import Station
 from headrace.project.studies import Limits, Sizing, Uncertainty
 
 _PASSES = 4  # for what depends on the steady flow and also sets it: Colebrook's law, and a machine's flow
+_NO_FLOW = 1e-6  # m³/s, or a share of the rated flow: what is left of none by rounding
 _TITLES = {HEADRACE_TANK: "Surge tank", TAILRACE_TANK: "Tailrace tank"}
 _NO_LIMITS = Limits.model_construct()
 _USUAL_SIZING = Sizing.model_construct()
@@ -85,31 +87,36 @@ def _refuse_idle_drivers(project: Project) -> None:
             raise refuse(f"measurements.{index}.run", reason)
 
 
-def _or(value: float | None, default: float) -> float:
-    return default if value is None else value
-
-
 def _reservoir(node: str, given: Reservoir) -> OpenWater:
     full = given.full_level_m
-    return OpenWater(node, full, _or(given.low_level_m, full), _or(given.flood_level_m, full), upstream=True)
+    return OpenWater(
+        node, full, given_or(given.low_level_m, full), given_or(given.flood_level_m, full), upstream=True
+    )
 
 
 def _tailwater(project: Project, flow: float) -> OpenWater:
     given = project.tailwater
-    level = float(np.interp(flow, *np.array(given.rating).T)) if given.rating else _or(given.level_m, 0.0)
+    if given.rating:
+        flows, levels = np.array(given.rating).T
+        level = float(np.interp(flow, flows, levels))
+    else:
+        level = given_or(given.level_m, 0.0)
     return OpenWater(
-        TAILWATER, level, _or(given.low_level_m, level), _or(given.high_level_m, level), upstream=False
+        TAILWATER,
+        level,
+        given_or(given.low_level_m, level),
+        given_or(given.high_level_m, level),
+        upstream=False,
     )
 
 
 def _waterway(project: Project) -> Waterway:
     """The waterway in its rated steady state, as yet without its tanks."""
-    ends, elevations = pipe_ends(project), node_elevations(project)
+    ends = pipe_ends(project)
+    elevations = node_elevations(project)
     gross_head = project.reservoir.full_level_m - min(project.tailwater.levels)
     placed = updated = placing.place_devices(project, ends, gross_head)
-    jets = placing.jet_levels(project)
-    others = [_reservoir(node, given) for node, given in project.reservoirs.items()]
-    others += [OpenWater(Outlet(name), level, level, level, upstream=False) for name, level in jets.items()]
+    others = _other_waters(project)
     # With no unit before it, the tailwater's own node is where the flow is drawn.
     drawn_at_tailwater = any(device.outlet == Outlet(TAILWATER) for device in placed)
     water_nodes: list[Node] = [RESERVOIR, Outlet(TAILWATER) if drawn_at_tailwater else TAILWATER]
@@ -119,12 +126,12 @@ def _waterway(project: Project) -> Waterway:
     for passes_left in reversed(range(_PASSES if _depends_on_steady_flow(project) else 1)):
         rated_flow = placing.named_flow(project, updated)
         devices = placing.following_the_station(updated, rated_flow or 1.0)
-        # A side branch carries nothing in steady flow, but up to the whole flow in a surge.
-        flows = [flow if abs(flow) > 1e-6 * rated_flow else rated_flow for flow in pipe_flows]
-        pipes = [
-            resolve_pipe(project, i, ends[i], elevations, flows[i] if rated_flow else 0.0)
-            for i in range(len(ends))
-        ]
+        pipes = []
+        for index, flow in enumerate(pipe_flows):
+            # A side branch carries nothing in steady flow, but up to the whole flow in a surge.
+            if not rated_flow or abs(flow) <= _NO_FLOW * rated_flow:
+                flow = rated_flow
+            pipes.append(resolve_pipe(project, index, ends[index], elevations, flow))
         valves = placing.open_valves(devices, ends, water_nodes)
         units = [device for device in devices if device.is_unit]
         circuit = build_circuit(pipes, valves, water_nodes, units, list(inflows))
@@ -134,10 +141,7 @@ def _waterway(project: Project) -> Waterway:
         rated = circuit.steady(levels, np.array(list(inflows.values())), rated_flow or 1.0, rating=rating)
         if passes_left:
             pipe_flows = rated.flows[: len(pipes)].tolist()
-            through = zip(valves, np.abs(rated.flows[len(pipes) :]).tolist(), strict=False)
-            updated = placing.at_steady_state(
-                placed, rated, {valve.name: flow for valve, flow in through if flow > 1e-6}
-            )
+            updated = placing.at_steady_state(placed, rated, _valve_flows(valves, rated, len(pipes)))
     waterway = Waterway(
         gravity=project.gravity_m_s2,
         atmosphere=project.atmosphere_kpa,
@@ -153,12 +157,31 @@ def _waterway(project: Project) -> Waterway:
         circuit=circuit,
         rated=rated,
     )
-    if project.reservoirs:
-        sided = (
-            replace(water, upstream=waterway.is_upstream(water.node)) for water in others if water.upstream
-        )
-        waterway = replace(waterway, waters=(*waters[:2], *sided, *others[len(project.reservoirs) :]))
-    return waterway
+    return _with_reservoirs_sided(waterway) if project.reservoirs else waterway
+
+
+def _other_waters(project: Project) -> list[OpenWater]:
+    """Any further reservoirs, then the air at each jet that has its own level."""
+    waters = [_reservoir(node, given) for node, given in project.reservoirs.items()]
+    for name, level in placing.jet_levels(project).items():
+        waters.append(OpenWater(Outlet(name), level, low_level=level, high_level=level, upstream=False))
+    return waters
+
+
+def _valve_flows(valves: Sequence[Device], steady: SteadyFlow, first_link: int) -> dict[str, float]:
+    """Of the valves in the line that pass any, by name."""
+    flows = np.abs(steady.flows[first_link:]).tolist()
+    return {valve.name: flow for valve, flow in zip(valves, flows, strict=False) if flow > _NO_FLOW}
+
+
+def _with_reservoirs_sided(waterway: Waterway) -> Waterway:
+    """A further reservoir is taken to be upstream of the turbines, until the pipes show its side."""
+    reservoir, tailwater, *others = waterway.waters
+    sided = [
+        replace(water, upstream=waterway.is_upstream(water.node)) if water.upstream else water
+        for water in others
+    ]
+    return replace(waterway, waters=(reservoir, tailwater, *sided))
 
 
 def _depends_on_steady_flow(project: Project) -> bool:
@@ -196,11 +219,16 @@ def _main_tank_first(project: Project, waterway: Waterway) -> list[str]:
 
 
 def _briefs(project: Project, waterway: Waterway) -> dict[str, TankBrief]:
-    nodes = waterway.tank_nodes or [node for node in _TITLES if node in waterway.circuit.network.paths][:1]
+    nodes = waterway.tank_nodes
+    if not nodes:  # the first of the usual places at which one could stand
+        nodes = [node for node in _TITLES if node in waterway.circuit.network.paths][:1]
     briefs = {}
     for node in nodes:
-        tank, path, is_main = project.tanks.get(node), project.tank_path(node), node == nodes[0]
-        own_limits, own_taper = (tank.limits, tank.taper) if tank else (None, None)
+        tank = project.tanks.get(node)
+        path = project.tank_path(node)
+        is_main = node == nodes[0]
+        own_limits = tank.limits if tank else None
+        own_taper = tank.taper if tank else None
         given = [limits for limits in (own_limits, project.limits if is_main else None) if limits]
         highest = [limits.highest_level_m for limits in given if limits.highest_level_m is not None]
         lowest = [limits.lowest_level_m for limits in given if limits.lowest_level_m is not None]

@@ -66,11 +66,15 @@ class Efficiency(NamedTuple):
     head_sensitivity: float
 
     def at(self, flow: float, head: float) -> float:
-        best = self.best[0][1] if len(self.best) == 1 else float(np.interp(flow, *np.array(self.best).T))
-        off_flow = max(flow, 1 / max(flow, 1e-9)) ** 2
-        return max(
-            best / (1 + self.head_sensitivity * (1 - head) ** 2) - self.flow_sensitivity * off_flow, 0.0
-        )
+        """η = best / (1 + σ1 (1 - h)²) - ξ max(q, 1 / q)², and never under zero."""
+        if len(self.best) == 1:
+            best = self.best[0][1]
+        else:
+            flows, efficiencies = np.array(self.best).T
+            best = float(np.interp(flow, flows, efficiencies))
+        at_head = best / (1 + self.head_sensitivity * (1 - head) ** 2)
+        flow_loss = self.flow_sensitivity * max(flow, 1 / max(flow, 1e-9)) ** 2
+        return max(at_head - flow_loss, 0.0)
 
 
 CONSTANT_EFFICIENCY = Efficiency(((1.0, 1.0),), 0.0, 0.0)
@@ -132,7 +136,9 @@ class Transient:
     def strokes_end(self) -> float:
         """When the last law, trip or start has ended [s]."""
         laws = [law for _, law in (*self.openings, *self.flows, *self.levels)] + [self.surroundings.schedule]
-        ends = [end[0] for law in laws for start, end in pairwise(law) if end[1] != start[1]]
+        ends = []
+        for law in laws:
+            ends += [time for (_, before), (time, after) in pairwise(law) if after != before]
         if self.relief and self.openings:
             ends = [end + self.relief.closing_time_s for end in ends]
         return max([self.motor_start or 0.0, *ends, *(time for _, time in self.trips)])

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from headrace.compiled_records import Records, pack
 from headrace.errors import InputError, refuse
@@ -18,6 +18,9 @@ from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber, Orifice, Shape, TableShape, TaperedShape, Weir
 from headrace.project.waterway import Conduit
 from headrace.results import Floats
+
+_LEVELS_CHECKED = 33  # evenly spaced, at which a riser must leave room in its chamber
+_WIDEST_RISER = 0.999  # of that chamber's area
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class PackedTanks:
         """The indices of a tank's shaft and chambers."""
         return range(self.shaft(node), int(self.tanks["end"][self.nodes.index(node)]))
 
-    def areas(self, basin: int, levels: Any) -> Floats:
+    def areas(self, basin: int, levels: ArrayLike) -> Floats:
         """Level area inside a basin's wall at these levels."""
         levels = np.array(levels, dtype=float, ndmin=1)
         areas = np.empty(len(levels))
@@ -51,7 +54,8 @@ class PackedTanks:
 
     def total_volume(self, node: str, one: float, other: float) -> float:
         """Room for water between two levels, in the shaft and all chambers."""
-        shaft, (low, high) = self.shaft(node), sorted((one, other))
+        shaft = self.shaft(node)
+        low, high = sorted((one, other))
         total = self.volume(node, 0, low, high)
         for index in self.parts(node)[1:]:
             floor, roof = self.basins["floor"][index], self.basins["roof"][index]
@@ -68,7 +72,10 @@ class PackedTanks:
             chamber = self.basins[index]
             joined = (chamber["inflow_factor"] > 0) | (levels > chamber["crest"])
             joined &= (levels >= chamber["floor"]) & (levels < chamber["roof"])
-            total += joined * (self.areas(index, levels) - inner * chamber["surrounds"])
+            areas = self.areas(index, levels)
+            if chamber["surrounds"]:
+                areas -= inner
+            total += np.where(joined, areas, 0.0)
         return total
 
 
@@ -87,7 +94,9 @@ def shaft_stretch(tank: SurgeTank) -> float:
 
 def pack_tanks(waterway: Waterway) -> PackedTanks:
     """Pack a waterway's tanks, and refuse a riser that is wider than the chamber around it."""
-    tanks, basins, rows = list[TankParts](), list[Basin](), [np.zeros((0, 3))]
+    tanks: list[TankParts] = []
+    basins: list[Basin] = []
+    rows = [np.zeros((0, 3))]  # of the tabled shapes: level, area, and the volume up to there
     for tank in waterway.tanks:
         design = tank.design
         tanks.append(_tank_parts(waterway, tank, shaft=len(basins)))
@@ -103,7 +112,7 @@ def pack_tanks(waterway: Waterway) -> PackedTanks:
         tuple(waterway.tank_nodes), pack(TankParts, tanks), pack(Basin, basins), np.concatenate(rows)
     )
     for index, tank in enumerate(waterway.tanks):
-        _finish(packed, index, tank, waterway.gravity)
+        _size_weirs_and_check_risers(packed, index, tank, waterway.gravity)
     return packed
 
 
@@ -178,7 +187,7 @@ def _chamber(waterway: Waterway, tank: SurgeTank, chamber: Chamber, key: str, ro
     return basin
 
 
-def _finish(packed: PackedTanks, index: int, tank: SurgeTank, gravity: float) -> None:
+def _size_weirs_and_check_risers(packed: PackedTanks, index: int, tank: SurgeTank, gravity: float) -> None:
     """What needs the shaft's areas: a weir's default length, and the room around a riser."""
     design = tank.design
     if not (design.spillway or design.chambers):
@@ -195,6 +204,7 @@ def _finish(packed: PackedTanks, index: int, tank: SurgeTank, gravity: float) ->
 
 
 def _weir_factor(packed: PackedTanks, shaft: int, weir: Weir, gravity: float) -> float:
+    """Poleni's Q / h^1.5 = 2/3 C L √(2 g). A weir with no length runs all round the shaft."""
     length = weir.length_m or math.sqrt(4 * math.pi * packed.areas(shaft, weir.crest_level_m)[0])
     return 2 / 3 * weir.discharge_coefficient * length * math.sqrt(2 * gravity)
 
@@ -207,12 +217,14 @@ def _check_room(packed: PackedTanks, shaft: int, index: int, key: str) -> None:
             raise refuse(
                 f"{key}.top_level_m", "is missing; a tapered riser would outgrow this chamber at last"
             )
-        highest = max(chamber["floor"], *packed.rows[:, ROW_LEVEL], chamber["floor"])
-    levels = np.concatenate([np.linspace(chamber["floor"], highest, 33), packed.rows[:, ROW_LEVEL]])
+        highest = max([chamber["floor"], *packed.rows[:, ROW_LEVEL]])
+    levels = np.concatenate(
+        [np.linspace(chamber["floor"], highest, _LEVELS_CHECKED), packed.rows[:, ROW_LEVEL]]
+    )
     levels = levels[(levels >= chamber["floor"]) & (levels <= min(chamber["roof"], chamber["top"]))]
     inner, outer = packed.areas(shaft, levels), packed.areas(index, levels)
     worst = int(np.argmax(inner / outer))
-    if inner[worst] > 0.999 * outer[worst]:
+    if inner[worst] > _WIDEST_RISER * outer[worst]:
         raise refuse(
             f"{key}.shape",
             Message(
@@ -228,7 +240,8 @@ def _check_room(packed: PackedTanks, shaft: int, index: int, key: str) -> None:
 
 def lined_area(packed: PackedTanks, node: str, low: float, high: float) -> float:
     """A tank's walls between two levels, and each chamber's floor and roof. Every part is taken as round."""
-    shaft, total = packed.shaft(node), 0.0
+    shaft = packed.shaft(node)
+    total = 0.0
     for index in packed.parts(node):
         basin = packed.basins[index]
         bottom, top = np.clip([low, min(high, basin["cap"])], basin["floor"], basin["roof"])
@@ -237,6 +250,9 @@ def lined_area(packed: PackedTanks, node: str, low: float, high: float) -> float
         along_the_wall = np.hypot(np.diff(radii), basin["stretch"] * np.diff(levels))
         total += math.pi * float((radii[1:] + radii[:-1]) @ along_the_wall)
         if index != shaft:
-            floor = math.pi * radii[0] ** 2 - (packed.areas(shaft, bottom)[0] if basin["surrounds"] else 0.0)
-            total += 2 * floor if math.isfinite(basin["roof"]) else floor
+            floor = math.pi * radii[0] ** 2
+            if basin["surrounds"]:
+                floor -= packed.areas(shaft, bottom)[0]
+            has_roof = math.isfinite(basin["roof"])
+            total += 2 * floor if has_roof else floor
     return float(total)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from headrace.plant.parts import given_or
 from headrace.project.station import Station, TurbineType
 from headrace.results import Floats, Numbers
 
@@ -35,17 +36,19 @@ _USUAL_FROM_M: dict[TurbineType, float] = {
 
 def usual_turbine(head: float, drowned: bool = False) -> TurbineType:
     """The type for a head [m]. A Pelton wheel cannot run drowned."""
-    kinds = (kind for kind, least in _USUAL_FROM_M.items() if head >= least)
-    return next((kind for kind in kinds if not (drowned and kind == "pelton")), "propeller")
+    for kind, least_head in _USUAL_FROM_M.items():
+        if head >= least_head and not (drowned and kind == "pelton"):
+            return kind
+    return "propeller"
 
 
 def turbine_curve(station: Station) -> TurbineCurve:
     """The type's constants with the user's overrides. With no type the curve is flat."""
     usual = TURBINE_CURVES[station.turbine] if station.turbine else _FLAT
-    if station.head_sensitivity is station.best_opening is station.flow_sensitivity is None:
-        return usual
-    return usual._replace(
-        **{key: value for key in usual._fields if (value := getattr(station, key)) is not None}
+    return TurbineCurve(
+        head_sensitivity=given_or(station.head_sensitivity, usual.head_sensitivity),
+        best_opening=given_or(station.best_opening, usual.best_opening),
+        flow_sensitivity=given_or(station.flow_sensitivity, usual.flow_sensitivity),
     )
 
 
@@ -57,8 +60,10 @@ def peak_flow(station: Station) -> float:
 def missing_for_power(station: Station) -> list[str]:
     """The keys that the station still needs before its power can be worked out."""
     needed = ["rated_power_kw", "generator_efficiency"]
-    needed += [] if station.efficiency_table else ["turbine_efficiency"]
-    needed += [] if station.best_opening else ["turbine"]
+    if not station.efficiency_table:
+        needed.append("turbine_efficiency")
+    if not station.best_opening:
+        needed.append("turbine")
     return [f"station.{key}" for key in needed if getattr(station, key) is None]
 
 

@@ -96,12 +96,12 @@ class Waterway:
         inflows: Mapping[str, float] = {},
     ) -> Surroundings:
         """Each open water at a stage of its range, and each inflow as usual, but for those named."""
-        own = (
-            levels.get(water.node, water.at(reservoirs if water.upstream else tailwaters))
-            for water in self.waters
-        )
+        found = []
+        for water in self.waters:
+            stage = reservoirs if water.upstream else tailwaters
+            found.append(levels.get(water.node, water.at(stage)))
         return Surroundings(
-            levels=tuple(own),
+            levels=tuple(found),
             inflows=tuple([inflows.get(node, usual) for node, usual in self.inflows]),
             rating=() if self.tailwater.node in levels else self.tailwater_rating,
         )
