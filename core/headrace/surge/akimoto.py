@@ -48,9 +48,8 @@ class AkimotoClosure:
     @property
     def decay_rate(self) -> float:
         """His m."""
-        return (self.tunnel_damping + self.tank_damping * self.tunnel_area / self.tank_area) / (
-            2 * self._inertia
-        )
+        damping = self.tunnel_damping + self.tank_damping * self.tunnel_area / self.tank_area
+        return damping / (2 * self._inertia)
 
     @property
     def frequency_squared(self) -> float:
@@ -58,12 +57,13 @@ class AkimotoClosure:
         return self.tunnel_area / self.tank_area / self._inertia - self.decay_rate**2
 
     def _free(self, times: Floats, rise: float, speed: float) -> tuple[Floats, Floats]:
-        """Rise and speed with nothing driving them, from these starting values."""
-        decay, squared = self.decay_rate, self.frequency_squared
+        """Rise and speed with nothing driving them, from these starting values: z'' + 2 m z' + (m² + n²) z = 0."""
+        decay = self.decay_rate
+        squared = self.frequency_squared
         rate = math.sqrt(abs(squared))
-        if rate <= 1e-6 * decay:
+        if rate <= 1e-6 * decay:  # critically damped
             even, odd = np.exp(-decay * times), times * np.exp(-decay * times)
-        elif squared > 0:
+        elif squared > 0:  # swinging
             even, odd = np.exp(-decay * times) * [np.cos(rate * times), np.sin(rate * times) / rate]
         else:
             slow, fast = np.exp((rate - decay) * times), np.exp(-(rate + decay) * times)
@@ -72,7 +72,9 @@ class AkimotoClosure:
         return rise * even + push * odd, speed * even - (decay * push + squared * rise) * odd
 
     def _closing(self, times: Floats) -> tuple[Floats, Floats]:
-        stiffness, loss = self.tunnel_area / self.tank_area, self.tunnel_damping * self.flow / self.tank_area
+        """Rise and speed during the closure: a straight line that the falling flow forces, plus a free swing."""
+        stiffness = self.tunnel_area / self.tank_area
+        loss = self.tunnel_damping * self.flow / self.tank_area
         braking = self.length * self.flow / (self.gravity * self.closure_time * self.tank_area)
         slope = loss / self.closure_time / stiffness
         offset = (braking - loss - 2 * self.decay_rate * self._inertia * slope) / stiffness
@@ -84,13 +86,17 @@ class AkimotoClosure:
 
         `short_closure` starts the second stage from his estimates for a brief closure, as his example does.
         """
-        at, closure = np.array(times, dtype=float, ndmin=1), self.closure_time
+        at = np.array(times, dtype=float, ndmin=1)
+        closure = self.closure_time
         speed = self.flow / self.tank_area
         rise = speed * closure / 2
         if closure > 0 and not short_closure:
             rise, speed = (float(value[0]) for value in self._closing(np.array([closure])))
-        after = self._free(np.maximum(at - closure, 0), rise, speed)[0]
-        return np.where(at < closure, self._closing(np.minimum(at, closure))[0], after) if closure else after
+        after, _ = self._free(np.maximum(at - closure, 0), rise, speed)
+        if not closure:
+            return after
+        during, _ = self._closing(np.minimum(at, closure))
+        return np.where(at < closure, during, after)
 
     def peak(self, *, short_closure: bool = False) -> tuple[float, float]:
         """The highest rise, and the time at which it is first reached."""
@@ -98,10 +104,9 @@ class AkimotoClosure:
         times = np.union1d(np.linspace(0, period, 400), self.closure_time + np.linspace(0, period, 400))
         for _ in range(3):
             rises = self.rise(times, short_closure=short_closure)
-            crests = np.flatnonzero(
-                np.append(rises[:-1] >= rises[1:], True) & (rises >= rises.max() - 1e-4 * abs(rises.max()))
-            )
-            best = int(crests[0])
+            stops_rising = np.append(rises[:-1] >= rises[1:], True)
+            near_the_highest = rises >= rises.max() - 1e-4 * abs(rises.max())
+            best = int(np.flatnonzero(stops_rising & near_the_highest)[0])
             rise, time = float(rises[best]), float(times[best])
             times = np.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 400)
         return rise, time

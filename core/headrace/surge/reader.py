@@ -1,6 +1,5 @@
 """Reading one tank's results out of the kernel's arrays."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,6 +14,8 @@ from headrace.surge.runner import Runner, Solved
 from headrace.surge.swings import joint_swing_ratio, swing_heights
 
 _OUTCOMES: tuple[Outcome, ...] = ("ok", "overtopped", "drained", "collapsed")
+_PAST_FULL_GATE = 1.005  # a flow over that at full gate, past which it is noted
+_STILL_MOVING_M = 1e-4  # between the last two samples
 _GROWTH = 1.005  # a swing over the one a cycle before, past which they count as growing
 
 
@@ -48,6 +49,9 @@ class TankReader:
             for part, basin in enumerate(self.parts)
         ]
         chamber_names = [chamber.name for chamber in self.tank.design.chambers]
+        notes: list[str] = []
+        for name, case in cases.items():
+            notes += self._notes(name, case, runs_of[name])
         return TankSurge(
             tank=self.tank.node,
             highest_level_m=cases[highest_case].highest_level_m,
@@ -60,9 +64,7 @@ class TankReader:
             shaft_volume_m3=volumes[0],
             chamber_volumes_m3=dict(zip(chamber_names, volumes[1:], strict=True)),
             cases=cases,
-            notes=tuple(
-                note for name, case in cases.items() for note in self._notes(name, case, runs_of[name])
-            ),
+            notes=tuple(notes),
         )
 
     def _span(self, runs: Sequence[int], quantity: int) -> tuple[float, float]:
@@ -82,7 +84,7 @@ class TankReader:
 
     def _largest(self, runs: Sequence[int], quantity: int) -> float:
         low, high = self._span(runs, quantity)
-        return max(-low, high)
+        return max(-low, high) + 0.0  # never -0.0
 
     def _chambers(self, runs: Sequence[int]) -> dict[str, ChamberResult]:
         chambers = {}
@@ -97,7 +99,9 @@ class TankReader:
         outcome, outcome_at = max(map(self._outcome, runs), key=lambda found: found[0])
         lowest_foot_head, highest_foot_head = self._span(runs, self.first_reading + layout.FOOT_HEAD)
         least_tunnel_flow = self._span(runs, self.first_reading + layout.TUNNEL_FLOW)[0]
-        spilled = [float(self._columns(run)["spilled_m3"][-1]) for run in runs if self.tank.design.spillway]
+        spilled = 0.0
+        if self.tank.design.spillway:
+            spilled = max(float(self._columns(run)["spilled_m3"][-1]) for run in runs)
         highest_run = self._columns(high)
         worst_at, moments = self._search(runs)
         return CaseResult(
@@ -107,9 +111,9 @@ class TankReader:
             lowest_at_s=self.extremes[low][self.shaft][LOWEST_AT],
             highest_foot_head_m=highest_foot_head,
             lowest_foot_head_m=lowest_foot_head,
-            largest_throttle_head_m=self._largest(runs, self.first_reading + layout.THROTTLE_HEAD) + 0.0,
+            largest_throttle_head_m=self._largest(runs, self.first_reading + layout.THROTTLE_HEAD),
             largest_backflow_m3s=max(0.0, -least_tunnel_flow),
-            spilled_m3=max(spilled, default=0.0),
+            spilled_m3=spilled,
             worst_at_s=worst_at,
             outcome=_OUTCOMES[outcome],
             outcome_at_s=outcome_at,
@@ -132,35 +136,36 @@ class TankReader:
         basins = self.runner.packed.basins
         times, *readings = self.solved.series[run, :, : self.samples[run]]
         for basin in self.parts:
-            found, top = self.extremes[run][basin], basins[basin]["top"]
+            found = self.extremes[run][basin]
+            top = basins[basin]["top"]
             if found[HIGHEST] > top:
-                return layout.OVERTOPPED, float(
-                    np.min(times[readings[basin] > top], initial=found[HIGHEST_AT])
-                )
-            floor = basins[basin]["floor"] if basin == self.shaft else -math.inf
-            if found[LOWEST] < floor:
-                return layout.DRAINED, float(np.min(times[readings[basin] < floor], initial=found[LOWEST_AT]))
-        return (layout.COLLAPSED, float(record["time"])) if self.stopped[run] else (layout.OK, None)
+                times_over = times[readings[basin] > top]
+                return layout.OVERTOPPED, float(np.min(times_over, initial=found[HIGHEST_AT]))
+            floor = basins[basin]["floor"]
+            if basin == self.shaft and found[LOWEST] < floor:  # a chamber may run empty
+                times_under = times[readings[basin] < floor]
+                return layout.DRAINED, float(np.min(times_under, initial=found[LOWEST_AT]))
+        if self.stopped[run]:
+            return layout.COLLAPSED, float(record["time"])
+        return layout.OK, None
 
     def _is_growing(self, run: int) -> bool:
         """Whether the swings after the last change grow under the governor."""
         case = self.runner.variants[run].case
         if not case.governed or not case.changes:
             return False
-        if len(case.changes) == len(self.runner.packed.tanks) == 1:
+        one_sudden_change = len(case.changes) == 1 and not case.changes[0].over
+        if one_sudden_change and len(self.runner.packed.tanks) == 1:
             found = self.extremes[run][self.shaft]
             end = self.solved.series[run, 0, self.samples[run] - 1]
-            if (
-                max(found[HIGHEST_AT], found[LOWEST_AT]) < end - 1.1 * self.solved.runs["period"][run]
-                and not case.changes[0].over
-            ):
+            last_extreme_at = max(found[HIGHEST_AT], found[LOWEST_AT])
+            if last_extreme_at < end - 1.1 * self.solved.runs["period"][run]:
                 return False  # swings that grew would have set an extreme lately
         if run not in self.growing:
             last_change = self.solved.schedules[run, len(case.changes) - 1]
             series = self.solved.series[run, :, : self.samples[run]]
-            after = min(
-                int(series[0].searchsorted(last_change[AT] + last_change[OVER])), self.samples[run] - 1
-            )
+            changes_end = last_change[AT] + last_change[OVER]
+            after = min(int(series[0].searchsorted(changes_end)), self.samples[run] - 1)
             self.growing[run] = swing_ratio(self.runner, self.solved, run, after, last_only=True) > _GROWTH
         return self.growing[run]
 
@@ -170,15 +175,14 @@ class TankReader:
         if not own:
             return None, {}
         changes = self.runner.variants[own[0]].case.changes
-        if (changes[-1].to_flow < changes[-2].to_flow) == self.tank.upstream:
+        flow_falls = changes[-1].to_flow < changes[-2].to_flow
+        if flow_falls == self.tank.upstream:
             run = max(own, key=lambda run: self.extremes[run][self.shaft][HIGHEST])
         else:
             run = min(own, key=lambda run: self.extremes[run][self.shaft][LOWEST])
         moments, levels = self.solved.searches[run]
-        return float(self.solved.schedules[run, len(changes) - 1, AT]), {
-            "moment_s": moments,
-            "level_m": levels,
-        }
+        worst_at = float(self.solved.schedules[run, len(changes) - 1, AT])
+        return worst_at, {"moment_s": moments, "level_m": levels}
 
     def _columns(self, run: int) -> Columns:
         series = self.solved.series[run, :, : self.samples[run]]
@@ -198,7 +202,7 @@ class TankReader:
     def _past_full_gate(self, runs: Sequence[int]) -> Iterator[str]:
         case = self.runner.variants[runs[0]].case
         drawn = max(self.extremes[run][-1][HIGHEST] for run in runs)
-        if case.control == "power" and case.full_gate and drawn > 1.005 * case.full_gate:
+        if case.control == "power" and case.full_gate and drawn > _PAST_FULL_GATE * case.full_gate:
             yield (
                 Message(
                     f'In "{case.name}" the ideal governor draws ',
@@ -218,7 +222,7 @@ class TankReader:
             yield f'In "{name}" the plant cannot hold its load; the run ends at {end:.0f} s and its levels stop there.'
         elif case.growing:
             yield f'In "{name}" the swings grow: the plant is unstable, and a longer run would go further.'
-        elif ends_at_extreme and len(levels) > 1 and abs(levels[-1] - levels[-2]) > 1e-4:
+        elif ends_at_extreme and len(levels) > 1 and abs(levels[-1] - levels[-2]) > _STILL_MOVING_M:
             yield f'In "{name}" the level in {tank} is still moving outward when the run ends; lengthen its duration.'
         if case.outcome in ("overtopped", "drained"):
             yield f'In "{name}" {tank} is {case.outcome}; the run goes on as if it were tall enough, to show by how much.'
@@ -237,11 +241,12 @@ def swing_ratio(
     if len(runner.packed.tanks) > 1:
         levels = [series[1 + shaft] for shaft in runner.packed.tanks["shaft"]]
         # Under an air cushion it is the head that swings, so each tank's energy goes by its foot head.
-        areas = solved.swing_areas
+        first_reading = 1 + 2 * len(runner.packed.basins)
         for index in np.flatnonzero(runner.packed.tanks["air_index"]):
-            levels[index] = series[1 + 2 * len(runner.packed.basins) + PER_TANK * index + layout.FOOT_HEAD]
-        return joint_swing_ratio(series[0], levels, areas, float(solved.runs["period"][run]))
+            levels[index] = series[first_reading + PER_TANK * index + layout.FOOT_HEAD]
+        return joint_swing_ratio(series[0], levels, solved.swing_areas, float(solved.runs["period"][run]))
     swings = swing_heights(series[1])
+    # A cycle is two of these heights: a rise and a fall.
     if last_only:
         return float(swings[-1] / swings[-3]) if len(swings) > 2 else 0.0
     return float((swings[-1] / swings[0]) ** (2 / (len(swings) - 1))) if len(swings) > 1 else 0.0

@@ -24,6 +24,7 @@ from headrace.surge.worst_moment import Search, Side
 
 TOLERANCE = 1e-6  # of each step, as a share of the swing
 PATIENCE_PERIODS = 3.0
+_TIME_DIGITS = 6  # less than a microsecond is an instant
 _CONTROLS = {"flow": layout.FLOW, "gate": layout.GATE, "power": layout.POWER, "limited-power": layout.POWER}
 
 
@@ -86,16 +87,16 @@ class Runner:
         shares_a_side = len({tank.upstream for tank in tanks}) < len(tanks)
         coupled = shares_a_side or (len(tanks) > 1 and case.control != "flow" and case.patient)
         # Water may move though the turbines stand still.
-        driven = (
-            surroundings.schedule or any(surroundings.inflows) or len(self.waterway.circuit.network.loops)
-        )
+        has_loops = len(self.waterway.circuit.network.loops) > 0
+        driven = surroundings.schedule or any(surroundings.inflows) or has_loops
+        full_gate = 0.0
+        if case.control == "limited-power":
+            full_gate = max(case.full_gate or 0.0, case.initial_flow)
         first_row, end_row = self.solver.table_rows[index]
         return layout.Run(
             boundary=index,
             control=_CONTROLS[case.control],
-            full_gate=max(case.full_gate or 0.0, case.initial_flow)
-            if case.control == "limited-power"
-            else 0.0,
+            full_gate=full_gate,
             changes=len(case.changes),
             initial_flow=case.initial_flow,
             friction=friction,
@@ -132,24 +133,39 @@ class Runner:
         """
         designs = designs or Designs.of(self.packed)
         batch = batch or self.batch(len(designs.tanks))
-        searches = self._time(designs, batch) if any(variant.timed_for for variant in self.variants) else {}
+        searches = {}
+        if any(variant.timed_for for variant in self.variants):
+            searches = self._seek_worst_moments(designs, batch)
         batch.runs["detailed"] = detailed
         extremes, series = self.solver.solve(designs, batch, samples)
-        if strict and any(faults := batch.runs["fault"].tolist()):
-            raise self._refusal(batch.runs, next(run for run, fault in enumerate(faults) if fault))
-        if samples and (needed := max(batch.runs["samples"].tolist())) > samples:
-            extremes, series = self.solver.solve(designs, batch, min(needed, 3 * MOST_ATTEMPTS))
-        return Solved(batch.runs, batch.schedules, extremes, series, searches, designs.tanks["swing_area"][0])
+        if strict:
+            for run, fault in enumerate(batch.runs["fault"].tolist()):
+                if fault:
+                    raise self._refusal(batch.runs, run)
+        if samples:
+            needed = max(batch.runs["samples"].tolist())
+            if needed > samples:
+                extremes, series = self.solver.solve(designs, batch, min(needed, 3 * MOST_ATTEMPTS))
+        return Solved(
+            runs=batch.runs,
+            schedules=batch.schedules,
+            extremes=extremes,
+            series=series,
+            searches=searches,
+            swing_areas=designs.tanks["swing_area"][0],
+        )
 
-    def _time(self, designs: Designs, batch: Batch) -> dict[int, Search]:
-        """Seek the worst moments. Where the flow is imposed, each side of the turbines is run alone."""
+    def _seek_worst_moments(self, designs: Designs, batch: Batch) -> dict[int, Search]:
+        """Where the flow is imposed, each side of the turbines is run alone."""
         untimed = np.flatnonzero(np.isnan(batch.schedules[:, :, layout.AT]).any(1))
         timed_for = np.array([self.variants[run % len(self.variants)].timed_for for run in untimed.tolist()])
         imposed = batch.runs["control"][untimed] == layout.FLOW
         searches: dict[int, Search] = {}
-        for side, runs in [(self._whole, ~imposed), *((side, imposed) for side in self._sides)]:
+        groups = [(self._whole, ~imposed)] + [(side, imposed) for side in self._sides]
+        for side, in_group in groups:
             nodes = [node for node in self.timed_nodes if node in side.waterway.tank_nodes]
-            if len(timed := untimed[runs & np.isin(timed_for, nodes)]):
+            timed = untimed[in_group & np.isin(timed_for, nodes)]
+            if len(timed):
                 searches |= side.set_worst_moments(designs, batch, timed, nodes)
         return searches
 
@@ -167,7 +183,8 @@ class Runner:
 
     def _refusal(self, runs: Records, run: int) -> InputError:
         case, surroundings, _, _ = self.variants[run % len(self.variants)]
-        fault, head = runs["fault"][run], float(runs["fault_head"][run])
+        fault = runs["fault"][run]
+        head = float(runs["fault_head"][run])
         tank = self.waterway.tanks[runs["fault_tank"][run]]
         if fault == layout.HEAD_ALL_LOST:
             gross = self.waterway.gross_head_in(surroundings)
@@ -207,9 +224,8 @@ def _schedules(cases: Sequence[Case]) -> Floats:
     longest = max(1, *(len(case.changes) for case in cases))
     schedules = []
     for case in cases:
-        # Less than a microsecond is an instant.
         rows = [
-            (math.nan if at is None else round(at, 6), round(over, 6), flow)
+            (math.nan if at is None else round(at, _TIME_DIGITS), round(over, _TIME_DIGITS), flow)
             for at, over, flow in case.changes
         ]
         schedules.append(rows + [(0.0, 0.0, 0.0)] * (longest - len(rows)))

@@ -16,7 +16,8 @@ from headrace.surge.result import SurgeResult, TankSurge
 from headrace.surge.runner import TOLERANCE, Runner, Solved
 
 # Room for a run's samples at the first try; one that needs more is made again.
-_SAMPLES_FOR_ONE_TANK, _SAMPLES_FOR_SEVERAL = 1024, 12_000
+_SAMPLES_FOR_ONE_TANK = 1024
+_SAMPLES_FOR_SEVERAL = 12_000
 
 
 def simulate_surge(project: Project) -> SurgeResult:
@@ -81,7 +82,8 @@ def simulate_cases(waterway: Waterway, cases: Sequence[Case]) -> SurgeResult:
 
 def simulate_tank(waterway: Waterway, cases: Sequence[Case], node: str) -> TankSurge:
     """One tank's surge, with the worst moments sought for it alone."""
-    return TankReader(*solve_cases(waterway, cases, node), waterway.tank(node), {}).result()
+    runner, solved = solve_cases(waterway, cases, timed_for=node)
+    return TankReader(runner, solved, waterway.tank(node), growing={}).result()
 
 
 remembered_runs = lru_cache(maxsize=16)(solve_cases)

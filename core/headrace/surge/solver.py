@@ -10,7 +10,7 @@ import numpy as np
 
 from headrace.compiled_records import Records, pack, repeated
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
-from headrace.plant.columns import rigid_columns
+from headrace.plant.columns import RigidColumns, rigid_columns
 from headrace.plant.tanks import PackedTanks
 from headrace.plant.waterway import Waterway
 from headrace.progress import checkpoint
@@ -21,7 +21,8 @@ from headrace.surge.kernels.loop import run_all
 _CORES = min(os.cpu_count() or 1, 4)
 _PARTS_FOR_A_THREAD = 3
 # In runs of one simple tank.
-_COST_WITH_CHAMBERS, _COST_WORTH_A_THREAD = 30, 120
+_COST_WITH_CHAMBERS = 30
+_COST_WORTH_A_THREAD = 120
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,29 @@ class Batch:
     boundaries: Floats
 
 
+def _pack_branches(columns: RigidColumns) -> tuple[Records, Records]:
+    """The branches, and their couplings with a column for each loop."""
+    routes = columns.routes.tolist()
+    responses = columns.responses.tolist()
+    tunnel_shares = columns.tunnel_shares.tolist()
+    branches = []
+    couplings = []
+    for index, route in enumerate(routes):
+        branch = layout.Branch(
+            resistance=columns.resistances.item(index),
+            reverse_resistance=columns.reverse_resistances.item(index),
+            inertia=columns.inertias.item(index),
+            draw_share=columns.draw_shares.item(index),
+            head_weight=columns.head_weights.item(index),
+            swings=any(route),
+        )
+        branches.append(branch)
+        # Only a tank's loop has a tunnel.
+        each_loop = zip_longest(route, responses[index], tunnel_shares[index], fillvalue=0.0)
+        couplings += [layout.Coupling(*coupling) for coupling in each_loop]
+    return pack(layout.Branch, branches), pack(layout.Coupling, couplings).reshape(len(branches), -1)
+
+
 class Solver:
     """One waterway's rigid columns, and the tailwater's table for each of some surroundings."""
 
@@ -74,28 +98,7 @@ class Solver:
                 self.levels[index, TAILWATER_PLACE] = 0.0
         self.tailwater = np.array(rows, dtype=float).reshape(-1, 2)
 
-        routes, responses = columns.routes.tolist(), columns.responses.tolist()
-        tunnel_shares = columns.tunnel_shares.tolist()
-        laws = [
-            columns.resistances,
-            columns.reverse_resistances,
-            columns.inertias,
-            columns.draw_shares,
-            columns.head_weights,
-        ]
-        branches, couplings = [], []
-        for index, (resistance, reverse, inertia, draw_share, head_weight) in enumerate(
-            zip(*(law.tolist() for law in laws), strict=True)
-        ):
-            branches.append(
-                layout.Branch(
-                    resistance, reverse, inertia, draw_share, head_weight, swings=any(routes[index])
-                )
-            )
-            each_loop = zip_longest(routes[index], responses[index], tunnel_shares[index], fillvalue=0.0)
-            couplings += [layout.Coupling(*coupling) for coupling in each_loop]
-        self._branches = pack(layout.Branch, branches)
-        self._couplings = pack(layout.Coupling, couplings).reshape(len(branches), -1)
+        self._branches, self._couplings = _pack_branches(columns)
 
     def boundaries(self, levels: Floats, inflows: Floats) -> Floats:
         """What the open waters' levels and the inflows put on each branch. Each has a row for each run."""
@@ -107,7 +110,9 @@ class Solver:
     def solve(self, designs: Designs, batch: Batch, samples: int = 0) -> tuple[Floats, Floats]:
         """Make the runs, and give their extremes and series. Each run's record gets its outcome."""
         checkpoint()
-        tanks, basins, loops = designs.tanks.shape[1], designs.basins.shape[1], len(self.columns.draw_momenta)
+        tanks = designs.tanks.shape[1]
+        basins = designs.basins.shape[1]
+        loops = len(self.columns.draw_momenta)
         watched = layout.watched_size(tanks, basins)
         extremes = np.empty((len(batch.runs), watched, 4))
         series = np.empty((len(batch.runs), 1 + watched + loops, samples))
@@ -132,7 +137,8 @@ class Solver:
         # Runs differ in length, so each thread takes several small parts. The kernel writes in the tanks,
         # so all parts but the last have copies.
         count = min(_PARTS_FOR_A_THREAD * threads, len(batch.runs))
-        parts = [slice(*ends) for ends in pairwise(len(batch.runs) * n // count for n in range(count + 1))]
+        bounds = [len(batch.runs) * part // count for part in range(count + 1)]
+        parts = [slice(first, end) for first, end in pairwise(bounds)]
         copies = [designs.only(list(range(tanks))) for _ in parts[1:]]
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(solve_part, [designs, *copies], reversed(parts)))

@@ -17,6 +17,9 @@ from headrace.surge.reader import swing_ratio
 from headrace.surge.runner import Runner
 from headrace.surge.simulate import read_tanks, solve_cases
 
+_LOAD_FACTOR_STEPS = 20
+_SHARE_BEFORE_THE_RISE = 0.98  # of the flow, in a governed run
+_RUNAWAY_DRIFT = 0.2  # of the gross head; a level that moves this far without swinging will not settle
 HABITS = {"half to full": 0.5, "three quarters to full": 0.75}
 
 
@@ -51,22 +54,25 @@ def _reached(waterway: Waterway, node: str, cases: list[Case], downward: bool) -
 def load_factor_study(plant: Plant, node: str) -> LoadFactorStudy:
     """Enomoto's (1936) argument: the load rise should come from the load factor, not from habit."""
     station, waterway = plant.required_station(), plant.waterway
-    factors = np.linspace(0, 1, 21)
-    seasons = [(station.load_factor_dry, station.dry_peak_share), (station.load_factor_wet, 1.0)]
-    rises = [(factor, 1.0) for factor in factors.tolist()]
-    rises += [(factor, peak_share) for factor, peak_share in seasons if factor is not None]
+    factors = np.linspace(0, 1, _LOAD_FACTOR_STEPS + 1)
+    cases = [load_rise(waterway, station, "", factor) for factor in factors.tolist()]
+    if station.load_factor_dry is not None:
+        cases.append(load_rise(waterway, station, "", station.load_factor_dry, station.dry_peak_share))
+    if station.load_factor_wet is not None:
+        cases.append(load_rise(waterway, station, "", station.load_factor_wet))
     downward = waterway.tank(node).upstream
-    runner, levels = _reached(
-        waterway, node, [load_rise(waterway, station, "", *rise) for rise in rises], downward
-    )
-    sign = 1 if downward else -1
-    own = sign * float(np.min(sign * levels[len(factors) :])) if len(rises) > len(factors) else math.nan
+    runner, levels = _reached(waterway, node, cases, downward)
+    curve, seasons = levels[: len(factors)], levels[len(factors) :]
+    own = math.nan
+    if len(seasons):
+        own = float(seasons.min() if downward else seasons.max())
     habits = {}
     for name, factor in HABITS.items():
-        level = float(levels[round(factor * 20)])
-        volume = runner.packed.total_volume(node, level, own) if math.isfinite(level + own) else math.nan
-        habits[name] = Habit(factor, level, sign * (own - level), math.copysign(volume, sign * (own - level)))
-    return LoadFactorStudy({"load_factor": factors, "level_m": levels[: len(factors)]}, own, habits)
+        level = float(curve[round(factor * _LOAD_FACTOR_STEPS)])
+        extra_depth = own - level if downward else level - own
+        volume = runner.packed.total_volume(node, level, own) if math.isfinite(extra_depth) else math.nan
+        habits[name] = Habit(factor, level, extra_depth, math.copysign(volume, extra_depth))
+    return LoadFactorStudy({"load_factor": factors, "level_m": curve}, own, habits)
 
 
 def peak_against_closure(waterway: Waterway, node: str, case: Case, closure_times: Floats) -> Floats:
@@ -74,7 +80,8 @@ def peak_against_closure(waterway: Waterway, node: str, case: Case, closure_time
     cases = [
         replace(case, changes=(FlowChange(0.0, time, 0.0),), duration=None) for time in closure_times.tolist()
     ]
-    return _reached(waterway, node, cases, downward=False)[1]
+    _, levels = _reached(waterway, node, cases, downward=False)
+    return levels
 
 
 @dataclass(frozen=True)
@@ -90,7 +97,7 @@ def governed_decay(waterway: Waterway, worst: Stability, period: float) -> Decay
     case = Case(
         name="governed",
         surroundings=(worst.surroundings,),
-        initial_flow=0.98 * worst.flow_m3s,
+        initial_flow=_SHARE_BEFORE_THE_RISE * worst.flow_m3s,
         changes=(FlowChange(0.0, 0.0, worst.flow_m3s),),
         control="power",
         duration=(6 if len(waterway.tanks) == 1 else 12) * period,
@@ -101,8 +108,10 @@ def governed_decay(waterway: Waterway, worst: Stability, period: float) -> Decay
     }
     ratio = swing_ratio(runner, solved, run=0)
     drift = max(abs(run["level_m"][-1] - run["level_m"][0]) for run in runs.values())
-    running_away = ratio == 0 and drift > 0.2 * waterway.gross_head_in(worst.surroundings)
-    return Decay(math.inf if solved.runs["stopped"][0] or running_away else ratio, runs)
+    running_away = ratio == 0 and drift > _RUNAWAY_DRIFT * waterway.gross_head_in(worst.surroundings)
+    if solved.runs["stopped"][0] or running_away:
+        ratio = math.inf
+    return Decay(ratio, runs)
 
 
 def surface_speed(run: Columns) -> Columns:

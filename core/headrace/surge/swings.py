@@ -7,6 +7,11 @@ import numpy as np
 from headrace.results import Floats
 
 _RIPPLE = 10.0  # a swing this many times the one before has not grown from it
+# Shares of a level's whole range.
+_TRUE_SWING = 0.05
+_FADED_SWING = 2e-3
+_STILL_VARIANCE_M2 = 1e-8  # a tenth of a millimetre
+_DIED_OUT = 1e-3  # of the first energy
 
 
 def swing_heights(levels: Floats) -> Floats:
@@ -16,13 +21,16 @@ def swing_heights(levels: Floats) -> Floats:
     """
     changes = np.diff(levels)
     moving = np.flatnonzero(np.abs(changes) > 1e-12 * np.abs(levels).max())
-    turns = levels[moving[1:][np.diff(np.sign(changes[moving])) != 0]]
+    reverses = np.diff(np.sign(changes[moving])) != 0
+    turns = levels[moving[1:][reverses]]
     swings = np.abs(np.diff(turns))
-    ripples = np.flatnonzero(swings[1:] > _RIPPLE * swings[:-1])
-    if len(ripples := ripples[swings[ripples + 1] > 0.05 * np.ptp(levels)]):
+    whole_range = np.ptp(levels)
+    before, after = swings[:-1], swings[1:]
+    ripples = np.flatnonzero((after > _RIPPLE * before) & (after > _TRUE_SWING * whole_range))
+    if len(ripples):
         swings = swings[ripples[-1] + 1 :]
-    faded = int(np.argmax(np.append(swings, 0) < 2e-3 * np.ptp(levels)))
-    return np.asarray(swings[:faded])
+    first_faded = int(np.argmax(np.append(swings, 0) < _FADED_SWING * whole_range))
+    return np.asarray(swings[:first_faded])
 
 
 def joint_swing_ratio(times: Floats, levels: Sequence[Floats], areas: Floats, period: float) -> float:
@@ -42,9 +50,12 @@ def joint_swing_ratio(times: Floats, levels: Sequence[Floats], areas: Floats, pe
         variances = [np.cov(np.interp(window, times, own), aweights=weights) for own in levels]
         return max(float(areas @ np.array(variances)), 1e-300)
 
-    first, middle, last = energy(0, third), energy(0.5 * third, 1.5 * third), energy(1.5 * third, 1.5 * third)
-    if first < 1e-8 * areas.sum():  # a tenth of a millimetre
+    first = energy(0, third)
+    if first < _STILL_VARIANCE_M2 * areas.sum():
         return 0.0
-    if last < 1e-3 * first:  # what is left may be the solver's own error, which does not die out
+    # Energy goes with the square of the swing. Each ratio is over the time between two windows' centres.
+    last = energy(1.5 * third, 1.5 * third)
+    if last < _DIED_OUT * first:  # what is left may be the solver's own error, which does not die out
         return float((last / first) ** (period / (1.75 * third) / 2))
+    middle = energy(0.5 * third, 1.5 * third)
     return float((last / middle) ** (period / third / 2))
