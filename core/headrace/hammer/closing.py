@@ -3,7 +3,7 @@
 import contextlib
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -19,6 +19,26 @@ from headrace.project.fields import Pairs
 from headrace.results import Columns, Floats
 
 SEARCH_ROUNDS = 6
+# Where the search may put the knee: at shares of the closing time, and of the stroke that is left.
+_KNEE_TIMES = (0.05, 0.95)
+_KNEE_OPENINGS = (0.02, 0.98)
+# In a law's score, where 1 is a limit.
+_WEIGHT_OF_THE_LESSER = 0.01
+_VAPOUR_PENALTY = 10
+_OFF_THE_CURVES = 1e9
+
+
+class SearchRound(TypedDict):
+    """The best law so far, and the population from which the next round goes on. It is kept as JSON."""
+
+    rounds: int
+    population: list[list[float]]
+    openings: dict[str, list[list[float]]]
+    duration_s: float
+    pressure_rise: float
+    overspeed: float | None
+    vapour: bool
+    better: bool  # than the event's own law
 
 
 @dataclass(frozen=True)
@@ -59,8 +79,13 @@ def with_law(event: Transient, time: float, knee: tuple[float, float] | None = N
 
     def law(old: Pairs) -> Pairs:
         first, last = old[0][1], old[-1][1]
-        middle = ((round(knee[0] * time, 3), round(last + knee[1] * (first - last), 3)),) if knee else ()
-        return ((0.0, first), *middle, (round(time, 3), last)) if last < first else old
+        if last >= first:
+            return old
+        rows = [(0.0, first)]
+        if knee:
+            time_share, stroke_share = knee
+            rows.append((round(time_share * time, 3), round(last + stroke_share * (first - last), 3)))
+        return (*rows, (round(time, 3), last))
 
     duration = event.duration + max(time - closing_time(event), 0)
     return replace(event, openings=tuple((node, law(old)) for node, old in event.openings), duration=duration)
@@ -73,7 +98,7 @@ def overspeed(result: EventResult) -> float | None:
 def _trial(waterway: Waterway, event: Transient, cavities: bool = True) -> EventResult | None:
     """A coarse run; None if a machine leaves its curves."""
     with contextlib.suppress(InputError):
-        return simulate_event(waterway, replace(event, full_grid=False, cavities=cavities), 2)
+        return simulate_event(waterway, replace(event, full_grid=False, cavities=cavities), most_samples=2)
     return None
 
 
@@ -90,7 +115,7 @@ def against_closing_time(waterway: Waterway, event: Transient) -> Columns:
     }
 
 
-def search_round(plant: Plant, event: Transient, before: dict[str, Any] | None) -> dict[str, Any]:
+def search_round(plant: Plant, event: Transient, before: SearchRound | None) -> SearchRound:
     """A few generations of differential evolution, going on from the round before.
 
     It makes least the larger of pressure rise and overspeed, each over its limit, or over its present
@@ -100,23 +125,24 @@ def search_round(plant: Plant, event: Transient, before: dict[str, Any] | None) 
     from scipy.optimize import differential_evolution
 
     waterway, limits = plant.waterway, plant.limits
-    now, present = simulate_event(waterway, event, most_samples=2), closing_time(event)
+    now = simulate_event(waterway, event, most_samples=2)
+    present = closing_time(event)
     rise_limit = limits.pressure_rise or max(now.pressure_rise, 1e-3)
     speed_limit = limits.overspeed or max(overspeed(now) or 0.0, 1e-3)
-    bounds: Any = [
-        (0.3 * present, (4 if (overspeed(now) or 0) > 1e-3 else 1) * present),
-        (0.05, 0.95),
-        (0.02, 0.98),
-    ]
+    has_overspeed = (overspeed(now) or 0.0) > 1e-3
+    slowest = 4 * present if has_overspeed else present
+    bounds: Any = [(0.3 * present, slowest), _KNEE_TIMES, _KNEE_OPENINGS]
 
     def score(result: EventResult | None) -> float:
         if result is None:
-            return 1e9
+            return _OFF_THE_CURVES
         shares = (result.pressure_rise / rise_limit, (overspeed(result) or 0.0) / speed_limit)
-        return max(shares) + 0.01 * min(shares) + 10 * result.vapour.reached
+        penalty = _VAPOUR_PENALTY if result.vapour.reached else 0
+        return max(shares) + _WEIGHT_OF_THE_LESSER * min(shares) + penalty
 
-    def event_at(point: Any) -> Transient:
-        return with_law(event, float(point[0]), (float(point[1]), float(point[2])))
+    def event_at(point: Floats) -> Transient:
+        time, time_share, stroke_share = point.tolist()
+        return with_law(event, time, knee=(time_share, stroke_share))
 
     def objective(point: Floats) -> float:
         return score(_trial(waterway, event_at(point), cavities=False))

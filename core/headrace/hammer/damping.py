@@ -13,6 +13,7 @@ from headrace.results import Floats
 
 _LAMINAR_REYNOLDS = 2000.0
 _BESSEL_ZEROS = (5.135622, 8.417244, 11.619841, 14.795952, 17.959819, 21.116997)  # the first of J2
+_FASTEST_TERM = 1e3  # its rate times the step
 _FORGOTTEN = 1e-4  # a term that keeps less than this over a step needs no memory
 _MEAN_OVER_PERIODS = 2.0  # of the damped pipes' slowest ringing
 _NONE = kernel.Damping(pack(kernel.DampedLine, []), np.zeros((2, 0)), np.zeros(0), np.zeros((2, 0)))
@@ -20,11 +21,9 @@ _NONE = kernel.Damping(pack(kernel.DampedLine, []), np.zeros((2, 0)), np.zeros(0
 
 def laminar_terms(largest_rate: float) -> tuple[Floats, Floats]:
     """Zielke's W = Σ exp(-j² τ) over the zeros j of J2, as rates and weights. The higher zeros go in groups."""
-    rates, weights, first = (
-        [zero**2 for zero in _BESSEL_ZEROS],
-        [1.0] * len(_BESSEL_ZEROS),
-        len(_BESSEL_ZEROS) + 1,
-    )
+    rates = [zero**2 for zero in _BESSEL_ZEROS]
+    weights = [1.0] * len(rates)
+    first = len(rates) + 1  # the number of the first zero in the next group
     while rates[-1] < largest_rate:
         count = max(first // 5, 1)
         middle = (first + (count - 1) / 2 + 0.75) * math.pi
@@ -47,17 +46,18 @@ def _friction_terms(
     layout: EventLayout, line: Piece, points: int, admittance: float
 ) -> tuple[Floats, Floats]:
     """Each term's decay over a step, and its loss at a point for a change in the difference of the waves."""
-    pipe, viscosity = line.pipe, layout.event.viscosity or 0.0
+    pipe = line.pipe
+    viscosity = layout.event.viscosity or 0.0
     widening = float(pipe.bore((line.from_m + line.to_m) / 2)) / pipe.design.bore_m
     diameter = 4 * widening * (pipe.design.hydraulic_radius_m or pipe.design.bore_m / 4)
     area = pipe.area * widening**2
-    reynolds, step = (
-        abs(layout.flows[pipe.name]) / area * diameter / viscosity,
-        4 * viscosity * layout.time_step / diameter**2,
-    )
-    rates, weights = (
-        laminar_terms(1e3 / step) if reynolds < _LAMINAR_REYNOLDS else turbulent_terms(reynolds, 1e3 / step)
-    )
+    reynolds = abs(layout.flows[pipe.name]) / area * diameter / viscosity
+    step = 4 * viscosity * layout.time_step / diameter**2  # in the weighting function's time, τ = 4 ν t / D²
+    if reynolds < _LAMINAR_REYNOLDS:
+        rates, weights = laminar_terms(_FASTEST_TERM / step)
+    else:
+        rates, weights = turbulent_terms(reynolds, _FASTEST_TERM / step)
+    # The loss in a metre is 16 ν / (g D²) times the convolution of W with dV/dt (Zielke 1968).
     loss_per_velocity = line.length / points * 16 * viscosity / (layout.waterway.gravity * diameter**2)
     over_the_step = -np.expm1(-rates * step) / (rates * step)
     return np.exp(-rates * step), loss_per_velocity * admittance / (2 * area) * weights * over_the_step
@@ -69,16 +69,20 @@ def pack_damping(layout: EventLayout, lines: Sequence[Piece], waves: kernel.Wave
     if not damped_pipes and layout.event.viscosity is None:
         return _NONE
     period = 4 * sum(pipe.length / (pipe.wave_speed or math.inf) for pipe in damped_pipes)
-    records, terms, first_term, first_memory = [], [np.zeros((2, 0))], 0, 0
+    records = []
+    terms = [np.zeros((2, 0))]
+    first_term = first_memory = 0
     points = np.zeros((kernel.DAMPED_POINT_ROWS, len(waves.point_reaches)))
     for index, (piece, line) in enumerate(zip(lines, waves.lines, strict=True)):
-        count, decays, weights = int(line["points"]), np.zeros(0), np.zeros(0)
+        count = int(line["points"])
+        decays = weights = np.zeros(0)
         if layout.event.viscosity is not None:
             decays, weights = _friction_terms(layout, piece, count, float(line["admittance"]))
-        giving = 2 * piece.pipe.design.damping_per_s * line["reaches"] * layout.time_step / count
-        kept = (decays > _FORGOTTEN) | (np.arange(len(decays)) == 0)
-        if not (giving or len(decays)):
+        damping = 2 * piece.pipe.design.damping_per_s * line["reaches"] * layout.time_step / count
+        if not damping and not len(decays):
             continue
+        kept = decays > _FORGOTTEN
+        kept[:1] = True  # the slowest term, however soon it fades
         record = kernel.DampedLine(
             line=index,
             first_point=int(line["first_point"]),
@@ -86,8 +90,8 @@ def pack_damping(layout: EventLayout, lines: Sequence[Piece], waves: kernel.Wave
             terms=int(kept.sum()),
             first_memory=first_memory,
             total_weight=float(weights.sum()),
-            giving=giving / (1 + giving / 2),
-            following=min(layout.time_step / (_MEAN_OVER_PERIODS * period), 1.0) if giving else 0.0,
+            giving=damping / (1 + damping / 2),
+            following=min(layout.time_step / (_MEAN_OVER_PERIODS * period), 1.0) if damping else 0.0,
         )
         records.append(record)
         terms.append(np.array([decays[kept], weights[kept]]))

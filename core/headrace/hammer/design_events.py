@@ -53,38 +53,51 @@ class Manoeuvre:
     second: Stroke | None = None
 
 
+class _Unit(NamedTuple):
+    node: str
+    flow: float  # m³/s, rated
+
+
 class Water(NamedTuple):
+    """The levels and inflows in which a manoeuvre is made, and the most that the units then draw."""
+
     name: str
     surroundings: Surroundings
     top_share: float  # of the rated flow
 
 
-class Generator:
+class EventGenerator:
     """The events of one plant. A station that is a single node counts as its number of equal units."""
 
     def __init__(self, waterway: Waterway, station: Station) -> None:
         self.waterway = waterway
         self.station = station
         count = station.units if len(waterway.units) == 1 else 1
-        units = [(unit.name, unit.flow / count) for unit in waterway.units for _ in range(count)]
-        self.units = sorted(units, key=lambda unit: -unit[1])
+        units = [_Unit(unit.name, unit.flow / count) for unit in waterway.units for _ in range(count)]
+        self.units = sorted(units, key=lambda unit: -unit.flow)  # in the order in which they take their turns
 
     def waters(self) -> Iterator[Water]:
         """With low water the brooks are dry, and the units may be at full gate."""
-        waterway, overload = self.waterway, self.station.overload
+        waterway = self.waterway
+        overload = self.station.overload
         full_gate = peak_flow(self.station) / self.station.rated_flow_m3s
         dry = {node: min(flow, 0.0) for node, flow in waterway.inflows}
-        full, low = waterway.surroundings("usual", "high"), waterway.surroundings("low", "low", inflows=dry)
+        full = waterway.surroundings("usual", "high")
+        low = waterway.surroundings("low", "low", inflows=dry)
+        flood = waterway.surroundings("high", "high")
         yield Water("high water", full, overload)
         if low != full or full_gate > overload:
             yield Water("low water", low, max(overload, full_gate))
-        if (flood := waterway.surroundings("high", "high")) != full:
+        if flood != full:
             yield Water("flood", flood, overload)
 
     def manoeuvres(self, water: Water) -> list[Manoeuvre]:
-        station, top = self.station, water.top_share
-        closing, opening, idle = station.rejection_time_s, station.acceptance_time_s, station.no_load_flow
-        trip, loading = Stroke(0.0, closing), Stroke(top, opening, in_turn=True)
+        station = self.station
+        top = water.top_share
+        idle = station.no_load_flow
+        closing, opening = station.rejection_time_s, station.acceptance_time_s
+        trip = Stroke(0.0, closing)
+        loading = Stroke(top, opening, in_turn=True)
         all_trip = Manoeuvre("all units trip", "normal", top, trip)
         load_then_trip = Manoeuvre("loading, then a trip", "emergency", idle, loading, trip)
         if water.name == "flood":
@@ -100,28 +113,30 @@ class Generator:
         found.append(Manoeuvre("a trip, then loading", "exceptional", top, Stroke(idle, closing), loading))
         return found
 
-    def length(self, stroke: Stroke) -> float:
+    def duration(self, stroke: Stroke) -> float:
         return stroke.time * (len(self.units) if stroke.in_turn else 1)
 
     def flows(
         self, from_share: float, strokes: Sequence[tuple[float, Stroke]]
     ) -> tuple[tuple[str, Pairs], ...]:
         """Each node's flow against time, for strokes that begin at these moments."""
-        laws = []
-        for node in dict(self.units):
-            own = [(turn, flow) for turn, (name, flow) in enumerate(self.units) if name == node]
-            rows, share = [(0.0, from_share * sum(flow for _, flow in own))], from_share
-            for moment, stroke in strokes:
-                moving = [(turn, flow) for turn, flow in own if not (stroke.one_unit and turn)]
-                if moving:
-                    turns = [turn * stroke.in_turn for turn, _ in moving]
-                    before = rows[-1][1]
-                    after = before + (stroke.to_share - share) * sum(flow for _, flow in moving)
-                    rows.append((moment + turns[0] * stroke.time, before))
-                    rows.append((moment + (turns[-1] + 1) * stroke.time, max(after, 0.0)))
-                share = stroke.to_share
-            laws.append((node, tuple(dict.fromkeys(rows))))
-        return tuple(laws)
+        nodes = dict.fromkeys(unit.node for unit in self.units)
+        return tuple((node, self._flow_law(node, from_share, strokes)) for node in nodes)
+
+    def _flow_law(self, node: str, share: float, strokes: Sequence[tuple[float, Stroke]]) -> Pairs:
+        flows_by_turn = {turn: unit.flow for turn, unit in enumerate(self.units) if unit.node == node}
+        flow = share * sum(flows_by_turn.values())
+        rows = [(0.0, flow)]
+        for moment, stroke in strokes:
+            moving = [turn for turn in flows_by_turn if turn == 0 or not stroke.one_unit]
+            if moving:
+                first_turn, last_turn = (moving[0], moving[-1]) if stroke.in_turn else (0, 0)
+                rows.append((moment + first_turn * stroke.time, flow))
+                change = (stroke.to_share - share) * sum(flows_by_turn[turn] for turn in moving)
+                flow = max(flow + change, 0.0)
+                rows.append((moment + (last_turn + 1) * stroke.time, flow))
+            share = stroke.to_share
+        return tuple(dict.fromkeys(rows))
 
     def event(
         self, manoeuvre: Manoeuvre, water: Water, friction: float, moment: float | None = None
@@ -130,11 +145,12 @@ class Generator:
         strokes = [(0.0, manoeuvre.first)]
         if manoeuvre.second and moment is not None:
             strokes.append((moment, manoeuvre.second))
+        last_moment, last_stroke = strokes[-1]
         return Transient(
             name=f"{manoeuvre.name} · {water.name}{self.lining(friction)}",
             key=SWITCH,
             surroundings=water.surroundings,
-            duration=strokes[-1][0] + self.length(strokes[-1][1]) + ringing_time(self.waterway),
+            duration=last_moment + self.duration(last_stroke) + ringing_time(self.waterway),
             flows=self.flows(manoeuvre.from_share, strokes),
             friction=friction,
             load_class=manoeuvre.load_class,
@@ -144,7 +160,9 @@ class Generator:
 
     def lining(self, friction: float) -> str:
         ends = self.waterway.friction_ends
-        return "" if len(ends) == 1 else ", smooth" if friction == ends[0] else ", rough"
+        if len(ends) == 1:
+            return ""
+        return ", smooth" if friction == ends[0] else ", rough"
 
     def planned(self) -> list[tuple[Manoeuvre, Water]]:
         return [(manoeuvre, water) for water in self.waters() for manoeuvre in self.manoeuvres(water)]
@@ -153,12 +171,12 @@ class Generator:
         """The same flows for rigid columns, which are quick enough to seek a worst moment."""
         case = as_load_case(self.waterway, self.event(manoeuvre, water, 1.0))
         case = replace(case, name=f"{manoeuvre.name} · {water.name}")
-        if (second := manoeuvre.second) is None:
+        second = manoeuvre.second
+        if second is None:
             return case
-        total = sum(flow for _, flow in self.units)
-        return replace(
-            case, changes=(*case.changes, FlowChange(None, self.length(second), second.to_share * total))
-        )
+        rated_flow = sum(unit.flow for unit in self.units)
+        change = FlowChange(at=None, over=self.duration(second), to_flow=second.to_share * rated_flow)
+        return replace(case, changes=(*case.changes, change))
 
     def with_tanks(self, planned: Sequence[tuple[Manoeuvre, Water]]) -> Iterator[Transient]:
         """Rigid runs give the worst moments, the lining that is worse at each, and the durations."""
@@ -167,17 +185,17 @@ class Generator:
         solved = runner.run(strict=False)
         for (manoeuvre, water), case in zip(planned, cases, strict=True):
             runs = [run for run, variant in enumerate(runner.variants) if variant.case is case]
-            for run in _worst_for_each_tank(runner, solved.extremes, runs) if manoeuvre.second else runs:
+            if manoeuvre.second:
+                runs = list(_worst_for_each_tank(runner, solved.extremes, runs))
+            for run in runs:
                 variant = runner.variants[run]
                 moment = float(solved.schedules[run, len(case.changes) - 1, AT]) if manoeuvre.second else None
                 event = self.event(manoeuvre, water, variant.friction, moment)
-                whose = (
-                    f", timed for {variant.timed_for}"
-                    if variant.timed_for and len(self.waterway.tanks) > 1
-                    else ""
-                )
+                name = event.name
+                if variant.timed_for and len(self.waterway.tanks) > 1:
+                    name += f", timed for {variant.timed_for}"
                 duration = max(event.duration, last_extreme_time(runner, solved, run))
-                yield replace(event, name=event.name + whose, duration=duration)
+                yield replace(event, name=name, duration=duration)
 
     def without_tanks(self, planned: Sequence[tuple[Manoeuvre, Water]]) -> Iterator[Transient]:
         """The worst moment is then a phase of the ringing, which trial runs find."""
@@ -188,7 +206,7 @@ class Generator:
                     yield self.event(manoeuvre, water, friction)
                     continue
                 pauses = np.linspace(0, period, _MOMENTS_IN_A_RINGING, endpoint=False).tolist()
-                moments = [self.length(manoeuvre.first) + pause for pause in pauses]
+                moments = [self.duration(manoeuvre.first) + pause for pause in pauses]
                 yield max((self.event(manoeuvre, water, friction, at) for at in moments), key=self._severity)
 
     def _severity(self, event: Transient) -> float:
@@ -205,13 +223,15 @@ class Generator:
         turbines = [
             unit for unit in units if unit.name in turning and not (unit.machine and unit.machine.suter)
         ]
+        if not turbines:
+            return
         by_rated_data = [unit.name for unit in turbines if not unit.machine]
 
         def closure(name: str) -> Pairs:
             first = water.top_share if name in by_rated_data else 1.0
             return ((station.dead_time_s, first), (station.dead_time_s + station.rejection_time_s, 0.0))
 
-        for friction in self.waterway.friction_ends if turbines else ():
+        for friction in self.waterway.friction_ends:
             event = Transient(
                 name=f"trip on the {'gates' if by_rated_data else 'curves'} · {water.name}{self.lining(friction)}",
                 key=SWITCH,
@@ -240,8 +260,9 @@ def _worst_for_each_tank(runner: Runner, extremes: np.ndarray, runs: Sequence[in
 
 @lru_cache(maxsize=16)
 def _design_events(waterway: Waterway, station: Station) -> tuple[Transient, ...]:
-    generator = Generator(waterway, station)
-    waters, planned = list(generator.waters()), generator.planned()
+    generator = EventGenerator(waterway, station)
+    waters = list(generator.waters())
+    planned = generator.planned()
     imposed = generator.with_tanks(planned) if waterway.tanks else generator.without_tanks(planned)
     return (*imposed, *(event for water in waters for event in generator.on_the_gates(water)))
 
@@ -251,14 +272,16 @@ def design_events(plant: Plant) -> tuple[Transient, ...]:
     if plant.station is None or not plant.station.design_events:
         return ()
     taken = {event.name for event in plant.events}
-    events = _design_events(plant.waterway, plant.station)
-    return tuple(replace(e, name=f"{e.name} (generated)") if e.name in taken else e for e in events)
+    return tuple(
+        replace(event, name=f"{event.name} (generated)") if event.name in taken else event
+        for event in _design_events(plant.waterway, plant.station)
+    )
 
 
 def events_as_load_cases(plant: Plant) -> list[Case]:
     """The nearest load case to each event, listed or generated."""
     cases = [as_load_case(plant.waterway, event) for event in plant.events]
     if plant.station and plant.station.design_events:
-        generator = Generator(plant.waterway, plant.station)
+        generator = EventGenerator(plant.waterway, plant.station)
         cases += [generator.load_case(*each) for each in generator.planned()]
     return cases

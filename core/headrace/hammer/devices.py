@@ -1,7 +1,5 @@
 """An event's nozzles, valves, machines and imposed flows, packed for the kernels."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from headrace.compiled_records import pack
@@ -9,7 +7,8 @@ from headrace.errors import refuse
 from headrace.hammer.curves import RPM, Curves, inertia, machine_curves
 from headrace.hammer.kernels import layout
 from headrace.hammer.relief import law_of_relief, relief_devices
-from headrace.plant.devices import is_supplied
+from headrace.plant.devices import is_supplied, largest_flow
+from headrace.plant.machines import is_pumping
 from headrace.plant.parts import Device, Outlet
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -37,9 +36,9 @@ def event_devices(waterway: Waterway, event: Transient) -> list[Device]:
     # Where the flow comes back in at another node, it must not reach the tailwater twice.
     sink = (waterway.reservoir if supplied else waterway.tailwater).node
     for node, law in imposed.items():
-        largest = max(abs(flow) for _, flow in law)
-        draw = Device(node, event.key_of(f"flows_m3s.{node}"), "draw", node, sink, largest, is_unit=False)
-        devices.append(replace(draw, inlet=sink, outlet=node) if node in supplied else draw)
+        inlet, outlet = (sink, node) if node in supplied else (node, sink)
+        key = event.key_of(f"flows_m3s.{node}")
+        devices.append(Device(node, key, "draw", inlet, outlet, largest_flow(law), is_unit=False))
     return devices + relief_devices(waterway, event)
 
 
@@ -49,15 +48,19 @@ def drawn_sign(device: Device) -> int:
 
 
 def _law_rows(law: Pairs) -> list[tuple[float, float, float]]:
+    """Each row's time and value, and the slope that leads up to it. A jump has none."""
     rows = []
-    for (then, was), (time, value) in zip((law[0], *law), law, strict=False):
-        rows.append((time, value, (value - was) / (time - then) if time > then + 1e-12 else 0.0))
+    time_before, value_before = law[0]
+    for time, value in law:
+        slope = (value - value_before) / (time - time_before) if time > time_before + 1e-12 else 0.0
+        rows.append((time, value, slope))
+        time_before, value_before = time, value
     return rows
 
 
 def _set_machine(record: layout.Device, machine: Machine, curves: Curves, event: Transient) -> None:
-    pumping = event.mode == "pumping" or (event.mode is None and machine.suter is not None)
-    record.grid_speed = machine.speed_rpm * RPM * (-1 if pumping else 1)
+    direction = -1 if is_pumping(machine, event.mode) else 1
+    record.grid_speed = direction * machine.speed_rpm * RPM
     record.starting = event.motor_start is not None
     record.motor_start = event.motor_start or 0.0
     record.speed = record.highest_speed = record.lowest_speed = 0.0 if record.starting else record.grid_speed
@@ -69,8 +72,10 @@ def _set_machine(record: layout.Device, machine: Machine, curves: Curves, event:
 def pack_devices(waterway: Waterway, event: Transient, devices: list[Device]) -> layout.Devices:
     """The devices at the start of an event, but for their nodes' numbers and their steady flows."""
     imposed = dict(event.flows)
-    records, laws = list[layout.Device](), list[tuple[float, float, float]]()
-    all_curves, vertices = list[layout.Curve](), [np.zeros((0, 4))]
+    records: list[layout.Device] = []
+    laws: list[tuple[float, float, float]] = []
+    all_curves: list[layout.Curve] = []
+    vertices = [np.zeros((0, 4))]
     for device in devices:
         law = imposed.get(device.name) or event.opening_of(device.name)
         if device.kind == "relief":
@@ -82,7 +87,8 @@ def pack_devices(waterway: Waterway, event: Transient, devices: list[Device]) ->
         if device.machine is None or kind != layout.MACHINE:
             continue
         curves = machine_curves(device.machine, waterway.gravity, device.key)
-        if (widest := max(opening for _, opening in law)) > curves.openings[-1]:
+        widest = max(opening for _, opening in law)
+        if widest > curves.openings[-1]:
             reason = f"it opens to {widest:g}, and they end at {curves.openings[-1]:g}"
             raise refuse(device.key, f'"{device.name}" leaves its curves in "{event.name}": {reason}')
         _set_machine(record, device.machine, curves, event)

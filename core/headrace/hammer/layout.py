@@ -3,8 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import chain
 
 from headrace.errors import refuse
 from headrace.hammer import grid
@@ -32,7 +31,7 @@ class EventLayout:
     tanks: PackedTanks
     pieces: list[Piece]
     rigid_pipes: frozenset[str]  # those that the event asks to have rigid
-    feet: dict[str, GridNode]  # where each tank stands: at its node, or on top of a neck that carries waves
+    foot_nodes: dict[str, GridNode]  # by tank: its own node, or the top of a neck that carries waves
     heads: dict[GridNode, float]
     flows: dict[str, float]  # by pipe
     inflows: dict[str, float]  # by node
@@ -47,8 +46,10 @@ class EventLayout:
 
 
 def run_up_time(devices: Devices) -> float:
-    """The least time in which a machine's starting torque would change its speed by the rated one."""
-    machines = devices.records[devices.records["kind"] == MACHINE] if len(devices.curves) else ()
+    """The least time, J ω / T, in which a machine's starting torque would change its speed by the rated one."""
+    if not len(devices.curves):
+        return math.inf
+    machines = devices.records[devices.records["kind"] == MACHINE]
     times = (each["inertia"] * abs(each["grid_speed"]) / max(abs(each["torque"]), 1e-9) for each in machines)
     return float(min(times, default=math.inf))
 
@@ -57,7 +58,8 @@ def _elastic_neck(tank: SurgeTank, tanks: PackedTanks) -> Pipe | None:
     neck = tank.design.neck
     if neck is None or neck.wave_speed_m_s is None:
         return None
-    parts, name = tanks.tanks[tanks.nodes.index(tank.node)], f"{tank.node}.neck"
+    parts = tanks.tanks[tanks.nodes.index(tank.node)]
+    name = f"{tank.node}.neck"
     return Pipe(
         name=name,
         key=f"{tank.key}.neck",
@@ -76,10 +78,34 @@ def _elastic_neck(tank: SurgeTank, tanks: PackedTanks) -> Pipe | None:
     )
 
 
+def _rigid_pipes(waterway: Waterway, event: Transient) -> frozenset[str]:
+    if not event.rigid_tunnel:
+        return frozenset()
+    tunnels = tunnel_links(waterway, waterway.tank_nodes)
+    return frozenset(pipe.name for link, pipe in enumerate(waterway.pipes) if link in tunnels)
+
+
+def _time_step(event: Transient, elastic_pipes: list[Pipe], devices: Devices) -> float:
+    """The event's own, or one that follows its waves, its strokes and its machines."""
+    travel_times = [time for pipe in elastic_pipes for time in grid.travel_times(pipe)]
+    if not travel_times:
+        raise refuse(f"{event.key}.rigid_tunnel", "leaves no pipe to carry a wave")
+    if event.time_step:
+        return event.time_step
+    quickest = run_up_time(devices)
+    if event.grid:
+        quickest = min(quickest, event.grid.quickest_change)
+    if event.rotor and event.rotor.deflector_time:
+        # A deflector needs a fifth of the steps that a run-up does.
+        quickest = min(quickest, 5 * event.rotor.deflector_time)
+    return grid.automatic_step(event, travel_times, quickest)
+
+
 def lay_out(waterway: Waterway, event: Transient) -> EventLayout:
     """Find an event's steady state and time step, and cut the pipes to fit."""
     devices = event_devices(waterway, event)
-    packed, tanks = pack_devices(waterway, event, devices), pack_tanks(waterway)
+    packed = pack_devices(waterway, event, devices)
+    tanks = pack_tanks(waterway)
     steady = steady_state(waterway, devices, packed, event)
     heads: dict[GridNode, float] = dict(steady.heads.items())
     for pipe in waterway.pipes:
@@ -89,57 +115,68 @@ def lay_out(waterway: Waterway, event: Transient) -> EventLayout:
     inflows = {
         node: flow for (node, _), flow in zip(waterway.inflows, event.surroundings.inflows, strict=True)
     }
-    necks = {tank.node: neck for tank in waterway.tanks if (neck := _elastic_neck(tank, tanks))}
-    flows |= {neck.name: -inflows.get(node, 0.0) for node, neck in necks.items()}
-    tunnels = tunnel_links(waterway, waterway.tank_nodes) if event.rigid_tunnel else []
-    rigid = frozenset(pipe.name for link, pipe in enumerate(waterway.pipes) if link in tunnels)
-    pipes = [*waterway.pipes, *necks.values()]
-    travel_times = [time for pipe in pipes if pipe.name not in rigid for time in grid.travel_times(pipe)]
-    if not travel_times:
-        raise refuse(f"{event.key}.rigid_tunnel", "leaves no pipe to carry a wave")
-    quickest = min(run_up_time(packed), event.grid.quickest_change if event.grid else math.inf)
-    if event.rotor and event.rotor.deflector_time:
-        quickest = min(quickest, 5 * event.rotor.deflector_time)
-    time_step = event.time_step or grid.automatic_step(event, np.array(travel_times), quickest)
-    bend = grid.GIVEN_BEND if event.time_step else grid.AUTOMATIC_BEND
+    pipes = list(waterway.pipes)
+    foot_nodes: dict[str, GridNode] = {}
+    for tank in waterway.tanks:
+        neck = _elastic_neck(tank, tanks)
+        foot_nodes[tank.node] = neck.end if neck else tank.node
+        if neck:
+            pipes.append(neck)
+            flows[neck.name] = -inflows.get(tank.node, 0.0)
+    rigid = _rigid_pipes(waterway, event)
+    time_step = _time_step(event, [pipe for pipe in pipes if pipe.name not in rigid], packed)
+    adjustment = grid.GIVEN_ADJUSTMENT if event.time_step else grid.AUTOMATIC_ADJUSTMENT
     pieces = []
     for index, pipe in enumerate(pipes):
         flow = flows[pipe.name]
         own_step = None if pipe.name in rigid else time_step
-        friction = event.friction if index < len(waterway.pipes) else 1.0
+        is_neck = index >= len(waterway.pipes)
+        friction = 1.0 if is_neck else event.friction
         # A rigid remainder goes at the upstream end, away from what sends the sharpest waves.
-        for piece in grid.cut_pipe(pipe, own_step, bend, friction, rigid_first=flow >= 0):
+        for piece in grid.cut_pipe(pipe, own_step, adjustment, friction, rigid_first=flow >= 0):
             heads.setdefault(piece.end, heads[piece.start] - piece.loss(flow))
             pieces.append(piece)
-    feet: dict[str, GridNode] = {
-        node: necks[node].end if node in necks else node for node in waterway.tank_nodes
-    }
     return EventLayout(
-        waterway, event, time_step, devices, packed, tanks, pieces, rigid, feet, heads, flows, inflows
+        waterway=waterway,
+        event=event,
+        time_step=time_step,
+        devices=devices,
+        packed_devices=packed,
+        tanks=tanks,
+        pieces=pieces,
+        rigid_pipes=rigid,
+        foot_nodes=foot_nodes,
+        heads=heads,
+        flows=flows,
+        inflows=inflows,
     )
 
 
 def joined_nodes(layout: EventLayout) -> dict[GridNode, int]:
-    """The nodes that must be solved together, neighbour after neighbour, each with the end of its band."""
+    """The nodes that must be solved together, neighbour after neighbour, each with the end of its band.
+
+    They are the ends of rigid columns, the nodes that several tanks or devices share, and all that
+    devices join to those.
+    """
     kinds = layout.packed_devices.records["kind"].tolist()
-    solved = [device for device, kind in zip(layout.devices, kinds, strict=True) if kind != IMPOSED]
-    links: list[tuple[GridNode, GridNode]] = [
-        (piece.start, piece.end) for piece in layout.pieces if not piece.reaches
+    across_devices: list[tuple[GridNode, GridNode]] = [
+        (device.inlet, device.outlet)
+        for device, kind in zip(layout.devices, kinds, strict=True)
+        if kind != IMPOSED
     ]
-    users = Counter(
-        [*layout.feet.values(), *(node for device in solved for node in (device.inlet, device.outlet))]
-    )
-    seeds = [node for link in links for node in link] + [node for node, count in users.items() if count > 1]
-    links += [(device.inlet, device.outlet) for device in solved]
+    across_columns = [(piece.start, piece.end) for piece in layout.pieces if not piece.reaches]
+    attached = Counter(chain(layout.foot_nodes.values(), *across_devices))
+    shared = [node for node, count in attached.items() if count > 1]
     open_nodes = set(layout.open_nodes)
     neighbours: dict[GridNode, list[GridNode]] = {}
-    for one, other in links:
+    for one, other in across_columns + across_devices:
         if one not in open_nodes and other not in open_nodes:
             neighbours.setdefault(one, []).append(other)
             neighbours.setdefault(other, []).append(one)
+    # Breadth first, which keeps the band narrow.
     order: list[GridNode] = []
     band_ends: dict[GridNode, int] = {}
-    for seed in seeds:
+    for seed in chain(*across_columns, shared):
         if seed not in open_nodes and seed not in band_ends:
             order.append(seed)
         while len(band_ends) < len(order):

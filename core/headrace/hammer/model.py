@@ -21,8 +21,17 @@ from headrace.results import Floats
 
 MOST_WORK = 5e9  # steps times points
 MOST_REACHES = 2_000_000
-MOST_SAMPLES, MOST_SAMPLED_VALUES = 2_000, 400_000
+MOST_SAMPLES = 2_000
+MOST_SAMPLED_VALUES = 400_000
 _USUAL_WAVE_SPEED_M_S = 1000.0
+# The work in one step, with a plain point as 1.
+_WORK_OF_A_POINT_WITH_GAS = 5
+_WORK_OF_UNSTEADY_FRICTION = 20  # more, at each point
+_WORK_OF_A_LINE = 20
+_WORK_OF_AN_ITERATED_PART = 100  # a basin, a machine or a joined node
+_LEAST_STEPS_IN_A_RUN_UP = 5
+_RIGID_STORAGE_SHARE = 1e-6
+_LEAST_AIR_PRESSURE_M = 0.5  # absolute
 
 
 class Sampled(NamedTuple):
@@ -54,25 +63,35 @@ class HammerModel:
         self._place_devices()
         self.units = pack_units(layout)
 
+    def _work(self) -> int:
+        """Of the whole run, in point-steps."""
+        layout = self.layout
+        per_point = _WORK_OF_A_POINT_WITH_GAS if self.cavities else 1
+        if layout.event.viscosity is not None:
+            per_point += _WORK_OF_UNSTEADY_FRICTION
+        machines = [device for device in layout.devices if device.machine]
+        iterated = len(layout.tanks.basins) + len(machines) + len(self.band_ends)
+        return layout.steps * (
+            per_point * sum(self.segments)
+            + _WORK_OF_A_LINE * len(self.lines)
+            + _WORK_OF_AN_ITERATED_PART * iterated
+        )
+
     def _check_size(self) -> None:
         layout, event = self.layout, self.layout.event
-        points = sum(self.segments) * ((5 if self.cavities else 1) + (0 if event.viscosity is None else 20))
-        costly = (
-            len(layout.tanks.basins)
-            + sum(bool(device.machine) for device in layout.devices)
-            + len(self.band_ends)
-        )
-        work = layout.steps * (points + 20 * len(self.lines) + 100 * costly)
-        if work > MOST_WORK or sum(line.reaches for line in self.lines) > MOST_REACHES:
+        if self._work() > MOST_WORK or sum(line.reaches for line in self.lines) > MOST_REACHES:
             reason = f'"{event.name}" would take {layout.steps:,} steps of {layout.time_step:.3g} s, past the limit of '
             reason += f"{MOST_WORK:.0e} point-steps or {MOST_REACHES:,} reaches; shorten it or lengthen its time step"
             raise refuse(event.key_of("duration_s"), reason)
-        if event.trips and layout.time_step > (run_up := run_up_time(layout.packed_devices)) / 5:
-            reason = f"is too long for a machine that runs up in {run_up:.3g} s; check its inertia"
-            raise refuse(event.key_of("time_step_s"), reason)
+        if event.trips:
+            run_up = run_up_time(layout.packed_devices)
+            if layout.time_step > run_up / _LEAST_STEPS_IN_A_RUN_UP:
+                reason = f"is too long for a machine that runs up in {run_up:.3g} s; check its inertia"
+                raise refuse(event.key_of("time_step_s"), reason)
 
     def _pack_joints(self) -> kernel.Joints:
-        layout, columns = self.layout, []
+        layout = self.layout
+        columns = []
         for piece in self.columns:
             flow = layout.flows[piece.pipe.name]
             impedance = _USUAL_WAVE_SPEED_M_S / (layout.waterway.gravity * piece.pipe.area)
@@ -90,14 +109,21 @@ class HammerModel:
             columns.append(column)
         size = len(self.band_ends)
         return kernel.Joints(
-            pack(kernel.Column, columns), np.zeros((size, size)), np.zeros(size), np.zeros(size)
+            columns=pack(kernel.Column, columns),
+            matrix=np.zeros((size, size)),
+            changes=np.zeros(size),
+            response=np.zeros(size),
         )
 
     def _pack_tanks(self) -> kernel.Tanks:
-        layout, packed, feet = self.layout, self.layout.tanks, []
+        """Each tank's connection, and its levels in steady flow."""
+        layout = self.layout
+        packed = layout.tanks
+        connections = []
         levels = np.zeros((kernel.LEVEL_ROWS, len(packed.basins)))
         for tank, parts in zip(layout.waterway.tanks, packed.tanks, strict=True):
-            node, brook = layout.feet[tank.node], layout.inflows.get(tank.node, 0.0)
+            node = layout.foot_nodes[tank.node]
+            brook = layout.inflows.get(tank.node, 0.0)
             rigid_neck = node == tank.node
             foot = kernel.Foot(
                 node=self.index[node],
@@ -107,11 +133,12 @@ class HammerModel:
                 brook=brook,
                 inflow=-brook,
             )
-            feet.append(foot)
+            connections.append(foot)
             resistance = parts["throttle_out" if brook > 0 else "throttle_in"] + foot.neck_resistance
             head = layout.heads[node] + float(resistance) * brook * abs(brook)
             settle(parts, packed.basins, packed.rows, head, levels[kernel.LEVEL])
-            if head > parts["spill_crest"] or (parts["air_index"] and parts["air_pressure"] < 0.5):
+            holds_a_vacuum = parts["air_index"] and parts["air_pressure"] < _LEAST_AIR_PRESSURE_M
+            if head > parts["spill_crest"] or holds_a_vacuum:
                 raise refuse(
                     tank.key,
                     Message(
@@ -121,18 +148,14 @@ class HammerModel:
                     ),
                 )
         levels[kernel.HIGHEST_LEVEL] = levels[kernel.LOWEST_LEVEL] = levels[kernel.LEVEL]
-        return kernel.Tanks(pack(kernel.Foot, feet), packed.tanks, packed.basins, packed.rows, levels)
+        return kernel.Tanks(pack(kernel.Foot, connections), packed.tanks, packed.basins, packed.rows, levels)
 
     def _storage(self, piece: Piece) -> float:
-        """The volume that a metre of head presses into a column, over the time step. Next to none if asked rigid."""
+        """The volume that a metre of head presses into a column, g A L / a², over the time step."""
         layout, pipe = self.layout, piece.pipe
-        give = (
-            layout.waterway.gravity
-            * pipe.area
-            * piece.length
-            / (pipe.wave_speed or _USUAL_WAVE_SPEED_M_S) ** 2
-        )
-        return give / layout.time_step * (1e-6 if pipe.name in layout.rigid_pipes else 1.0)
+        wave_speed = pipe.wave_speed or _USUAL_WAVE_SPEED_M_S
+        storage = layout.waterway.gravity * pipe.area * piece.length / wave_speed**2 / layout.time_step
+        return storage * _RIGID_STORAGE_SHARE if pipe.name in layout.rigid_pipes else storage
 
     def _pack_nodes(self) -> Records:
         layout = self.layout
@@ -144,26 +167,34 @@ class HammerModel:
             nodes[piece.start].admittance += admittance
             nodes[piece.end].admittance += admittance
         for piece in self.columns:
-            for end in (nodes[piece.start], nodes[piece.end]):
-                end.storage += self._storage(piece) / 2
+            half = self._storage(piece) / 2
+            nodes[piece.start].storage += half
+            nodes[piece.end].storage += half
         for name, inflow in layout.inflows.items():
-            if name not in layout.feet:
+            if name not in layout.foot_nodes:
                 nodes[name].inflow = nodes[name].gathered = inflow
         for name, node in nodes.items():
             node.admittance += kernel.NEW * node.storage
             if name in self.band_ends:
-                node.joined, node.band_end = True, self.band_ends[name]
+                node.joined = True
+                node.band_end = self.band_ends[name]
             elif name in layout.open_nodes:
                 node.level = node.head
             else:
                 node.impedance = 1 / node.admittance
-        held = {*layout.open_nodes, *layout.feet, *layout.feet.values()}
-        for piece in layout.pieces if self.cavities else ():
+        if self.cavities:
+            self._set_vapour_heads(nodes)
+        return pack(kernel.Node, nodes.values())
+
+    def _set_vapour_heads(self, nodes: dict[GridNode, kernel.Node]) -> None:
+        """No cavity opens at open water or under a tank."""
+        layout = self.layout
+        held = {*layout.open_nodes, *layout.foot_nodes, *layout.foot_nodes.values()}
+        for piece in layout.pieces:
             for name, distance in ((piece.start, piece.from_m), (piece.end, piece.to_m)):
                 if piece.pipe.profile and name not in held:
                     vapour = float(layout.waterway.vapour_head(piece.pipe.elevation(distance)))
                     nodes[name].vapour = max(nodes[name].vapour, vapour)
-        return pack(kernel.Node, nodes.values())
 
     def _place_devices(self) -> None:
         devices, records = self.layout.devices, self.layout.packed_devices.records
@@ -191,7 +222,8 @@ class HammerModel:
         return node, table, 1 / (1 + 2 * steepest * float(self.nodes["admittance"][node]))
 
     def _waters(self, tailwater: Floats) -> kernel.Waters:
-        moving, rows = [], list[tuple[float, float]]()
+        moving = []
+        rows: list[tuple[float, float]] = []
         for node, law in self.layout.event.levels:
             moving.append(kernel.MovingWater(self.index[node], len(rows), len(rows) + len(law)))
             rows += law
@@ -204,9 +236,8 @@ class HammerModel:
         checkpoint()
         layout, event = self.layout, self.layout.event
         width = self.first_level_column + len(layout.tanks.basins)
-        stride = math.ceil(
-            layout.steps / min(most_samples, MOST_SAMPLED_VALUES * (1 if keep_peaks else 10) // width)
-        )
+        most_values = MOST_SAMPLED_VALUES if keep_peaks else 10 * MOST_SAMPLED_VALUES
+        stride = math.ceil(layout.steps / min(most_samples, most_values // width))
         series = np.empty((math.ceil(layout.steps / stride) + 1, width))
         tailwater, table, easing = self._tailwater()
         settings = kernel.Settings(
@@ -240,4 +271,5 @@ class HammerModel:
             raise refuse(
                 event.key_of("time_step_s"), "is too long for this tank or tunnel; give a shorter one"
             )
-        return Sampled(np.minimum(stride * np.arange(len(series)), layout.steps) * layout.time_step, series)
+        sampled_steps = np.minimum(stride * np.arange(len(series)), layout.steps)
+        return Sampled(sampled_steps * layout.time_step, series)

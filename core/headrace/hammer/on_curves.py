@@ -8,6 +8,7 @@ from headrace.hammer.curves import RPM, inertia
 from headrace.hammer.devices import pack_devices
 from headrace.hammer.kernels.machines import operate
 from headrace.messages import Message, Quantity
+from headrace.plant.devices import head_across
 from headrace.plant.parts import Device
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -20,7 +21,12 @@ class OnCurves:
 
     def __init__(self, waterway: Waterway, device: Device) -> None:
         shut = Transient(
-            "", "", waterway.surroundings(), 0.0, ((device.name, ((0.0, 0.0),)),), mode="generating"
+            name="",
+            key="",
+            surroundings=waterway.surroundings(),
+            duration=0.0,
+            openings=((device.name, ((0.0, 0.0),)),),
+            mode="generating",
         )
         self.device = device
         self.packed = pack_devices(waterway, shut, [device])
@@ -29,7 +35,8 @@ class OnCurves:
     def at(self, opening: float, head: float, speed_share: float = 1.0) -> tuple[float, float]:
         """The flow [m³/s] and the power [W] under a net head [m]."""
         record = self.packed.records[0]
-        record["opening"], speed = opening, speed_share * float(record["grid_speed"])
+        record["opening"] = opening
+        speed = speed_share * float(record["grid_speed"])
         operate(record, self.packed.curves, self.packed.vertices, speed, head, 0.0)
         if record["lost"]:
             reason = Message(
@@ -67,22 +74,22 @@ class RatedPoint:
 @lru_cache(maxsize=16)
 def rated_points(waterway: Waterway) -> dict[str, RatedPoint]:
     """By the name of each unit."""
-    total, points, steady = sum(unit.flow for unit in waterway.units), {}, waterway.rated
-    for unit in waterway.units:
-        flow, head = unit.flow / total * waterway.reference_flow, float(steady.net_head)
-        if unit.outlet in waterway.circuit.network.paths:
-            head = float(steady.head(unit.inlet) - steady.head(unit.outlet))
-        if head <= 0:
-            raise refuse(
-                "station.rated_flow_m3s", f'leaves no head across "{unit.name}": the pipes lose it all'
-            )
-        opening, power, starting_time, widest = flow / unit.flow, 0.0, 0.0, None
-        if (machine := unit.machine) and machine.suter is None:
-            curves = OnCurves(waterway, unit)
-            opening = curves.opening_for(flow, head)
-            power, widest = curves.at(opening, head)[1], curves.widest / opening
-            if power <= 0:
-                raise refuse(unit.key, f'"{unit.name}" gives no power at its speed and its rated head')
-            starting_time = inertia(machine) * (machine.speed_rpm * RPM) ** 2 / power
-        points[unit.name] = RatedPoint(unit.flow / total, flow, head, opening, power, starting_time, widest)
-    return points
+    total = sum(unit.flow for unit in waterway.units)
+    return {unit.name: _rated_point(waterway, unit, unit.flow / total) for unit in waterway.units}
+
+
+def _rated_point(waterway: Waterway, unit: Device, share: float) -> RatedPoint:
+    flow = share * waterway.reference_flow
+    head = head_across(unit, waterway.rated)
+    if head <= 0:
+        raise refuse("station.rated_flow_m3s", f'leaves no head across "{unit.name}": the pipes lose it all')
+    machine = unit.machine
+    if machine is None or machine.suter is not None:
+        return RatedPoint(share, flow, head, flow / unit.flow, power=0.0, starting_time=0.0, widest_gate=None)
+    curves = OnCurves(waterway, unit)
+    opening = curves.opening_for(flow, head)
+    _, power = curves.at(opening, head)
+    if power <= 0:
+        raise refuse(unit.key, f'"{unit.name}" gives no power at its speed and its rated head')
+    starting_time = inertia(machine) * (machine.speed_rpm * RPM) ** 2 / power  # Tm = J ω² / P
+    return RatedPoint(share, flow, head, opening, power, starting_time, widest_gate=curves.widest / opening)

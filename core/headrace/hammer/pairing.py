@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from headrace.plant.machines import before_the_s
 from headrace.results import Floats
 
 _ANGLE_SPACING = np.radians(2.0)
@@ -42,8 +43,8 @@ def by_first_column(curves: Sequence[Floats], spacing: float | None = None) -> l
 
 def _flow_scale(curve: Floats, speed: float) -> float:
     """A curve's flow at a speed short of its S; or its largest, if it has next to none there."""
-    before_the_s = curve[curve[:, 0] >= np.maximum.accumulate(curve[:, 0])]
-    flow = abs(float(np.interp(speed, before_the_s[:, 0], before_the_s[:, 1])))
+    rows = before_the_s(curve)
+    flow = abs(float(np.interp(speed, rows[:, 0], rows[:, 1])))
     largest = float(np.abs(curve[:, 1]).max())
     return flow if flow > 0.05 * largest else largest
 
@@ -87,9 +88,8 @@ def by_angle(curves: Sequence[Floats]) -> list[Paired]:
         places = np.union1d(places, np.arange(places[0], places[-1], _ANGLE_SPACING))
         paired = {index: _at_angles(curves[index], points, places) for index, points in scaled.items()}
     for index in set(range(len(curves))) - scaled.keys():
-        shut = curves[index][np.unique(curves[index][:, 0], return_index=True)[1]]
+        _, by_speed = np.unique(curves[index][:, 0], return_index=True)
         neighbour = min(scaled, key=lambda other: abs(other - index), default=None)
-        paired[index] = _at_first_column(
-            shut, curves[0][:, 0] if neighbour is None else paired[neighbour].points[:, 0]
-        )
+        speeds = curves[0][:, 0] if neighbour is None else paired[neighbour].points[:, 0]
+        paired[index] = _at_first_column(curves[index][by_speed], speeds)
     return [paired[index] for index in range(len(curves))]

@@ -35,10 +35,14 @@ def peak_of(
     surface, return_time = nearest_surface(waterway, node)
     if surface == node:
         return None
-    head, at, times = nodes[node].highest_head_m, nodes[node].highest_at_s, samples["time_s"]
+    head = nodes[node].highest_head_m
+    at = nodes[node].highest_at_s
+    times = samples["time_s"]
     stroke_ends = event.strokes_end + return_time
-    during = samples[f"{node}.head_m"][: times.searchsorted(stroke_ends) + 1]
-    stroke_head = head if at <= stroke_ends else float(during.max())
+    stroke_head = head
+    if at > stroke_ends:
+        during = samples[f"{node}.head_m"][: times.searchsorted(stroke_ends) + 1]
+        stroke_head = float(during.max())
     name = node_name(surface)
     has_open_shaft = surface in waterway.tank_nodes and not waterway.tank(name).design.air_cushion
     column = f"{name}.level_m" if has_open_shaft else f"{name}.head_m"

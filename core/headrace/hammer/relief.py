@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from headrace.plant.machines import is_pumping
 from headrace.plant.parts import Device
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -37,17 +38,21 @@ def relief_devices(waterway: Waterway, event: Transient) -> list[Device]:
         return []
     devices = []
     for unit in waterway.units:
-        pumps = unit.machine and unit.machine.suter is not None and event.mode is None
+        pumps = unit.machine is not None and is_pumping(unit.machine, event.mode)
         if unit.kind == "draw" or pumps or unit.name in dict(event.flows):
             continue
         if any(opening for _, opening in relief_law(event.opening_of(unit.name), event.relief)):
-            head = max(float(waterway.rated.net_head), 1e-3)
-            name = unit.name + _SUFFIX
-            devices.append(
-                Device(
-                    name, "station.relief_valve", "relief", unit.inlet, unit.outlet, unit.flow, False, head
-                )
+            valve = Device(
+                name=unit.name + _SUFFIX,
+                key="station.relief_valve",
+                kind="relief",
+                inlet=unit.inlet,
+                outlet=unit.outlet,
+                flow=unit.flow,
+                is_unit=False,
+                head_loss=max(float(waterway.rated.net_head), 1e-3),
             )
+            devices.append(valve)
     return devices
 
 

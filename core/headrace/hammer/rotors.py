@@ -62,12 +62,15 @@ def pack_units(layout: EventLayout) -> kernel.Units:
     event, records = layout.event, layout.packed_devices.records
     if event.rotor is None:
         return _NONE
-    points, trips, rotors = rated_points(layout.waterway), dict(event.trips), []
+    points = rated_points(layout.waterway)
+    trips = dict(event.trips)
+    rotors = []
     for index, device in enumerate(layout.devices):
         runs_free = device.name in trips and not device.machine
         if not device.is_unit or not (event.grid or runs_free):
             continue
-        record, trip_time = records[index], trips.get(device.name, math.inf)
+        record = records[index]
+        trip_time = trips.get(device.name, math.inf)
         rotors.append(_rotor(index, points[device.name], event.rotor, trip_time))
         if not device.machine:
             record["trip_time"] = trip_time

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from headrace.plant.machines import is_pumping
 from headrace.plant.parts import Device
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.waterway import Waterway
@@ -22,9 +23,12 @@ def _flow_law(unit: Device, event: Transient) -> Pairs:
     """A unit's flow against time, were it to go with the opening alone."""
     if imposed := dict(event.flows).get(unit.name):
         return imposed
-    machine = unit.machine
-    pumping = machine and (event.mode == "pumping" or (event.mode is None and machine.suter is not None))
-    flow = 0.0 if unit.kind == "draw" else -unit.flow if pumping else unit.flow
+    if unit.kind == "draw":
+        flow = 0.0
+    elif unit.machine and is_pumping(unit.machine, event.mode):
+        flow = -unit.flow
+    else:
+        flow = unit.flow
     return tuple((time, flow * opening) for time, opening in event.opening_of(unit.name))
 
 
@@ -66,7 +70,9 @@ def ringing_time(waterway: Waterway) -> float:
 
 def settling_time(waterway: Waterway, event: Transient) -> float:
     """The duration [s] that any event needs, whatever moves in it."""
-    after_the_strokes = max(ringing_time(waterway), _AFTER_A_TRIP_S * bool(event.trips or event.motor_start))
+    after_the_strokes = ringing_time(waterway)
+    if event.trips or event.motor_start:
+        after_the_strokes = max(after_the_strokes, _AFTER_A_TRIP_S)
     if not waterway.tanks:
         return event.strokes_end + after_the_strokes
     runner = Runner(waterway, [as_load_case(waterway, event)])

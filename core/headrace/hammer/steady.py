@@ -13,13 +13,14 @@ from headrace.hammer.kernels.layout import IMPOSED, MACHINE, NOZZLE, Devices
 from headrace.hammer.kernels.machines import operate
 from headrace.hydraulics.network import DATUM, LinkLaws, Network, Rating, balanced_flows, network_of
 from headrace.messages import Message, Quantity
-from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
+from headrace.plant.circuit import TAILWATER_PLACE
 from headrace.plant.parts import Device, Node
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
 
 _SHUT = 1e-12  # a conductance under this passes nothing
+_MOST_PASSES = 500  # between the machines and the pipes
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class _Balance:
         ]
 
     def solve(self, conductances: Mapping[int, float], given_flows: Mapping[int, float]) -> Steady:
+        """Both are by the index of a device. Each device's record gets its flow."""
         records, devices = self.packed.records, self.devices
         passing = [index for index, conductance in conductances.items() if conductance > _SHUT]
         links = list(self.fixed_links)
@@ -77,22 +79,8 @@ class _Balance:
         for index in (*given_flows, *running):
             if not {devices[index].inlet, devices[index].outlet} <= network.paths.keys():
                 raise _nothing_fixes_the_head(devices[index])
-        laws = self._laws(links)
         records["flow"] = [given_flows.get(index, 0.0) for index in range(len(devices))]
-        for _ in range(500):
-            flows = balanced_flows(network.loops, laws, self._routed(network, [*given_flows, *running]))
-            drops = laws.levels + laws.losses(flows)
-            # Each must move, so the list is made whole before it is judged.
-            settled = [
-                self._settle_machine(index, network, drops, laws.slopes(flows), len(running))
-                for index in running
-            ]
-            if all(settled):
-                break
-        else:
-            raise refuse(
-                devices[running[0]].key, "has no steady state: its curves and the pipes agree on no flow"
-            )
+        flows, drops = self._settle(network, self._laws(links), list(given_flows), running)
         link_flows = flows.tolist()
         for index, flow in zip(passing + closing, link_flows[len(self.fixed_links) :], strict=True):
             if index in closing and abs(flow) > 1e-9 * devices[index].flow:
@@ -105,6 +93,25 @@ class _Balance:
             if isinstance(node, str | tuple)
         }
         return Steady(nodes, link_flows[: len(self.waterway.pipes)])  # type: ignore[arg-type]
+
+    def _settle(
+        self, network: Network, laws: LinkLaws, given: list[int], machines: list[int]
+    ) -> tuple[Floats, Floats]:
+        """The links' flows and drops in head, once the running machines and the pipes agree."""
+        for _ in range(_MOST_PASSES):
+            flows = balanced_flows(network.loops, laws, self._routed(network, given + machines))
+            drops = laws.levels + laws.losses(flows)
+            if not machines:
+                return flows, drops
+            slopes = laws.slopes(flows)
+            # Each must move, so the list is made whole before it is judged.
+            settled = [
+                self._settle_machine(index, network, drops, slopes, len(machines)) for index in machines
+            ]
+            if all(settled):
+                return flows, drops
+        reason = "has no steady state: its curves and the pipes agree on no flow"
+        raise refuse(self.devices[machines[0]].key, reason)
 
     def _close_off(self, links: list[_Link], candidates: list[int]) -> tuple[Network, list[int]]:
         """Give water that is shut in the head that a device leaves it at no flow: a pump's, or that outside."""
@@ -124,7 +131,7 @@ class _Balance:
         record, device = self.packed.records[index], self.devices[index]
         if record["kind"] != MACHINE or record["speed"] == 0:
             return 0.0
-        impedance = 1e7 * self.waterway.gross_head / device.flow
+        impedance = 1e7 * self.waterway.gross_head / device.flow  # so great that next to nothing flows
         operate(record, self.packed.curves, self.packed.vertices, float(record["speed"]), 0.0, impedance)
         if record["lost"]:
             reason = "its curves have no point without flow at this speed. Start it with from_rest, or open the valve"
@@ -145,9 +152,8 @@ class _Balance:
             flows -= inflow * network.paths[node]
         for index in drawing:
             device = self.devices[index]
-            flows += self.packed.records["flow"][index] * (
-                network.paths[device.inlet] - network.paths[device.outlet]
-            )
+            route = network.paths[device.inlet] - network.paths[device.outlet]
+            flows += self.packed.records["flow"][index] * route
         return flows
 
     def _settle_machine(
@@ -171,6 +177,14 @@ def _nothing_fixes_the_head(device: Device) -> InputError:
     return refuse(device.key, f'"{device.name}" has no steady state: {reason}')
 
 
+def _starts_as_rated(waterway: Waterway, event: Transient, packed: Devices) -> bool:
+    """Whether everything is open and running at first, in the usual surroundings and with the usual losses."""
+    if event.flows or event.motor_start is not None or event.friction != 1:
+        return False
+    all_open = all(opening == 1 for opening in packed.records["opening"].tolist())
+    return all_open and event.surroundings == waterway.surroundings()
+
+
 def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event: Transient) -> Steady | None:
     """Give each nozzle and valve the conductance that passes its flow with everything open and the reservoir full.
 
@@ -189,20 +203,18 @@ def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event
     ]
     if not unknown:
         return None
-    usual: Surroundings = waterway.surroundings()
-    starts_so = (
-        event.surroundings == usual and event.friction == 1 and not event.flows and event.motor_start is None
-    )
-    starts_so = starts_so and all(opening == 1 for opening in records["opening"].tolist())
-    rated = replace(event, surroundings=usual, openings=(), flows=(), motor_start=None, friction=1.0)
+    is_rated = _starts_as_rated(waterway, event, packed)
+    rated = event
+    if not is_rated:
+        usual = waterway.surroundings()
+        rated = replace(event, surroundings=usual, openings=(), flows=(), motor_start=None, friction=1.0)
     own = [device for device in devices if device.kind not in ("draw", "relief")]
     given = {
         index: device.flow for index, device in enumerate(own) if not device.machine and index not in known
     }
     in_the_line = {index: conductance for index, conductance in known.items() if index < len(own)}
-    steady = _Balance(waterway, own, packed if starts_so else _fully_open(waterway, rated, own), rated).solve(
-        in_the_line, given
-    )
+    fully_open = packed if is_rated else _fully_open(waterway, rated, own)
+    steady = _Balance(waterway, own, fully_open, rated).solve(in_the_line, given)
     for index in unknown:
         device = devices[index]
         drop = steady.heads[device.inlet] - steady.heads[device.outlet]
@@ -216,27 +228,26 @@ def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event
             )
             raise refuse(key, Message("has no steady state: ", reason))
         records["conductance"][index] = device.flow / math.sqrt(drop)
-    return steady if starts_so else None
+    return steady if is_rated else None
 
 
 def _fully_open(waterway: Waterway, rated: Transient, devices: list[Device]) -> Devices:
     """Each machine at an opening of 1, or at its widest if that is less."""
-    widest = {
-        device.name: min(
-            1.0, max(row[0] for row in device.machine.characteristic or device.machine.suter or ())
-        )
-        for device in devices
-        if device.machine
-    }
-    openings = tuple((name, ((0.0, opening),)) for name, opening in widest.items())
-    return pack_devices(waterway, replace(rated, openings=openings), devices)
+    openings = []
+    for device in devices:
+        if device.machine:
+            rows = device.machine.characteristic or device.machine.suter or ()
+            opening = min(1.0, max(row[0] for row in rows))
+            openings.append((device.name, ((0.0, opening),)))
+    return pack_devices(waterway, replace(rated, openings=tuple(openings)), devices)
 
 
 def steady_state(waterway: Waterway, devices: list[Device], packed: Devices, event: Transient) -> Steady:
     """Heads and flows at the starting openings. The devices' records get their conductances and flows."""
     if steady := _calibrate(waterway, devices, packed, event):
         return steady
-    records, balance = packed.records, _Balance(waterway, devices, packed, event)
+    records = packed.records
+    balance = _Balance(waterway, devices, packed, event)
     kinds, openings = records["kind"].tolist(), records["opening"].tolist()
     imposed = {index: openings[index] for index, kind in enumerate(kinds) if kind == IMPOSED}
     conductances = {
@@ -246,6 +257,7 @@ def steady_state(waterway: Waterway, devices: list[Device], packed: Devices, eve
     }
     while True:
         steady = balance.solve(conductances, imposed)
+        # A nozzle cannot draw water in, so one that would is taken as shut.
         dry = [
             index for index, kind in enumerate(kinds) if kind == NOZZLE and records["flow"][index] < -1e-12
         ]

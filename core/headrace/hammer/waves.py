@@ -16,6 +16,7 @@ _POINTS = 12  # on the longest line, for the envelope
 _POINTS_OVER_A_SURVEY = 40  # since a ridge may stand anywhere
 _MOST_POINTS = 400
 _LOSS_PER_SEGMENT = 0.002  # at most, of Joukowsky's rise
+_FASTEST_WATER_M_S = 10  # in any one pipe, with everything open
 _DENSE_REACHES = 32  # past this many, it pays to take several at once
 
 
@@ -26,7 +27,7 @@ def _impedance(layout: EventLayout, line: Piece) -> float:
 
 def _loss_over_joukowsky(layout: EventLayout, line: Piece) -> float:
     """At its steady flow, or at what it may carry once everything is open."""
-    all_open = min(sum(device.flow for device in layout.devices), 10 * line.pipe.area)
+    all_open = min(sum(device.flow for device in layout.devices), _FASTEST_WATER_M_S * line.pipe.area)
     flow = max(abs(layout.flows[line.pipe.name]), all_open)
     return max(line.resistance, line.reverse_resistance) * flow / _impedance(layout, line)
 
@@ -36,12 +37,14 @@ def count_points(layout: EventLayout, lines: Sequence[Piece], cavities: bool) ->
     longest = max((line.length for line in lines), default=0.0)
     counts = []
     for line in lines:
+        # Gas at points far apart rings, and gives false spikes.
+        if layout.event.full_grid or (cavities and line.pipe.profile):
+            counts.append(line.reaches)
+            continue
         for_friction = _loss_over_joukowsky(layout, line) / _LOSS_PER_SEGMENT
         surveyed = len(line.pipe.profile) > 2
         for_envelope = (_POINTS_OVER_A_SURVEY if surveyed else _POINTS) * math.sqrt(line.length / longest)
-        # Gas at points far apart rings, and gives false spikes.
-        everywhere = layout.event.full_grid or (cavities and line.pipe.profile)
-        wanted = line.reaches if everywhere else math.ceil(min(max(for_friction, for_envelope), _MOST_POINTS))
+        wanted = math.ceil(min(max(for_friction, for_envelope), _MOST_POINTS))
         counts.append(min(wanted, line.reaches))
     return counts
 
@@ -51,7 +54,9 @@ def _points(layout: EventLayout, line: Piece, distances: Floats, heads: Floats, 
     points[kernel.HIGH] = points[kernel.LOW] = points[kernel.DATED_HIGH] = points[kernel.DATED_LOW] = heads
     if cavities and line.pipe.profile:
         elevations = line.pipe.elevation(distances)
-        vapour = points[kernel.VAPOUR] = layout.waterway.vapour_head(elevations)
+        vapour = layout.waterway.vapour_head(elevations)
+        points[kernel.VAPOUR] = vapour
+        # The gas keeps its absolute pressure head times its volume (Wylie's discrete gas cavities).
         points[kernel.GAS] = (elevations - vapour) * GAS_SHARE * line.pipe.area * line.length / len(distances)
         points[kernel.CAVITY] = points[kernel.GAS] / np.maximum(heads - vapour, 1e-3)
     return points
@@ -65,13 +70,18 @@ def pack_waves(
     cavities: bool,
 ) -> tuple[kernel.Waves, list[Floats]]:
     """The lines for the kernel; and for each, its points' distances along its pipe."""
-    records, distances = list[kernel.Line](), list[Floats]()
-    reaches, down, up = [np.zeros(0, np.int64)], [np.zeros(0)], [np.zeros(0)]
+    records: list[kernel.Line] = []
+    distances: list[Floats] = []
+    reaches = [np.zeros(0, np.int64)]
+    down = [np.zeros(0)]
+    up = [np.zeros(0)]
     points = [np.zeros((kernel.POINT_ROWS, 0))]
     first_slot = first_point = 0
     for line, count in zip(lines, counts, strict=True):
-        impedance, flow = _impedance(layout, line), layout.flows[line.pipe.name]
-        start_head, joukowsky_head = layout.heads[line.start], impedance * flow
+        impedance = _impedance(layout, line)
+        flow = layout.flows[line.pipe.name]
+        start_head = layout.heads[line.start]
+        joukowsky_head = impedance * flow
         segment_loss = line.loss(flow) / count
         slight = _loss_over_joukowsky(layout, line) / count < _LOSS_PER_SEGMENT
         same_both_ways = line.resistance == line.reverse_resistance
@@ -94,13 +104,15 @@ def pack_waves(
         first_slot += line.reaches
         first_point += count
         middles = np.arange(count) + 0.5
-        reaches.append((middles * line.reaches / count).astype(np.int64))
+        own_reaches = (middles * line.reaches / count).astype(np.int64)
+        reaches.append(own_reaches)
         # Half a step on, each wave has just crossed its reach, and any point in it.
-        passed = np.searchsorted(reaches[-1], np.arange(-1, line.reaches), "right")
+        passed = own_reaches.searchsorted(np.arange(-1, line.reaches), "right")
         down.append(start_head + joukowsky_head - segment_loss * passed[1:])
         up.append(start_head - joukowsky_head - segment_loss * passed[:-1])
-        distances.append(line.from_m + line.length / line.reaches * (reaches[-1] + 0.5))
-        points.append(_points(layout, line, distances[-1], start_head - segment_loss * middles, cavities))
+        own_distances = line.from_m + line.length / line.reaches * (own_reaches + 0.5)
+        distances.append(own_distances)
+        points.append(_points(layout, line, own_distances, start_head - segment_loss * middles, cavities))
     waves = kernel.Waves(
         lines=pack(kernel.Line, records),
         point_reaches=np.concatenate(reaches),
