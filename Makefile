@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LINT_JS := scripts/lint-js
+NODE_BIN := $(LINT_JS)/node_modules/.bin
 
-.PHONY: run test lint benchmarks docs
+.PHONY: run test lint lint-js benchmarks docs
 
 run: .venv/installed
 	$(BIN)/headrace serve
@@ -11,11 +13,15 @@ test: .venv/installed-dev
 	$(BIN)/headrace prepare
 	$(BIN)/pytest -n 2 --dist worksteal
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-js: $(LINT_JS)/node_modules/installed
+	$(NODE_BIN)/eslint --config $(LINT_JS)/eslint.config.mjs assets
+	$(NODE_BIN)/tsc --project $(LINT_JS)
 
 benchmarks: .venv/installed-dev
 	sh scripts/system-packages.sh
@@ -33,4 +39,9 @@ docs: .venv/installed-dev
 
 .venv/installed-dev: .venv/installed
 	$(BIN)/pip install -q -c constraints.txt -e ".[dev]"
+	touch $@
+
+$(LINT_JS)/node_modules/installed: $(LINT_JS)/package.json $(LINT_JS)/package-lock.json
+	@command -v npm >/dev/null || { echo "Linting needs Node.js 18.18 or later, with npm." >&2; exit 1; }
+	cd $(LINT_JS) && npm ci --ignore-scripts --no-audit --no-fund
 	touch $@

@@ -1,10 +1,12 @@
 // One line to the server, through a pair of Dash stores. Every request has a deadline. Work that
 // outlasts a request gets a ticket, which is asked after until the result comes (see web/patience.py).
-(function (headrace) {
+(function () {
   const DEADLINE_MS = 12000;
   const MS_PER_CHARACTER = 0.01; // of an upload, on a slow line
+  const DIAGNOSIS_MS = 4000;
   const RESEND_MS = 1000;
-  const MOST_STRANGERS = 12; // answers from workers that do not know a ticket, before the work is sent again
+  const ASK_AGAIN_MS = 50;
+  const MOST_MISSES = 12; // answers from workers that do not know a ticket, before the work is sent again
   const channels = [];
   let serial = 0;
 
@@ -12,12 +14,12 @@
 
   // `on` holds: reply(reply); working(reply), which may give fields for the next ask; and failure().
   headrace.channel = function (store, on) {
-    let request = null;
+    let request = null; // the work itself, kept in case it must be sent again
     let ticket = null;
-    let drop = null;
-    let asking = {};
-    let awaited = null;
-    let strangers = 0;
+    let drop = null; // a ticket whose work the server may abandon
+    let asking = {}; // more fields for each ask after the ticket
+    let awaited = null; // the serial of the reply that is due
+    let misses = 0;
     let timer;
 
     function post(data) {
@@ -35,7 +37,9 @@
 
     function end() {
       clearTimeout(timer);
-      request = awaited = ticket = null;
+      request = null;
+      awaited = null;
+      ticket = null;
     }
 
     function fail() {
@@ -44,14 +48,36 @@
       on.failure();
     }
 
+    const askAfterTicket = () => post({ ticket, ...asking });
+
+    function onUnknownTicket() {
+      misses += 1;
+      if (misses > MOST_MISSES) later(() => channel.send(request), ASK_AGAIN_MS);
+      else later(askAfterTicket, ASK_AGAIN_MS);
+    }
+
+    function onWorking(reply) {
+      ticket = reply.working.ticket;
+      misses = 0;
+      if (ticket) later(askAfterTicket);
+      else later(() => post(request), RESEND_MS); // a server that is still compiling gives no ticket
+      Object.assign(asking, on.working(reply));
+    }
+
+    /** @type {Channel} */
     const channel = {
       send(fresh) {
         drop = ticket ?? drop;
-        [request, ticket, asking, strangers] = [fresh, null, {}, 0];
+        request = fresh;
+        ticket = null;
+        asking = {};
+        misses = 0;
         post(request);
       },
       // What to send if no worker knows the ticket any more.
-      replace: (fresh) => (request = fresh),
+      replace(fresh) {
+        request = fresh;
+      },
       stop() {
         drop = ticket;
         end();
@@ -61,16 +87,16 @@
       receive(reply) {
         if (reply.serial !== awaited) return;
         awaited = null;
-        if (reply.unknown) {
-          const again = ++strangers > MOST_STRANGERS;
-          return later(() => (again ? channel.send(request) : post({ ticket, ...asking })), 50);
+        if (reply.unknown) onUnknownTicket();
+        else if (reply.working) onWorking(reply);
+        else {
+          end();
+          on.reply(reply);
         }
-        if (!reply.working) return end(), on.reply(reply);
-        [ticket, strangers] = [reply.working.ticket, 0];
-        later(() => post(ticket ? { ticket, ...asking } : request), ticket ? 0 : RESEND_MS);
-        Object.assign(asking, on.working(reply));
       },
-      failed: (which = awaited) => awaited !== null && which === awaited && fail(),
+      failed(which = awaited) {
+        if (awaited !== null && which === awaited) fail();
+      },
     };
     channels.push(channel);
     return channel;
@@ -89,12 +115,12 @@
   // Why a request failed: "signed out", "down", or "refused" by a server that does answer.
   headrace.diagnose = async function () {
     try {
-      const options = { redirect: "manual", cache: "no-store", signal: AbortSignal.timeout(4000) };
-      const { status, type } = await fetch("/_signed-in", options);
+      const signal = AbortSignal.timeout(DIAGNOSIS_MS);
+      const { status, type } = await fetch("/_signed-in", { redirect: "manual", cache: "no-store", signal });
       if (status === 204) return "refused";
       return type === "opaqueredirect" || [200, 401, 403].includes(status) ? "signed out" : "down";
     } catch {
       return "down";
     }
   };
-})((window.headrace ??= {}));
+})();

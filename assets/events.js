@@ -1,14 +1,18 @@
 // What the user does, turned into changes of the session or actions for the server.
 // The markup says what each element is for: data-path, data-option, data-action, data-command.
-(function (headrace) {
+(function () {
   const LARGEST_UPLOAD_BYTES = 100e6;
   const LARGEST_PROJECT_BYTES = 5e6;
-  const on = (type, selector, handle, capture = false) =>
-    document.addEventListener(type, (event) => {
+  let wantedField = null; // the name of an input to focus, once it is drawn
+
+  // Listens on the document, since the elements come and go with each reply.
+  function on(type, selector, handle, capture = false) {
+    function listener(event) {
       const element = event.target.closest?.(selector);
       if (element) handle(element, event);
-    }, capture);
-  let wantedField = null;
+    }
+    document.addEventListener(type, listener, capture);
+  }
 
   function typedValue(input) {
     if ("list" in input.dataset) {
@@ -19,7 +23,8 @@
   }
 
   on("input", "[data-path]", (input) => {
-    const [path, value] = [JSON.parse(input.dataset.path), typedValue(input)];
+    const path = JSON.parse(input.dataset.path);
+    const value = typedValue(input);
     headrace.change(() => {
       if (path[0] === "design") headrace.remember(input.dataset.path);
       headrace.put(path, value);
@@ -67,7 +72,7 @@
     document.body.toggleAttribute("data-busy", true);
     const reader = new FileReader();
     reader.onload = () => {
-      headrace.upload = { name, content: reader.result.split("base64,")[1] ?? "" };
+      headrace.upload = { name, content: String(reader.result).split("base64,")[1] ?? "" };
       headrace.act({ ...action, withFile: true });
     };
     reader.readAsDataURL(file);
@@ -76,7 +81,9 @@
     if (input.files.length) sendFile(input.files[0], input.files[0].name, actionOf(input), input.dataset.largest);
     input.value = "";
   });
-  document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  document.addEventListener("dragover", (event) => {
+    if (event.dataTransfer.types.includes("Files")) event.preventDefault();
+  });
   document.addEventListener("drop", (event) => {
     const [file] = event.dataTransfer.files;
     if (!file || event.target.matches?.("input[type=file]")) return;
@@ -90,14 +97,18 @@
     sendFile(new Blob([text]), "pasted cells", { do: "begin_import", path: JSON.parse(grid.dataset.paste) });
   });
 
-  const flip = (key, one, other) => () => (headrace.session[key] = headrace.session[key] === one ? other : one);
+  function flip(key, one, other) {
+    headrace.change(() => {
+      headrace.session[key] = headrace.session[key] === one ? other : one;
+    });
+  }
   const commands = {
     undo: () => headrace.change(headrace.undo),
     redo: () => headrace.change(headrace.redo),
-    units: () => headrace.change(flip("units", "si", "us")),
-    theme: () => headrace.change(flip("theme", "light", "dark")),
-    present: () => headrace.change(flip("presenting", true, false)),
-    help: () => headrace.change(flip("helping", true, false)),
+    units: () => flip("units", "si", "us"),
+    theme: () => flip("theme", "light", "dark"),
+    present: () => flip("presenting", true, false),
+    help: () => flip("helping", true, false),
     dismiss: () => headrace.change(() => (headrace.session.welcome = false)),
     play: () => headrace.playOrPause(),
     start: (button) => headrace.startJob(JSON.parse(button.dataset.job)),
@@ -127,11 +138,15 @@
     if (key === "escape") escape(event.target);
     if (key === "/" && !event.target.matches("input, select, textarea, dialog *")) {
       event.preventDefault();
-      document.querySelector("[name=find]")?.select();
+      /** @type {HTMLInputElement} */
+      const findBox = document.querySelector("[name=find]");
+      findBox?.select();
     }
-    if (!(event.ctrlKey || event.metaKey) || !"zy".includes(key) || event.target.matches("[data-option], dialog *")) return;
+    const isUndoKey = (event.ctrlKey || event.metaKey) && (key === "z" || key === "y");
+    if (!isUndoKey || event.target.matches("[data-option], dialog *")) return;
     event.preventDefault();
-    commands[key === "y" || event.shiftKey ? "redo" : "undo"]();
+    if (key === "y" || event.shiftKey) commands.redo();
+    else commands.undo();
   });
 
   // A link to a saved revision opens it once; after that the address is the page's own.
@@ -157,18 +172,27 @@
   }
   window.addEventListener("popstate", () => headrace.change(() => {}));
 
+  // The input of that name, or else the first one in the section of that name.
+  /** @returns {HTMLElement} */
+  function fieldNamed(name) {
+    const quoted = `"${CSS.escape(name)}"`;
+    return document.querySelector(`[name=${quoted}]`) ?? document.querySelector(`[name^=${quoted}]`);
+  }
+
   headrace.focusWanted = function () {
-    const named = (how) => document.querySelector(`[name${how}="${CSS.escape(wantedField)}"]`);
-    const field = wantedField ? (named("") ?? named("^")) : null;
-    for (let fold = field?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-    field?.focus();
+    const field = wantedField ? fieldNamed(wantedField) : null;
     wantedField = null;
+    if (!field) return;
+    for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    field.focus();
   };
 
-  function onPlotClick() {
-    const { prop_id: id, value } = dash_clientside.callback_context.triggered[0];
-    const action = headrace.slots[id.match(/\d+/)[0]]?.click;
-    if (action?.do && value) setTimeout(() => headrace.act({ ...action, x: value.points[0].x, y: value.points[0].y, part: value.points[0].customdata }));
-  }
-  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onPlotClick });
-})((window.headrace ??= {}));
+  dash_clientside.headrace.onPlotClick = function () {
+    const { prop_id: graph, value: click } = dash_clientside.callback_context.triggered[0];
+    const slot = Number(graph.match(/\d+/)[0]);
+    const action = headrace.slots[slot]?.click;
+    if (!action?.do || !click) return;
+    const [point] = click.points;
+    setTimeout(() => headrace.act({ ...action, x: point.x, y: point.y, part: point.customdata }));
+  };
+})();

@@ -1,12 +1,13 @@
 // The exchange with the server. One request is in flight at a time and the newest state goes
 // next, so a dragged slider is followed as fast as answers come and no answer is thrown away.
-(function (headrace) {
+(function () {
   const RETRY_MS = 3000;
   const SLOW_MS = 200;
   const PAUSE_MS = 250;
+  const RELOAD_AGAIN_MS = 60000;
   const waiting = []; // changes and actions that must follow an action not yet answered
-  let flight = null;
-  let changed = false;
+  let flight = null; // the request that is out
+  let changed = false; // whether the session has changed since it was sent
   // While whole answers are slow, an edit is answered without the events. They follow after a pause.
   let slow = false;
   let finishing = null;
@@ -18,19 +19,28 @@
       apply();
       changed = true;
     }
-    pump();
+    advance();
   };
 
   headrace.act = function (action) {
     if (headrace.offline && action.do === "download_project") return headrace.downloadCopy();
     waiting.push({ action });
-    pump();
+    advance();
   };
 
   const isActing = () => Boolean(flight?.action && !flight.acted);
   const redraw = () => headrace.change(() => {});
 
-  function pump() {
+  function markDocument() {
+    const root = document.documentElement;
+    root.dataset.theme = headrace.session.theme;
+    root.toggleAttribute("data-presenting", Boolean(headrace.session.presenting));
+    root.toggleAttribute("data-helping", Boolean(headrace.session.helping));
+    document.body.toggleAttribute("data-busy", Boolean(flight || changed || finishing));
+  }
+
+  // Applies the changes that wait, up to the next action, and sends the session if the line is free.
+  function advance() {
     // Slow results for a design that has changed since are not waited for.
     if (flight?.working && !isActing() && (changed || waiting.length)) flight = null;
     let action = null;
@@ -41,9 +51,7 @@
       changed = true;
     }
     headrace.keep();
-    document.documentElement.dataset.theme = headrace.session.theme;
-    for (const mode of ["presenting", "helping"]) document.documentElement.toggleAttribute(`data-${mode}`, Boolean(headrace.session[mode]));
-    document.body.toggleAttribute("data-busy", Boolean(flight || changed || finishing));
+    markDocument();
     if (!flight && changed) send(action);
   }
 
@@ -58,7 +66,8 @@
     flight = { action, session, sentAt: mayRunSolvers ? performance.now() : null };
     clearTimeout(finishing);
     clearTimeout(retry);
-    changed = headrace.edited = false;
+    changed = false;
+    headrace.edited = false;
     finishing = null;
     headrace.dismiss("stopped");
     headrace.forgetRanges();
@@ -66,12 +75,14 @@
   }
 
   // What the action did. It is taken once, though later replies repeat it.
+  /** @param {Reply} reply */
   function take(reply) {
     if (flight.acted) return;
     flight.acted = true;
     const { action, session } = flight;
     if (reply.session) {
-      if (action && !action.partOfEdit && JSON.stringify(reply.session.design) !== JSON.stringify(session.design)) headrace.remember();
+      const changedDesign = JSON.stringify(reply.session.design) !== JSON.stringify(session.design);
+      if (action && !action.partOfEdit && changedDesign) headrace.remember();
       const jobs = Object.keys(reply.session.jobs).length ? headrace.session.jobs : {}; // they may have moved on
       Object.assign(headrace.session, reply.session, { jobs });
       if (reply.session.path !== session.path) history.pushState(null, "", reply.session.path);
@@ -80,7 +91,8 @@
     }
     if (reply.message || action) headrace.say(reply.message, reply.failed);
     if (reply.download) {
-      headrace.saveFile(reply.download.name, Uint8Array.from(atob(reply.download.content), (letter) => letter.charCodeAt(0)));
+      const bytes = Uint8Array.from(atob(reply.download.content), (letter) => letter.charCodeAt(0));
+      headrace.saveFile(reply.download.name, bytes);
     }
   }
 
@@ -90,15 +102,17 @@
     headrace.dismiss("down", "signed out");
   }
 
+  /** @param {Reply} reply */
   function onReply(reply) {
     if (reply.unfinished) finishing = setTimeout(redraw, PAUSE_MS);
     else if (flight.sentAt) slow = performance.now() - flight.sentAt > SLOW_MS;
     take(reply);
-    headrace.noteGood(reply.good && (reply.session ?? flight.session).design, Boolean(flight.action));
+    const { design } = reply.session ?? flight.session;
+    headrace.noteGood(reply.good ? design : null, Boolean(flight.action));
     headrace.dismiss("working", "starting");
     show(reply);
     flight = null;
-    setTimeout(pump);
+    setTimeout(advance);
   }
 
   function cancel() {
@@ -108,27 +122,29 @@
     headrace.dismiss("working");
     if (wasDrawing) headrace.notice("stopped", "Stopped. What is grey is not this design's.", { "Go on": redraw });
     else changed = true;
-    pump();
+    advance();
   }
 
+  /** @param {Reply} reply */
   function onWorking(reply) {
     const { ticket, doing, share, seconds } = reply.working;
-    flight.working = slow = true;
+    flight.working = true;
+    slow = true;
     if (reply.acted) take(reply);
     if (reply.regions) show(reply);
     else if (reply.acted) headrace.markOutdated("all");
     headrace.dismiss(ticket ? "starting" : "working");
     if (ticket) headrace.notice("working", `${doing || "Working"}… ${seconds} s`, { Cancel: cancel }, share);
     else headrace.notice("starting", `${doing}.`, {}, null);
-    setTimeout(pump);
-    return reply.regions && { summarised: true };
+    setTimeout(advance);
+    return reply.regions ? { summarised: true } : {};
   }
 
   function signInAgain() {
     // The design survives a reload, which leads through the login. If that has just been tried, the user decides.
     const last = Number(sessionStorage.getItem("headrace-reloaded"));
-    sessionStorage.setItem("headrace-reloaded", Date.now());
-    if (Date.now() - last > 60000) return location.reload();
+    sessionStorage.setItem("headrace-reloaded", String(Date.now()));
+    if (Date.now() - last > RELOAD_AGAIN_MS) return location.reload();
     const actions = { "Sign in again": () => location.reload(), "Download a copy": headrace.downloadCopy };
     headrace.notice("signed out", "Your sign-in has run out. Your design is kept in this tab.", actions);
   }
@@ -142,7 +158,7 @@
     // What was typed meanwhile is kept. Actions are not repeated behind the user's back.
     for (const next of waiting.splice(0)) next.apply?.();
     changed = false;
-    pump();
+    advance();
     const cause = await headrace.diagnose();
     if (cause === "signed out") return signInAgain();
     if (lostAction) headrace.say("No answer came to that. Try it again: nothing is saved twice. A file may be too large for the server.", true);
@@ -158,7 +174,9 @@
     headrace.offerCopies();
   }
 
-  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), {
-    onReply: (reply) => void (reply ? channel.receive(reply) : setTimeout(arrive)),
-  });
-})((window.headrace ??= {}));
+  // Dash calls this once with no reply, when the page has loaded.
+  dash_clientside.headrace.onReply = function (reply) {
+    if (reply) channel.receive(reply);
+    else setTimeout(arrive);
+  };
+})();

@@ -1,5 +1,5 @@
 // Help for the input in focus, at the foot of the inputs, with the way to sweep it.
-(function (headrace) {
+(function () {
   const AT_REST = "Click an input for its help. ↑ and ↓ nudge a number, by ten times with Shift; or drag its label.";
 
   function sweepButton(input) {
@@ -11,6 +11,7 @@
     return button;
   }
 
+  /** @param {string} words @param {Node | string} button */
   function show(words, button = "") {
     const text = Object.assign(document.createElement("p"), { textContent: words, title: words });
     document.getElementById("hint")?.replaceChildren(text, button);
@@ -28,6 +29,6 @@
   document.addEventListener("keydown", (event) => {
     if (!event.altKey || event.code !== "KeyS") return;
     event.preventDefault();
-    document.querySelector("#hint button")?.click();
+    document.getElementById("hint")?.querySelector("button")?.click();
   });
-})((window.headrace ??= {}));
+})();

@@ -1,5 +1,5 @@
 // Long work, asked for one step at a time (see Job in components/view.py).
-(function (headrace) {
+(function () {
   let running = null;
   const channel = headrace.channel("job-request", {
     reply: onStep,
@@ -30,17 +30,20 @@
   };
 
   function onStep(reply) {
-    if (reply.error) return void setTimeout(() => headrace.cancelJob(reply.error));
+    if (reply.error) {
+      setTimeout(() => headrace.cancelJob(reply.error));
+      return;
+    }
     const { name, fingerprint, parts } = running;
     parts.push(reply.part);
     const more = parts.length < reply.steps;
     if (!more) running = null;
     setTimeout(() => {
-      if (more && !running) return;
+      if (more && !running) return; // it was cancelled meanwhile
       show(name, { fingerprint, parts: [...parts], steps: reply.steps, running: more });
       if (more) ask();
     });
   }
 
-  Object.assign(((window.dash_clientside ??= {}).headrace ??= {}), { onJobReply: (reply) => void channel.receive(reply) });
-})((window.headrace ??= {}));
+  dash_clientside.headrace.onJobReply = (reply) => channel.receive(reply);
+})();

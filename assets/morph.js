@@ -1,13 +1,14 @@
 // Brings a region's elements into line with new markup in place, so that focus, the caret,
 // a slider being dragged and open folds all survive a redraw.
-(function (headrace) {
+(function () {
   const keyOf = (node) => node.nodeName + (node.dataset?.key ?? "") + (node.dataset?.path ?? "");
+  const isDraggedSlider = (node) => node.type === "range" && node.matches(":active");
 
   function patchAttributes(node, fresh) {
     // Folds and dialogs are the user's to open, unless a fold holds a fault.
     const kept = fresh.hasAttribute("data-force-open") ? null : "open";
     // A slider's scale must not move under the pointer.
-    if (node.type === "range" && node.matches(":active")) return;
+    if (isDraggedSlider(node)) return;
     for (const { name } of [...node.attributes]) {
       if (name !== kept && !fresh.hasAttribute(name)) node.removeAttribute(name);
     }
@@ -18,9 +19,7 @@
 
   function patchValue(node, value, checked) {
     if (node.type === "checkbox") node.checked = checked;
-    else if (node.type !== "file" && node.value !== value && !(node.type === "range" && node.matches(":active"))) {
-      node.value = value;
-    }
+    else if (node.type !== "file" && node.value !== value && !isDraggedSlider(node)) node.value = value;
   }
 
   function patchChildren(parent, freshParent, withValues) {
@@ -64,4 +63,4 @@
     template.innerHTML = markup;
     patchChildren(region, template.content, withValues);
   };
-})((window.headrace ??= {}));
+})();

@@ -1,5 +1,7 @@
 // What the browser itself has to say: passing messages, and notices that stay until they are dealt with.
-(function (headrace) {
+(function () {
+  const MESSAGE_MS = 5000;
+  const DOWNLOAD_MS = 60000; // for the browser to start saving a file
   const board = Object.assign(document.createElement("div"), { id: "notices" });
   const shown = new Map();
   let hideMessage;
@@ -7,9 +9,10 @@
   headrace.say = function (text, failed) {
     const box = document.getElementById("message");
     box.textContent = text;
-    box.className = text ? (failed ? "shown failed" : "shown") : "";
+    box.classList.toggle("shown", Boolean(text));
+    box.classList.toggle("failed", Boolean(text && failed));
     clearTimeout(hideMessage);
-    if (!failed) hideMessage = setTimeout(() => (box.className = ""), 5000);
+    if (!failed) hideMessage = setTimeout(() => (box.className = ""), MESSAGE_MS);
   };
 
   // A modal dialog covers all else, and makes it dead to clicks.
@@ -53,6 +56,6 @@
   headrace.saveFile = function (name, content) {
     const link = Object.assign(document.createElement("a"), { download: name, href: URL.createObjectURL(new Blob([content])) });
     link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+    setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_MS);
   };
-})((window.headrace ??= {}));
+})();

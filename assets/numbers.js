@@ -8,17 +8,24 @@
     const text = (input.value.trim() || input.placeholder || "0").replace(/\s/g, "");
     const suffix = text.endsWith("%") ? "%" : "";
     const digits = text.replace(/%$/, "").replace("−", "-");
-    if (/^-?[1-9]\d{0,2},\d{3}$/.test(digits)) return null;
+    if (/^-?[1-9]\d{0,2},\d{3}$/.test(digits)) return null; // 1,200 could be 1200 or 1.2
     const value = Number(digits.replace(",", "."));
     if (!Number.isFinite(value)) return null;
     const usual = 10 ** Math.floor(Math.log10(USUAL_SHARE * Math.abs(value) || 0.1));
     return { value, suffix, step: Number(input.dataset.step ?? usual), isWhole: input.dataset.step === "1" };
   }
 
+  function stepFactor(event, isWhole) {
+    if (event.shiftKey) return 10;
+    if (event.altKey && !isWhole) return 0.1;
+    return 1;
+  }
+
   function write(input, start, steps, event) {
-    const factor = event.shiftKey ? 10 : event.altKey && !start.isWhole ? 0.1 : 1;
-    const moved = start.value + steps * factor * start.step;
-    const text = (Math.abs(moved) < 1e-9 * start.step ? 0 : Number(moved.toPrecision(12))) + start.suffix;
+    const moved = start.value + steps * stepFactor(event, start.isWhole) * start.step;
+    // Rounding would leave 0.30000000000000004, or 1e-17 for nought.
+    const rounded = Math.abs(moved) < 1e-9 * start.step ? 0 : Number(moved.toPrecision(12));
+    const text = rounded + start.suffix;
     if (text === input.value) return;
     input.value = text;
     input.dispatchEvent(new Event("input", { bubbles: true }));
@@ -26,8 +33,9 @@
 
   document.addEventListener("keydown", (event) => {
     const steps = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    const input = steps && event.target.closest?.("input.number");
-    const start = input && read(input);
+    const input = event.target.closest?.("input.number");
+    if (!steps || !input) return;
+    const start = read(input);
     if (!start) return;
     event.preventDefault();
     write(input, start, steps, event);
@@ -35,8 +43,10 @@
 
   document.addEventListener("pointerdown", (down) => {
     const handle = down.target.closest?.("label > .name, .unit");
+    /** @type {HTMLInputElement} */
     const input = handle?.parentElement.querySelector("input.number");
-    const start = input && down.button === 0 && read(input);
+    if (!input || down.button !== 0) return;
+    const start = read(input);
     if (!start) return;
     let hasMoved = false;
     const follow = (event) => {

@@ -1,11 +1,12 @@
 // Putting a reply on the screen.
-(function (headrace) {
-  let view = null;
+(function () {
+  let view = null; // the page and tab on the screen
+  const drawnDialog = () => document.getElementById("dialog").querySelector("dialog");
 
   // Plotly remembers the first ranges of a drawing to scale, and falls back on them whenever
   // a later drawing is smaller, which would show another design's frame.
   headrace.forgetRanges = function () {
-    for (const { _fullLayout: layout } of document.querySelectorAll(".js-plotly-plot")) {
+    for (const { _fullLayout: layout } of /** @type {any} */ (document.querySelectorAll(".js-plotly-plot"))) {
       delete layout?.xaxis?._inputRange;
       delete layout?.yaxis?._inputRange;
     }
@@ -15,7 +16,8 @@
   function fitPlots() {
     for (const plot of document.querySelectorAll(".charted .js-plotly-plot")) {
       const drawn = plot.querySelector(".main-svg")?.getBoundingClientRect();
-      const misfit = drawn && Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight);
+      if (!drawn) continue;
+      const misfit = Math.abs(drawn.width - plot.clientWidth) + Math.abs(drawn.height - plot.clientHeight);
       if (misfit > 2) Plotly.relayout(plot, { autosize: true });
     }
   }
@@ -43,7 +45,7 @@
   // `settled` is false while the user has typed more than the reply knows of.
   headrace.paint = function (reply, settled) {
     headrace.forgetRanges();
-    if (!reply.regions.dialog) document.querySelector("#dialog dialog")?.close(); // which gives the focus back
+    if (!reply.regions.dialog) drawnDialog()?.close(); // which gives the focus back
     for (const [id, markup] of Object.entries(reply.regions)) headrace.morph(document.getElementById(id), markup, settled);
     // A summary that comes ahead of its plots leaves the last ones, if they are of the same tab.
     if (!reply.working || reply.view !== view) paintSlots(reply.slots);
@@ -53,9 +55,9 @@
     document.title = reply.title || "Headrace";
     document.body.classList.toggle("stale", reply.stale);
     document.body.classList.add("ready");
-    const dialog = document.querySelector("#dialog dialog");
+    const dialog = drawnDialog();
     if (dialog && !dialog.open) dialog.showModal();
     headrace.raiseNotices();
     if (settled) headrace.focusWanted();
   };
-})((window.headrace ??= {}));
+})();

@@ -1,8 +1,9 @@
 // Playing the surge in the tank's section, by moving its slider as fast as the answers come.
-(function (headrace) {
+(function () {
   const WHOLE_RUN_MS = 16000;
   const FRAME_MS = 50;
   let timer = null;
+  /** @returns {HTMLInputElement} */
   const slider = () => document.querySelector("[data-option=moment]");
 
   function stop() {
@@ -24,5 +25,7 @@
     }, FRAME_MS);
   };
 
-  document.addEventListener("input", (event) => timer && event.target === slider() && stop());
-})((window.headrace ??= {}));
+  document.addEventListener("input", (event) => {
+    if (timer && event.target === slider()) stop();
+  });
+})();

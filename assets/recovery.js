@@ -1,5 +1,5 @@
 // A copy of each tab's unsaved design that outlives the tab, and is offered on the next visit.
-(function (headrace) {
+(function () {
   const PREFIX = "headrace-unsaved:";
   const KEPT = "headrace-kept"; // in this tab's storage: the design as last opened, saved or downloaded
   const OWN = "headrace-copy"; // and the key of its copy
@@ -11,8 +11,8 @@
   const own = PREFIX + headrace.randomToken();
   const inherited = attempt(() => sessionStorage.getItem(OWN));
   let kept = attempt(() => sessionStorage.getItem(KEPT));
-  let copied = null;
-  let uncopied = false;
+  let copied = null; // the text of this tab's copy; empty if it needs none
+  let uncopied = false; // whether there are changes that storage would not take
 
   function attempt(use) {
     try {
@@ -34,8 +34,9 @@
     const text = JSON.stringify(design);
     const unsaved = text !== kept && text !== "{}";
     document.body.toggleAttribute("data-unsaved", unsaved);
-    if (copied === (unsaved && text)) return;
-    copied = unsaved && text;
+    const toCopy = unsaved ? text : "";
+    if (copied === toCopy) return;
+    copied = toCopy;
     const stored = attempt(() => {
       if (unsaved) localStorage.setItem(own, JSON.stringify({ design, revision, time: Date.now() }));
       else localStorage.removeItem(own);
@@ -44,7 +45,9 @@
     });
     uncopied = unsaved && !stored;
   };
-  window.addEventListener("beforeunload", (event) => uncopied && event.preventDefault());
+  window.addEventListener("beforeunload", (event) => {
+    if (uncopied) event.preventDefault();
+  });
 
   // It needs no server. Open takes it back, with whatever was typed.
   headrace.downloadCopy = function () {
@@ -52,7 +55,7 @@
     headrace.saveFile(`${nameOf(design).replace(/[^\p{L}\p{N}]+/gu, "-")}.json`, JSON.stringify({ headrace_draft: design }));
   };
 
-  function offer([key, { design, revision, time }]) {
+  function offer({ key, design, revision, time }) {
     function discard() {
       attempt(() => localStorage.removeItem(key));
       headrace.dismiss(key);
@@ -72,8 +75,9 @@
     // After a reload this tab has its design still, under its new key.
     if (inherited && !alive.has(inherited) && !uncopied) localStorage.removeItem(inherited);
     const orphans = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX) && key !== own && !alive.has(key));
-    const copies = orphans.map((key) => [key, attempt(() => JSON.parse(localStorage.getItem(key)))]).filter(([, copy]) => copy?.design);
-    copies.sort(([, one], [, other]) => other.time - one.time);
+    const readCopy = (key) => ({ key, ...attempt(() => JSON.parse(localStorage.getItem(key))) });
+    const copies = orphans.map(readCopy).filter((copy) => copy.design);
+    copies.sort((one, other) => other.time - one.time);
     if (!inherited) copies.slice(0, MOST_OFFERED).forEach(offer);
   }
 
@@ -86,4 +90,4 @@
     tabs.postMessage("who is open?");
     setTimeout(() => attempt(offerOrphans), ROLL_CALL_MS);
   };
-})((window.headrace ??= {}));
+})();

@@ -1,5 +1,5 @@
 // The session of this tab (see editing/session.py), and its history for undo and redo.
-(function (headrace) {
+(function () {
   const STORE = "headrace-session";
   const WELCOMED = "headrace-welcomed";
   const MOST_UNDOS = 100;
@@ -86,4 +86,4 @@
     if (value === null) delete place[path.at(-1)];
     else place[path.at(-1)] = value;
   };
-})((window.headrace ??= {}));
+})();
