@@ -70,7 +70,6 @@
     headrace.edited = false;
     finishing = null;
     headrace.dismiss("stopped");
-    headrace.forgetRanges();
     channel.send({ action, session });
   }
 

@@ -3,15 +3,6 @@
   let view = null; // the page and tab on the screen
   const drawnDialog = () => document.getElementById("dialog").querySelector("dialog");
 
-  // Plotly remembers the first ranges of a drawing to scale, and falls back on them whenever
-  // a later drawing is smaller, which would show another design's frame.
-  headrace.forgetRanges = function () {
-    for (const { _fullLayout: layout } of /** @type {any} */ (document.querySelectorAll(".js-plotly-plot"))) {
-      delete layout?.xaxis?._inputRange;
-      delete layout?.yaxis?._inputRange;
-    }
-  };
-
   // Left to itself, a graph follows its panel only after a delay, and spills over it until then.
   function fitPlots() {
     for (const plot of document.querySelectorAll(".charted .js-plotly-plot")) {
@@ -44,7 +35,6 @@
 
   // `settled` is false while the user has typed more than the reply knows of.
   headrace.paint = function (reply, settled) {
-    headrace.forgetRanges();
     if (!reply.regions.dialog) drawnDialog()?.close(); // which gives the focus back
     for (const [id, markup] of Object.entries(reply.regions)) headrace.morph(document.getElementById(id), markup, settled);
     // A summary that comes ahead of its plots leaves the last ones, if they are of the same tab.

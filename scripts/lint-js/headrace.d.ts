@@ -91,7 +91,6 @@ interface Headrace {
   // painting.js
   slots: Slot[];
   paint(reply: Reply, settled: boolean): void;
-  forgetRanges(): void;
   markOutdated(part: "" | "plots" | "all"): void;
   // playing.js
   playOrPause(): void;

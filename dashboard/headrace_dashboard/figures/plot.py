@@ -207,8 +207,14 @@ class _Plot:
                 "ticktext": [_text(tick) for tick in axis.ticks],
                 "ticklabelstandoff": 6,
             }
-        if self.chart.to_scale:  # by domain, since Plotly would widen the ranges again at each resize
-            layout |= {"constrain": "domain"} | ({"scaleanchor": "x"} if name == "y" else {})
+        if self.chart.to_scale:
+            # Plotly widens one axis to keep the scale. A stated range would grow again at each resize,
+            # whereas an automatic one starts from these ends every time.
+            low, high = layout.pop("range")
+            layout["autorange"] = True
+            layout["autorangeoptions"] = {"minallowed": low, "maxallowed": high}
+            if name == "y":
+                layout["scaleanchor"] = "x"
         return layout
 
     def shape(self, mark: Mark) -> dict[str, Any]:
