@@ -13,10 +13,20 @@
     }
   }
 
+  // Dash is told only of a change, so a slot with no component costs nothing.
+  function placeComponent(index, component = null) {
+    const before = headrace.slots?.[index]?.component ?? null;
+    if (JSON.stringify(component) === JSON.stringify(before)) return;
+    const children = structuredClone(component);
+    setTimeout(() => dash_clientside.set_props(`component-${index}`, { children }));
+  }
+
+  /** @param {Slot[]} slots */
   function paintSlots(slots) {
     document.querySelectorAll(".slot").forEach((slot, index) => {
       slot.className = slots[index]?.classes ?? "slot unused";
       if (!slots[index]) slot.querySelectorAll(".head, .body").forEach((part) => part.replaceChildren());
+      placeComponent(index, slots[index]?.component);
     });
     fitPlots();
     headrace.slots = slots;

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import htpy as h
 
@@ -14,6 +14,9 @@ from headrace_dashboard.components.form import Form
 from headrace_dashboard.editing.session import Action, Session
 from headrace_dashboard.figures.chart import Chart
 from headrace_dashboard.units import Units
+
+if TYPE_CHECKING:  # a report from the terminal need not load Dash
+    from dash.development.base_component import Component
 
 Tone: TypeAlias = Literal["fail", ""]
 
@@ -62,7 +65,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Panel:
-    """A chart, some markup, or both. `width` is in twelfths of the page."""
+    """A chart, some markup, a Dash component, or several of them. `width` is in twelfths of the page."""
 
     title: str
     chart: Chart | None = None
@@ -71,6 +74,7 @@ class Panel:
     controls: h.Node = None
     short: bool = False
     subject: str = ""  # what its picker is set to, for a report, which has no pickers
+    component: "Component | None" = None  # on the screen only: a report leaves it out
 
 
 @dataclass(frozen=True)

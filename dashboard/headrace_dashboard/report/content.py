@@ -45,6 +45,11 @@ class Report:
             self.warnings.append(Message(f"Not computed ({title}): ", str(error)))
 
 
+def _can_be_printed(panel: Panel) -> bool:
+    """A Dash component needs a server, so a panel that holds nothing else is left out."""
+    return panel.component is None or bool(panel.chart or panel.body)
+
+
 def _chapter(report: Report, planned: Planned, scene: Scene) -> Chapter:
     page = PAGES[planned.path]
     answer = page.answer(scene)
@@ -61,7 +66,7 @@ def _chapter(report: Report, planned: Planned, scene: Scene) -> Chapter:
             continue
         if any(panel.chart for panel in found) or tab in _WITHOUT_A_CHART:
             tabs.append(tab)
-            panels += found
+            panels += [panel for panel in found if _can_be_printed(panel)]
     return Chapter(planned.title, planned.path, answer, tabs, panels)
 
 

@@ -29,6 +29,7 @@ def _slot(index: int) -> html.Section:
         html.Div(id=f"head-{index}", className="head"),
         graph,
         html.Div(id=f"body-{index}", className="body"),
+        html.Div(id=f"component-{index}"),
     ]
     return html.Section(parts, id=f"slot-{index}", className="slot unused")
 

@@ -4,9 +4,10 @@ import contextlib
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import htpy as h
+from dash.development.base_component import Component
 
 from headrace.errors import Fault, InputError, MissingSectionError
 from headrace.examples import example
@@ -49,10 +50,18 @@ class Results:
     error: InputError | None = None
 
 
+class Slot(TypedDict):
+    """A panel's place on the screen, as assets/painting.js takes it."""
+
+    classes: str
+    click: dict[str, Any] | None  # the action for a click on its plot
+    component: NotRequired[Component]
+
+
 @dataclass
 class Screen:
     regions: dict[str, str] = field(default_factory=dict)  # markup by element id
-    slots: list[dict[str, Any]] = field(default_factory=list)
+    slots: list[Slot] = field(default_factory=list)
     figures: list[dict[str, Any] | None] = field(default_factory=list)
     view: str = ""  # the page and its tab
     title: str = ""
@@ -157,6 +166,18 @@ def _plot_size(panel: Panel, session: Session) -> tuple[int, int]:
     return max((window - 360) * twelfths // 12 - 200, 170), 230 if panel.short else 430
 
 
+def _slot(panel: Panel) -> Slot:
+    slot = Slot(classes=f"slot w{panel.width}", click=None)
+    if panel.short:
+        slot["classes"] += " short"
+    if panel.chart:
+        slot["classes"] += " charted"
+        slot["click"] = panel.chart.click
+    if panel.component is not None:
+        slot["component"] = panel.component
+    return slot
+
+
 def _inputs(page: Page, form: Form, scene: Scene) -> h.Node:
     """The page's own, or while the reader seeks one, all that match."""
     if page.form is None:
@@ -207,8 +228,7 @@ def draw(session: Session) -> Screen:
     for index, panel in enumerate(panels):
         regions |= {f"head-{index}": shell.panel_head(panel, index), f"body-{index}": panel.body}
         chart = panel.chart and with_ghosts(panel.chart, index, baseline)
-        classes = f"slot w{panel.width}" + " short" * panel.short + " charted" * bool(chart)
-        screen.slots.append({"classes": classes, "click": chart and chart.click})
+        screen.slots.append(_slot(panel))
         revision = f"{page.path} {tab} {index} {session.units} {zlib.crc32(scene.project.name.encode())}"
         size = _plot_size(panel, session)
         screen.figures.append(
