@@ -127,16 +127,17 @@ def test_hand_check_siphon_and_methods(user):
 
 
 def test_a_small_drawing_after_a_large_one_gets_its_own_frame(user):
-    user.go("Tank geometry").type("tank.top_level_m", "300").page.reload()
+    user.go("Tank geometry").choose("Scales", "true").type("tank.top_level_m", "300").page.reload()
     user.wait().plotted(0, "This tank")
     user.type("tank.top_level_m", "143").plotted(0, "This tank", "ys => Math.max(...ys) === 143")
     top = "document.querySelector('#graph-0 .js-plotly-plot').layout.yaxis.range[1]"
-    user.page.wait_for_function(f"{top} < 150")
+    user.page.wait_for_function(f"() => {top} < 150")
+    # Nor may the frame grow with each resize.
     before = user.page.evaluate(top)
     user.page.set_viewport_size({"width": 1100, "height": 1400})
-    user.page.wait_for_function(f"Math.abs({top} - {before}) > 1")
+    user.page.wait_for_function(f"() => Math.abs({top} - {before}) > 1")
     user.page.set_viewport_size({"width": 1440, "height": 900})
-    user.page.wait_for_function(f"Math.abs({top} - {before}) < 0.5")
+    user.page.wait_for_function(f"() => Math.abs({top} - {before}) < 0.5")
 
 
 def test_renaming_carries_its_references_along(user):
