@@ -7,7 +7,7 @@ import numpy as np
 from headrace.economics.costs import with_area
 from headrace.economics.result import EconomicsResult
 from headrace.hydraulics.sections import outline
-from headrace.results import Columns
+from headrace.results import Columns, Floats
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
 
 AREA, COST = Axis("Wetted area", "m²"), Axis("Cost of a kWh", "¤/kWh")
@@ -23,9 +23,11 @@ def _cost_axis(curve: Columns, best: float, designed: float) -> Axis:
 
 def cost_chart(result: EconomicsResult, name: str, by_velocity: bool = False) -> Chart:
     """Cost per kWh against one conduit's area or velocity, while the others are at their best."""
-    costs, best = result.study.costs, result.conduits[name]
+    costs = result.study.costs
+    best = result.conduits[name]
     place = costs.place_of(name)
-    conduit, curve = costs.conduits[place], best.curve
+    conduit = costs.conduits[place]
+    curve = best.curve
     key, axis = ("velocity_m_s", Axis("Velocity at the peak", "m/s")) if by_velocity else ("area_m2", AREA)
 
     def at(area: float) -> float:
@@ -49,12 +51,16 @@ def cost_chart(result: EconomicsResult, name: str, by_velocity: bool = False) ->
 
 def trade_chart(result: EconomicsResult, name: str, price: float) -> Chart:
     """What one conduit's size puts on the yearly charges, against the worth of the energy that it loses."""
-    costs, best = result.study.costs, result.conduits[name]
-    place, own, others = costs.place_of(name), best.curve["area_m2"], result.study.kelvin or result.study.best
+    costs = result.study.costs
+    best = result.conduits[name]
+    place = costs.place_of(name)
+    own = best.curve["area_m2"]
+    others = result.study.kelvin or result.study.best
     areas = with_area(others, place, own)
     own_charges = costs.conduits[place].charge_rate * costs.conduit_costs(others)[place]
     capital = np.asarray(costs.yearly_cost(areas) - costs.yearly_cost(others) + own_charges)
-    lost = price * (costs.energy(with_area(others, place, 1e6 * best.area_m2)) - costs.energy(areas))
+    lossless = with_area(others, place, 1e6 * best.area_m2)  # so wide that it loses no head
+    lost = price * (costs.energy(lossless) - costs.energy(areas))
     total = capital + lost
     lines = [
         Line("Capital charges", own, capital, OTHER),
@@ -67,7 +73,8 @@ def trade_chart(result: EconomicsResult, name: str, price: float) -> Chart:
 
 def kelvin_chart(result: EconomicsResult, name: str, sizes: Columns) -> Chart:
     """Kelvin's size against the price guessed; Enomoto's size needs no price."""
-    best, price = result.conduits[name], result.study.costs.economics.energy_price_per_kwh
+    best = result.conduits[name]
+    price = result.study.costs.economics.energy_price_per_kwh
     lines = [
         Line("Kelvin's size", sizes["price_per_kwh"], sizes["area_m2"], ghost=True),
         Line("Enomoto's, at the least cost", [result.cost_per_kwh], [best.area_m2], INK, "points"),
@@ -83,7 +90,8 @@ def bar_chart(axis: Axis, amounts: Mapping[str, tuple[float, float]]) -> Chart:
     if len(names) > _MOST_BARS:
         names = sorted(names, key=lambda name: -max(amounts[name]))[: _MOST_BARS - 1]
     rows = [amounts[name] for name in names]
-    if others := [pair for name, pair in amounts.items() if name not in names]:
+    others = [pair for name, pair in amounts.items() if name not in names]
+    if others:
         names.append(f"({len(others)} more)")
         rows.append((sum(pair[0] for pair in others), sum(pair[1] for pair in others)))
     designed, best = np.array(rows).T
@@ -100,29 +108,32 @@ def regimes_chart(regimes: Columns, load_factor: float, crossing: float | None) 
     """How much more free flow costs than pressure, each at its own best size."""
     extra = regimes["free-flow"] / regimes["pressure"] - 1
     marks = [Mark("y", 0.0, "Equal", INK), Mark("x", load_factor, "This plant", OTHER)]
-    marks += [Mark("x", crossing, "Crossover", MUTED, quoted=True)] if crossing else []
+    if crossing:
+        marks.append(Mark("x", crossing, "Crossover", MUTED, quoted=True))
     line = Line("Free flow over pressure", regimes["load_factor"], extra, ghost=True)
     return Chart(Axis("Yearly load factor"), Axis("Free flow's extra cost per kWh", "%"), [line], marks)
 
 
 def section_chart(result: EconomicsResult, name: str) -> Chart:
     """The best section with its water, and the designed one."""
-    costs, best = result.study.costs, result.conduits[name]
+    costs = result.study.costs
+    best = result.conduits[name]
     economics = costs.conduits[costs.place_of(name)].rates
 
-    def ring(height: float, depth: float = 1.0) -> tuple[np.ndarray, np.ndarray]:
+    def perimeter(height: float, depth: float = 1.0) -> tuple[Floats, Floats]:
+        """Down the left side and up the right, as far as a share `depth` of the height."""
         widths, heights = outline(economics.section, depth, economics.side_slope, points=61)
-        closed = economics.section != "canal"
-        xs, ys = (
-            [*-widths[::-1], *widths, *[-widths[-1]] * closed],
-            [*heights[::-1], *heights, *[depth] * closed],
-        )
+        xs = [*-widths[::-1], *widths]
+        ys = [*heights[::-1], *heights]
+        if economics.section != "canal":  # which is open at the top
+            xs.append(-widths[-1])
+            ys.append(depth)
         return height * np.array(xs), height * np.array(ys)
 
     fill = economics.fill if economics.regime == "free-flow" and economics.section != "canal" else 1.0
     lines = [
-        Line("Water", *ring(best.height_m, fill), DESIGN, "area", legend=False),
-        Line("Best", *ring(best.height_m), DESIGN, "wall", ghost=True),
-        Line("As designed", *ring(best.today.height_m), OTHER, "dash"),
+        Line("Water", *perimeter(best.height_m, fill), DESIGN, "area", legend=False),
+        Line("Best", *perimeter(best.height_m), DESIGN, "wall", ghost=True),
+        Line("As designed", *perimeter(best.today.height_m), OTHER, "dash"),
     ]
     return Chart(Axis("Width", "m"), Axis("Height", "m"), lines, to_scale=True)

@@ -26,10 +26,8 @@ def chart_rows(chart: Chart, units: Units) -> Iterator[list[str | float]]:
         return
     yield ["Series", *axes]
     for line in chart.lines:
-        xs, ys = (
-            units.from_si(np.array(v, dtype=float, ndmin=1), u)
-            for v, u in ((line.x, x_unit), (line.y, y_unit))
-        )
+        xs = units.from_si(np.array(line.x, dtype=float, ndmin=1), x_unit)
+        ys = units.from_si(np.array(line.y, dtype=float, ndmin=1), y_unit)
         for index, (x, y) in enumerate(zip(xs.tolist(), ys.tolist(), strict=True)):
             if math.isfinite(x + y):
                 yield [f"{line.name}: {line.labels[index]}" if line.labels else line.name, x, y]

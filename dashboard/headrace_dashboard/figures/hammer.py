@@ -72,9 +72,11 @@ def along_pipes(
     waterway: Waterway, envelopes: Mapping[str, Columns], key: str
 ) -> tuple[list[float], list[float]]:
     """One column of the pipes' envelopes against the distance along the waterway, as a line with breaks."""
-    along, xs, ys = places(waterway), list[list[float]](), list[list[float]]()
+    along = places(waterway)
+    xs, ys = [], []
     for pipe in waterway.pipes:
-        if key in (envelope := envelopes.get(pipe.name, {})):
+        envelope = envelopes.get(pipe.name, {})
+        if key in envelope:
             ends = [along[node_name(pipe.start)], along[node_name(pipe.end)]]
             xs.append(np.interp(envelope["distance_m"], [0, pipe.length], ends).tolist())
             ys.append(envelope[key].tolist())
@@ -100,10 +102,15 @@ def envelope_chart(waterway: Waterway, envelopes: Mapping[str, Columns]) -> Char
 
 def machine_charts(machine: Machine, found: EventResult) -> list[Chart]:
     """The path of an event over the machine's two families of curves."""
-    keys = ("x_deg", "wh", "wb") if machine.suter else ("n11_rpm", "q11_m3s", "t11_nm")
+    if machine.suter:
+        keys = ("x_deg", "wh", "wb")
+        titles = ("x (°)", "WH", "WB")
+    else:
+        keys = ("n11_rpm", "q11_m3s", "t11_nm")
+        titles = ("n11 (rpm)", "q11 (m³/s)", "t11 (N·m)")
     path = [found.samples[f"{machine.name}.{key}"] for key in keys]
-    titles = ("x (°)", "WH", "WB") if machine.suter else ("n11 (rpm)", "q11 (m³/s)", "t11 (N·m)")
-    curves, charts = by_opening(machine), []
+    curves = by_opening(machine)
+    charts = []
     for column in (1, 2):
         family = Line(
             "Openings",
@@ -125,9 +132,11 @@ def machine_charts(machine: Machine, found: EventResult) -> list[Chart]:
 
 def sweep_chart(sweep: Columns, present: float, limits: dict[str, float | None]) -> Chart:
     """Pressure rise and overspeed against the time of a straight closure."""
-    lines, marks = [], [Mark("x", present, "Now", MUTED)]
+    lines = []
+    marks = [Mark("x", present, "Now", MUTED)]
     for key, name, shade in (("pressure_rise", "Pressure rise", DESIGN), ("overspeed", "Overspeed", GOOD)):
         if np.isfinite(sweep[key]).any():
             lines.append(Line(name, sweep["closing_time_s"], sweep[key], shade, ghost=True))
-            marks += [Mark("y", limit, "Limit", shade, quoted=True)] if (limit := limits[key]) else []
+            if limit := limits[key]:
+                marks.append(Mark("y", limit, "Limit", shade, quoted=True))
     return Chart(Axis("Closing time", "s"), Axis("Rise", "%"), lines, marks)

@@ -4,9 +4,10 @@ import base64
 import html
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from headrace.results import Floats
 from headrace_dashboard.figures.chart import OPACITIES, Axis, Chart, Field, Line, Mark
@@ -18,6 +19,8 @@ GRAPH_CONFIG = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
 }
 MOST_POINTS = 1200
+_LABEL_ROW_PX = 15
+_LONGEST_LABEL = 28
 
 # After Okabe and Ito, whose colours stay apart for colour-blind eyes.
 _SERIES = {
@@ -28,7 +31,7 @@ _THEMES = {
     "light": {"ink": "#1c2733", "muted": "#66727f", "grid": "#e6eaee", "paper": "#ffffff"},
     "dark": {"ink": "#e4eaf0", "muted": "#98a5b3", "grid": "#2b3642", "paper": "#19222c"},
 }
-_STROKES = {
+_LINE_WIDTHS_PX = {
     "solid": 2.6,
     "thin": 1.4,
     "dash": 1.8,
@@ -60,6 +63,7 @@ def thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _packed(values: Floats) -> dict[str, str]:
+    """Plotly's binary form of an array, in single precision."""
     return {
         "dtype": "f4",
         "bdata": base64.b64encode(np.clip(values, -1e30, 1e30).astype("<f4").tobytes()).decode(),
@@ -73,22 +77,37 @@ def _text(words: str, most: int = 60) -> str:
 
 def spread(positions: Sequence[float], gap: float, top: float) -> list[float]:
     """Rising positions, moved apart by at least a gap and kept under the top."""
-    spread = list(positions)
-    for index in range(1, len(spread)):
-        spread[index] = max(spread[index], spread[index - 1] + gap)
-    for index in reversed(range(len(spread))):
-        spread[index] = top = min(spread[index], top)
-        top -= gap
-    return spread
+    moved = list(positions)
+    for index in range(1, len(moved)):
+        moved[index] = max(moved[index], moved[index - 1] + gap)
+    ceiling = top
+    for index in reversed(range(len(moved))):
+        moved[index] = min(moved[index], ceiling)
+        ceiling = moved[index] - gap
+    return moved
+
+
+def _widened(span: list[float], length: float) -> list[float]:
+    """A span of this length about the same middle."""
+    return [(sum(span) - length) / 2, (sum(span) + length) / 2]
+
+
+class _Label(NamedTuple):
+    at: float  # along its axis, in the reader's units
+    text: str
+    colour: str
 
 
 class _Plot:
     def __init__(self, chart: Chart, units: Units, theme: str, type_scale: float) -> None:
-        self.chart, self.units, self.type_scale = chart, units, type_scale
+        self.chart = chart
+        self.units = units
+        self.type_scale = type_scale
         self.colours = palette(theme)
         self.marks = [mark for mark in chart.marks if math.isfinite(mark.value)]
 
-    def shown(self, axis: str, values: Any) -> Floats:
+    def shown(self, axis: str, values: ArrayLike) -> Floats:
+        """Values along an axis, in the reader's units."""
         return self.units.from_si(np.array(values, dtype=float, ndmin=1), getattr(self.chart, axis).unit)
 
     def tint(self, colour: str, opacity: float) -> str:
@@ -101,7 +120,8 @@ class _Plot:
 
     def trace(self, line: Line) -> dict[str, Any]:
         x, y = self.shown("x", line.x), self.shown("y", line.y)
-        x, y = (x, y) if line.labels or self.chart.to_scale or self.chart.x.log else thinned(x, y)
+        if not (line.labels or self.chart.to_scale or self.chart.x.log):
+            x, y = thinned(x, y)
         colour = self.colours[line.colour]
         trace: dict[str, Any] = {
             "type": "scatter",
@@ -110,8 +130,9 @@ class _Plot:
             "y": _packed(y),
         }
         point = f"{self.hover(self.chart.x, 'x')}, {self.hover(self.chart.y, 'y')}"
-        trace |= {"showlegend": line.legend, "hovertemplate": "%{text}<br>" * bool(line.labels) + point}
+        trace |= {"showlegend": line.legend, "hovertemplate": point}
         if line.labels:
+            trace["hovertemplate"] = "%{text}<br>" + point
             trace["text"] = [_text(label) for label in line.labels]
         if line.parts:
             trace["customdata"] = list(line.parts)
@@ -136,7 +157,10 @@ class _Plot:
             marker["symbol"] = "circle" if line.style == "points" else "x"
             return trace | {"mode": "markers", "marker": marker, "cliponaxis": False}
         dash = line.style if line.style in ("dash", "dot") else "solid"
-        trace |= {"mode": "lines", "line": {"color": colour, "width": _STROKES[line.style], "dash": dash}}
+        trace |= {
+            "mode": "lines",
+            "line": {"color": colour, "width": _LINE_WIDTHS_PX[line.style], "dash": dash},
+        }
         if line.style in OPACITIES:
             del trace["hovertemplate"]
             tint = self.tint("paper" if line.style == "void" else line.colour, OPACITIES[line.style])
@@ -180,7 +204,10 @@ class _Plot:
         values = self.shown(axis, np.concatenate(parts))
         values = values[np.isfinite(values)]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-        pad = (0.06 if axis == "y" or self.chart.to_scale else 0.01) * (high - low) or 0.01 * abs(high) or 1.0
+        share = 0.06 if axis == "y" or self.chart.to_scale else 0.01
+        pad = share * (high - low)
+        if pad == 0:  # a level line needs some room too
+            pad = 0.01 * abs(high) if high else 1.0
         return [low - pad, high + pad]
 
     def axis(self, name: str, span: list[float]) -> dict[str, Any]:
@@ -190,15 +217,15 @@ class _Plot:
             "visible": not axis.hidden,
             "automargin": True,
             "zeroline": False,
-        }
-        layout |= {
             "title": {
                 "text": _text(self.units.title(axis.title, axis.unit)),
                 "standoff": 8,
                 "font": {"size": 13 * self.type_scale},
-            }
+            },
+            "gridcolor": self.colours["grid"],
+            "exponentformat": "none",
+            "separatethousands": True,
         }
-        layout |= {"gridcolor": self.colours["grid"], "exponentformat": "none", "separatethousands": True}
         if axis.log:
             layout |= {"type": "log", "range": np.log10(span).tolist(), "dtick": 1}
         if axis.ticks:
@@ -217,11 +244,14 @@ class _Plot:
                 layout["scaleanchor"] = "x"
         return layout
 
+    def ends(self, mark: Mark) -> Floats:
+        """Where a band starts and ends. For a line, the two are the same."""
+        return self.shown(mark.axis, [mark.value, mark.value if mark.until is None else mark.until])
+
     def shape(self, mark: Mark) -> dict[str, Any]:
-        along, across = mark.axis, "y" if mark.axis == "x" else "x"
-        start, end = self.shown(
-            along, [mark.value, mark.value if mark.until is None else mark.until]
-        ).tolist()
+        along = mark.axis
+        across = "y" if along == "x" else "x"
+        start, end = self.ends(mark).tolist()
         shape = {
             f"{along}0": start,
             f"{along}1": end,
@@ -241,62 +271,60 @@ class _Plot:
             "fillcolor": self.tint(mark.colour, 0.13),
         }
 
-    def labelled(self, axis: str, span: list[float]) -> list[tuple[float, str, str]]:
+    def labels(self, axis: str, span: list[float]) -> list[_Label]:
+        """Those of an axis's marks that are in view, in rising order."""
         found = []
         for mark in self.marks:
-            if mark.axis == axis and mark.label:
-                at = float(
-                    self.shown(axis, [mark.value, mark.value if mark.until is None else mark.until]).mean()
-                )
-                value = f" {self.units.number(mark.value, getattr(self.chart, axis).unit)}" * mark.quoted
-                if min(span) <= at <= max(span):
-                    found.append((at, mark.label[:28] + value, self.colours[mark.colour]))
+            if mark.axis != axis or not mark.label:
+                continue
+            at = float(self.ends(mark).mean())
+            text = mark.label[:_LONGEST_LABEL]
+            if mark.quoted:
+                text += f" {self.units.number(mark.value, getattr(self.chart, axis).unit)}"
+            if min(span) <= at <= max(span):
+                found.append(_Label(at, text, self.colours[mark.colour]))
         return sorted(found)
+
+    def annotation(self, label: _Label) -> dict[str, Any]:
+        font = {"color": label.colour, "size": 12 * self.type_scale}
+        return {"text": _text(label.text), "font": font, "showarrow": False}
 
     def side_labels(self, ys: list[float], height: int) -> tuple[list[dict[str, Any]], int]:
         """Labels of level lines, in the right margin and moved apart; and that margin's width."""
-        labels = self.labelled("y", ys)
+        labels = self.labels("y", ys)
         # A drawing to scale shrinks with its width too. Shifts are in pixels, which hold at any size.
-        scale = height * (0.5 if self.chart.to_scale else 1) / (ys[1] - ys[0])
-        places = spread([at for at, _, _ in labels], 15 * self.type_scale / scale, ys[1])
-        notes = [
-            {
-                "x": 1,
-                "xref": "x domain",
-                "xanchor": "left",
-                "y": at,
-                "yshift": round((y - at) * scale),
-                "text": _text(text),
-                "font": {"color": colour, "size": 12 * self.type_scale},
-            }
-            for y, (at, text, colour) in zip(places, labels, strict=True)
-        ]
-        return notes, 14 + max((int(6.8 * self.type_scale * len(text)) for _, text, _ in labels), default=0)
+        least_height = height / 2 if self.chart.to_scale else height
+        px_per_unit = least_height / (ys[1] - ys[0])
+        gap = _LABEL_ROW_PX * self.type_scale / px_per_unit
+        places = spread([label.at for label in labels], gap, ys[1])
+        notes = []
+        for label, place in zip(labels, places, strict=True):
+            shift = round((place - label.at) * px_per_unit)
+            position = {"x": 1, "xref": "x domain", "xanchor": "left", "y": label.at, "yshift": shift}
+            notes.append(position | self.annotation(label))
+        letter_px = 6.8 * self.type_scale
+        longest = max((len(label.text) for label in labels), default=0)
+        return notes, 14 + int(letter_px * longest)
 
     def top_labels(self, xs: list[float], width: int) -> tuple[list[dict[str, Any]], int]:
         """Labels of upright lines, above the plot in as many rows as they need; and that margin's height."""
-        notes, row_ends = [], [-math.inf]
-        labels = self.labelled("x", xs)
+        labels = self.labels("x", xs)
         if self.chart.x.log:  # where Plotly places a label by the logarithm
-            labels, xs = (
-                [(math.log10(at), text, colour) for at, text, colour in labels],
-                np.log10(xs).tolist(),
-            )
-        for at, text, colour in labels:
-            half = (3.6 * self.type_scale * len(text) + 6) * (xs[1] - xs[0]) / width
-            row = next((row for row, end in enumerate(row_ends) if at - half > end), len(row_ends))
-            row_ends[row : row + 1] = [at + half]
-            place = {
-                "x": at,
-                "y": 1,
-                "yref": "y domain",
-                "yanchor": "bottom",
-                "yshift": 15 * self.type_scale * row,
-            }
-            notes.append(
-                place | {"text": _text(text), "font": {"color": colour, "size": 12 * self.type_scale}}
-            )
-        return notes, 10 + round(16 * self.type_scale * len(row_ends)) * bool(notes)
+            labels = [label._replace(at=math.log10(label.at)) for label in labels]
+            xs = np.log10(xs).tolist()
+        letter_px = 7.2 * self.type_scale
+        notes = []
+        row_ends: dict[int, float] = {}  # how far to the right each row is taken
+        for label in labels:
+            half_width = (letter_px * len(label.text) / 2 + 6) * (xs[1] - xs[0]) / width
+            row = 0
+            while row in row_ends and label.at - half_width <= row_ends[row]:
+                row += 1
+            row_ends[row] = label.at + half_width
+            shift = _LABEL_ROW_PX * self.type_scale * row
+            position = {"x": label.at, "y": 1, "yref": "y domain", "yanchor": "bottom", "yshift": shift}
+            notes.append(position | self.annotation(label))
+        return notes, 10 + round((_LABEL_ROW_PX + 1) * self.type_scale * len(row_ends))
 
 
 def figure(
@@ -310,19 +338,24 @@ def figure(
     """The Plotly figure. `size` is the least plot area in pixels, for keeping labels apart."""
     plot = _Plot(chart, units, theme, type_scale)
     xs, ys = plot.span("x"), plot.span("y")
+    width, height = size
     if chart.to_scale:
-        scale = max((xs[1] - xs[0]) / size[0], (ys[1] - ys[0]) / size[1])
-        xs, ys = (
-            [(sum(ends) + side * scale * n) / 2 for side in (-1, 1)]
-            for ends, n in zip((xs, ys), size, strict=True)
-        )
-    (sides, right), (tops, top) = plot.side_labels(ys, size[1]), plot.top_labels(xs, size[0])
+        units_per_px = max((xs[1] - xs[0]) / width, (ys[1] - ys[0]) / height)
+        xs = _widened(xs, units_per_px * width)
+        ys = _widened(ys, units_per_px * height)
+        revision += f" {xs} {ys}"  # a new frame ends the reader's zoom, as a new stated range does
+    side_labels, right_margin = plot.side_labels(ys, height)
+    top_labels, top_margin = plot.top_labels(xs, width)
+    if top_labels:  # the last may overhang the plot
+        right_margin = max(right_margin, 30)
+    if chart.map:  # for its colour bar
+        right_margin = max(right_margin, 70)
     layout = {
         "xaxis": plot.axis("x", xs),
         "yaxis": plot.axis("y", ys),
         "shapes": [plot.shape(mark) for mark in plot.marks],
-        "annotations": [note | {"showarrow": False} for note in sides + tops],
-        "margin": {"l": 56, "r": max(right, 30 * bool(tops), 70 * bool(chart.map)), "t": top, "b": 44},
+        "annotations": side_labels + top_labels,
+        "margin": {"l": 56, "r": right_margin, "t": top_margin, "b": 44},
         "showlegend": sum(line.legend for line in chart.lines) > 1,
         "legend": {
             "orientation": "h",
@@ -338,7 +371,6 @@ def figure(
         "hoverlabel": {"namelength": -1},
         "uirevision": revision,
     }
-    return {
-        "data": [*(plot.map(chart.map) if chart.map else []), *map(plot.trace, chart.lines)],
-        "layout": layout,
-    }
+    traces = plot.map(chart.map) if chart.map else []
+    traces += [plot.trace(line) for line in chart.lines]
+    return {"data": traces, "layout": layout}

@@ -26,7 +26,7 @@ from headrace_dashboard.figures.chart import (
 from headrace_dashboard.figures.surge import TIME
 
 _LARGEST_GAIN_DB = 50.0  # slower than where the loop has this gain, nothing is drawn
-_NYQUIST_REACH = 2.2
+_NYQUIST_LEFT = 2.2  # how far to the left of the origin the plot goes
 
 
 def window_chart(window: ClosingWindow, pressure_limit: float | None, speed_limit: float | None) -> Chart:
@@ -63,7 +63,8 @@ def bode_charts(loop: Loop, margins: Margins) -> tuple[Chart, Chart]:
     frequencies, gains, phases = frequencies[shown], gains[shown], phases[shown]
     phases[1:][np.abs(np.diff(phases)) > 180] = np.nan  # where it wraps round
     across = Axis("Frequency", "rad/s", (float(frequencies[0]), float(frequencies[-1])), log=True)
-    gain_marks, phase_marks = [Mark("y", 0.0, "", INK)], [Mark("y", -180.0, "", INK)]
+    gain_marks = [Mark("y", 0.0, "", INK)]
+    phase_marks = [Mark("y", -180.0, "", INK)]
     if margins.stable:
         gain_marks.append(
             Mark("x", margins.gain_margin_at_rad_s or 0, f"{margins.gain_margin_db:.1f} dB", GOOD)
@@ -82,7 +83,7 @@ def bode_charts(loop: Loop, margins: Margins) -> tuple[Chart, Chart]:
 def nyquist_chart(loop: Loop) -> Chart:
     """The open loop near -1."""
     near = loop.response[: len(loop.response) * 19 // 20]
-    near = np.where(np.abs(near) < 4 * _NYQUIST_REACH, near, np.nan)
+    near = np.where(np.abs(near) < 4 * _NYQUIST_LEFT, near, np.nan)
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 73))
     lines = [
         Line("Unit circle", circle.real, circle.imag, MUTED, "dot", legend=False),
@@ -97,7 +98,7 @@ def nyquist_chart(loop: Loop) -> Chart:
         Line("−1", [-1.0], [0.0], BAD, "points", legend=False),
     ]
     return Chart(
-        Axis("Real", "", (-_NYQUIST_REACH, 1.1)), Axis("Imaginary", "", (-1.5, 1.5)), lines, to_scale=True
+        Axis("Real", "", (-_NYQUIST_LEFT, 1.1)), Axis("Imaginary", "", (-1.5, 1.5)), lines, to_scale=True
     )
 
 

@@ -21,10 +21,12 @@ def _shell(costs: PlantCosts, name: str) -> SteelShell:
 
 def _walls(costs: PlantCosts, areas: Areas, name: str) -> tuple[Floats, Floats, Floats]:
     """Distances [m]; and there, the wall that the pressure needs and the plate that is used [mm]."""
-    shell, bore = _shell(costs, name), diameter_of(areas[costs.place_of(name)])
+    shell = _shell(costs, name)
+    bore = diameter_of(areas[costs.place_of(name)])
     distances = np.linspace(0, shell.distances[-1], _DRAWN_POINTS)
     needed = np.interp(distances, shell.distances, shell.wall_for_pressure(bore, costs.changes(areas)))
-    return distances, 1000 * needed, 1000 * np.asarray(shell.as_plates(np.maximum(needed, least_wall(bore))))
+    plates = np.asarray(shell.as_plates(np.maximum(needed, least_wall(bore))))
+    return distances, 1000 * needed, 1000 * plates
 
 
 def wall_chart(result: EconomicsResult, name: str) -> Chart:
@@ -50,8 +52,10 @@ def _about_the_best(result: EconomicsResult, name: str) -> tuple[Floats, Areas, 
 
 def mass_chart(result: EconomicsResult, name: str) -> Chart:
     """With the pipe's own water hammer, and as if that did not change."""
-    costs, (own, areas, marks) = result.study.costs, _about_the_best(result, name)
-    conduit, bores = costs.conduits[costs.place_of(name)], diameter_of(own)
+    costs = result.study.costs
+    own, areas, marks = _about_the_best(result, name)
+    conduit = costs.conduits[costs.place_of(name)]
+    bores = diameter_of(own)
     lines = [Line("Steel", bores, conduit.steel_mass(own, costs.changes(areas)) / 1000, ghost=True)]
     if _shell(costs, name).levels.slopes:
         frozen = conduit.steel_mass(own, costs.changes(result.study.best))
@@ -60,7 +64,8 @@ def mass_chart(result: EconomicsResult, name: str) -> Chart:
 
 
 def level_chart(result: EconomicsResult, name: str) -> Chart:
-    costs, (own, areas, marks) = result.study.costs, _about_the_best(result, name)
+    costs = result.study.costs
+    own, areas, marks = _about_the_best(result, name)
     highest = np.broadcast_to(_shell(costs, name).levels.at(costs.changes(areas)).max(axis=-1), own.shape)
     line = Line("Design level", diameter_of(own), highest, ghost=True)
     return Chart(BORE, Axis("Highest design level", "m"), [line], marks)

@@ -52,22 +52,15 @@ def all_cases_chart(brief: TankBrief, surge: TankSurge, until: float) -> Chart:
     lines = []
     for index, (name, case) in enumerate(surge.cases.items()):
         governs = name in (surge.highest_case, surge.lowest_case)
-        lines.append(
-            level_line(
-                run_title(name), case.highest_run, colour(index), "solid" if governs else "thin", governs
-            )
-        )
+        title = run_title(name)
+        style: Style = "solid" if governs else "thin"
+        lines.append(level_line(title, case.highest_run, colour(index), style, ghost=governs))
         if case.lowest_run is not case.highest_run:
-            lines.append(
-                level_line(
-                    f"{run_title(name)}, other end of the range", case.lowest_run, colour(index), "dot"
-                )
-            )
+            title = f"{title}, other end of the range"
+            lines.append(level_line(title, case.lowest_run, colour(index), "dot"))
     times = [surge.cases[surge.highest_case].highest_at_s, surge.cases[surge.lowest_case].lowest_at_s]
-    levels, names = (
-        [surge.highest_level_m, surge.lowest_level_m],
-        [run_title(surge.highest_case), run_title(surge.lowest_case)],
-    )
+    levels = [surge.highest_level_m, surge.lowest_level_m]
+    names = [run_title(surge.highest_case), run_title(surge.lowest_case)]
     lines.append(Line("Governs", times, levels, INK, "points", labels=names))
     return Chart(
         replace(TIME, span=(0, until)), LEVEL, lines, envelope_marks(surge, INK) + limit_marks(brief)

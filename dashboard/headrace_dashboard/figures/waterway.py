@@ -30,7 +30,8 @@ def node_marks(waterway: Waterway, along: dict[str, float]) -> list[Mark]:
     """Names over the plot: of tanks, open water and units first, and one at each place."""
     waters = [node_name(water.node) for water in waterway.waters]
     ranked = dict.fromkeys([*waterway.tank_nodes, *waters, *(unit.name for unit in waterway.units), *along])
-    closest, named = 0.02 * max(along.values()), dict[str, float]()
+    closest = 0.02 * max(along.values())
+    named: dict[str, float] = {}
     for node in ranked:
         if node in along and all(abs(along[node] - taken) > closest for taken in named.values()):
             named[node] = along[node]
@@ -54,9 +55,8 @@ class LongSection:
         levels = [water.low_level for water in waterway.waters if water.upstream == upstream]
         tanks = [tank for tank in waterway.tanks if tank.upstream == upstream]
         levels += [self.spans[tank.node][0] for tank in tanks if tank.node in self.spans]
-        return min(
-            levels + [tank.design.floor_level_m for tank in tanks if tank.design.floor_level_m is not None]
-        )
+        levels += [tank.design.floor_level_m for tank in tanks if tank.design.floor_level_m is not None]
+        return min(levels)
 
     def _elevations(self) -> dict[str, float]:
         waterway, room = self.waterway, self.room
@@ -64,19 +64,18 @@ class LongSection:
         known = {node_name(water.node): water.low_level - room / 2 for water in self.waters}
         known |= {unit.name: lower - room / 2 for unit in waterway.units if unit.kind != "draw"}
         known |= {tank.node: (upper if tank.upstream else lower) - room / 2 for tank in waterway.tanks}
-        known = {
-            node: level for node, level in (known | dict(waterway.elevations)).items() if node in self.along
-        }
-        distances, levels = zip(
-            *sorted((self.along[node], level) for node, level in known.items()), strict=True
-        )
+        known |= dict(waterway.elevations)
+        points = sorted((self.along[node], level) for node, level in known.items() if node in self.along)
+        distances, levels = zip(*points, strict=True)
         return {
             node: known.get(node, float(np.interp(at, distances, levels))) for node, at in self.along.items()
         }
 
     def pipes(self) -> Line:
         """The centre lines."""
-        xs, ys, labels, parts = list[list[float]](), list[list[float]](), list[str](), list[str]()
+        xs, ys = [], []
+        labels: list[str] = []
+        parts: list[str] = []
         for index, pipe in enumerate(self.waterway.pipes):
             ends = [node_name(pipe.start), node_name(pipe.end)]
             rows = pipe.profile or ((0.0, self.elevations[ends[0]]), (pipe.length, self.elevations[ends[1]]))
@@ -84,14 +83,16 @@ class LongSection:
             distances = np.union1d(corners, np.linspace(0, pipe.length, _POINTS_ON_A_PIPE))
             xs.append(np.interp(distances, [0, pipe.length], [self.along[node] for node in ends]).tolist())
             ys.append(np.interp(distances, corners, levels).tolist())
-            labels += [pipe.name] * (len(distances) + 1)
-            parts += [f"pipe:{index}"] * (len(distances) + 1)
+            points = len(distances) + 1  # with the break that follows
+            labels += [pipe.name] * points
+            parts += [f"pipe:{index}"] * points
         name = "Pipes" if all(pipe.profile for pipe in self.waterway.pipes) else "Pipes (elevations sketched)"
         return Line(name, broken(xs), broken(ys), INK, "wall", labels=labels, parts=parts)
 
     def open_water(self, water: OpenWater) -> Line:
         node = node_name(water.node)
-        at, width = self.along[node], 0.06 * self.length
+        at = self.along[node]
+        width = 0.06 * self.length
         if 0 < at < self.length:
             width /= 2  # it stands in front of the tunnel that it joins
         left, right = (at - width, at) if water.upstream else (at, at + width)
@@ -106,22 +107,21 @@ class LongSection:
 
     def tank_top(self, tank: SurgeTank) -> float:
         design = tank.design
-        reach = self.spans[tank.node][1] if tank.node in self.spans else tank.rated_head
+        highest = self.spans[tank.node][1] if tank.node in self.spans else tank.rated_head
         top = design.air_cushion.roof_level_m if design.air_cushion else design.top_level_m
-        return reach + self.room / 2 if top is None else top
+        return highest + self.room / 2 if top is None else top
 
     def shaft(self, tank: SurgeTank, legend: bool) -> list[Line]:
-        """Its walls at their slope, and the reach of the surge. Its width is not to scale."""
-        foot, half_width = self.elevations[tank.node], 0.007 * self.length
+        """Its walls at their slope, and the range of the surge. Its width is not to scale."""
+        foot = self.elevations[tank.node]
+        half_width = 0.007 * self.length
         lean = -1 / math.tan(math.radians(tank.design.slope_deg))
 
         def outline(bottom: float, top: float) -> tuple[list[float], list[float]]:
             levels = [top, bottom, bottom, top]
             sides = [-half_width, -half_width, half_width, half_width]
-            return [
-                self.along[tank.node] + lean * (z - foot) + side
-                for z, side in zip(levels, sides, strict=True)
-            ], levels
+            axis = [self.along[tank.node] + lean * (level - foot) for level in levels]
+            return [at + side for at, side in zip(axis, sides, strict=True)], levels
 
         lines = [Line(tank.node, *outline(foot, self.tank_top(tank)), INK, "thin", legend=False)]
         if span := self.spans.get(tank.node):
@@ -151,7 +151,8 @@ class LongSection:
         )
 
     def rated_head(self) -> Line:
-        rated, paths = self.waterway.rated, self.waterway.circuit.network.paths
+        rated = self.waterway.rated
+        paths = self.waterway.circuit.network.paths
         ends = [(pipe.start, pipe.end) for pipe in self.waterway.pipes if pipe.start in paths]
         xs = broken([self.along[node_name(node)] for node in pair] for pair in ends)
         ys = broken([float(rated.head(node)) for node in pair] for pair in ends)
@@ -183,10 +184,11 @@ def tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:
 
 
 def long_section(waterway: Waterway, spans: Spans) -> Chart:
-    """Reservoirs, pipes, shafts and tailwater, with the steady head and the surge's reach."""
+    """Reservoirs, pipes, shafts and tailwater, with the steady head and the surge's range."""
     section = LongSection(waterway, spans)
     marks = section.level_marks() + node_marks(waterway, section.along)
-    for lowest, highest in list(spans.values())[:1]:
+    if spans:
+        lowest, highest = next(iter(spans.values()))  # the main tank's
         marks.append(Mark("y", highest, "Highest", OTHER, quoted=True))
         marks.append(Mark("y", lowest, "Lowest", OTHER, quoted=True))
     lines = [*section.parts(), section.rated_head(), section.nodes()]
