@@ -45,7 +45,10 @@ def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
 
 
 def _where(check: Check, units: Units) -> h.Node:
-    when = None if check.at_s is None else f"{check.at_s:.{0 if check.at_s >= 20 else 2}f}\u00a0s"
+    when = None
+    if check.at_s is not None:
+        decimals = 0 if check.at_s >= 20 else 2
+        when = f"{check.at_s:.{decimals}f}\u00a0s"
     details = ", ".join(filter(None, [check.place and units.reword(check.place), when]))
     return [check.case and run_title(check.case), details and h.span(".aside")[f"at {details}"]]
 

@@ -13,6 +13,8 @@ from headrace.project.schema import Spec, child
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.units import Units, figures
 
+_MOST_ROWS_SPELT_OUT = 6
+
 
 class Input(NamedTuple):
     """`place` leads through the sections and list items, by their names, down to the input's own label."""
@@ -25,52 +27,51 @@ class Input(NamedTuple):
     def text(self, units: Units) -> str:
         spec, value = self.spec, self.value
         if spec.kind == "table":
-            if len(value) > 6:
-                return f"{len(value)} rows, checksum {zlib.crc32(repr(value).encode()):08x}"
-            cells = (
-                [figures(units.from_si(v, c.unit), 6) for v, c in zip(row, spec.columns, strict=True)]
-                for row in value
-            )
-            return (
-                "; ".join(" → ".join(row) for row in cells)
-                + f" ({', '.join(units.title(c.label, c.unit) for c in spec.columns)})"
-            )
+            return self._table_text(units)
         if spec.kind == "number" and not isinstance(value, str):
             return f"{figures(units.from_si(float(value), spec.unit), 7)} {units.name(spec.unit)}".strip()
-        return (
-            ", ".join(value)
-            if spec.kind == "names"
-            else ("yes" if value else "no")
-            if spec.kind == "flag"
-            else str(value)
-        )
+        if spec.kind == "names":
+            return ", ".join(value)
+        if spec.kind == "flag":
+            return "yes" if value else "no"
+        return str(value)
+
+    def _table_text(self, units: Units) -> str:
+        rows, columns = self.value, self.spec.columns
+        if len(rows) > _MOST_ROWS_SPELT_OUT:
+            return f"{len(rows)} rows, checksum {zlib.crc32(repr(rows).encode()):08x}"
+        texts = []
+        for row in rows:
+            values = [units.from_si(value, column.unit) for value, column in zip(row, columns, strict=True)]
+            texts.append(" → ".join(figures(value, 6) for value in values))
+        titles = ", ".join(units.title(column.label, column.unit) for column in columns)
+        return f"{'; '.join(texts)} ({titles})"
 
 
 def _walk(spec: Spec, data: Any, place: tuple[str, ...], path: tuple[str | int, ...]) -> Iterator[Input]:
     if spec.kind not in ("section", "list", "map"):
-        yield from [Input(place, spec, data, path)] * (data not in ("", (), []))
+        if data not in ("", (), []):
+            yield Input(place, spec, data, path)
         return
-    for key, value in enumerate(data) if spec.kind == "list" else data.items():
+    items = enumerate(data) if spec.kind == "list" else data.items()
+    for key, value in items:
+        if key == "format" or (key == "name" and place):  # a part's name is in its place already
+            continue
         inner = child(spec, data, key)
         assert inner is not None
-        name = (
-            value.get("name", str(key + 1))
-            if spec.kind == "list"
-            else key
-            if spec.kind == "map"
-            else inner.label
-        )
-        if key != "format" and not (key == "name" and place):
-            yield from _walk(inner, value, (*place, str(name)), (*path, key))
+        if spec.kind == "list":
+            name = value.get("name", key + 1)
+        elif spec.kind == "map":
+            name = key
+        else:
+            name = inner.label
+        yield from _walk(inner, value, (*place, str(name)), (*path, key))
 
 
 def inputs_of(project: Project) -> list[Input]:
     """Every input that has a value, defaults included."""
-    return list(
-        _walk(
-            Spec("section", sections=(Project,)), project.model_dump(by_alias=True, exclude_none=True), (), ()
-        )
-    )
+    data = project.model_dump(by_alias=True, exclude_none=True)
+    return list(_walk(Spec("section", sections=(Project,)), data, place=(), path=()))
 
 
 def differences(headings: Sequence[h.Node], projects: Sequence[Project], units: Units) -> h.Element:

@@ -21,6 +21,7 @@ from headrace_dashboard.components.widgets import (
 from headrace_dashboard.editing.draft import Path, dotted
 
 MOST_GRID_ROWS = 50
+_ROWS_OF_A_LONG_TABLE = 4
 # Keys that mean something only beside another.
 _NEEDS = {"at_flow_m3s": "head_m"}
 # For a map in a run: the section whose nodes it may name, and its inputs' label by their unit.
@@ -51,48 +52,60 @@ class Form(Inputs):
         """Whatever the key at this path needs."""
         if own := self.custom.get(dotted(path)):
             return own(path)
-        spec, parent, key = self.spec(path), path[:-1], str(path[-1])
+        spec = self.spec(path)
+        parent, key = path[:-1], str(path[-1])
         if key in _NEEDS and self.raw([*parent, _NEEDS[key]]) is None and self.raw(path) is None:
             return None
-        if group := self._group(path):
-            chosen, selector = self._selector(parent, group)
-            if self.spec([*parent, chosen]).kind == "number":
-                return self.field([*parent, chosen], label=selector)
-            if spec.kind == "number":
-                return self.table([*parent, chosen], selector)
-            return [
-                self.group(self.spec([*parent, key]).label, [[*parent, key]], self.table([*parent, key]))
-                for key in group
-            ]
+        if alternatives := self._alternatives(path):
+            return self._one_of(path, alternatives)
         if key == "kind":
-            kinds = [str(kind_of(section)) for section in self.spec(parent).sections]
-            select = h.select(data_action=as_json({"do": "choose_kind", "path": parent}), aria_label="Shape")[
-                options(kinds, self.raw(path))
-            ]
-            return h.div(".field.choice")[h.label[h.span(".name")["Shape"], select], h.p(".help")[spec.help]]
+            return self._kind_menu(path)
+        if spec.kind == "section" and spec.required:
+            return [self.fault(path), self.fields(path, self.keys(path))]
         if spec.kind == "section":
-            return (
-                [self.fault(path), self.fields(path, self.keys(path))] if spec.required else self.part(path)
-            )
+            return self.part(path)
         if spec.kind == "list":
             return self.cards(path)
         if spec.kind == "map":
             return self.by_node(path)
         return self.table(path) if spec.kind == "table" else self.field(path)
 
+    def _one_of(self, path: Path, alternatives: Sequence[str]) -> h.Node:
+        """The input for a value that can be given in several ways."""
+        parent = path[:-1]
+        chosen, selector = self._selector(parent, alternatives)
+        if self.spec([*parent, chosen]).kind == "number":
+            return self.field([*parent, chosen], label=selector)
+        if self.spec(path).kind == "number":
+            return self.table([*parent, chosen], selector)
+        tables = [[*parent, key] for key in alternatives]
+        return [self.group(self.spec(own).label, [own], self.table(own)) for own in tables]
+
+    def _kind_menu(self, path: Path) -> h.Element:
+        parent = path[:-1]
+        kinds = [str(kind_of(section)) for section in self.spec(parent).sections]
+        action = as_json({"do": "choose_kind", "path": parent})
+        select = h.select(data_action=action, aria_label="Shape")[options(kinds, self.raw(path))]
+        help_line = h.p(".help")[self.spec(path).help]
+        return h.div(".field.choice")[h.label[h.span(".name")["Shape"], select], help_line]
+
     def by_node(self, path: Path) -> h.Node:
         """A run's own levels or inflows: an input for each that the plant has."""
-        spec, source = self.spec(path), _MAP_SOURCES[str(path[-1])]
+        spec = self.spec(path)
+        source = _MAP_SOURCES[str(path[-1])]
         nodes = dict.fromkeys([*(self.raw([source]) or {}), *(self.raw(path) or {})])
         return [self.field([*path, node], label=f"{_MAP_LABELS[spec.unit]} “{node}”") for node in nodes]
 
-    def _group(self, path: Path) -> tuple[str, ...] | None:
+    def _alternatives(self, path: Path) -> tuple[str, ...] | None:
+        """The keys, this one among them, of which only one may be given."""
         return next((group for group in self.section_at(path[:-1]).alternatives if path[-1] in group), None)
 
     def _selector(self, path: Path, group: Sequence[str], removable: bool = False) -> tuple[str, Markup]:
         """The key in use among alternatives, and a menu that changes it."""
         chosen = next((key for key in group if self.raw([*path, key]) is not None), group[0])
-        labels = {key: self.spec([*path, key]).label for key in group} | ({"": "None"} if removable else {})
+        labels = {key: self.spec([*path, key]).label for key in group}
+        if removable:
+            labels[""] = "None"
         action = as_json({"do": "choose_key", "path": path, "group": group})
         current = "" if removable and self.raw(path) is None else chosen
         return chosen, action_menu("Given as", action, tuple(labels.items()), current)
@@ -132,7 +145,8 @@ class Form(Inputs):
 
     def cards(self, path: Path, addable: bool = True) -> h.Node:
         """A list of sections, each in a fold."""
-        label, cards = self.spec(path).label.lower().removesuffix("s"), []
+        label = self.spec(path).label.lower().removesuffix("s")
+        cards = []
         for index in range(len(self.raw(path) or [])):
             own = [*path, index]
             remove = button(f"Remove {label}", "remove", "quiet danger", path=own)
@@ -148,13 +162,14 @@ class Form(Inputs):
 
     def table(self, path: Path, label: h.Node = None) -> h.Node:
         """A table of numbers. Cells from a spreadsheet can be pasted into it."""
-        spec, rows = self.spec(path), self.raw(path)
+        spec = self.spec(path)
+        rows = self.raw(path)
         load = file_button("From a file…", "begin_import", style="quiet", path=path)
         if rows is None:
             return h.div(".absent")[
                 buttons(self.add_button(path), load), self.fault(path) or h.p(".help")[spec.help]
             ]
-        shown = len(rows) if len(rows) <= MOST_GRID_ROWS else 4
+        shown = len(rows) if len(rows) <= MOST_GRID_ROWS else _ROWS_OF_A_LONG_TABLE
         titles = [self.units.title(column.label, column.unit) for column in spec.columns]
         body = [self._table_row([*path, index], titles) for index in range(shown)]
         grid = h.table(".grid", data_paste=as_json(path))[
@@ -186,15 +201,13 @@ class Form(Inputs):
             return self.grid(path, self._item_keys(spec))
         if spec.kind == "section":
             chosen, selector = self._selector(path, self.section_at(path).alternatives[0], removable=True)
-            given = (
-                []
-                if self.raw(path) is None
-                else [chosen, *(key for key, needs in _NEEDS.items() if needs == chosen)]
-            )
+            given = []
+            if self.raw(path) is not None:
+                given = [chosen, *(key for key, needs in _NEEDS.items() if needs == chosen)]
             return h.div(".inline")[
                 selector, [self._with_unit([*path, key], label, key in _NEEDS) for key in given]
             ]
-        if isinstance(path[-1], str) and (group := self._group(path)):
+        if isinstance(path[-1], str) and (group := self._alternatives(path)):
             chosen, selector = self._selector(parent, group)
             return h.div(".inline")[selector, self._with_unit([*parent, chosen], label)]
         return [self.control(path, spec, label), self.fault(path), self.disagreement(path)]
@@ -223,15 +236,18 @@ class Form(Inputs):
         addable: bool = True,
     ) -> h.Node:
         """A list of sections, a row each. Keys that get no column are folded at the row's end."""
-        label, count = self.spec(path).label.removesuffix("s"), len(self.raw(path) or [])
+        label = self.spec(path).label.removesuffix("s")
+        count = len(self.raw(path) or [])
         columns = [self.spec([*path, 0, key]) for key in keys]
         heads = [
             titles.get(key) or self.units.title(spec.label, spec.unit)
             for key, spec in zip(keys, columns, strict=True)
         ]
-        rest, rows = [key for key in self.keys([*path, 0]) if key not in keys], []
+        rest = [key for key in self.keys([*path, 0]) if key not in keys]
+        rows = []
         for index in range(count):
-            own, name = [*path, index], f"{label.lower()} {index + 1}"
+            own = [*path, index]
+            name = f"{label.lower()} {index + 1}"
             cells = [
                 h.td[self.cell([*own, key], f"{head}, {name}")] for key, head in zip(keys, heads, strict=True)
             ]

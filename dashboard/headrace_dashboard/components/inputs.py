@@ -29,6 +29,8 @@ from headrace_dashboard.editing.draft import (
 )
 from headrace_dashboard.units import Units
 
+_LEAST_SLIDER_STEPS = 150
+
 
 def _fault(reasons: str) -> h.Node:
     return reasons and h.p(".fault", role="alert")[reasons[0].upper() + reasons[1:]]
@@ -61,9 +63,9 @@ def _control(
         )
     if place[-1] == "notes":
         return Markup(h.textarea(attributes, rows=4)[shown])
-    attributes["data-renames"] = (
-        place[-1] in ("name", "from", "to") and len(place) == 4 and spec.kind == "text"
-    )
+    is_in_a_list_item = len(place) == 4  # as in design, pipes, 0, name
+    is_a_name = place[-1] in ("name", "from", "to") and spec.kind == "text"
+    attributes["data-renames"] = is_in_a_list_item and is_a_name
     attributes |= {"placeholder": placeholder or None, "class": "number" if spec.kind == "number" else None}
     if spec.kind == "number":
         attributes |= {"data-step": _fixed_step(place, spec), "data-about": f"{spec.label}. {spec.help}"}
@@ -114,7 +116,8 @@ class Inputs:
     def number_text(self, value: Any, unit: str) -> str:
         if not isinstance(value, int | float):
             return "" if value is None or isinstance(value, Mapping) else str(value)
-        return f"{self.units.from_si(float(value), unit):.{12 if self.units.system == 'si' else 7}g}"
+        digits = 12 if self.units.system == "si" else 7  # a converted number would fill all twelve
+        return f"{self.units.from_si(float(value), unit):.{digits}g}"
 
     def text(self, path: Path, spec: Spec) -> str:
         """As typed, unless it was typed in other units and can be converted."""
@@ -148,15 +151,16 @@ class Inputs:
 
     def control(self, path: Path, spec: Spec, label: str | None = None, blank: Any = None) -> Markup:
         """The input for a number, text, choice or flag. `blank` is what an empty one stands for."""
-        blank = self.blanks.get(dotted(path), spec.default) if blank is None else blank
+        if blank is None:
+            blank = self.blanks.get(dotted(path), spec.default)
         placeholder = self.number_text(blank, spec.unit)
         if spec.kind in ("flag", "choice"):
-            shown = spec.default if (value := self.value(path)) is None else value
+            value = self.value(path)
+            shown = spec.default if value is None else value
         else:
             shown = self.text(path, spec)
-        return _control(
-            (self.target, *path), spec, shown, label, placeholder, bool(self.faults and self.reasons(path))
-        )
+        invalid = bool(self.faults and self.reasons(path))
+        return _control((self.target, *path), spec, shown, label, placeholder, invalid)
 
     def read_as(self, path: Path, spec: Spec) -> str:
         """How text with a comma or a percent sign was understood."""
@@ -193,7 +197,7 @@ class Inputs:
     ) -> Markup:
         """A field with a slider under it. The band is shaded."""
         spec, value = self.spec(path), self.value(path)
-        step = 10.0 ** math.floor(math.log10(self.units.from_si(high - low, spec.unit) / 150))
+        step = 10.0 ** math.floor(math.log10(self.units.from_si(high - low, spec.unit) / _LEAST_SLIDER_STEPS))
         ends = [step * round(self.units.from_si(end, spec.unit) / step) for end in (low, high)]
         attributes = {"min": f"{ends[0]:.6g}", "max": f"{ends[1]:.6g}", "step": f"{tidy(step):g}"}
         if band:

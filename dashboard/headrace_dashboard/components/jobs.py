@@ -24,7 +24,9 @@ def progress(scene: Scene, name: str, label: str, basis: object, subject: str = 
     """`basis` is all that the work depends on, and no more: a project, or a task made from one."""
     fingerprint = hashlib.sha256(f"{basis!r}{subject}".encode()).hexdigest()[:16]
     job = scene.session.jobs.get(name, {})
-    parts, steps, current = job.get("parts", []), job.get("steps", 1), job.get("fingerprint") == fingerprint
+    parts = job.get("parts", [])
+    steps = job.get("steps", 1)
+    current = job.get("fingerprint") == fingerprint
     if job and not current and scene.session.printing:
         raise refuse("", "the design has changed since this search was run")
     if job.get("running"):
@@ -34,12 +36,18 @@ def progress(scene: Scene, name: str, label: str, basis: object, subject: str = 
             bar,
             h.span[f"{len(parts)} of {steps} steps" if parts else "Starting…"],
         )
-        return Progress(parts if current else [], False, controls)
-    words = job.get("error") or ("Cancelled." if job and len(parts) < steps else "")
-    words = words if current or not job else "The design has changed since this was run."
+        return Progress(parts if current else [], done=False, controls=controls)
+    if job and not current:
+        words = "The design has changed since this was run."
+    elif job.get("error"):
+        words = job["error"]
+    elif job and len(parts) < steps:
+        words = "Cancelled."
+    else:
+        words = ""
     start = as_json({"name": name, "fingerprint": fingerprint, "subject": subject})
     controls = buttons(
         h.button(".primary", type="button", data_command="start", data_job=start)[label],
         h.span(".caution", role="status")[words],
     )
-    return Progress(parts if current else [], current and len(parts) == steps, controls)
+    return Progress(parts if current else [], done=current and len(parts) == steps, controls=controls)

@@ -1,6 +1,7 @@
 """The network as a schematic, whose parts can be picked. Water runs from left to right."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import htpy as h
 
@@ -9,8 +10,13 @@ from headrace.plant.places import places
 from headrace.plant.waterway import Waterway
 
 # In the drawing's own pixels.
-_WIDTH, _MARGIN, _LEAST_COLUMN, _BEND = 1060, 55, 96, 20
-_TOP, _ROW, _TALL_ROW = 70, 52, 80
+_WIDTH = 1060
+_MARGIN = 55
+_LEAST_COLUMN = 96
+_BEND = 20  # the run in which a pipe changes rows
+_TOP = 70  # over a first row that has a tank
+_ROW = 52
+_TALL_ROW = 80  # one with a tank or open water
 _LETTER = 6.3
 
 _WATER = "M-20,-16 L-13,8 H13 L20,-16 Z"
@@ -26,54 +32,73 @@ _SYMBOLS = {
 _INFLOW = ("jet", "M-27,-12 L-13,0 M-13,-7 V0 H-20")
 
 
-@dataclass(frozen=True)
+class _Ends(NamedTuple):
+    left: str
+    right: str
+
+
 class _Grid:
-    columns: dict[str, int]
-    rows: dict[str, int]
-    pipe_rows: list[int]
+    """A column and a row for each node, and a row for each pipe, by its index.
 
+    Each chain of nodes goes in the highest row that is free along it, from left to right.
+    """
 
-def _grid(waterway: Waterway) -> _Grid:
-    """Each chain of nodes goes in the highest row that is free along it, the longest chains first."""
-    columns = {node: round(place) for node, place in places(waterway, lambda pipe: 1.0).items()}
-    ends = [
-        sorted(map(node_name, (pipe.start, pipe.end)), key=columns.__getitem__) for pipe in waterway.pipes
-    ]
-    taken: set[tuple[int, int]] = set()  # rows, and the gaps after columns
-    rows: dict[str, int] = {}
-    pipe_rows: dict[int, int] = {}
+    def __init__(self, waterway: Waterway) -> None:
+        self.columns = {node: round(place) for node, place in places(waterway, lambda pipe: 1.0).items()}
+        self.rows: dict[str, int] = {}
+        self.pipe_rows: dict[int, int] = {}
+        self._taken: set[tuple[int, int]] = set()  # rows, and the gaps after columns
+        self._ends = [
+            _Ends(*self._left_to_right([node_name(pipe.start), node_name(pipe.end)]))
+            for pipe in waterway.pipes
+        ]
+        for node in self._left_to_right(self.columns):
+            if node not in self.rows:
+                self._place_chain(node)
+        for index, (left, right) in enumerate(self._ends):
+            if index not in self.pipe_rows:  # it runs beside another
+                below = min(self.rows[left], self.rows[right]) + 1
+                self.pipe_rows[index] = self._take_row(self.columns[left], self.columns[right], below)
 
-    def free_row(first: int, last: int, highest: int = 0) -> int:
-        gaps = range(first, max(last, first + 1))
-        row = next(
-            row
-            for row in range(highest, highest + len(ends) + 2)
-            if not any((row, gap) in taken for gap in gaps)
-        )
-        taken.update((row, gap) for gap in gaps)
+    def _left_to_right(self, nodes: Iterable[str]) -> list[str]:
+        return sorted(nodes, key=lambda node: self.columns[node])
+
+    def _take_row(self, first_column: int, last_column: int, highest: int) -> int:
+        gaps = range(first_column, max(last_column, first_column + 1))
+        row = highest
+        while any((row, gap) in self._taken for gap in gaps):
+            row += 1
+        self._taken.update((row, gap) for gap in gaps)
         return row
 
-    for start in sorted(columns, key=columns.__getitem__):
-        chain, links = [start], list[int]()
-        while start not in rows and (
-            onward := [i for i, (a, b) in enumerate(ends) if a == chain[-1] and b not in (*rows, *chain)]
-        ):
-            links.append(min(onward, key=lambda i: columns[ends[i][1]]))
-            chain.append(ends[links[-1]][1])
-        if start in rows:
-            continue
-        # The chain's row also carries the pipes that lead into it, and out of it.
-        joining = [i for i, (_, b) in enumerate(ends) if b == start][:1] + [
-            i for i, (a, _) in enumerate(ends) if a == chain[-1]
-        ][:1]
-        span = [columns[node] for node in (*chain, *(node for i in joining for node in ends[i]))]
-        row = free_row(min(span), max(span), highest=1 if rows else 0)
-        rows |= dict.fromkeys(chain, row)
-        pipe_rows |= dict.fromkeys(links + joining, row)
-    for index, (start, end) in enumerate(ends):
-        if index not in pipe_rows:
-            pipe_rows[index] = free_row(columns[start], columns[end], highest=min(rows[start], rows[end]) + 1)
-    return _Grid(columns, rows, [pipe_rows[index] for index in range(len(ends))])
+    def _pipes_from(self, node: str) -> list[int]:
+        return [index for index, ends in enumerate(self._ends) if ends.left == node]
+
+    def _pipes_to(self, node: str) -> list[int]:
+        return [index for index, ends in enumerate(self._ends) if ends.right == node]
+
+    def _chain_from(self, start: str) -> tuple[list[str], list[int]]:
+        """Nodes that have no row yet, each the nearest to the right of the last; and the pipes between."""
+        nodes = [start]
+        pipes: list[int] = []
+        while True:
+            placed = {*self.rows, *nodes}
+            onward = [index for index in self._pipes_from(nodes[-1]) if self._ends[index].right not in placed]
+            if not onward:
+                return nodes, pipes
+            nearest = min(onward, key=lambda index: self.columns[self._ends[index].right])
+            pipes.append(nearest)
+            nodes.append(self._ends[nearest].right)
+
+    def _place_chain(self, start: str) -> None:
+        nodes, pipes = self._chain_from(start)
+        # The chain's row also carries a pipe that leads into it, and one out of it.
+        joining = self._pipes_to(start)[:1] + self._pipes_from(nodes[-1])[:1]
+        neighbours = [node for index in joining for node in self._ends[index]]
+        columns = [self.columns[node] for node in nodes + neighbours]
+        row = self._take_row(min(columns), max(columns), highest=1 if self.rows else 0)
+        self.rows |= dict.fromkeys(nodes, row)
+        self.pipe_rows |= dict.fromkeys(pipes + joining, row)
 
 
 def _tank_symbol(tank: SurgeTank, has_brook: bool) -> list[tuple[str, str]]:
@@ -103,8 +128,9 @@ def _node_symbol(waterway: Waterway, node: str) -> tuple[str, list[tuple[str, st
     )
     has_inflow = bool(dict(waterway.inflows).get(node))
     if device:
-        to_the_air = device.kind == "nozzle" and device.key != "station"
-        kind = "nozzle" if to_the_air else "unit" if device.is_unit else "valve"
+        kind = "unit" if device.is_unit else "valve"
+        if device.kind == "nozzle" and device.key != "station":  # it discharges to the air
+            kind = "nozzle"
     elif any(water.node == node for water in waterway.waters):
         kind = "open water"
     else:
@@ -135,25 +161,32 @@ def _part(part: str, label: str, picked: str | None, *content: h.Node, **attribu
     ]
 
 
+def _row_heights(waterway: Waterway, grid: _Grid) -> list[int]:
+    """How far down the drawing each row is."""
+    tank_rows = {grid.rows[node] for node in waterway.tank_nodes}
+    waters = {water.node for water in waterway.waters}
+    tall_rows = tank_rows | {row for node, row in grid.rows.items() if node in waters}
+    last_row = max(*grid.pipe_rows.values(), *grid.rows.values())
+    heights = [_TOP if 0 in tank_rows else _ROW]
+    for row in range(1, last_row + 1):
+        heights.append(heights[-1] + (_TALL_ROW if row in tall_rows else _ROW + 10))
+    return heights
+
+
 def schematic(waterway: Waterway, picked: str | None) -> h.Element:
-    path, text, grid = h.Element("path"), h.Element("text"), _grid(waterway)
+    path, text = h.Element("path"), h.Element("text")
+    grid = _Grid(waterway)
     last_column = max(*grid.columns.values(), 1)
     column = max((_WIDTH - 2 * _MARGIN) / last_column, _LEAST_COLUMN)
-    tall_rows = {grid.rows[node] for node in waterway.tank_nodes}
-    heights = [_TOP if 0 in tall_rows else _ROW]
-    tall_rows |= {
-        row for node, row in grid.rows.items() if any(water.node == node for water in waterway.waters)
-    }
-    for row in range(1, max(*grid.pipe_rows, *grid.rows.values()) + 1):
-        heights.append(heights[-1] + (_TALL_ROW if row in tall_rows else _ROW + 10))
+    heights = _row_heights(waterway, grid)
 
     def place(node: str) -> tuple[int, int]:
         return round(_MARGIN + column * grid.columns[node]), heights[grid.rows[node]]
 
     parts = []
-    for index, (pipe, row) in enumerate(zip(waterway.pipes, grid.pipe_rows, strict=True)):
+    for index, pipe in enumerate(waterway.pipes):
         (x1, y1), (x2, y2) = sorted(place(node_name(node)) for node in (pipe.start, pipe.end))
-        y = heights[row]
+        y = heights[grid.pipe_rows[index]]
         line = f"M{x1},{y1} L{x1 + _BEND},{y} H{x2 - _BEND} L{x2},{y2}"
         name = text(".aside", x=str((x1 + x2) // 2), y=str(y + 16))[_clipped(pipe.name, x2 - x1 - 22)]
         parts.append(
