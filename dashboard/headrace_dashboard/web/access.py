@@ -21,7 +21,11 @@ from headrace_dashboard.resources import resource
 from headrace_dashboard.web.failures import Failures
 
 log = logging.getLogger("headrace")
-HEALTH, SIGN_IN = "/healthz", "/sign-in"
+HEALTH = "/healthz"
+SIGN_IN = "/sign-in"
+# Wrong passwords that cost no wait.
+_FREE_TRIES_A_PERSON = 3
+_FREE_TRIES_AN_ADDRESS = 30
 
 
 @dataclass(frozen=True)
@@ -33,10 +37,9 @@ class Access:
     @classmethod
     def from_environment(cls, *, hosted: bool) -> "Access":
         access = cls(
-            *(
-                os.environ.get(f"HEADRACE_{name}", "")
-                for name in ("PASSWORD", "SECRET_KEY", "PROXY_USER_HEADER")
-            )
+            password=os.environ.get("HEADRACE_PASSWORD", ""),
+            secret_key=os.environ.get("HEADRACE_SECRET_KEY", ""),
+            proxy_header=os.environ.get("HEADRACE_PROXY_USER_HEADER", ""),
         )
         if hosted and not (access.password or access.proxy_header):
             raise refuse(
@@ -89,7 +92,8 @@ def _sign_in_page(message: str = "") -> str:
 
 
 def _add_sign_in(server: flask.Flask, access: Access) -> None:
-    server.secret_key, server.session_interface = access.signing_key(), _Cookies()
+    server.secret_key = access.signing_key()
+    server.session_interface = _Cookies()
     server.config.update(
         SESSION_COOKIE_NAME="headrace",
         SESSION_COOKIE_SAMESITE="Lax",
@@ -105,7 +109,10 @@ def _add_sign_in(server: flask.Flask, access: Access) -> None:
         request.max_content_length = 10_000
         # Behind a router many people share an address; the forwarded one tells them apart, but can be forged.
         forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2][:60]
-        allowances = {f"{request.remote_addr} {forwarded}": 3, str(request.remote_addr): 30}
+        allowances = {
+            f"{request.remote_addr} {forwarded}": _FREE_TRIES_A_PERSON,
+            str(request.remote_addr): _FREE_TRIES_AN_ADDRESS,
+        }
         if wait := failures.attempt(allowances):
             return _sign_in_page(f"Too many attempts. Wait {wait} s."), 429, {"Retry-After": str(wait)}
         if not hmac.compare_digest(request.form.get("password", "").encode(), access.password.encode()):

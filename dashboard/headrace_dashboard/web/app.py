@@ -69,7 +69,8 @@ def create_app(access: Access, first: Project | None = None) -> Dash:
     @app.callback(Output("reply", "data"), *graphs, Input("request", "data"), prevent_initial_call=True)
     def on_request(request: dict[str, Any]) -> list[Any]:
         reply, figures = reply_in_time(request, first, flask.g.get("author", ""))
-        return [reply, *(figure or no_update for figure in figures), *[no_update] * (SLOTS - len(figures))]
+        unused = [None] * (SLOTS - len(figures))
+        return [reply, *(figure or no_update for figure in [*figures, *unused])]
 
     app.callback(Output("job-reply", "data"), Input("job-request", "data"), prevent_initial_call=True)(
         step_in_time

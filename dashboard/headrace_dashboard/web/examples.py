@@ -49,6 +49,5 @@ def _card(name: str) -> h.Element:
 def example_cards() -> Markup:
     grouped = {name for names in _GROUPS.values() for name in names}
     groups = {"Whole plants": [name for name in example_names() if name not in grouped]} | _GROUPS
-    return Markup(
-        h.fragment[[[h.h3[title], h.ul(".cards")[map(_card, names)]] for title, names in groups.items()]]
-    )
+    sections = [[h.h3[title], h.ul(".cards")[map(_card, names)]] for title, names in groups.items()]
+    return Markup(h.fragment[sections])

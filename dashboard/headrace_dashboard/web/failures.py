@@ -11,7 +11,8 @@ import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-LONGEST_WAIT_S, FORGOTTEN_AFTER_S = 60, 900
+LONGEST_WAIT_S = 60
+FORGOTTEN_AFTER_S = 900
 _TABLE = "CREATE TABLE IF NOT EXISTS failures (client TEXT PRIMARY KEY, count INTEGER, last REAL)"
 _COUNT = "INSERT INTO failures VALUES (?, 1, ?) ON CONFLICT (client) DO UPDATE SET count = count + 1, last = excluded.last"
 
@@ -42,13 +43,16 @@ class Failures:
 
     def attempt(self, allowances: Mapping[str, int]) -> int:
         """Count an attempt as failed until it is forgiven; or give the seconds that it must still wait."""
-        now, longest = time.time(), 0.0
+        now = time.time()
+        longest = 0.0
         with self._counts() as counts:
             counts.execute("DELETE FROM failures WHERE last < ?", [now - FORGOTTEN_AFTER_S])
             for client, free in allowances.items():
                 query = "SELECT count, last FROM failures WHERE client = ? AND count >= ?"
                 for count, last in counts.execute(query, [client, free]):
-                    longest = max(longest, last + min(2 ** min(count - free, 10), LONGEST_WAIT_S) - now)
+                    doublings = min(count - free, 10)
+                    wait = min(2**doublings, LONGEST_WAIT_S)
+                    longest = max(longest, last + wait - now)
             if not longest:
                 counts.executemany(_COUNT, [(client, now) for client in allowances])
         return math.ceil(longest)

@@ -38,9 +38,11 @@ def _open_when_whole(session: Session, data: Draft) -> None:
         session.pending = {}
     except InputError as error:
         named = {dotted(path) for path, _, _ in named_tables(data)}
-        if faults := [fault for fault in error.faults if fault.key not in named]:
+        faults = [fault for fault in error.faults if fault.key not in named]
+        if faults:
             raise InputError(faults) from None
-        session.pending, session.dialog = data, "tables"
+        session.pending = data
+        session.dialog = "tables"
 
 
 def _open_draft(session: Session, content: bytes) -> None:
@@ -49,8 +51,11 @@ def _open_draft(session: Session, content: bytes) -> None:
         draft = Session.model_validate({"design": orjson.loads(content)["headrace_draft"]}).design
     except ValueError:
         raise refuse("", "That copy of a design is damaged; your design is unchanged.") from None
-    session.design, session.good, session.revision = draft, None, None
-    session.dialog, session.jobs = "", {}
+    session.design = draft
+    session.good = None
+    session.revision = None
+    session.dialog = ""
+    session.jobs = {}
 
 
 def open_file(session: Session, args: dict[str, Any]) -> None:
@@ -63,7 +68,8 @@ def open_file(session: Session, args: dict[str, Any]) -> None:
             _open_when_whole(session, read_toml(session.upload.content))
         else:
             session.open(loads(session.upload.content, as_written=bool(args.get("as_written"))))
-            session.dialog, session.kept = "deck", False
+            session.dialog = "deck"
+            session.kept = False
     except InputError as error:
         raise refuse(
             "", Message(f"“{session.upload.name}” was not opened; your design is unchanged.\n", str(error))
@@ -107,13 +113,15 @@ def tables_dialog(session: Session) -> tuple[str, h.Node]:
 
 def start_plant(session: Session, args: dict[str, Any]) -> None:
     session.open(new_plant(resolve(session.outline, Outline)))
-    session.path, session.kept = "/", False
+    session.path = "/"
+    session.kept = False
 
 
 def download_project(session: Session, args: dict[str, Any]) -> None:
     project = session.project()
     session.send(project.name, ".toml", dumps(project).encode())
-    session.dialog, session.kept = "", True
+    session.dialog = ""
+    session.kept = True
 
 
 def open_dialog(session: Session) -> tuple[str, h.Node]:
@@ -142,15 +150,12 @@ def new_dialog(session: Session) -> tuple[str, h.Node]:
 
 
 ACTIONS: dict[str, Action] = {
-    f.__name__: f
-    for f in (
-        show_dialog,
-        open_example,
-        open_file,
-        supply_table,
-        start_plant,
-        download_project,
-    )
+    "show_dialog": show_dialog,
+    "open_example": open_example,
+    "open_file": open_file,
+    "supply_table": supply_table,
+    "start_plant": start_plant,
+    "download_project": download_project,
 }
 DIALOGS = {
     "deck": deck_dialog,

@@ -17,9 +17,11 @@ def go_to(session: Session, args: dict[str, Any]) -> None:
     """Open the page that has a key, with its tank, pipe or event picked. With no key, open the checks."""
     key: str = args["key"]
     if not key:
-        session.path, session.options["tab:/"] = "/", "Checks"
+        session.path = "/"
+        session.options["tab:/"] = "Checks"
         return
-    project, (section, _, rest) = session.usable_project(), key.partition(".")
+    project = session.usable_project()
+    section, _, rest = key.partition(".")
     session.path = next((page.path for page in PAGES.values() if section in page.sections), "/")
     index = rest.partition(".")[0]
     session.options.pop("part", None)

@@ -21,7 +21,8 @@ _FILE_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+
 def start_logging() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter("%(asctime)s [%(process)d] %(levelname)s %(message)s"))
-    log.handlers, log.propagate = [handler], False
+    log.handlers = [handler]
+    log.propagate = False
     log.setLevel(logging.INFO)
 
 
@@ -36,10 +37,16 @@ def host(server: flask.Flask, script_hashes: Sequence[str]) -> None:
     server.config["MAX_CONTENT_LENGTH"] = LARGEST_REQUEST_BYTES
     for suffix, kind in _FILE_TYPES.items():
         mimetypes.add_type(kind, suffix)
-    policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; style-src 'self' 'unsafe-inline'; "
+    policy = "; ".join(
+        [
+            "default-src 'self'",
+            f"script-src 'self' {' '.join(script_hashes)}",
+            "style-src 'self' 'unsafe-inline'",
+            "img-src 'self' data: blob:",
+            "frame-ancestors 'self'",
+            "base-uri 'none'",
+        ]
     )
-    policy += "img-src 'self' data: blob:; frame-ancestors 'self'; base-uri 'none'"
 
     @server.get(HEALTH)
     def health() -> dict[str, str]:

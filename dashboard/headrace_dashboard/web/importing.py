@@ -38,6 +38,8 @@ _US_UNITS = {"m": "ft", "m²": "ft2", "m³": "ft3", "m³/s": "cfs"}
 _MONTHS = {str(number): calendar.month_name[number] for number in range(1, 13)}
 _ORDERS = {"ymd": "year, month, day", "dmy": "day, month, year", "mdy": "month, day, year"}
 _MARKS = {".": "point: 1,234.5", ",": "comma: 1.234,5"}
+_PREVIEWED_ROWS = 6
+_USUAL_WET_LOAD_FACTOR = 0.85
 
 
 @dataclass
@@ -82,21 +84,23 @@ class _Import:
     def rows(self) -> Floats:
         if self.session.upload is None:
             raise refuse("", "Choose the file again.")
-        content, shared = (
-            self.session.upload.content,
-            {name: self.option(name) for name in ("decimal", "sheet")},
+        content = self.session.upload.content
+        return self._record_rows(content) if self.kind else self._table_rows(content)
+
+    def _table_rows(self, content: bytes) -> Floats:
+        read = read_trace if is_trace(self.spec) else read_table
+        self.found = read(
+            content,
+            self.spec.columns,
+            columns=self._by_column("column"),
+            units=self._by_column("unit"),
+            usual_units=_US_UNITS if self.session.units == "us" else {},
+            decimal=self.option("decimal"),
+            sheet=self.option("sheet"),
         )
-        if not self.kind:
-            usual = _US_UNITS if self.session.units == "us" else {}
-            choices: dict[str, Any] = {
-                "columns": self._by_column("column"),
-                "units": self._by_column("unit"),
-                "usual_units": usual,
-            }
-            self.found = (read_trace if is_trace(self.spec) else read_table)(
-                content, self.spec.columns, **choices, **shared
-            )
-            return self.found.rows
+        return self.found.rows
+
+    def _record_rows(self, content: bytes) -> Floats:
         self.found = read_record(
             content,
             column=self._column("column"),
@@ -105,7 +109,8 @@ class _Import:
             where={f"#{column}": text for column, text in filters(self.session.options).items()},
             unit=self.option("unit"),
             date_order=self.option("date_order"),
-            **shared,
+            decimal=self.option("decimal"),
+            sheet=self.option("sheet"),
         )
         months = (int(self.option("from") or 1), int(self.option("to") or 12))
         return rows_of_record(self.found, self.spec, day=self.option("day") or "mean", months=months)
@@ -165,7 +170,8 @@ def _record_menus(job: _Import, seen: Glimpse | None) -> list[h.Node]:
 
 
 def _table_menus(job: _Import) -> list[h.Node]:
-    found, menus = job.found if isinstance(job.found, Table) else None, list[h.Node]()
+    found = job.found if isinstance(job.found, Table) else None
+    menus: list[h.Node] = []
     names = {
         str(index + 1): f"{index + 1} {name}"
         for index, name in enumerate(found.headings if found else [""] * 8)
@@ -184,7 +190,8 @@ def _table_menus(job: _Import) -> list[h.Node]:
                 None if place is None else str(place + 1),
             )
         )
-        if choices := unit_choices(column) if is_trace(job.spec) else column.unit_choices:
+        choices = unit_choices(column) if is_trace(job.spec) else column.unit_choices
+        if choices:
             menus.append(
                 job.menu(
                     f"Unit of {column.label}",
@@ -196,38 +203,34 @@ def _table_menus(job: _Import) -> list[h.Node]:
     return menus
 
 
+def _record_summary(record: Record, unit: str, units: Units) -> h.Element:
+    counts = [f"{count:,}" for count in (record.count, record.missing, record.gaps)]
+    dates = [time[:16].removesuffix(" 00:00") if time else "–" for time in (record.start, record.end)]
+    values = [units.show(value, unit) for value in (record.min, record.mean, record.max)]
+    headings = ["Valid values", "Missing", "Gaps", "From", "To", "Least", "Mean", "Most"]
+    return table(headings, [counts + dates + values])
+
+
+def _first_rows(rows: Floats, spec: Spec, units: Units) -> h.Node:
+    cells = []
+    for row in rows[:_PREVIEWED_ROWS].tolist():
+        values = [units.from_si(value, column.unit) for value, column in zip(row, spec.columns, strict=True)]
+        cells.append([figures(value, 7) for value in values])
+    headings = [units.title(column.label, column.unit) for column in spec.columns]
+    return [table(headings, cells), remark(f"{len(rows):,} rows in all.")]
+
+
 def _preview(job: _Import, rows: Floats) -> h.Node:
-    found, units = job.found, Units(job.session.units)
+    found = job.found
     assert found is not None
+    units = Units(job.session.units)
     if isinstance(found, Record):
-        unit = job.spec.columns[1].unit
-        shown: h.Node = table(
-            ["Valid values", "Missing", "Gaps", "From", "To", "Least", "Mean", "Most"],
-            [
-                [
-                    *(f"{n:,}" for n in (found.count, found.missing, found.gaps)),
-                    *(time[:16].removesuffix(" 00:00") if time else "–" for time in (found.start, found.end)),
-                    *(units.show(v, unit) for v in (found.min, found.mean, found.max)),
-                ]
-            ],
-        )
+        shown: h.Node = _record_summary(found, job.spec.columns[1].unit, units)
     else:
-        cells = [
-            [figures(units.from_si(v, c.unit), 7) for v, c in zip(row, job.spec.columns, strict=True)]
-            for row in rows[:6].tolist()
-        ]
-        shown = [
-            table([units.title(c.label, c.unit) for c in job.spec.columns], cells),
-            remark(f"{len(rows):,} rows in all."),
-        ]
-    said = [h.li(".caution")[f"Assumed: {note}"] for note in found.assumed] + [
-        h.li[note] for note in found.notes
-    ]
-    return [
-        remark(f"Read as {found.file}."),
-        shown,
-        h.ul[said],
-    ]
+        shown = _first_rows(rows, job.spec, units)
+    assumed = [h.li(".caution")[f"Assumed: {note}"] for note in found.assumed]
+    notes = [h.li[note] for note in found.notes]
+    return [remark(f"Read as {found.file}."), shown, h.ul[assumed, notes]]
 
 
 def _refusal(error: InputError) -> h.Node:
@@ -255,7 +258,8 @@ def import_dialog(session: Session) -> tuple[str, h.Node]:
         outcome, finish = _refusal(error), None
     menus = _record_menus(job, seen) if job.kind else _table_menus(job)
     menus.append(job.menu("Decimal mark", "decimal", _MARKS, job.found.decimal if job.found else None))
-    sheets = known.sheets if (known := job.found or seen) else ()
+    known = job.found or seen
+    sheets = known.sheets if known else ()
     if len(sheets) > 1:
         menus.append(job.menu("Sheet", "sheet", sheets, "the longest"))
     return f"{job.spec.label} from “{session.upload.name if session.upload else ''}”", [
@@ -268,33 +272,44 @@ def import_dialog(session: Session) -> tuple[str, h.Node]:
 
 def begin_import(session: Session, args: dict[str, Any]) -> None:
     session.options = {key: value for key, value in session.options.items() if not key.startswith("import:")}
-    session.options["import:path"], session.dialog = as_json(args["path"]), "import"
+    session.options["import:path"] = as_json(args["path"])
+    session.dialog = "import"
+
+
+def _note_source(job: _Import, record: Record, file_name: str) -> None:
+    """Say in the design where a record came from. A load may be made of several."""
+    design = job.session.design
+    span = f", {record.start} to {record.end}" if record.start else ""
+    source = f"{file_name} ({record.count:,} values in {record.unit}{span})"
+    if job.kind == "load":
+        source = f"{job.spec.label}: {source}"
+        before = design["water_load"].get("source")
+        if isinstance(before, str) and before:
+            source += f"; before that, {before[:600]}"
+    put(design, [job.path[0], "source"], source)
 
 
 def finish_import(session: Session, args: dict[str, Any]) -> None:
-    job, design = _Import(session), session.design
+    job = _Import(session)
+    design = session.design
     put(design, job.path, as_rows(job.rows()))
     session.dialog = ""
     assert job.found is not None
     assert session.upload is not None
-    note_assumptions(design, job.path, f'{job.spec.label} from "{session.upload.name[:200]}"', job.found)
-    if isinstance(found := job.found, Record):
-        span = f", {found.start} to {found.end}" if found.start else ""
-        source = f"{session.upload.name[:200]} ({found.count:,} values in {found.unit}{span})"
-        if job.kind == "load":
-            before = design["water_load"].get("source")
-            source = f"{job.spec.label}: {source}" + (
-                f"; before that, {before[:600]}" if isinstance(before, str) and before else ""
-            )
-        put(design, [job.path[0], "source"], source)
+    file_name = session.upload.name[:200]
+    note_assumptions(design, job.path, f'{job.spec.label} from "{file_name}"', job.found)
+    if isinstance(job.found, Record):
+        _note_source(job, job.found, file_name)
     if job.kind == "flow":
         if "station" not in design:
-            design["river"].setdefault("wet_load_factor", 0.85)
-        for key in ("load_factor", "cube_factor") if "economics" in design else ():
-            put(design, ["economics", key], None)
+            design["river"].setdefault("wet_load_factor", _USUAL_WET_LOAD_FACTOR)
+        if "economics" in design:
+            put(design, ["economics", "load_factor"], None)
+            put(design, ["economics", "cube_factor"], None)
         session.message = "The load factor and the cube factor now come from this record."
     if job.path[0] == "machines":
-        put(design, [*job.path[:-1], "characteristic" if job.path[-1] == "suter" else "suter"], None)
+        other_form = "characteristic" if job.path[-1] == "suter" else "suter"  # a machine has only one
+        put(design, [*job.path[:-1], other_form], None)
 
 
 ACTIONS: dict[str, Action] = {"begin_import": begin_import, "finish_import": finish_import}

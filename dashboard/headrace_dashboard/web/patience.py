@@ -37,8 +37,10 @@ class _Pending:
         if self.quick is None:
             session = self.turn.session.model_copy(update={"hurried": True, "summary_only": True})
             self.quick = Task(partial(draw_turn, self.turn._replace(session=session)))
-        drawn = self.quick.is_done_by(deadline) and self.quick.future.exception() is None
-        return (self.quick.future.result()[0] if drawn else {}) | self.turn.outcome()
+        if not self.quick.is_done_by(deadline) or self.quick.future.exception() is not None:
+            return self.turn.outcome()
+        summary, _ = self.quick.future.result()
+        return summary | self.turn.outcome()
 
     def abandon(self) -> None:
         for task in filter(None, (self.whole, self.quick)):
@@ -55,7 +57,8 @@ def _was_abandoned(task: Task[Any]) -> bool:
 
 def reply_in_time(request: dict[str, Any], first: Project | None, author: str) -> Reply:
     """A request holds a session, or the ticket of an earlier one. Another worker may not know that ticket."""
-    serial, deadline = {"serial": request.get("serial")}, monotonic() + WAIT_S
+    serial = {"serial": request.get("serial")}
+    deadline = monotonic() + WAIT_S
     if dropped := _screens.take(request.get("drop")):
         dropped.abandon()
     if not warming.is_ready():
@@ -67,20 +70,24 @@ def reply_in_time(request: dict[str, Any], first: Project | None, author: str) -
         return serial | {"unknown": True}, []
     if done:
         reply, figures = pending.whole.future.result()
-        pending.abandon()
-    else:
-        reply, figures = {} if request.get("summarised") else pending.so_far(deadline + _QUICK_WAIT_S), []
-        reply["working"] = pending.whole.progress(_screens.keep(pending, ticket))
-    return reply | serial, figures
+        pending.abandon()  # its summary may still be at work
+        return reply | serial, figures
+    reply = {} if request.get("summarised") else pending.so_far(deadline + _QUICK_WAIT_S)
+    ticket = _screens.keep(pending, ticket)
+    return reply | {"working": pending.whole.progress(ticket)} | serial, []
 
 
 def step_in_time(request: dict[str, Any]) -> dict[str, Any]:
     """The same for a step of a job."""
-    serial, ticket = {"serial": request.get("serial")}, request.get("ticket")
+    serial = {"serial": request.get("serial")}
+    ticket = request.get("ticket")
     if dropped := _steps.take(request.get("drop")):
         dropped.abandon()
     task = Task(partial(step_job, request)) if "design" in request else _steps.take(ticket)
     done = task is not None and task.is_done_by(monotonic() + WAIT_S)
     if task is None or _was_abandoned(task):
         return serial | {"unknown": True}
-    return (task.future.result() if done else {"working": task.progress(_steps.keep(task, ticket))}) | serial
+    if done:
+        return task.future.result() | serial
+    ticket = _steps.keep(task, ticket)
+    return serial | {"working": task.progress(ticket)}

@@ -15,7 +15,8 @@ from headrace_dashboard.storage.designs import store
 
 
 def _is_chosen(session: Session, section: str) -> bool:
-    return session.options.get(f"report:{section}", str(section in USUAL_SECTIONS).lower()) == "true"
+    ticked = session.options.get(f"report:{section}")
+    return section in USUAL_SECTIONS if ticked is None else ticked == "true"
 
 
 def _preparer(session: Session) -> str:
@@ -37,7 +38,8 @@ def _revision(session: Session) -> tuple[str, str]:
 
 
 def download_report(session: Session, args: dict[str, Any]) -> None:
-    project, (revision, link) = session.project(), _revision(session)
+    project = session.project()
+    revision, link = _revision(session)
     issue = Issue(
         prepared_by=_preparer(session),
         checked_by=session.options.get("checked by", ""),

@@ -26,7 +26,7 @@ Reply: TypeAlias = tuple[dict[str, Any], list[dict[str, Any] | None]]
 
 
 def download_csv(session: Session, args: dict[str, Any]) -> None:
-    results = shown_results(session)[0]
+    results = shown_results(session).results
     panel = results.panels[args["panel"]]
     if panel.chart is None:
         raise refuse("", "That panel has no chart now.")
@@ -43,8 +43,7 @@ ACTIONS: dict[str, Action] = (
     | files.ACTIONS
     | importing.ACTIONS
     | reporting.ACTIONS
-    | {"go_to": go_to}
-    | {"download_csv": download_csv}
+    | {"go_to": go_to, "download_csv": download_csv}
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
 DIALOGS = (
@@ -54,7 +53,7 @@ JOBS = {name: job for page in PAGES.values() for name, job in page.jobs.items()}
 
 
 def _act(session: Session, action: dict[str, Any]) -> tuple[Session, bool]:
-    """The session after an action. One that fails changes nothing."""
+    """The session after an action, and whether it was done. One that fails changes nothing."""
     changed = session.model_copy(deep=True)
     try:
         ACTIONS[action["do"]](changed, action)
@@ -112,14 +111,17 @@ class Turn(NamedTuple):
 
 
 def take_turn(request: dict[str, Any], first: Project | None, author: str) -> Turn:
-    session, action, done = Session.model_validate(request["session"]), request.get("action"), True
+    session = Session.model_validate(request["session"])
     session.signed_in_as = author
     first_visit = not session.design
     if first_visit:
-        session.design, session.kept = plain(first or example(FIRST)), True
-    if action:
-        session, done = _act(session, action)
-    return Turn(session, changed=bool(action) or first_visit, failed=not done)
+        session.design = plain(first or example(FIRST))
+        session.kept = True
+    action = request.get("action")
+    if not action:
+        return Turn(session, changed=first_visit, failed=False)
+    session, done = _act(session, action)
+    return Turn(session, changed=True, failed=not done)
 
 
 def draw_turn(turn: Turn) -> Reply:
@@ -139,7 +141,8 @@ def respond(request: dict[str, Any], first: Project | None = None, author: str =
 def step_job(request: dict[str, Any]) -> dict[str, Any]:
     """One more step of some long work."""
     try:
-        job, project = JOBS[request["name"]], project_of(request["design"])
+        job = JOBS[request["name"]]
+        project = project_of(request["design"])
         return {
             "steps": job.steps(project),
             "part": job.step(project, request["parts"], request["subject"]),

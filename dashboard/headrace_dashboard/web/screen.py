@@ -4,7 +4,7 @@ import contextlib
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import htpy as h
 from dash.development.base_component import Component
@@ -29,6 +29,12 @@ from headrace_dashboard.web import shell
 
 SLOTS = 6
 _PRESENTING_SCALE = 1.4
+_USUAL_WINDOW_PX = 1440
+_TWO_COLUMNS_PX = 1330  # and narrower windows
+_ONE_COLUMN_PX = 1000
+_SIDEBAR_PX = 360
+_PLOT_MARGINS_PX = 200
+_NARROWEST_PLOT_PX = 170
 _NOT_FOUND = Page(
     "",
     "Not found",
@@ -81,7 +87,8 @@ def _without_results(scene: Scene) -> Results:
 
 
 def results_of(project: Project, session: Session) -> Results:
-    page, results = page_of(session), _without_results(scene_of(project, session))
+    page = page_of(session)
+    results = _without_results(scene_of(project, session))
     try:
         results.answer = page.answer(results.scene)
     except InputError as error:
@@ -99,21 +106,31 @@ def _results_of_draft(draft: Draft | None, session: Session) -> Results | None:
     return None
 
 
-def shown_results(session: Session) -> tuple[Results, Sequence[Fault], bool]:
-    """The design's results, or while it has faults the last good one's; the faults; and whether it is stale."""
+class Shown(NamedTuple):
+    results: Results
+    faults: Sequence[Fault]  # of the design as typed
+    stale: bool  # whether the results are an earlier design's
+
+
+def shown_results(session: Session) -> Shown:
+    """The design's results, or while it has faults the last good one's."""
     results = None
+    faults: Sequence[Fault]
     try:
         results = results_of(project_of(session.design), session)
-        if results.answer or isinstance(results.error, MissingSectionError):
-            return results, results.error.faults if results.error else (), False
-        faults = results.error.faults if results.error else ()
     except InputError as error:
         faults = error.faults
+    else:
+        faults = results.error.faults if results.error else ()
+        if results.answer or isinstance(results.error, MissingSectionError):
+            return Shown(results, faults, stale=False)
     last = _results_of_draft(session.good, session)
     if last and last.answer:
-        return last, faults, True
-    scene = results.scene if results else last.scene if last else scene_of(example(), session)
-    return replace(_without_results(scene), error=InputError(faults)), faults, False
+        return Shown(last, faults, stale=True)
+    # There is nothing to show, but the form still needs a scene.
+    nearest = results or last
+    scene = nearest.scene if nearest else scene_of(example(), session)
+    return Shown(replace(_without_results(scene), error=InputError(faults)), faults, stale=False)
 
 
 def with_ghosts(chart: Chart, index: int, baseline: Results | None) -> Chart:
@@ -123,7 +140,8 @@ def with_ghosts(chart: Chart, index: int, baseline: Results | None) -> Chart:
         return chart
     own = [line for line in before.lines if line.ghost]
     ghosts = [
-        replace(line, name="Baseline", colour=MUTED, style="dot", legend=not n) for n, line in enumerate(own)
+        replace(line, name="Baseline", colour=MUTED, style="dot", legend=number == 0)
+        for number, line in enumerate(own)
     ]
     is_opaque = any(line.style == "void" for line in chart.lines)
     return replace(chart, lines=[*chart.lines, *ghosts] if is_opaque else [*ghosts, *chart.lines])
@@ -140,30 +158,34 @@ def _sentence(answer: Answer, scene: Scene) -> h.Element:
     return judged_sentence(answer.sentence, found)
 
 
-def _summary(results: Results, faults: Sequence[Fault], stale: bool, baseline: Results | None) -> h.Node:
-    if (answer := results.answer) is None:
-        assert results.error is not None
-        return shell.explain(results.error, results.scene.session)
+def _summary(shown: Shown, baseline: Results | None) -> h.Node:
+    scene, answer = shown.results.scene, shown.results.answer
+    if answer is None:
+        assert shown.results.error is not None
+        return shell.explain(shown.results.error, scene.session)
     first = (
-        shell.fault_list(faults, results.scene.session, stale) if stale else _sentence(answer, results.scene)
+        shell.fault_list(shown.faults, scene.session, stale=True) if shown.stale else _sentence(answer, scene)
     )
+    baseline_answer = baseline.answer if baseline else None
     return [
         first,
-        summary.headlines(
-            answer,
-            results.scene.units,
-            baseline.answer if baseline else None,
-            page_of(results.scene.session).path,
-        ),
-        summary.notes([*map(results.scene.units.reword, answer.notes), *table_notes(results.scene.project)]),
+        summary.headlines(answer, scene.units, baseline_answer, page_of(scene.session).path),
+        summary.notes([*map(scene.units.reword, answer.notes), *table_notes(scene.project)]),
     ]
 
 
 def _plot_size(panel: Panel, session: Session) -> tuple[int, int]:
     """About the least area that a plot gets, in pixels, as assets/layout.css lays it out."""
-    window = min(session.window_px, 1440)
-    twelfths = 12 if window <= 1000 else panel.width if window > 1330 or panel.width == 12 else 6
-    return max((window - 360) * twelfths // 12 - 200, 170), 230 if panel.short else 430
+    window = min(session.window_px, _USUAL_WINDOW_PX)
+    if window <= _ONE_COLUMN_PX or panel.width == 12:
+        twelfths = 12
+    elif window <= _TWO_COLUMNS_PX:
+        twelfths = 6
+    else:
+        twelfths = panel.width
+    width = (window - _SIDEBAR_PX) * twelfths // 12 - _PLOT_MARGINS_PX
+    height = 230 if panel.short else 430
+    return max(width, _NARROWEST_PLOT_PX), height
 
 
 def _slot(panel: Panel) -> Slot:
@@ -183,56 +205,85 @@ def _inputs(page: Page, form: Form, scene: Scene) -> h.Node:
     if page.form is None:
         return None
     sought = scene.session.options.get("find", "") if page.judged else ""
-    own = found_inputs(form, sought) if sought.strip() else page.form(form, scene)
-    return [page.judged and find_box(sought), h.div(data_key=page.path + "?" * bool(sought.strip()))[own]]
+    if sought.strip():
+        inputs = h.div(data_key=f"{page.path}?")[found_inputs(form, sought)]
+    else:
+        inputs = h.div(data_key=page.path)[page.form(form, scene)]
+    return [page.judged and find_box(sought), inputs]
 
 
-def draw(session: Session) -> Screen:
-    page, (results, faults, stale) = page_of(session), shown_results(session)
-    scene, tab = results.scene, results.tab
-    baseline = (
-        _results_of_draft(session.baseline, session) if page.judged and page.path != "/whatif" else None
-    )
-    form = Form(
-        session.design,
-        scene.units,
-        () if isinstance(results.error, MissingSectionError) and not stale else faults,
-    )
+def _form(session: Session, shown: Shown) -> Form:
+    scene = shown.results.scene
+    form = Form(session.design, scene.units)
+    # A missing section is offered, not marked as a fault.
+    if shown.stale or not isinstance(shown.results.error, MissingSectionError):
+        form.faults = shown.faults
     with contextlib.suppress(InputError):
         form.blanks = derived_values(scene.plant)
-        form.disagreements = () if stale else disagreements(scene.project, scene.plant)
-    panels = results.panels
-    if results.answer and results.error:
-        panels = [Panel(tab, body=shell.explain(results.error, results.scene.session))]
-    regions = {
+        if not shown.stale:
+            form.disagreements = disagreements(scene.project, scene.plant)
+    return form
+
+
+def _regions(session: Session, shown: Shown, baseline: Results | None) -> dict[str, h.Node]:
+    """All but the panels, by element id."""
+    page = page_of(session)
+    results = shown.results
+    scene = results.scene
+    form = _form(session, shown)
+    has_tools = page.judged or page.path == "/compare"
+    regions: dict[str, h.Node] = {
         "header": shell.header(session, scene.project.name),
         "welcome": session.welcome and shell.welcome(),
         "form": None if session.presenting else _inputs(page, form, scene),
-        "summary": _summary(results, faults, stale, baseline),
+        "summary": _summary(shown, baseline),
         "tabs": [
-            shell.tab_bar(page.path, results.tabs, tab),
-            (page.judged or page.path == "/compare") and shell.tab_tools(session, tab),
+            shell.tab_bar(page.path, results.tabs, results.tab),
+            has_tools and shell.tab_tools(session, results.tab),
         ],
-        "editor": not session.presenting
-        and page.editor
-        and h.div(data_key=page.path)[page.editor(form, scene)],
+        "editor": None,
     }
-    screen = Screen(
-        view=f"{page.path} {tab}",
-        title=f"{page.title} · {scene.project.name}",
-        stale=stale,
-        unfinished=analyses.events_can_wait(scene),
-        good=not stale and results.answer is not None,
-    )
+    if page.editor and not session.presenting:
+        regions["editor"] = h.div(data_key=page.path)[page.editor(form, scene)]
+    return regions
+
+
+def _figure(
+    panel: Panel, index: int, view: str, scene: Scene, baseline: Results | None
+) -> dict[str, Any] | None:
+    if panel.chart is None:
+        return None
+    session = scene.session
+    chart = with_ghosts(panel.chart, index, baseline)
+    # Plotly keeps the reader's zoom for as long as this stays the same.
+    revision = f"{view} {index} {session.units} {zlib.crc32(scene.project.name.encode())}"
     type_scale = _PRESENTING_SCALE if session.presenting else 1.0
+    return figure(chart, scene.units, session.theme, revision, _plot_size(panel, session), type_scale)
+
+
+def draw(session: Session) -> Screen:
+    page = page_of(session)
+    shown = shown_results(session)
+    results = shown.results
+    scene = results.scene
+    baseline = None
+    if page.judged and page.path != "/whatif":
+        baseline = _results_of_draft(session.baseline, session)
+    panels = results.panels
+    if results.answer and results.error:  # only the tab has failed
+        panels = [Panel(results.tab, body=shell.explain(results.error, session))]
+    regions = _regions(session, shown, baseline)
+    screen = Screen(
+        view=f"{page.path} {results.tab}",
+        title=f"{page.title} · {scene.project.name}",
+        stale=shown.stale,
+        unfinished=analyses.events_can_wait(scene),
+        good=not shown.stale and results.answer is not None,
+    )
     for index, panel in enumerate(panels):
-        regions |= {f"head-{index}": shell.panel_head(panel, index), f"body-{index}": panel.body}
-        chart = panel.chart and with_ghosts(panel.chart, index, baseline)
+        regions[f"head-{index}"] = shell.panel_head(panel, index)
+        regions[f"body-{index}"] = panel.body
         screen.slots.append(_slot(panel))
-        revision = f"{page.path} {tab} {index} {session.units} {zlib.crc32(scene.project.name.encode())}"
-        size = _plot_size(panel, session)
-        screen.figures.append(
-            figure(chart, scene.units, session.theme, revision, size, type_scale) if chart else None
-        )
+        screen.figures.append(_figure(panel, index, screen.view, scene, baseline))
     screen.regions = {name: markup(node) for name, node in regions.items()}
     return screen

@@ -18,8 +18,10 @@ from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import GROUPS, PAGES
 from headrace_dashboard.units import Units
 
+_MOST_FAULTS = 3
 
-def _local(label: str, command: str, hint: str, pressed: bool | None = None) -> h.Element:
+
+def _command_button(label: str, command: str, hint: str, pressed: bool | None = None) -> h.Element:
     """A button that the browser handles alone."""
     state = None if pressed is None else str(pressed).lower()
     return h.button(type="button", data_command=command, title=hint, aria_label=hint, aria_pressed=state)[
@@ -46,18 +48,18 @@ def _menu(here: str) -> h.Element:
 @lru_cache(maxsize=64)
 def _header(here: str, units: str, plant: str, presenting: bool, helping: bool) -> Markup:
     editing: list[h.Node] = [
-        _local("↶", "undo", "Undo"),
-        _local("↷", "redo", "Redo"),
+        _command_button("↶", "undo", "Undo"),
+        _command_button("↷", "redo", "Redo"),
         button("Open", "show_dialog", dialog="open"),
         button("Save", "show_dialog", dialog="save"),
         button("Download", "download_project"),
         button("Report", "show_dialog", dialog="report"),
-        _local("Help", "help", "Help under every input", helping),
+        _command_button("Help", "help", "Help under every input", helping),
     ]
     viewing = [
-        _local("Present", "present", "Present: large type, no inputs", presenting),
-        _local(units.upper(), "units", f"{units.upper()} units: switch"),
-        _local("◐", "theme", "Switch between light and dark"),
+        _command_button("Present", "present", "Present: large type, no inputs", presenting),
+        _command_button(units.upper(), "units", f"{units.upper()} units: switch"),
+        _command_button("◐", "theme", "Switch between light and dark"),
     ]
     parts: list[h.Node] = [
         h.div(".brand")[
@@ -75,7 +77,7 @@ def welcome() -> h.Element:
         button("More examples", "show_dialog", dialog="open"),
         button("Start a new plant", "show_dialog", dialog="new"),
         file_button("Open a file or deck", "open_file", largest=LARGEST_FILE_BYTES),
-        _local("✕", "dismiss", "Dismiss this line"),
+        _command_button("✕", "dismiss", "Dismiss this line"),
     ]
 
 
@@ -117,10 +119,10 @@ def _fault_link(fault: Fault, session: Session) -> h.Node:
 
 def fault_list(faults: Sequence[Fault], session: Session, stale: bool) -> h.Element:
     lead = "Showing the last good design until this is mended:" if stale else "This needs mending first:"
-    more = len(faults) > 3 and h.li[f"and {len(faults) - 3} more"]
-    return h.div(".faults", role="alert")[
-        h.strong[lead], h.ul[[_fault_link(fault, session) for fault in faults[:3]], more]
-    ]
+    items = [_fault_link(fault, session) for fault in faults[:_MOST_FAULTS]]
+    if len(faults) > _MOST_FAULTS:
+        items.append(h.li[f"and {len(faults) - _MOST_FAULTS} more"])
+    return h.div(".faults", role="alert")[h.strong[lead], h.ul[items]]
 
 
 def explain(error: InputError, session: Session) -> h.Node:

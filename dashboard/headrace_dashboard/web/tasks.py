@@ -5,13 +5,22 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from time import monotonic
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypedDict, TypeVar
 
 from headrace.progress import Watcher, watcher
 
 Result = TypeVar("Result")
 _WANTED_FOR_S = 8.0  # after the last request that asked for it
 _KEPT_FOR_S = 60.0
+
+
+class Working(TypedDict):
+    """How far a task has come, as assets/channel.js takes it."""
+
+    ticket: str
+    doing: str
+    share: float | None
+    seconds: int
 
 
 class Task(Generic[Result]):
@@ -36,8 +45,7 @@ class Task(Generic[Result]):
     def abandon(self) -> None:
         self.watcher.wanted_until = 0.0
 
-    def progress(self, ticket: str) -> dict[str, Any]:
-        """As assets/channel.js takes it."""
+    def progress(self, ticket: str) -> Working:
         seconds = round(monotonic() - self.started)
         return {
             "ticket": ticket,
@@ -63,6 +71,9 @@ class Tickets(Generic[Result]):
     def take(self, ticket: str | None) -> Result | None:
         """Also forgets what nobody came back for."""
         with self._lock:
-            self._kept = {key: kept for key, kept in self._kept.items() if monotonic() < kept[1]}
-            kept = self._kept.pop(ticket or "", None)
-        return kept[0] if kept else None
+            now = monotonic()
+            self._kept = {key: (item, until) for key, (item, until) in self._kept.items() if now < until}
+            if ticket is None or ticket not in self._kept:
+                return None
+            item, _ = self._kept.pop(ticket)
+        return item
