@@ -10,7 +10,7 @@ from headrace.envelope.line import PipeLine, pipe_line
 from headrace.envelope.runs import STILL_M, Run, Spans
 from headrace.envelope.trends import flow_shed
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
-from headrace.plant.parts import Outlet
+from headrace.plant.parts import USUAL_WAVE_SPEED_M_S, Outlet
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
@@ -18,7 +18,6 @@ from headrace.surge.kernels import layout
 from headrace.surge.runner import Runner, Solved, Variant
 from headrace.surge.simulate import remembered_runs, solve_cases
 
-_USUAL_WAVE_SPEED_M_S = 1000.0
 _FINE_TOLERANCE = 1e-8
 
 
@@ -66,7 +65,7 @@ class _CaseReader:
         """Of a wave from the turbines to the free surfaces [s], with each pipe counted by that share."""
         time = 0.0
         for pipe, share in zip(self.waterway.pipes, np.abs(shares).tolist(), strict=False):
-            time += share * pipe.length / (pipe.wave_speed or _USUAL_WAVE_SPEED_M_S)
+            time += share * pipe.length / (pipe.wave_speed or USUAL_WAVE_SPEED_M_S)
         return max(time, 1e-6)
 
     def _flows(self, surroundings: Surroundings, draw: Floats, momenta: Floats) -> Floats:

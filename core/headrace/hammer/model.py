@@ -16,6 +16,7 @@ from headrace.hammer.rotors import pack_units
 from headrace.hammer.waves import count_points, pack_waves
 from headrace.hydraulics.kernels.laws import settle
 from headrace.messages import Message, Quantity
+from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
 from headrace.progress import checkpoint
 from headrace.results import Floats
 
@@ -23,7 +24,6 @@ MOST_WORK = 5e9  # steps times points
 MOST_REACHES = 2_000_000
 MOST_SAMPLES = 2_000
 MOST_SAMPLED_VALUES = 400_000
-_USUAL_WAVE_SPEED_M_S = 1000.0
 # The work in one step, with a plain point as 1.
 _WORK_OF_A_POINT_WITH_GAS = 5
 _WORK_OF_UNSTEADY_FRICTION = 20  # more, at each point
@@ -94,7 +94,7 @@ class HammerModel:
         columns = []
         for piece in self.columns:
             flow = layout.flows[piece.pipe.name]
-            impedance = _USUAL_WAVE_SPEED_M_S / (layout.waterway.gravity * piece.pipe.area)
+            impedance = USUAL_WAVE_SPEED_M_S / (layout.waterway.gravity * piece.pipe.area)
             column = kernel.Column(
                 start=self.index[piece.start],
                 end=self.index[piece.end],
@@ -153,7 +153,7 @@ class HammerModel:
     def _storage(self, piece: Piece) -> float:
         """The volume that a metre of head presses into a column, g A L / a², over the time step."""
         layout, pipe = self.layout, piece.pipe
-        wave_speed = pipe.wave_speed or _USUAL_WAVE_SPEED_M_S
+        wave_speed = pipe.wave_speed or USUAL_WAVE_SPEED_M_S
         storage = layout.waterway.gravity * pipe.area * piece.length / wave_speed**2 / layout.time_step
         return storage * _RIGID_STORAGE_SHARE if pipe.name in layout.rigid_pipes else storage
 

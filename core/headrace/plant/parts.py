@@ -11,6 +11,8 @@ from headrace.project.tank import Tank
 from headrace.project.transients import Machine
 from headrace.results import Numbers
 
+USUAL_WAVE_SPEED_M_S = 1000.0  # stands in where a pipe gives none
+
 
 class Outlet(NamedTuple):
     """The side of a station, valve or machine from which pipes start. Its name alone is the other side."""

@@ -11,6 +11,7 @@ from headrace.hammer.devices import event_devices, pack_devices
 from headrace.hammer.on_curves import rated_points
 from headrace.hammer.simulate import simulate_event
 from headrace.hammer.steady import steady_state
+from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
 from headrace.plant.runs import IsolatedGrid, Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
 
 Outcome: TypeAlias = Literal["settles", "swings", "collapses"]
 
-USUAL_WAVE_SPEED_M_S = 1000.0
 _MOST_SECANTS = 40
 _COLLAPSED = 0.5  # of the rated speed
 _DIED_AWAY = 0.25  # the speed's range late in the run, over its whole range

@@ -8,12 +8,13 @@ from headrace.conditions.stability import stability
 from headrace.errors import refuse
 from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
+from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
 from headrace.plant.runs import CONSTANT_EFFICIENCY
 from headrace.project.governor import Governor
 from headrace.regulation.impedance import water_starting_time, water_time_scale
 from headrace.regulation.loop import Loop, Margins
 from headrace.regulation.points import OperatingPoint, operating_points
-from headrace.regulation.step import USUAL_WAVE_SPEED_M_S, StepResult, load_step, settling_duration
+from headrace.regulation.step import StepResult, load_step, settling_duration
 from headrace.regulation.tanks import governed_tank_margin
 from headrace.regulation.tuning import (
     USUAL_MARGINS,

@@ -11,14 +11,13 @@ from headrace.hammer.curves import inertia
 from headrace.hammer.on_curves import OnCurves, rated_points
 from headrace.plant.model import Plant
 from headrace.plant.parts import Device
-from headrace.plant.rated_unit import RatedUnit, rated_unit, rotor_of
+from headrace.plant.rated_unit import KG_M2_PER_GD2, RatedUnit, rated_unit, rotor_of
 from headrace.plant.runs import Efficiency, Rotor
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
 
 _NUDGE = 1e-5
-_KG_M2_PER_GD2 = 250  # J in kg·m², for a GD² of 1 t·m²
 UnitLaw = Callable[[float, float, float], tuple[float, float]]  # from gate, head and speed, to flow and power
 
 
@@ -98,7 +97,7 @@ def _with_curves(waterway: Waterway, unit: RatedUnit) -> RatedUnit:
         power_kw=power_kw,
         speed_rpm=machine.speed_rpm,
         specific_speed=machine.speed_rpm * power_kw**0.5 / point.head**1.25,
-        gd2_t_m2=inertia(machine) / _KG_M2_PER_GD2,
+        gd2_t_m2=inertia(machine) / KG_M2_PER_GD2,
         mechanical_starting_time_s=sum(times),
         runaway_speed=None,
         estimated=estimated,

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from headrace.errors import refuse
 from headrace.plant.columns import tunnel_links
-from headrace.plant.parts import Pipe, node_name
+from headrace.plant.parts import USUAL_WAVE_SPEED_M_S, Pipe, node_name
 from headrace.plant.places import places
 from headrace.plant.resolve import resolve
 from headrace.plant.waterway import Waterway
@@ -21,7 +21,6 @@ from headrace.starters.sections import starting_station, unused_name, working_fl
 from headrace.starters.tanks import Table, tidy
 
 UnitType: TypeAlias = Literal["nozzles", "francis", "pump-turbine"]
-USUAL_WAVE_SPEED_M_S = 1000.0
 _LONGEST_STROKE_S = 3600
 
 

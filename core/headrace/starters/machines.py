@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from headrace.plant.rated_unit import KG_M2_PER_GD2
 from headrace.results import Floats
 from headrace.starters.tanks import Table, tidy
 
@@ -13,7 +14,6 @@ MachineType: TypeAlias = Literal["francis", "pump-turbine"]
 _UNIT_SPEED_RPM = 68.0  # n₁₁ = n D / √H, at the best point
 _EFFICIENCY = 0.92
 _STARTING_TIME_S = 9.0
-_KG_M2_PER_GD2 = 250  # J in kg·m², for a GD² of 1 t·m²
 _OPENINGS = (0.0, 0.25, 0.5, 0.75, 1.0)
 # Speed, flow and torque at full opening, as shares of the best point.
 _PUMP_TURBINE = np.array(
@@ -83,6 +83,6 @@ def made_up_machine(kind: MachineType, name: str, flow: float, head: float, grav
         "note": f"Made-up {kind} curves.",
         "speed_rpm": tidy(speed, 4),
         "runner_diameter_m": tidy(diameter, 4),
-        "gd2_t_m2": tidy(inertia / _KG_M2_PER_GD2),
+        "gd2_t_m2": tidy(inertia / KG_M2_PER_GD2),
         "characteristic": characteristic,
     }

@@ -15,6 +15,7 @@ from headrace_dashboard.units import Units
 
 GRAPH_CONFIG = {
     "displaylogo": False,
+    "doubleClick": "autosize",  # "reset" would go back to the frame of an earlier design
     "showSendToCloud": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
 }
