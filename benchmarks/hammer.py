@@ -71,6 +71,10 @@ def run_peer(project: Project) -> tuple[float, float]:
     return time.perf_counter() - started, FOOT * np.max(found["node_head"]["outlet"])
 
 
+def own_seconds(project: Project) -> float:
+    return median_seconds(lambda: headrace.simulate_hammer(unseen(project)), 5)
+
+
 def main() -> None:
     for name in ("speed-pipe", "speed-waterway"):
         runs = [run_peer(case(name)) for _ in range(7)]
@@ -80,6 +84,9 @@ def main() -> None:
             ("coarse", case(name)),
             ("full grid", variant(name, {"events.0.full_grid": True})),
         ):
-            own = median_seconds(lambda project=project: headrace.simulate_hammer(unseen(project)))
+            # In turns, so that a drift in the machine's speed falls on both.
+            rounds = [(run_peer(case(name))[0], own_seconds(project)) for _ in range(9)]
+            own = statistics.median(own for _, own in rounds)
+            ratio = statistics.median(theirs / own for theirs, own in rounds)
             peak = headrace.simulate_hammer(project).events["closure"].nodes["outlet"].highest_head_m
-            print(f"{name}, {grid}: {1e3 * own:.2f} ms, peak {peak:.2f} m; ratio {theirs / own:.1f}")
+            print(f"{name}, {grid}: {1e3 * own:.2f} ms, peak {peak:.2f} m; ratio {ratio:.1f}")

@@ -1,10 +1,20 @@
 """The searches, in units of one `simulate_surge`."""
 
+import os
+from collections.abc import Callable
+
 import headrace
 from benchmarks.timing import median_seconds, megabytes, unseen
-from headrace.plant.resolve import resolve
-from headrace.sizing.uncertainty import batch_count, monte_carlo_batch
 from support import case
+
+
+def on_one_core(work: Callable[[], object]) -> float:
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        return median_seconds(work, 3)
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def main() -> None:
@@ -13,12 +23,25 @@ def main() -> None:
     sizing = median_seconds(lambda: headrace.size_tank(unseen(project)), 3)
     volumes = {kind: round(found.volume_m3) for kind, found in headrace.size_tank(project).designs.items()}
     print(f"five types: {sizing:.1f} s, as long as {sizing / one:,.0f} simulations; m³: {volumes}")
-    drawn = median_seconds(
-        lambda: [
-            monte_carlo_batch(resolve(project), "tank", index)
-            for index in range(batch_count(resolve(project)))
-        ],
-        3,
-    )
+    drawn = median_seconds(lambda: headrace.run_monte_carlo(unseen(project)), 3)
     print(f"10,000 random plants, four cases each: {drawn:.2f} s, as long as {drawn / one:,.0f} simulations")
+    with_events = headrace.example("enomoto-uniform").with_values(
+        {
+            "station.design_events": True,
+            "station.rejection_time_s": 8,
+            "station.acceptance_time_s": 20,
+            "pipes.0.wave_speed_m_s": 1000,
+            "pipes.1.wave_speed_m_s": 1000,
+        }
+    )
+    areas = [60.0 + area for area in range(8)]
+    works = {
+        "sizing": lambda: headrace.size_tank(unseen(project)),
+        "Monte Carlo": lambda: headrace.run_monte_carlo(unseen(project)),
+        "a sweep of the verdict with design events": lambda: headrace.sweep(
+            unseen(with_events), "tank.shape.area_m2", areas, headrace.check_design
+        ),
+    }
+    for name, work in works.items():
+        print(f"{name}: {on_one_core(work) / median_seconds(work, 3):.2f} times as fast as on one core")
     print(f"peak memory: {megabytes():.0f} MB")

@@ -1,6 +1,7 @@
 """`simulate_surge` beside the script that an engineer would write."""
 
 import math
+import statistics
 
 from scipy.integrate import solve_ivp
 
@@ -60,10 +61,14 @@ def main() -> None:
     )
     # The loosest setting that comes within twice our error, so that any doubt favours the script.
     tolerance = next(10 ** (-n / 2) for n in range(6, 24) if error(script(10 ** (-n / 2))) <= 2 * ours)
-    own, theirs = (
-        median_seconds(lambda: headrace.simulate_surge(unseen(project)), 101),
-        median_seconds(lambda: script(tolerance)),
-    )
+    rounds = [
+        (
+            median_seconds(lambda: headrace.simulate_surge(unseen(project))),
+            median_seconds(lambda: script(tolerance), 3),
+        )
+        for _ in range(9)  # in turns, so that a drift in the machine's speed falls on both
+    ]
+    own, theirs = (statistics.median(times) for times in zip(*rounds, strict=True))
     print(f"four cases: {1e3 * own:.2f} ms, error {1e3 * ours:.2f} mm")
     print(
         f"solve_ivp: {1e3 * theirs:.1f} ms, error {1e3 * error(script(tolerance)):.2f} mm; ratio {theirs / own:.0f}"
