@@ -22,7 +22,7 @@ from driver import callback_body, free_port
 from headrace.results import plain
 from support import ROOT
 
-USERS, SECONDS = 20, 60
+USERS, SECONDS = 50, 60
 PATHS = ("/", "/conditions", "/tank", "/economics", "/hammer")
 DESIGN = plain(headrace.example())
 

@@ -35,7 +35,11 @@ def main() -> None:
         }
     )
     areas = [60.0 + area for area in range(8)]
+    long_event = case("speed-waterway").with_values({"events.0.full_grid": True})
     works = {
+        "a sweep of a long event": lambda: headrace.sweep(
+            unseen(long_event), "tank.shape.area_m2", areas, headrace.simulate_hammer
+        ),
         "sizing": lambda: headrace.size_tank(unseen(project)),
         "Monte Carlo": lambda: headrace.run_monte_carlo(unseen(project)),
         "a sweep of the verdict with design events": lambda: headrace.sweep(

@@ -23,7 +23,6 @@ from headrace.sizing.families import FAMILIES, Family, SizedType
 from headrace.sizing.problem import LIMITS, Excess, Problem, Trial, section_areas
 from headrace.sizing.task import SizingTask
 from headrace.starters.tanks import Table
-from headrace.threads import side_by_side
 
 _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
@@ -84,9 +83,8 @@ def size_tank(project: Project, *, tank: str | None = None) -> SizingResult:
     >>> found["throttled"].volume_m3 < found["simple"].volume_m3
     True
     """
-    task = SizingTask.of(resolve(project), tank)
-    found = side_by_side(list(FAMILIES), lambda kind: smallest(Problem(task), kind), "Sizing")
-    return of_project(SizingResult(dict(zip(FAMILIES, found, strict=True))), project, tank)
+    problem = Problem(SizingTask.of(resolve(project), tank))
+    return of_project(SizingResult({kind: smallest(problem, kind) for kind in FAMILIES}), project, tank)
 
 
 def _rounded(value: Any, key: str = "") -> Any:
