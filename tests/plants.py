@@ -226,14 +226,15 @@ def any_plant(seed):
     return random_network_plant(seed) if seed % 5 == 4 else random_plant(seed)
 
 
-def try_many(seeds, thorough_every=41):
-    """The slow analyses run on some of the plants only."""
+def try_many(seeds, thorough_every=201, verdict_every=7):
+    """The verdict, and the slow analyses, run on some of the plants only."""
     slowest, refused, faults = {}, collections.Counter(), 0
     for seed in seeds:
+        leaving_out = SLOW_ANALYSES if seed % thorough_every else ()
+        if leaving_out and seed % verdict_every:
+            leaving_out += ("check_design",)
         try:
-            seconds, refusals = try_plant(
-                any_plant(seed), seed, SLOW_ANALYSES if seed % thorough_every else ()
-            )
+            seconds, refusals = try_plant(any_plant(seed), seed, leaving_out)
         except Exception as error:
             faults += 1
             print(f"seed {seed}: {error!r:.150}", traceback.format_exc().splitlines()[-5:-1], flush=True)

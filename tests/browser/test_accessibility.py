@@ -41,7 +41,8 @@ def test_every_tab_is_uncrowded_and_has_no_serious_finding(visitors, width, them
     user, findings = visitors(width=width, color_scheme=theme).visit().press("Pin as baseline"), {}
     for page in PAGES.values():
         user.go(page.title)
-        for tab in user.page.locator("#tabs > button").all_inner_texts() or [""]:
+        tabs = user.page.locator("#tabs > button").all_inner_texts() or [""]
+        for tab in tabs if theme == "light" else tabs[::2]:  # the tabs share their colours and their parts
             if tab:
                 user.press(tab)
             user.page.wait_for_timeout(250)  # for the plots to take their new sizes
