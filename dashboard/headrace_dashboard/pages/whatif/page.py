@@ -113,7 +113,7 @@ def _crossing_rows(sweep: Sweep) -> Iterator[list[h.Node]]:
             hint = f"Solve: {title} passes {side}"
             yield [
                 title,
-                f"{side} {sweep.in_words(float(f'{bad:.4g}'))}",
+                " and ".join(sweep.in_words(float(f"{value:.4g}")) for value in sorted((good, bad))),
                 button("Solve", "solve_check", "", hint, check=name, good=good),
             ]
 
@@ -126,7 +126,7 @@ def _solving_panel(sweep: Sweep) -> Panel:
         if all(name in trial.checks and trial.checks[name].verdict == "fail" for trial in sweep.trials)
     ]
     body: list[h.Node] = [
-        table(["Check", "Starts to pass", h.span(".unseen")["Solve"]], rows)
+        table(["Check", "Turns between", h.span(".unseen")["Solve"]], rows)
         if rows
         else remark("No check changes within this range. Widen it, or pick another input."),
         [h.p[verdict("fail"), f" {name}, throughout."] for name in always],
