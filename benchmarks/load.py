@@ -1,4 +1,4 @@
-"""Twenty users edit once a second for a minute under the Procfile's command, while another runs searches."""
+"""Fifty users edit once a second for a minute under the Procfile's command, while another runs searches."""
 
 import contextlib
 import os
