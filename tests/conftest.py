@@ -18,3 +18,8 @@ def own_database(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DATABASE_URL", f"sqlite:///{tmp_path_factory.mktemp('data') / 'designs.sqlite3'}")
         yield
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests start first, or one worker would end on them while the other stands idle."""
+    items.sort(key=lambda item: item.path.name not in ("test_whole_jobs.py", "test_accessibility.py"))

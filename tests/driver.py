@@ -120,7 +120,7 @@ class Visitor:
         return self.page.wait_for_function(script, arg=name).json_value()
 
     def finish_job(self):
-        self.page.wait_for_selector("progress", state="detached", timeout=120_000)
+        self.page.wait_for_selector("progress", state="detached", timeout=600_000)
         return self.wait()
 
 

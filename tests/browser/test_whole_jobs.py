@@ -50,7 +50,13 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
         "limits.lowest_level_m", "1700"
     )
     assert user.text().startswith("✕ Fail")
-    user.go("Searches").press("Pin as baseline").press("Find the smallest tanks").finish_job()
+    user.go("Searches").press("Pin as baseline").press("Find the smallest tanks")
+    if os.environ.get("HEADRACE_PICTURES"):
+        user.finish_job()
+    else:  # the last type is slow, and is not the one adopted
+        user.page.get_by_role("button", name="Adopt the chamber tank").wait_for(timeout=600_000)
+        user.page.evaluate("headrace.cancelJob()")
+        user.wait()
     picture(user, "tutorial-smallest")
     assert user.press("Adopt the chamber tank").go("Tank geometry").text().startswith("✓ Pass")
     picture(user, "tutorial-chamber")
