@@ -13,6 +13,7 @@ import headrace
 from headrace.plant.resolve import resolve
 from headrace.results import plain
 from headrace.sizing.plain_shaft import plain_shaft
+from headrace.starters.swept import with_swept
 from headrace_dashboard.components.methods import anchor, method_link, method_sections
 from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Session
@@ -22,7 +23,6 @@ from headrace_dashboard.pages.tank.levels import section_chart, section_of
 from headrace_dashboard.pages.verdicts import shown_surge
 from headrace_dashboard.pages.whatif.ranges import sweepable, usual_range
 from headrace_dashboard.pages.whatif.study import Sweep
-from headrace_dashboard.pages.whatif.trials import with_swept
 from headrace_dashboard.web.screen import draw
 from support import case, edited
 

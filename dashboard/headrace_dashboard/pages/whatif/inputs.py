@@ -7,6 +7,7 @@ import htpy as h
 
 from headrace.project.paths import place_of
 from headrace.results import plain
+from headrace.starters.swept import with_swept
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene, scene_of
 from headrace_dashboard.components.widgets import labelled, options
@@ -24,7 +25,7 @@ from headrace_dashboard.pages.whatif.ranges import (
     usual_range,
 )
 from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
-from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials, with_swept
+from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials
 from headrace_dashboard.units import Units
 
 _STEPS_IN_A_RANGE = 200  # a clicked value is rounded to about one of them

@@ -9,6 +9,7 @@ from headrace.checks.check import Check
 from headrace.checks.tightness import length_scale, relative_margin, tightest
 from headrace.errors import InputError
 from headrace.project.model import Project
+from headrace.starters.swept import with_swept
 from headrace.threads import analysed
 from headrace_dashboard.components.view import Headline, Page, Scene, scene_of
 from headrace_dashboard.editing.session import Session
@@ -74,24 +75,6 @@ def _trial(project: Project, source: str | None, pickers: tuple[tuple[str, str],
         lines = answer.headlines if answer else ()
     margin = relative_margin(least, length) if least else math.nan
     return Trial(found.verdict, checks, margin, {line.label: line for line in lines})
-
-
-def with_swept(project: Project, values: Mapping[str, float]) -> Project:
-    """The design with these values.
-
-    A measured loss follows its pipe's size and length by Manning's law: it goes as L Q² / D^(16/3),
-    where Q is the flow in one barrel.
-    """
-    changed = project.with_values(values)
-    losses = {}
-    for index, (before, pipe) in enumerate(zip(project.pipes, changed.pipes, strict=True)):
-        if pipe.friction and pipe.friction.head_m:
-            flow_ratio = before.count / pipe.count
-            narrowing = before.bore_m / pipe.bore_m
-            factor = pipe.length_m / before.length_m * flow_ratio**2 * narrowing ** (16 / 3)
-            if factor != 1:
-                losses[f"pipes.{index}.friction.head_m"] = float(f"{pipe.friction.head_m * factor:.6g}")
-    return changed.with_values(losses) if losses else changed
 
 
 def trials(scene: Scene, changes: Sequence[Mapping[str, float]], source: str | None = None) -> list[Trial]:
