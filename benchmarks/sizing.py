@@ -10,7 +10,7 @@ from support import case
 
 def gain_from_the_cores(work: Callable[[], object]) -> float:
     def on_one_core() -> None:
-        with patch("headrace.threads.CORES", 1), patch("headrace.surge.solver.CORES", 1):
+        with patch("headrace.threads.CORES", 1), patch("headrace.solvers.rigid.solver.CORES", 1):
             work()
 
     alone, shared = side_by_side(on_one_core, work, rounds=3)

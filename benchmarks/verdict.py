@@ -4,8 +4,8 @@ from functools import partial
 
 import headrace
 from benchmarks.timing import side_by_side, unseen
-from headrace.starters.hammer import with_units
-from headrace.starters.plant import Outline, new_plant
+from headrace.edits.hammer import with_units
+from headrace.edits.plant import Outline, new_plant
 
 
 def _check_afresh(project: headrace.Project) -> None:

@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from headrace.compiled_cache import ready_mark
+from headrace.solvers.jit.cache import ready_mark
 
 FLAGS = ["--disable-background-networking"]
 

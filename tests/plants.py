@@ -15,23 +15,23 @@ from typing import get_args
 import numpy as np
 
 import headrace
-from headrace.conditions.water_load import water_load
+from headrace.edits.hammer import ready_for_hammer, with_units
+from headrace.edits.layouts import with_tank
+from headrace.edits.plant import Outline, new_plant
+from headrace.edits.sections import starting_station, starting_table
+from headrace.edits.tanks import TankType, starting_tank
 from headrace.errors import MissingSectionError
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
-from headrace.regulation.window import ClosingWindow
 from headrace.results import plain
-from headrace.siphon.design import design_siphon
-from headrace.sizing import uncertainty
-from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem
-from headrace.sizing.search import smallest
-from headrace.sizing.task import SizingTask
-from headrace.starters.hammer import ready_for_hammer, with_units
-from headrace.starters.layouts import with_tank
-from headrace.starters.plant import Outline, new_plant
-from headrace.starters.sections import starting_station, starting_table
-from headrace.starters.tanks import TankType, starting_tank
+from headrace.studies.conditions.water_load import water_load
+from headrace.studies.regulation.window import ClosingWindow
+from headrace.studies.sizing import uncertainty
+from headrace.studies.sizing.families import FAMILIES
+from headrace.studies.sizing.problem import Problem
+from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.task import SizingTask
+from headrace.verdict.siphon import design_siphon
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web.screen import draw

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-KERNEL = "from headrace.compiled import entry\n\n@entry\ndef double(x):\n    return 2 * x\n"
+KERNEL = "from headrace.solvers.jit.decorators import entry\n\n@entry\ndef double(x):\n    return 2 * x\n"
 USE = "from small import double; print(double(21), sum(double.stats.cache_hits.values()))"
 
 

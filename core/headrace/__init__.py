@@ -7,26 +7,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from headrace.checks.design import check_design
-    from headrace.conditions.design import design_conditions
-    from headrace.economics.optimum import size_conduit
-    from headrace.envelope.study import find_envelope
     from headrace.errors import InputError
     from headrace.examples import example
-    from headrace.hammer.simulate import simulate_hammer
-    from headrace.measurements.fit import fit_measurements
-    from headrace.opening import load, loads
+    from headrace.io.opening import load, loads
+    from headrace.io.records.record import read_record
     from headrace.project.file import dumps, save
     from headrace.project.model import Project
-    from headrace.records.record import read_record
-    from headrace.regulation.result import study_regulation
-    from headrace.siphon.study import size_siphon
-    from headrace.sizing.risk import run_monte_carlo
-    from headrace.sizing.search import size_tank
-    from headrace.surge.akimoto import AkimotoClosure
-    from headrace.surge.simulate import simulate_surge
-    from headrace.sweeps import sweep
-    from headrace.taper.choose import choose_taper
+    from headrace.solvers.elastic.simulate import simulate_hammer
+    from headrace.solvers.rigid.akimoto import AkimotoClosure
+    from headrace.solvers.rigid.simulate import simulate_surge
+    from headrace.studies.conditions.design import design_conditions
+    from headrace.studies.economics.optimum import size_conduit
+    from headrace.studies.measurements.fit import fit_measurements
+    from headrace.studies.regulation.result import study_regulation
+    from headrace.studies.siphon import size_siphon
+    from headrace.studies.sizing.risk import run_monte_carlo
+    from headrace.studies.sizing.search import size_tank
+    from headrace.studies.sweeps import sweep
+    from headrace.studies.taper.choose import choose_taper
+    from headrace.verdict.checks.design import check_design
+    from headrace.verdict.envelope.study import find_envelope
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,26 +56,26 @@ __all__ = [
 
 # Each name is imported on first use, so that a command loads only the solver that it needs.
 _HOMES = {
-    "checks.design": ["check_design"],
-    "conditions.design": ["design_conditions"],
-    "economics.optimum": ["size_conduit"],
-    "envelope.study": ["find_envelope"],
     "errors": ["InputError"],
     "examples": ["example"],
-    "hammer.simulate": ["simulate_hammer"],
-    "measurements.fit": ["fit_measurements"],
-    "opening": ["load", "loads"],
+    "io.opening": ["load", "loads"],
+    "io.records.record": ["read_record"],
     "project.file": ["dumps", "save"],
     "project.model": ["Project"],
-    "records.record": ["read_record"],
-    "regulation.result": ["study_regulation"],
-    "siphon.study": ["size_siphon"],
-    "sizing.risk": ["run_monte_carlo"],
-    "sizing.search": ["size_tank"],
-    "surge.akimoto": ["AkimotoClosure"],
-    "surge.simulate": ["simulate_surge"],
-    "sweeps": ["sweep"],
-    "taper.choose": ["choose_taper"],
+    "solvers.elastic.simulate": ["simulate_hammer"],
+    "solvers.rigid.akimoto": ["AkimotoClosure"],
+    "solvers.rigid.simulate": ["simulate_surge"],
+    "studies.conditions.design": ["design_conditions"],
+    "studies.economics.optimum": ["size_conduit"],
+    "studies.measurements.fit": ["fit_measurements"],
+    "studies.regulation.result": ["study_regulation"],
+    "studies.siphon": ["size_siphon"],
+    "studies.sizing.risk": ["run_monte_carlo"],
+    "studies.sizing.search": ["size_tank"],
+    "studies.sweeps": ["sweep"],
+    "studies.taper.choose": ["choose_taper"],
+    "verdict.checks.design": ["check_design"],
+    "verdict.envelope.study": ["find_envelope"],
 }
 
 

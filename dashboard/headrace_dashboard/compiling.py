@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from headrace.compiled_cache import ready_mark
+from headrace.solvers.jit.cache import ready_mark
 
 _FAMILIES = (
     "headrace.simulate_surge(headrace.example()); headrace.check_design(headrace.example('utsumi'))",

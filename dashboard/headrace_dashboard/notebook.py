@@ -9,24 +9,24 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from headrace.checks.design import ChecksResult
-from headrace.conditions.design import ConditionsResult
-from headrace.economics.result import EconomicsResult
-from headrace.envelope.study import EnvelopeResult
 from headrace.errors import refuse
-from headrace.hammer.result import HammerResult
-from headrace.measurements.fit import FitResult
+from headrace.io.records.record import Record
 from headrace.project.faults import nearest
 from headrace.project.model import Project
 from headrace.readable import Analysis
-from headrace.records.record import Record
-from headrace.regulation.result import RegulationResult
 from headrace.results import plain
-from headrace.siphon.design import SiphonResult
-from headrace.sizing.risk import MonteCarloResult
-from headrace.sizing.search import SizingResult
-from headrace.surge.result import SurgeResult
-from headrace.taper.choose import TaperResult
+from headrace.solvers.elastic.result import HammerResult
+from headrace.solvers.rigid.result import SurgeResult
+from headrace.studies.conditions.design import ConditionsResult
+from headrace.studies.economics.result import EconomicsResult
+from headrace.studies.measurements.fit import FitResult
+from headrace.studies.regulation.result import RegulationResult
+from headrace.studies.sizing.risk import MonteCarloResult
+from headrace.studies.sizing.search import SizingResult
+from headrace.studies.taper.choose import TaperResult
+from headrace.verdict.checks.design import ChecksResult
+from headrace.verdict.envelope.study import EnvelopeResult
+from headrace.verdict.siphon import SiphonResult
 from headrace_dashboard.components.view import Scene, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.chart import Axis, Chart, Line

@@ -3,7 +3,7 @@ from typing import get_args
 import pytest
 
 import headrace
-from headrace.starters.tanks import TankType
+from headrace.edits.tanks import TankType
 from support import CASES
 
 

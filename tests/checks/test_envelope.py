@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.envelope.gather import plant_envelope
-from headrace.hammer.design_events import design_events
-from headrace.hammer.simulate import simulate_event
+from headrace.edits.hammer import with_units
+from headrace.edits.plant import Outline, new_plant
 from headrace.plant.resolve import resolve
-from headrace.sizing.problem import Problem
-from headrace.sizing.search import smallest
-from headrace.sizing.task import SizingTask
-from headrace.starters.hammer import with_units
-from headrace.starters.plant import Outline, new_plant
+from headrace.solvers.elastic.design_events import design_events
+from headrace.solvers.elastic.simulate import simulate_event
+from headrace.studies.sizing.problem import Problem
+from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.task import SizingTask
+from headrace.verdict.envelope.gather import plant_envelope
 from support import load_case, variant
 
 FRICTIONLESS = {"pipes.0.friction": None, "pipes.1.friction": None, "station.load_factor_dry": None}

@@ -5,7 +5,7 @@ import pytest
 
 import headrace
 from headrace.plant.resolve import resolve
-from headrace.siphon.design import design_siphon
+from headrace.verdict.siphon import design_siphon
 from support import load_case, variant
 
 

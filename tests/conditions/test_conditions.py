@@ -3,9 +3,9 @@ import math
 import pytest
 
 import headrace
-from headrace.conditions.stability import stability
 from headrace.plant.resolve import resolve
-from headrace.surge.studies import governed_decay, load_factor_study
+from headrace.solvers.linear.stability import stability
+from headrace.solvers.rigid.studies import governed_decay, load_factor_study
 from support import INERTIA, RESISTANCE, case, load_case, variant
 
 CONSTANTS = {

@@ -9,12 +9,12 @@ import plotly.graph_objects as go
 import pytest
 
 import headrace
-from headrace.checks.check import metres_down, metres_up
 from headrace.examples import example_names
 from headrace.messages import Message, Quantity
 from headrace.project.model import Project
 from headrace.project.schema import Spec, child
 from headrace.results import plain
+from headrace.verdict.checks.check import metres_down, metres_up
 from headrace_dashboard.editing.draft import put
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.plot import thinned

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import headrace
+from headrace.edits.swept import with_swept
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.sizing.plain_shaft import plain_shaft
-from headrace.starters.swept import with_swept
+from headrace.studies.sizing.plain_shaft import plain_shaft
 from headrace_dashboard.components.methods import anchor, method_link, method_sections
 from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Session

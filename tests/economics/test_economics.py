@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.economics.optimum import closed_form_area
-from headrace.economics.studies import crossover, regimes_against_load_factor
+from headrace.edits.adopting import with_best_sizes
 from headrace.hydraulics.sections import unit_section
 from headrace.plant.resolve import resolve
-from headrace.starters.adopting import with_best_sizes
+from headrace.studies.economics.optimum import closed_form_area
+from headrace.studies.economics.studies import crossover, regimes_against_load_factor
 from support import faults_of, variant
 
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headrace
-from headrace.conditions.water_load import water_load
-from headrace.economics.river import arrangements, river_use
 from headrace.plant.resolve import resolve
+from headrace.studies.conditions.water_load import water_load
+from headrace.studies.economics.river import arrangements, river_use
 from support import variant
 
 

@@ -7,16 +7,16 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import headrace
-from headrace.economics.alternatives import alternatives
-from headrace.economics.closure import steel_against_closing_time
-from headrace.economics.energy import beta_durations
-from headrace.economics.river import hours_of_use, river_use
+from headrace.edits import adopting
+from headrace.edits.hammer import with_units
+from headrace.edits.layouts import split_pipe
+from headrace.edits.plant import Outline, new_plant
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.starters import adopting
-from headrace.starters.hammer import with_units
-from headrace.starters.layouts import split_pipe
-from headrace.starters.plant import Outline, new_plant
+from headrace.studies.economics.alternatives import alternatives
+from headrace.studies.economics.closure import steel_against_closing_time
+from headrace.studies.economics.energy import beta_durations
+from headrace.studies.economics.river import hours_of_use, river_use
 from support import case, edited, faults_of, variant
 
 STEEL = "economics.conduits.0.steel"

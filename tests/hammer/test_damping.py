@@ -7,7 +7,7 @@ import pytest
 from scipy.special import jn_zeros
 
 import headrace
-from headrace.hammer.damping import laminar_terms, turbulent_terms
+from headrace.solvers.elastic.damping import laminar_terms, turbulent_terms
 from support import edited
 
 

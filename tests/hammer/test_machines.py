@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.hammer.closing import SEARCH_ROUNDS, against_closing_time, search_round, with_law
-from headrace.hammer.simulate import simulate_event
+from headrace.edits.hammer import with_units
+from headrace.edits.layouts import split_pipe
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
-from headrace.starters.hammer import with_units
-from headrace.starters.layouts import split_pipe
+from headrace.solvers.elastic.closing import SEARCH_ROUNDS, against_closing_time, search_round, with_law
+from headrace.solvers.elastic.simulate import simulate_event
 from support import case, faults_of
 
 FRANCIS = case("francis-trip")

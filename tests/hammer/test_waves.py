@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import headrace
-from headrace.hammer.closing import hand_check
-from headrace.hammer.model import MOST_SAMPLES
+from headrace.edits.layouts import with_tank
+from headrace.edits.tanks import TankType, starting_tank
 from headrace.plant.resolve import resolve
-from headrace.starters.layouts import with_tank
-from headrace.starters.tanks import TankType, starting_tank
+from headrace.solvers.elastic.closing import hand_check
+from headrace.solvers.elastic.model import MOST_SAMPLES
 from support import case, case_data, edited, faults_of, load_case, variant
 
 

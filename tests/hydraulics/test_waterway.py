@@ -3,10 +3,10 @@ import math
 import pytest
 
 import headrace
+from headrace.edits.layouts import split_pipe
 from headrace.plant.columns import tunnel_inertia
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.starters.layouts import split_pipe
 from support import INERTIA, RESISTANCE, case, edited, variant
 
 AREA, RADIUS, VELOCITY = math.pi, 0.5, 50 / math.pi  # of a pipe of 2 m

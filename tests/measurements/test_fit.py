@@ -7,9 +7,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import headrace
-from headrace.measurements.overlay import overlays
 from headrace.plant.resolve import resolve
 from headrace.results import plain
+from headrace.studies.measurements.overlay import overlays
 from support import case, edited, faults_of
 
 TEST = plain(case("fit-trace"))

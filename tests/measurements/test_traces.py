@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from headrace.io.records.trace import read_trace
 from headrace.project.measurements import LOGGER_TIME, VALUE_COLUMNS
-from headrace.records.trace import read_trace
 from support import faults_of
 
 BAR = 1e5 / 9810

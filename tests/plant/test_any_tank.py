@@ -5,10 +5,10 @@ import pytest
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.sizing.problem import Problem
-from headrace.sizing.search import smallest
-from headrace.sizing.task import SizingTask
-from headrace.sizing.uncertainty import level_tornado
+from headrace.studies.sizing.problem import Problem
+from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.task import SizingTask
+from headrace.studies.sizing.uncertainty import level_tornado
 from support import edited, faults_of, variant
 
 BROOK = {

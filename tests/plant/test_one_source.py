@@ -3,13 +3,13 @@
 import pytest
 
 import headrace
+from headrace.edits.hammer import with_units
+from headrace.edits.plant import Outline, new_plant
 from headrace.examples import example_names
 from headrace.plant.agreement import disagreements
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.starters.hammer import with_units
-from headrace.starters.plant import Outline, new_plant
-from headrace.surge.runner import Runner
+from headrace.solvers.rigid.runner import Runner
 from headrace_dashboard.pages import analyses
 from support import case, edited, faults_of, variant
 

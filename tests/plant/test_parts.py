@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import headrace
+from headrace.edits.layouts import split_pipe
+from headrace.edits.parts import ADDITIONS, without_node, without_pipe
 from headrace.plant.resolve import resolve
-from headrace.starters.layouts import split_pipe
-from headrace.starters.parts import ADDITIONS, without_node, without_pipe
 from headrace_dashboard.components.schematic import schematic
 from support import faults_of, variant
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.conditions.stability import stability
+from headrace.edits.layouts import split_pipe
+from headrace.edits.nodes import rename_node
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.results import plain
-from headrace.starters.layouts import split_pipe
-from headrace.starters.nodes import rename_node
+from headrace.solvers.linear.stability import stability
 from networks import FLOW, Reference, free_surface, random_network
 from support import edited
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import headrace
-from headrace.records import decoding
+from headrace.io.records import decoding
 from support import faults_of
 
 DAYS = [dt.date(2003, 12, 20) + dt.timedelta(n) for n in range(80)]

@@ -6,9 +6,9 @@ from typer.testing import CliRunner
 
 import headrace
 from headrace.examples import example_text
+from headrace.io.records.reduce import day_curve, duration_curve
+from headrace.io.records.table import Column, read_table
 from headrace.project.tables import table_notes
-from headrace.records.reduce import day_curve, duration_curve
-from headrace.records.table import Column, read_table
 from headrace_dashboard.cli.main import app
 from headrace_dashboard.report.content import gather
 from support import CASES, faults_of

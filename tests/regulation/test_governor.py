@@ -8,10 +8,10 @@ from scipy.integrate import solve_ivp
 
 import headrace
 from headrace.plant.resolve import resolve
-from headrace.regulation.impedance import head_lost
-from headrace.regulation.step import load_step
-from headrace.regulation.study import Regulation
 from headrace.results import plain
+from headrace.solvers.governor.impedance import head_lost
+from headrace.solvers.governor.step import load_step
+from headrace.verdict.regulation import Regulation
 from support import case, edited, faults_of, variant
 
 RIGID = {"pipes.0.wave_speed_m_s": None}

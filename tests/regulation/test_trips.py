@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.hammer.relief import relief_law
 from headrace.project.governor import ReliefValve
 from headrace.results import plain
-from headrace.validation import speed_rises
+from headrace.solvers.elastic.relief import relief_law
+from headrace.studies.validation import speed_rises
 from support import edited, variant
 
 # So short and wide a pipe has next to no water hammer.

@@ -6,17 +6,17 @@ import pytest
 from scipy.stats import norm
 
 import headrace
-from headrace.economics.costs import PlantCosts
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import lined_area, pack_tanks
-from headrace.sizing import uncertainty
-from headrace.sizing.families import FAMILIES
-from headrace.sizing.problem import Problem
-from headrace.sizing.search import smallest
-from headrace.sizing.task import SizingTask
-from headrace.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
-from headrace.taper.map import taper_map
-from headrace.taper.study import TaperStudy, TaperTask
+from headrace.studies.economics.costs import PlantCosts
+from headrace.studies.sizing import uncertainty
+from headrace.studies.sizing.families import FAMILIES
+from headrace.studies.sizing.problem import Problem
+from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.task import SizingTask
+from headrace.studies.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
+from headrace.studies.taper.map import taper_map
+from headrace.studies.taper.study import TaperStudy, TaperTask
 from support import case, faults_of, variant
 
 PLANT = case("sizing")

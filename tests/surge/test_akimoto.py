@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import headrace
 from headrace.plant.resolve import resolve
-from headrace.surge.akimoto import hand_check
+from headrace.solvers.rigid.akimoto import hand_check
 from support import case
 
 FREE = headrace.AkimotoClosure(

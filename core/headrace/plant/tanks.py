@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from headrace.compiled_records import RecordsOf, pack
 from headrace.errors import InputError, refuse
 from headrace.hydraulics.friction import resistance
 from headrace.hydraulics.kernels.layout import ROW_LEVEL, Basin, TankParts
@@ -18,6 +17,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber, Orifice, Shape, TableShape, TaperedShape, Weir
 from headrace.project.waterway import Conduit
 from headrace.results import Floats
+from headrace.solvers.jit.records import RecordsOf, pack
 
 _LEVELS_CHECKED = 33  # evenly spaced, at which a riser must leave room in its chamber
 _WIDEST_RISER = 0.999  # of that chamber's area

@@ -9,10 +9,10 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import ConfigDict, Field, StrictFloat, StringConstraints, ValidationError, model_validator
 
 from headrace.errors import Fault, InputError
+from headrace.io.records.table import MOST_ROWS, Column
 from headrace.project.faults import validated
 from headrace.project.frozen import FrozenDict
 from headrace.project.schema import Declared, Meta, specs
-from headrace.records.table import MOST_ROWS, Column
 
 LONGEST_RUN_S = 86_400.0
 LEVEL_RANGE_M = (-2_000.0, 10_000.0)

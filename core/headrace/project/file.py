@@ -12,11 +12,11 @@ import tomli_w
 from pydantic import ValidationError
 
 from headrace.errors import Fault, InputError, refuse
+from headrace.io.records.decoding import read_bytes, unicode_encoding
 from headrace.project.connections import Connections
 from headrace.project.faults import validated
 from headrace.project.model import FORMAT, Project, required_project
 from headrace.project.tables import embed_table, named_tables
-from headrace.records.decoding import read_bytes, unicode_encoding
 from headrace.results import plain
 
 LARGEST_FILE_BYTES = 5_000_000

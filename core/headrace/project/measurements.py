@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.project.fields import Name, Pairs, Section, about, number, order_faults, range_faults, table
 from headrace.project.schema import Spec, inside
-from headrace.records.table import Column
 
 Quantity: TypeAlias = Literal["level", "head", "pressure", "flow", "opening", "speed"]
 LOGGER_TIME = Column("logger_time_s", "Time", "s")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     FLOW,
@@ -22,7 +23,6 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
-from headrace.records.table import Column
 
 LoadClass: TypeAlias = Literal["normal", "emergency", "exceptional"]
 

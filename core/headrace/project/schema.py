@@ -9,7 +9,7 @@ from typing import Annotated, Any, ClassVar, Literal, Union, get_args, get_origi
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from headrace.records.table import Column
+from headrace.io.records.table import Column
 
 Kind = Literal["number", "text", "flag", "choice", "names", "table", "section", "list", "map"]
 

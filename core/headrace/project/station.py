@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.project.fields import (
     FLOW,
     LONGEST_RUN_S,
@@ -20,7 +21,6 @@ from headrace.project.fields import (
 )
 from headrace.project.governor import ReliefValve
 from headrace.project.open_water import Run
-from headrace.records.table import Column
 
 Control: TypeAlias = Literal["flow", "gate", "power", "limited-power"]
 TurbineType: TypeAlias = Literal["pelton", "francis-slow", "francis-medium", "francis-fast", "propeller"]

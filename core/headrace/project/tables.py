@@ -5,16 +5,16 @@ from functools import reduce
 from typing import Any
 
 from headrace.errors import refuse
+from headrace.io.records.mixtures import MixedRowsError
+from headrace.io.records.record import Record, read_record
+from headrace.io.records.reduce import day_curve, duration_curve
+from headrace.io.records.table import Table, read_table
+from headrace.io.records.trace import read_trace
 from headrace.project.measurements import LOGGER_TIME, VALUE_COLUMNS
 from headrace.project.model import LONGEST_TABLE_NOTE, Project
 from headrace.project.paths import KeyPath
 from headrace.project.schema import Spec, child, inside
 from headrace.project.water import DAY_COLUMNS, DURATION_COLUMNS
-from headrace.records.mixtures import MixedRowsError
-from headrace.records.record import Record, read_record
-from headrace.records.reduce import day_curve, duration_curve
-from headrace.records.table import Table, read_table
-from headrace.records.trace import read_trace
 from headrace.results import Floats, plain
 
 

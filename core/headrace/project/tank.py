@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import Field
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     LEVEL_RANGE_M,
@@ -22,7 +23,6 @@ from headrace.project.fields import (
 )
 from headrace.project.studies import LevelLimits, Taper
 from headrace.project.waterway import Conduit, Sized
-from headrace.records.table import Column
 
 
 class UniformShape(Sized):

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 from pydantic import StrictFloat
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.project.fields import (
     LARGEST_FLOW_M3S,
     LEVEL_RANGE_M,
@@ -22,7 +23,6 @@ from headrace.project.fields import (
 )
 from headrace.project.open_water import Run
 from headrace.project.schema import Meta
-from headrace.records.table import Column
 
 EVERY_NODE = "*"
 _FLOW_HELP = "With everything open and the reservoir full. Blank: its share of the station's."

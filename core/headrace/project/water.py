@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.project.fields import (
     LEVEL_RANGE_M,
     Pairs,
@@ -16,7 +17,6 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
-from headrace.records.table import Column
 
 Arrangement: TypeAlias = Literal["no-pond", "dry-season-pond", "all-year-pond"]
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from headrace.errors import Fault
+from headrace.io.records.table import Column
 from headrace.project.fields import (
     LEVEL_RANGE_M,
     Name,
@@ -16,7 +17,6 @@ from headrace.project.fields import (
     range_faults,
     table,
 )
-from headrace.records.table import Column
 
 SURVEY_TOLERANCE = 1e-3  # of a pipe's length, by which its profile may miss either end
 _MOST_POINT_LOSSES = 20

@@ -34,9 +34,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, in 
 
 def _load(file: Path, as_written: bool = False) -> "headrace.Project":
     """What was assumed of its tables, or of a deck, goes to standard error, so that it shows beside --json too."""
-    from headrace.opening import deck_text
+    from headrace.io.opening import deck_text
+    from headrace.io.records.decoding import read_bytes
     from headrace.project.tables import table_notes
-    from headrace.records.decoding import read_bytes
 
     project = headrace.load(file, as_written=as_written)
     is_deck = deck_text(read_bytes(file)) is not None

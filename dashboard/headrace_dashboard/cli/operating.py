@@ -42,7 +42,7 @@ def restore(file: Archive) -> None:
 
 def prepare() -> None:
     """Compile the solvers into the cache, so that the next start is quick."""
-    from headrace.compiled_cache import cache_folder
+    from headrace.solvers.jit.cache import cache_folder
     from headrace_dashboard.compiling import compile_all
 
     if cache_folder() is None:

@@ -11,18 +11,18 @@ from rich.text import Text
 from headrace_dashboard.units import Units, figures
 
 if TYPE_CHECKING:
-    from headrace.checks.check import Check
-    from headrace.checks.design import ChecksResult
-    from headrace.conditions.design import ConditionsResult
-    from headrace.economics.result import EconomicsResult
-    from headrace.hammer.result import HammerResult
-    from headrace.measurements.fit import FitResult
-    from headrace.measurements.swing import Swing
-    from headrace.records.record import Record
-    from headrace.regulation.result import RegulationResult
-    from headrace.sizing.search import SizingResult
-    from headrace.surge.result import SurgeResult
-    from headrace.taper.choose import TaperResult
+    from headrace.io.records.record import Record
+    from headrace.solvers.elastic.result import HammerResult
+    from headrace.solvers.rigid.result import SurgeResult
+    from headrace.studies.conditions.design import ConditionsResult
+    from headrace.studies.economics.result import EconomicsResult
+    from headrace.studies.measurements.fit import FitResult
+    from headrace.studies.measurements.swing import Swing
+    from headrace.studies.regulation.result import RegulationResult
+    from headrace.studies.sizing.search import SizingResult
+    from headrace.studies.taper.choose import TaperResult
+    from headrace.verdict.checks.check import Check
+    from headrace.verdict.checks.design import ChecksResult
 
 show = Units().show
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import htpy as h
 
-from headrace.checks.check import Check
-from headrace.checks.design import Judgement
+from headrace.verdict.checks.check import Check
+from headrace.verdict.checks.design import Judgement
 from headrace_dashboard.components.widgets import as_json, table, verdict
 from headrace_dashboard.run_titles import run_title, with_run_titles
 from headrace_dashboard.units import Units

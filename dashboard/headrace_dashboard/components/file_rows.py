@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import htpy as h
 
-from headrace.records.dates import is_date, is_time
-from headrace.records.glimpse import Glimpse
-from headrace.records.numbers import is_number
-from headrace.records.sheet import Row, cell
+from headrace.io.records.dates import is_date, is_time
+from headrace.io.records.glimpse import Glimpse
+from headrace.io.records.numbers import is_number
+from headrace.io.records.sheet import Row, cell
 from headrace_dashboard.components.widgets import buttons
 
 WHERE = "import:where:"  # and a column's number

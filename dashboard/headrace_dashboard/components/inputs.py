@@ -10,12 +10,12 @@ from typing import Any
 import htpy as h
 from markupsafe import Markup
 
+from headrace.edits.tanks import tidy
 from headrace.errors import Fault
 from headrace.plant.agreement import Disagreement
 from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec
-from headrace.starters.tanks import tidy
 from headrace_dashboard.components.widgets import as_json, button, buttons, options
 from headrace_dashboard.editing.draft import (
     Draft,

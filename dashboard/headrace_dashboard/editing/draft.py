@@ -11,12 +11,12 @@ from functools import cache
 from typing import Any, TypeAlias, TypedDict
 
 from headrace.errors import Fault, InputError
+from headrace.io.records.table import Column
 from headrace.project.faults import validated
 from headrace.project.fields import Section
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.project.schema import Spec, child, inside
-from headrace.records.table import Column
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.units import System, Units
 

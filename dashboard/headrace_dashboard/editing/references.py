@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from headrace.edits.layouts import keeping_briefs
+from headrace.edits.nodes import DEVICE_GROUPS, rename_node
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER
 from headrace.project.schema import Spec
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
-from headrace.starters.layouts import keeping_briefs
-from headrace.starters.nodes import DEVICE_GROUPS, rename_node
 from headrace_dashboard.editing.draft import Draft, Reading, value_at
 from headrace_dashboard.editing.session import Action, Arguments, Session
 

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from headrace.edits.layouts import main_tank, split_pipe, with_tank
+from headrace.edits.nodes import DEVICE_GROUPS
+from headrace.edits.parts import without_node
+from headrace.edits.prices import price_as
+from headrace.edits.sections import starting_table, working_flow
+from headrace.edits.tanks import tidy
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace.starters.layouts import main_tank, split_pipe, with_tank
-from headrace.starters.nodes import DEVICE_GROUPS
-from headrace.starters.parts import without_node
-from headrace.starters.prices import price_as
-from headrace.starters.sections import starting_table, working_flow
-from headrace.starters.tanks import tidy
 from headrace_dashboard.editing.draft import Draft, Path, Reading, put, spec_at, value_at
 from headrace_dashboard.editing.references import draft_tanks, name_of
 from headrace_dashboard.editing.session import Action, Arguments, Session

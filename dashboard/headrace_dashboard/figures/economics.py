@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.economics.costs import with_area
-from headrace.economics.result import EconomicsResult
 from headrace.hydraulics.sections import outline
 from headrace.results import Columns, Floats
+from headrace.studies.economics.costs import with_area
+from headrace.studies.economics.result import EconomicsResult
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
 
 AREA, COST = Axis("Wetted area", "m²"), Axis("Cost of a kWh", "¤/kWh")

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.hammer.closing import HandCheck
-from headrace.hammer.result import EventResult
 from headrace.plant.machines import by_opening
 from headrace.plant.parts import node_name
 from headrace.plant.places import places
 from headrace.plant.waterway import Waterway
 from headrace.project.transients import Machine
 from headrace.results import Columns
+from headrace.solvers.elastic.closing import HandCheck
+from headrace.solvers.elastic.result import EventResult
 from headrace_dashboard.figures.chart import (
     BAD,
     DESIGN,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from headrace.measurements.overlay import Overlay
-from headrace.records.table import Column
+from headrace.io.records.table import Column
+from headrace.studies.measurements.overlay import Overlay
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
 from headrace_dashboard.figures.surge import TIME
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from headrace.project.governor import Governor
-from headrace.regulation.loop import Loop, Margins
-from headrace.regulation.step import StepResult
-from headrace.regulation.tuning import SettingsMap
-from headrace.regulation.window import ClosingWindow
+from headrace.solvers.governor.loop import Loop, Margins
+from headrace.solvers.governor.step import StepResult
+from headrace.solvers.governor.tuning import SettingsMap
+from headrace.studies.regulation.window import ClosingWindow
 from headrace_dashboard.figures.chart import (
     BAD,
     DESIGN,

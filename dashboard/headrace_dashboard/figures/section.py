@@ -15,7 +15,7 @@ from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber
 from headrace.results import Floats
-from headrace.surge.result import TankSurge
+from headrace.solvers.rigid.result import TankSurge
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Chart, Line, Style, broken
 from headrace_dashboard.figures.tank import RADIUS, envelope_marks, extent_marks
 from headrace_dashboard.figures.waterway import ELEVATION

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from headrace.economics.conduit import diameter_of
-from headrace.economics.costs import Areas, PlantCosts, with_area
-from headrace.economics.result import EconomicsResult
-from headrace.economics.steel import SteelShell, least_wall
 from headrace.results import Columns, Floats
+from headrace.studies.economics.conduit import diameter_of
+from headrace.studies.economics.costs import Areas, PlantCosts, with_area
+from headrace.studies.economics.result import EconomicsResult
+from headrace.studies.economics.steel import SteelShell, least_wall
 from headrace_dashboard.figures.chart import DESIGN, INK, MUTED, OTHER, Axis, Chart, Line, Mark
 
 BORE, STEEL = Axis("Bore", "m"), Axis("Steel", "t")

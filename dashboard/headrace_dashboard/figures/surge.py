@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from headrace.conditions.plants import LOAD_FACTORS
-from headrace.conditions.stability import Stability
 from headrace.plant.drawdown import Drawdown
 from headrace.plant.model import TankBrief
 from headrace.project.tank import Tank
 from headrace.results import Columns
-from headrace.surge.akimoto import AkimotoClosure
-from headrace.surge.result import CaseResult, TankSurge, chamber_column
-from headrace.surge.studies import LoadFactorStudy
+from headrace.solvers.linear.stability import Stability
+from headrace.solvers.rigid.akimoto import AkimotoClosure
+from headrace.solvers.rigid.result import CaseResult, TankSurge, chamber_column
+from headrace.solvers.rigid.studies import LoadFactorStudy
+from headrace.studies.conditions.plants import LOAD_FACTORS
 from headrace_dashboard.figures.chart import (
     BAD,
     DESIGN,

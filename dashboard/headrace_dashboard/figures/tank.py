@@ -10,7 +10,7 @@ from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber, Tank
 from headrace.results import Floats
-from headrace.surge.result import TankSurge
+from headrace.solvers.rigid.result import TankSurge
 from headrace_dashboard.figures.chart import BAD, DESIGN, MUTED, Axis, Line, Mark, broken
 
 RADIUS = Axis("Distance from the axis", "m")

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.envelope.model import Envelope
 from headrace.plant.parts import OpenWater, SurgeTank, node_name
 from headrace.plant.places import places
 from headrace.plant.waterway import Waterway
+from headrace.verdict.envelope.model import Envelope
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark, broken
 
 CHAINAGE = Axis("Distance along the waterway", "m")

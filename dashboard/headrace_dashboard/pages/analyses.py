@@ -5,26 +5,26 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import ParamSpec, TypeVar
 
-from headrace.checks.design import Judgement, judge
-from headrace.conditions.design import design_conditions
-from headrace.economics.optimum import size_conduit
-from headrace.envelope.gather import plant_envelope
-from headrace.envelope.model import Envelope
 from headrace.errors import InputError
-from headrace.measurements import overlay
-from headrace.measurements.overlay import Overlay
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case, open_ended
 from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
-from headrace.regulation.study import Regulation
-from headrace.sizing import plain_shaft as shafts
-from headrace.sizing.plain_shaft import PlainShaft
-from headrace.surge.result import SurgeResult
-from headrace.surge.simulate import remembered_surge
-from headrace.taper.choose import TaperResult, taper_by_rule
-from headrace.taper.study import TaperStudy, TaperTask
+from headrace.solvers.rigid.result import SurgeResult
+from headrace.solvers.rigid.simulate import remembered_surge
+from headrace.studies.conditions.design import design_conditions
+from headrace.studies.economics.optimum import size_conduit
+from headrace.studies.measurements import overlay
+from headrace.studies.measurements.overlay import Overlay
+from headrace.studies.sizing import plain_shaft as shafts
+from headrace.studies.sizing.plain_shaft import PlainShaft
+from headrace.studies.taper.choose import TaperResult, taper_by_rule
+from headrace.studies.taper.study import TaperStudy, TaperTask
+from headrace.verdict.checks.design import Judgement, judge
+from headrace.verdict.envelope.gather import plant_envelope
+from headrace.verdict.envelope.model import Envelope
+from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Scene
 
 Result = TypeVar("Result")

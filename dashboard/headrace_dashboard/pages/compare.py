@@ -7,15 +7,15 @@ from string import ascii_uppercase
 
 import htpy as h
 
-from headrace.checks.check import Check
-from headrace.economics.result import EconomicsResult
 from headrace.errors import InputError, refuse
-from headrace.opening import loads
+from headrace.io.opening import loads
 from headrace.plant.resolve import resolve
 from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace.surge.result import SurgeResult
+from headrace.solvers.rigid.result import SurgeResult
+from headrace.studies.economics.result import EconomicsResult
+from headrace.verdict.checks.check import Check
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import htpy as h
 
-from headrace.conditions.design import ConditionsResult
 from headrace.plant.runs import Case
-from headrace.surge.result import CaseResult, TankSurge
-from headrace.surge.simulate import remembered_surge
-from headrace.surge.studies import Habit, load_factor_study
+from headrace.solvers.rigid.result import CaseResult, TankSurge
+from headrace.solvers.rigid.simulate import remembered_surge
+from headrace.solvers.rigid.studies import Habit, load_factor_study
+from headrace.studies.conditions.design import ConditionsResult
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.uploads import record_section
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene

@@ -2,8 +2,8 @@
 
 import htpy as h
 
-from headrace.envelope.model import Extreme, Side
 from headrace.plant.runs import Case
+from headrace.verdict.envelope.model import Extreme, Side
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.verdicts import (

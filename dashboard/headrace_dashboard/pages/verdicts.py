@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import htpy as h
 
-from headrace.checks.bounds import limit_in
-from headrace.envelope.model import Extreme, Side
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.surge.result import CaseResult, TankSurge
+from headrace.solvers.rigid.result import CaseResult, TankSurge
+from headrace.verdict.checks.bounds import limit_in
+from headrace.verdict.envelope.model import Extreme, Side
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
 from headrace_dashboard.editing.session import Session

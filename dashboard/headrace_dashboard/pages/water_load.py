@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from headrace.conditions.water_load import Day, water_load
+from headrace.studies.conditions.water_load import Day, water_load
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures.chart import (

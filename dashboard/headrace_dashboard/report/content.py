@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from headrace import progress
-from headrace.checks.design import Judgement
 from headrace.errors import InputError, MissingSectionError
 from headrace.messages import Message
 from headrace.project.model import Project
 from headrace.project.tables import table_notes
+from headrace.verdict.checks.design import Judgement
 from headrace_dashboard.components.view import Answer, Panel, Scene, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses

@@ -10,9 +10,9 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import headrace
-from headrace.checks.design import Judgement
 from headrace.plant.resolve import resolve
 from headrace.project.file import dumps
+from headrace.verdict.checks.design import Judgement
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import checks_table, obstacles
 from headrace_dashboard.components.described import inputs_of

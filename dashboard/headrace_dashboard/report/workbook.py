@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import xlsxwriter
 
 import headrace
-from headrace.economics.result import EconomicsResult
-from headrace.envelope.table import reaches_by_run
+from headrace.studies.economics.result import EconomicsResult
+from headrace.verdict.envelope.table import reaches_by_run
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import inputs_of
 from headrace_dashboard.figures.export import chart_rows

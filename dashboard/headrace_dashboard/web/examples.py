@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from headrace.examples import example, example_names
 from headrace.plant.resolve import resolve
-from headrace.surge.simulate import simulate_surge
+from headrace.solvers.rigid.simulate import simulate_surge
 from headrace_dashboard.components.widgets import button
 from headrace_dashboard.figures.chart import Chart
 from headrace_dashboard.figures.drawings import thumbnail

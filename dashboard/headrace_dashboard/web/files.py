@@ -3,14 +3,14 @@
 import htpy as h
 import orjson
 
+from headrace.edits.plant import Outline, new_plant
 from headrace.errors import InputError, refuse
 from headrace.examples import example
+from headrace.io.opening import deck_text, loads
 from headrace.messages import Message
-from headrace.opening import deck_text, loads
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_data, read_toml
 from headrace.project.model import Project
 from headrace.project.tables import embed_table, named_tables
-from headrace.starters.plant import Outline, new_plant
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
 from headrace_dashboard.editing.draft import Draft, dotted, resolve, spec_at

@@ -9,15 +9,15 @@ import htpy as h
 import orjson
 
 from headrace.errors import InputError, refuse
+from headrace.io.records.glimpse import Glimpse, glimpse
+from headrace.io.records.mixtures import MixedRowsError
+from headrace.io.records.record import Record, read_record
+from headrace.io.records.table import Table, read_table
+from headrace.io.records.trace import read_trace, unit_choices
+from headrace.io.records.units import names_for
 from headrace.project.model import Project
 from headrace.project.schema import Spec
 from headrace.project.tables import as_rows, is_trace, note_assumptions, record_kind, rows_of_record
-from headrace.records.glimpse import Glimpse, glimpse
-from headrace.records.mixtures import MixedRowsError
-from headrace.records.record import Record, read_record
-from headrace.records.table import Table, read_table
-from headrace.records.trace import read_trace, unit_choices
-from headrace.records.units import names_for
 from headrace.results import Floats
 from headrace_dashboard.components.file_rows import WHERE, FileRows, choice, filters, short
 from headrace_dashboard.components.form import Form

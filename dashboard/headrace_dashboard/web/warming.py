@@ -8,7 +8,7 @@ import sys
 import threading
 from time import monotonic
 
-from headrace.compiled_cache import ready_mark
+from headrace.solvers.jit.cache import ready_mark
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.web.respond import respond
 

@@ -2,11 +2,11 @@
 
 import math
 
-from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import RecordsOf
 from headrace.hydraulics.kernels.layout import Basin, TankParts
 from headrace.hydraulics.kernels.shapes import gross_volume
 from headrace.results import Floats
+from headrace.solvers.jit.decorators import entry, inlined, kernel
+from headrace.solvers.jit.records import RecordsOf
 
 # Within this head the square-root laws are rounded off, so that two levels can meet without chatter.
 BLEND_M = 1e-3

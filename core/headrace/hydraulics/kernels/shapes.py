@@ -2,10 +2,10 @@
 
 import math
 
-from headrace.compiled import entry, inlined, kernel
-from headrace.compiled_records import RecordsOf
 from headrace.hydraulics.kernels.layout import ROW_AREA, ROW_LEVEL, ROW_VOLUME, Basin
 from headrace.results import Floats
+from headrace.solvers.jit.decorators import entry, inlined, kernel
+from headrace.solvers.jit.records import RecordsOf
 
 _LEAST_RING_SHARE = 1e-6  # of a chamber's area, left as water however wide the shaft inside it
 

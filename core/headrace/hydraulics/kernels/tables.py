@@ -1,7 +1,7 @@
 """Reading a table of two columns: linear between its rows, constant beyond them."""
 
-from headrace.compiled import kernel
 from headrace.results import Floats
+from headrace.solvers.jit.decorators import kernel
 
 
 @kernel

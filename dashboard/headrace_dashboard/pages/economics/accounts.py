@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import htpy as h
 
-from headrace.economics.result import Accounts, EconomicsResult
+from headrace.studies.economics.result import Accounts, EconomicsResult
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import Axis

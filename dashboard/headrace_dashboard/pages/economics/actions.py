@@ -1,9 +1,9 @@
 """Pricing a pipe, and adopting sizes."""
 
+from headrace.edits import adopting, prices
 from headrace.errors import refuse
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace.starters import adopting, prices
 from headrace_dashboard.components.checks import obstacles
 from headrace_dashboard.editing.session import Action, Arguments, Session
 from headrace_dashboard.pages import analyses

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import htpy as h
 
-from headrace.economics.alternatives import Alternative, alternatives
-from headrace.economics.result import Accounts
-from headrace.economics.studies import crossover, regimes_against_load_factor
-from headrace.economics.study import CostStudy
+from headrace.studies.economics.alternatives import Alternative, alternatives
+from headrace.studies.economics.result import Accounts
+from headrace.studies.economics.studies import crossover, regimes_against_load_factor
+from headrace.studies.economics.study import CostStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import economics as charts

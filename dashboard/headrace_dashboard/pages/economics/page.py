@@ -4,7 +4,7 @@ import math
 
 import htpy as h
 
-from headrace.economics.result import EconomicsResult
+from headrace.studies.economics.result import EconomicsResult
 from headrace_dashboard.components.view import Answer, Headline, Page, Scene, Tone
 from headrace_dashboard.pages.economics.accounts import accounts_tab
 from headrace_dashboard.pages.economics.actions import ACTIONS

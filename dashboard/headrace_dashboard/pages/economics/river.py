@@ -5,9 +5,15 @@ from dataclasses import replace
 import htpy as h
 import numpy as np
 
-from headrace.economics.costs import PlantCosts
-from headrace.economics.river import RiverUse, arrangements, cube_against_load_factor, river_of, river_use
-from headrace.economics.search import cheapest_sizes
+from headrace.studies.economics.costs import PlantCosts
+from headrace.studies.economics.river import (
+    RiverUse,
+    arrangements,
+    cube_against_load_factor,
+    river_of,
+    river_use,
+)
+from headrace.studies.economics.search import cheapest_sizes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures.chart import (

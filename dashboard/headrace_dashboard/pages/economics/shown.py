@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import htpy as h
 
-from headrace.economics.result import EconomicsResult, Quantities
+from headrace.studies.economics.result import EconomicsResult, Quantities
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import picker
 from headrace_dashboard.pages import analyses

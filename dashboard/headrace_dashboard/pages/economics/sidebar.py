@@ -2,9 +2,9 @@
 
 import htpy as h
 
-from headrace.economics.finance import conduit_charge_rate
 from headrace.project.economics import TUNNEL_ONLY_KEYS, Economics, OwnRates
 from headrace.project.schema import specs
+from headrace.studies.economics.finance import conduit_charge_rate
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.uploads import record_section
 from headrace_dashboard.components.view import Scene

@@ -2,9 +2,9 @@
 
 import htpy as h
 
-from headrace.economics.conduit import diameter_of
-from headrace.economics.result import SizedConduit
-from headrace.economics.studies import kelvin_against_price
+from headrace.studies.economics.conduit import diameter_of
+from headrace.studies.economics.result import SizedConduit
+from headrace.studies.economics.studies import kelvin_against_price
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import economics as charts

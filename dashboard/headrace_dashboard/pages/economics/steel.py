@@ -1,7 +1,7 @@
 """A steel pipe's wall, and what its bore and the closing time do to its mass."""
 
-from headrace.economics.closure import closing_time, steel_against_closing_time
-from headrace.economics.demands import following_pipes
+from headrace.studies.economics.closure import closing_time, steel_against_closing_time
+from headrace.studies.economics.demands import following_pipes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark
 from headrace_dashboard.figures import steel as charts

@@ -2,8 +2,8 @@
 
 import htpy as h
 
-from headrace.hammer.closing import overspeed
-from headrace.hammer.result import Peak, has_headrace
+from headrace.solvers.elastic.closing import overspeed
+from headrace.solvers.elastic.result import Peak, has_headrace
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
 from headrace_dashboard.pages.hammer.shown import Shown, is_proposed
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import htpy as h
 
+from headrace.edits.hammer import ready_for_hammer, starting_event, with_units
+from headrace.edits.tanks import tidy
 from headrace.errors import refuse
-from headrace.hammer.design_events import design_events
 from headrace.plant.resolve import resolve
 from headrace.project.connections import STATION
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
-from headrace.starters.hammer import ready_for_hammer, starting_event, with_units
-from headrace.starters.tanks import tidy
+from headrace.solvers.elastic.design_events import design_events
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.view import Scene

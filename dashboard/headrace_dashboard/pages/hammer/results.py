@@ -5,10 +5,10 @@ from typing import Any, TypedDict
 
 import htpy as h
 
-from headrace.hammer import closing
+from headrace.edits.hammer import ready_for_hammer
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.starters.hammer import ready_for_hammer
+from headrace.solvers.elastic import closing
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.schematic import schematic
 from headrace_dashboard.components.view import Job, Panel, Scene

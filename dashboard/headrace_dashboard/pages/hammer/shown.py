@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from headrace.checks.bounds import limit_in
-from headrace.hammer import closing
-from headrace.hammer.design_events import design_events
-from headrace.hammer.devices import event_devices
-from headrace.hammer.result import EventResult
-from headrace.hammer.simulate import remembered_event
+from headrace.edits.hammer import ready_for_hammer
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.project.model import Project
-from headrace.starters.hammer import ready_for_hammer
+from headrace.solvers.elastic import closing
+from headrace.solvers.elastic.design_events import design_events
+from headrace.solvers.elastic.devices import event_devices
+from headrace.solvers.elastic.result import EventResult
+from headrace.solvers.elastic.simulate import remembered_event
+from headrace.verdict.checks.bounds import limit_in
 from headrace_dashboard.components.view import Scene
 
 _ready = lru_cache(maxsize=4)(ready_for_hammer)

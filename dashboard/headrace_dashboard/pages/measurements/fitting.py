@@ -5,11 +5,11 @@ from typing import Any, TypedDict
 
 import htpy as h
 
-from headrace.measurements.fit import ROUNDS, Fitting
+from headrace.edits.tanks import tidy
 from headrace.project.model import Project
 from headrace.project.paths import place_of
 from headrace.results import plain
-from headrace.starters.tanks import tidy
+from headrace.studies.measurements.fit import ROUNDS, Fitting
 from headrace_dashboard.components.described import key_label
 from headrace_dashboard.components.jobs import Progress, progress
 from headrace_dashboard.components.view import Job, Panel, Scene

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import htpy as h
 
+from headrace.edits.sections import unused_name
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.paths import opened
-from headrace.starters.sections import unused_name
 from headrace_dashboard.components.described import key_label
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene

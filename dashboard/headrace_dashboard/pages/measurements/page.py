@@ -2,9 +2,9 @@
 
 import htpy as h
 
-from headrace.measurements.overlay import Overlay
-from headrace.measurements.swing import Swing
 from headrace.project.measurements import VALUE_COLUMNS
+from headrace.studies.measurements.overlay import Overlay
+from headrace.studies.measurements.swing import Swing
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, buttons, picker, remark
 from headrace_dashboard.figures.measurements import misfit_chart, overlay_chart

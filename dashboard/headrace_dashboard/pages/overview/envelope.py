@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 import htpy as h
 import numpy as np
 
-from headrace.envelope.model import Envelope, Side
-from headrace.envelope.table import Reach, Reaches, RunReaches, reaches, reaches_by_run
 from headrace.messages import Message
+from headrace.verdict.envelope.model import Envelope, Side
+from headrace.verdict.envelope.table import Reach, Reaches, RunReaches, reaches, reaches_by_run
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, Axis, Chart, Line

@@ -4,12 +4,12 @@ import math
 
 import htpy as h
 
-from headrace.checks.bounds import limit_in
-from headrace.checks.design import Judgement
-from headrace.checks.tightness import length_scale, tightest
-from headrace.economics.study import designed_costs
-from headrace.envelope.model import Envelope
-from headrace.hammer.result import has_headrace
+from headrace.solvers.elastic.result import has_headrace
+from headrace.studies.economics.study import designed_costs
+from headrace.verdict.checks.bounds import limit_in
+from headrace.verdict.checks.design import Judgement
+from headrace.verdict.checks.tightness import length_scale, tightest
+from headrace.verdict.envelope.model import Envelope
 from headrace_dashboard.components.checks import checks_table
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid

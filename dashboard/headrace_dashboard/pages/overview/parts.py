@@ -2,12 +2,12 @@
 
 import htpy as h
 
+from headrace.edits.layouts import with_tank
+from headrace.edits.nodes import DEVICE_GROUPS
+from headrace.edits.parts import ADDITIONS, without_node, without_pipe
 from headrace.errors import refuse
 from headrace.project.connections import RESERVOIR, STATION, TAILRACE_TANK, TAILWATER
 from headrace.results import plain
-from headrace.starters.layouts import with_tank
-from headrace.starters.nodes import DEVICE_GROUPS
-from headrace.starters.parts import ADDITIONS, without_node, without_pipe
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled

@@ -4,8 +4,8 @@ import math
 
 import htpy as h
 
-from headrace.regulation.study import Regulation
-from headrace.regulation.window import ClosingWindow, speed_rise_by_hand
+from headrace.studies.regulation.window import ClosingWindow, speed_rise_by_hand
+from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, buttons, picker, remark, table
 from headrace_dashboard.figures.regulation import window_chart

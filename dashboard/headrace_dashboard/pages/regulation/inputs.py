@@ -2,9 +2,9 @@
 
 import htpy as h
 
+from headrace.edits.tanks import tidy
 from headrace.errors import refuse
 from headrace.results import plain
-from headrace.starters.tanks import tidy
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import button, buttons

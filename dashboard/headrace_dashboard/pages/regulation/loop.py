@@ -2,8 +2,8 @@
 
 import htpy as h
 
-from headrace.regulation.step import StepResult
-from headrace.regulation.study import Regulation
+from headrace.solvers.governor.step import StepResult
+from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
 from headrace_dashboard.figures import regulation as charts

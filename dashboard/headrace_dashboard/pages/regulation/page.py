@@ -1,8 +1,8 @@
 """The page's answer, and its tabs."""
 
+from headrace.edits.tanks import tidy
 from headrace.project.model import Project
-from headrace.regulation.study import Regulation
-from headrace.starters.tanks import tidy
+from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Answer, Headline, Page, Scene, Tone
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.regulation.closing import closing_tab

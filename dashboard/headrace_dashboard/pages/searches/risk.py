@@ -6,12 +6,12 @@ from typing import Any
 import htpy as h
 import numpy as np
 
-from headrace.economics.study import designed_costs
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats, plain
-from headrace.sizing import uncertainty
-from headrace.sizing.risk import MonteCarloResult, left_out
+from headrace.studies.economics.study import designed_costs
+from headrace.studies.sizing import uncertainty
+from headrace.studies.sizing.risk import MonteCarloResult, left_out
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import remark, table

@@ -9,17 +9,20 @@ from typing import Any, TypedDict
 import htpy as h
 import numpy as np
 
-from headrace.economics.costs import with_area
+from headrace.edits.layouts import with_tank_design
+from headrace.edits.tanks import walled
 from headrace.plant.resolve import resolve
 from headrace.project.faults import validated
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import plain
-from headrace.sizing.families import FAMILIES, SizedType
-from headrace.sizing.problem import Problem
-from headrace.sizing.search import smallest
-from headrace.sizing.task import SizingTask
-from headrace.sizing.tradeoffs import (
+from headrace.solvers.rigid.simulate import remembered_surge
+from headrace.studies.economics.costs import with_area
+from headrace.studies.sizing.families import FAMILIES, SizedType
+from headrace.studies.sizing.problem import Problem
+from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.task import SizingTask
+from headrace.studies.sizing.tradeoffs import (
     HEIGHT_SHARES,
     TUNNEL_SHARES,
     JointPoint,
@@ -28,9 +31,6 @@ from headrace.sizing.tradeoffs import (
     volume_at_height,
     without_tanks,
 )
-from headrace.starters.layouts import with_tank_design
-from headrace.starters.tanks import walled
-from headrace.surge.simulate import remembered_surge
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table

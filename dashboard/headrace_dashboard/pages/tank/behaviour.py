@@ -6,10 +6,10 @@ from dataclasses import replace
 import htpy as h
 import numpy as np
 
-from headrace.conditions.stability import Stability, stability
-from headrace.siphon.design import design_siphon
-from headrace.surge.akimoto import hand_check
-from headrace.surge.studies import governed_decay, peak_against_closure, surface_speed
+from headrace.solvers.linear.stability import Stability, stability
+from headrace.solvers.rigid.akimoto import hand_check
+from headrace.solvers.rigid.studies import governed_decay, peak_against_closure, surface_speed
+from headrace.verdict.siphon import design_siphon
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import case_picker, remark, table
 from headrace_dashboard.figures import surge as charts

@@ -7,8 +7,8 @@ import htpy as h
 import numpy as np
 
 from headrace.results import Columns
-from headrace.surge.result import CaseResult, TankSurge, chamber_column
-from headrace.taper.study import TaperStudy
+from headrace.solvers.rigid.result import CaseResult, TankSurge, chamber_column
+from headrace.studies.taper.study import TaperStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, case_picker, picker, remark, table
 from headrace_dashboard.figures.chart import Chart

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import htpy as h
 
-from headrace.conditions.stability import stability
 from headrace.plant.tanks import lined_area, pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.project.tank import Tank, TaperedShape, UniformShape
-from headrace.sizing.plain_shaft import is_throttled_hard, swing_of
-from headrace.surge.result import TankSurge
-from headrace.taper.study import TaperStudy
+from headrace.solvers.linear.stability import stability
+from headrace.solvers.rigid.result import TankSurge
+from headrace.studies.sizing.plain_shaft import is_throttled_hard, swing_of
+from headrace.studies.taper.study import TaperStudy
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt

@@ -5,15 +5,15 @@ from typing import get_args
 
 import htpy as h
 
+from headrace.edits.layouts import with_tank_design
+from headrace.edits.sections import starting_table
+from headrace.edits.tanks import TankType, starting_tank, tank_type, tidy
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.connections import SHORT_FORM_TANKS
 from headrace.project.tank import TaperedShape
 from headrace.results import plain
-from headrace.starters.layouts import with_tank_design
-from headrace.starters.sections import starting_table
-from headrace.starters.tanks import TankType, starting_tank, tank_type, tidy
-from headrace.taper.choose import TaperResult
+from headrace.studies.taper.choose import TaperResult
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled, options

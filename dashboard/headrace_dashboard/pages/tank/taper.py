@@ -9,9 +9,9 @@ from headrace.errors import InputError
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.results import Floats
-from headrace.taper.choose import TaperResult
-from headrace.taper.map import taper_map
-from headrace.taper.study import TaperStudy
+from headrace.studies.taper.choose import TaperResult
+from headrace.studies.taper.map import taper_map
+from headrace.studies.taper.study import TaperStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, INK, OTHER, Axis, Chart, Field, Line, Mark

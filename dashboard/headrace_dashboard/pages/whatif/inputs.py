@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import htpy as h
 
+from headrace.edits.swept import with_swept
 from headrace.project.paths import place_of
 from headrace.results import plain
-from headrace.starters.swept import with_swept
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene, scene_of
 from headrace_dashboard.components.widgets import labelled, options

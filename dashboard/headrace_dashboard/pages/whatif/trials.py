@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from headrace.checks.check import Check
-from headrace.checks.tightness import length_scale, relative_margin, tightest
+from headrace.edits.swept import with_swept
 from headrace.errors import InputError
 from headrace.project.model import Project
-from headrace.starters.swept import with_swept
 from headrace.threads import analysed
+from headrace.verdict.checks.check import Check
+from headrace.verdict.checks.tightness import length_scale, relative_margin, tightest
 from headrace_dashboard.components.view import Headline, Page, Scene, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses, conditions

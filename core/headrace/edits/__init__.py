@@ -1,0 +1,1 @@
+"""First designs, and every change that a button makes."""

@@ -1,0 +1,80 @@
+"""Taking the conduits' best sizes, or another way to build one of them, into the design."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from headrace.edits.layouts import split_pipe
+from headrace.edits.prices import entry_of
+from headrace.project.file import from_data
+from headrace.project.model import Project
+from headrace.results import plain
+from headrace.studies.economics.conduit import diameter_of
+from headrace.studies.economics.costs import PlantCosts, with_area
+from headrace.studies.economics.resizing import resized
+from headrace.studies.economics.study import CostStudy
+
+_FIGURES = 4
+
+
+def _rounded_both_ways(size: float) -> list[float]:
+    step = 10.0 ** (math.floor(math.log10(size)) + 1 - _FIGURES)
+    return [step * math.floor(size / step), step * math.ceil(size / step)]
+
+
+def _as_typed(costs: PlantCosts, areas: Sequence[float], place: int) -> float:
+    """A size to four figures, rounded the way that keeps its bounds and its thinner plates."""
+    conduit, area = costs.conduits[place], areas[place]
+    choices = _rounded_both_ways(area)
+    if conduit.is_round:
+        choices = [math.pi / 4 * bore**2 for bore in _rounded_both_ways(float(diameter_of(area)))]
+    allowed = [choice for choice in choices if choice >= conduit.least_area] or choices[1:]
+    return min(allowed, key=lambda choice: float(costs.cost_per_kwh(with_area(areas, place, choice))))
+
+
+def with_sizes(project: Project, costs: PlantCosts, areas: Sequence[float]) -> Project:
+    """The project with every sized conduit at its area."""
+    rounded = [_as_typed(costs, areas, place) for place in range(len(areas))]
+    return resized(project, costs.conduits, rounded)
+
+
+def with_size(project: Project, study: CostStudy, area: float) -> Project:
+    """The project with its first conduit alone at an area."""
+    place = study.first_place
+    areas = [*study.best[:place], area, *study.best[place + 1 :]]
+    return resized(project, [study.costs.conduits[place]], [_as_typed(study.costs, areas, place)])
+
+
+def with_best_sizes(project: Project) -> Project:
+    study = CostStudy.of(project)
+    return with_sizes(project, study.costs, study.best)
+
+
+def _index_of(project: Project, name: str) -> int:
+    return [pipe.name for pipe in project.pipes].index(name)
+
+
+def by_method(project: Project, name: str, method: int) -> Project:
+    """A tunnel with the rates and friction of one of the project's methods."""
+    data = plain(project)
+    rates = dict(data["economics"]["methods"][method])
+    del rates["name"]
+    data["pipes"][_index_of(project, name)]["friction"] = {"manning_n": rates.pop("manning_n")}
+    entry_of(data["economics"], name).update(rates)
+    return from_data(data)
+
+
+def with_barrels(project: Project, name: str, count: int) -> Project:
+    """A conduit in another number of barrels, with the same area in all."""
+    costs = CostStudy.of(project).costs
+    conduit = costs.conduits[costs.place_of(name)]
+    area = conduit.designed_area * conduit.barrels / count
+    return resized(project, [replace(conduit, barrels=count)], [area])
+
+
+def with_bores(project: Project, name: str, count: int) -> Project:
+    """A pipe cut into equal lengths, each of which can then have its own bore."""
+    index = _index_of(project, name)
+    for done in range(count - 1):
+        project = split_pipe(project, index + done, share=1 / (count - done))
+    return project

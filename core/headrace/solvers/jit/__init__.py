@@ -1,0 +1,1 @@
+"""Compiling the kernels, and caching their machine code."""

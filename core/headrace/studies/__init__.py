@@ -1,0 +1,1 @@
+"""One question each. A study takes the plant's load cases and criteria, and has none of its own."""

@@ -1,0 +1,1 @@
+"""Whether the units can hold an isolated grid, and how fast they may close."""
