@@ -6,6 +6,8 @@ from html import escape
 from textwrap import shorten
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
+from pydantic import BaseModel
+
 from headrace.errors import refuse
 from headrace.results import plain_fields
 
@@ -36,7 +38,7 @@ def _short(value: object) -> str:
         value = f"({', '.join(map(_short, value))})" if are_numbers else f"({len(value)} in all)"
     elif _is_a_few_numbers(value):
         value = ", ".join(f"{name} {_short(item)}" for name, item in vars(value).items())
-    elif dataclasses.is_dataclass(value) or hasattr(value, "model_fields_set"):
+    elif dataclasses.is_dataclass(value) or isinstance(value, BaseModel):
         value = f"{type(value).__name__}(…)"
     text = str(value)
     return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"

@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.results import Floats
 
 # The node at a head of zero. Open water is a link down to it that drops the head by its level.
@@ -59,7 +59,7 @@ class Network:
         return chords
 
 
-@lru_cache(maxsize=64)
+@remembered
 def network_of(ends: tuple[tuple[Hashable, Hashable], ...], root: Hashable = DATUM) -> Network:
     """The same, remembered: few edits change how the pipes join."""
     return Network(ends, root)

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.project.economics import SectionKind
 from headrace.results import Floats
 
@@ -52,7 +52,7 @@ def _area_and_perimeter(kind: SectionKind, depth: float, side_slope: float) -> t
     return 2 * float(np.trapezoid(widths, heights)), 2 * float(walls + widths[0])
 
 
-@lru_cache(maxsize=64)
+@remembered
 def unit_section(kind: SectionKind, fill: float = 1.0, side_slope: float = 0.0) -> UnitSection:
     """A section filled to a share of its height.
 

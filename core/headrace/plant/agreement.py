@@ -93,7 +93,7 @@ def _flows(plant: Plant, station: Station, units: list[Device]) -> Iterator[Disa
 
 
 def _counts(station: Station, units: list[Device]) -> Iterator[Disagreement]:
-    if "units" not in station.model_fields_set or len(units) < 2 or len(units) == station.units:
+    if station.units == 1 or len(units) < 2 or len(units) == station.units:
         return  # a single node may stand for several units
     if all(unit.kind == "nozzle" for unit in units) and len(units) % station.units == 0:
         return  # a wheel may have several jets
@@ -122,7 +122,7 @@ def _full_closing_time(event: Transient, units: list[Device]) -> float | None:
 def _closing_times(
     project: Project, plant: Plant, station: Station, units: list[Device]
 ) -> Iterator[Disagreement]:
-    if "rejection_time_s" not in station.model_fields_set:
+    if not station.rejection_time_s:
         return
     timed = []
     for event in plant.events:

@@ -14,11 +14,11 @@ Unlike x, it stays continuous when the turbines' flow jumps.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.hydraulics.network import Network
+from headrace.memory import remembered
 from headrace.plant.circuit import TAILWATER_PLACE, Circuit, SteadyFlow
 from headrace.plant.parts import SurgeTank
 from headrace.plant.waterway import Waterway
@@ -77,7 +77,7 @@ class _Branching:
     penstock_shares: Floats
 
 
-@lru_cache(maxsize=32)
+@remembered
 def _branching(
     network: Network,
     first_water: int,
@@ -124,7 +124,7 @@ def _branching(
     )
 
 
-@lru_cache(maxsize=32)
+@remembered
 def _reduce(
     rated: SteadyFlow,
     reference_flow: float,

@@ -62,6 +62,10 @@ class Plant:
         return usable_drawdown(self.waterway, self.station)
 
     @property
+    def nbytes(self) -> int:
+        return self.waterway.nbytes
+
+    @property
     def peak_flow(self) -> float:
         """The flow at full gate [m³/s], or without a station the largest that the project names."""
         return peak_flow(self.station) if self.station else self.waterway.rated_flow

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.plant import devices as placing
 from headrace.plant.cases import generated_cases, listed_case, listed_event
 from headrace.plant.circuit import SteadyFlow, build_circuit, path_to
@@ -25,6 +25,7 @@ from headrace.project.studies import Limits, Sizing, Uncertainty
 
 _PASSES = 4  # for what depends on the steady flow and also sets it: Colebrook's law, and a machine's flow
 _NO_FLOW = 1e-6  # m³/s, or a share of the rated flow: what is left of none by rounding
+_BYTES_FOR_A_CHARACTER = 20  # that a project and its plant take in memory, for each one of its JSON
 _TITLES = {HEADRACE_TANK: "Surge tank", TAILRACE_TANK: "Tailrace tank"}
 _NO_LIMITS = Limits.model_construct()
 _USUAL_SIZING = Sizing.model_construct()
@@ -33,12 +34,28 @@ _USUAL_UNCERTAINTY = Uncertainty.model_construct()
 
 def resolve(project: Project) -> Plant:
     """The plant that a project describes."""
-    return _resolve(required_project(project))
+    return _resolve(_Written(required_project(project)))
 
 
-@lru_cache(maxsize=32)
-def _resolve(project: Project) -> Plant:
-    waterway = _waterway(project)
+class _Written:
+    """A project that equals another only if it is written alike: in the same order, and with the same blanks."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self.text = project.model_dump_json(exclude_unset=True, warnings=False)
+        self.nbytes = _BYTES_FOR_A_CHARACTER * len(self.text)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Written) and self.text == other.text
+
+
+@remembered
+def _resolve(written: _Written) -> Plant:
+    project = written.project
+    waterway = _waterway(project, written.nbytes)
     station = _station(project, waterway)
     if project.reservoir.low_level_m is None and (depth := usable_drawdown(waterway, station).depth):
         reservoir = replace(waterway.reservoir, low_level=waterway.reservoir.level - depth)
@@ -112,7 +129,7 @@ def _tailwater(project: Project, flow: float) -> OpenWater:
     )
 
 
-def _waterway(project: Project) -> Waterway:
+def _waterway(project: Project, nbytes: int) -> Waterway:
     """The waterway in its rated steady state, as yet without its tanks."""
     ends = pipe_ends(project)
     elevations = node_elevations(project)
@@ -158,6 +175,7 @@ def _waterway(project: Project) -> Waterway:
         friction_ends=_friction_ends(project),
         circuit=circuit,
         rated=rated,
+        nbytes=nbytes,
     )
     return _with_reservoirs_sided(waterway) if project.reservoirs else waterway
 
@@ -199,7 +217,7 @@ def _friction_ends(project: Project) -> tuple[float, ...]:
 
 def _station(project: Project, waterway: Waterway) -> Station | None:
     station = project.station
-    if station is None or "units" in station.model_fields_set or len(waterway.units) == 1:
+    if station is None or station.units > 1 or len(waterway.units) == 1:
         return station
     return station.model_copy(update={"units": len(waterway.units)})
 

@@ -38,6 +38,7 @@ class Waterway:
     # These follow from the rest.
     circuit: Circuit = field(compare=False, repr=False)
     rated: SteadyFlow = field(compare=False, repr=False)  # in the usual surroundings, at the reference flow
+    nbytes: int = field(compare=False, repr=False)  # roughly, for the memory of results
 
     @cached_property
     def _hash(self) -> int:

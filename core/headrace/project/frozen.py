@@ -1,4 +1,4 @@
-"""A dict that cannot change, for a project's maps. Results are remembered by their project."""
+"""A dict that cannot change, for a project's maps."""
 
 from typing import Any, NoReturn, Self
 

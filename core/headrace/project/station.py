@@ -57,7 +57,9 @@ class Station(Section):
     rated_power_kw: float | None = number(
         "Rated power", "kW", "All units, at the generators.", 0.01, 1e8, None
     )
-    units: int = number("Units", "", "Number of equal machines. Blank: as many as the layout has.", 1, 100, 1)
+    units: int = number(
+        "Units", "", "Number of equal machines. Blank or 1: as many as the layout has.", 1, 100, 1
+    )
     turbine_efficiency: float | None = number("Turbine efficiency", "", "At its best point.", 0.1, 1, None)
     generator_efficiency: float | None = number(
         "Generator efficiency", "", "At its best point.", 0.1, 1, None

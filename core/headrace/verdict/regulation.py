@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
@@ -39,7 +40,7 @@ _ESTIMATES = {
 }
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _tuned(
     points: tuple[OperatingPoint, ...], starting_time: float, governor: Governor, wanted: Wanted
 ) -> Gains | None:
@@ -47,7 +48,7 @@ def _tuned(
     return tuned(loops, wanted, water_time_scale(points[0].waterway), starting_time)
 
 
-@lru_cache(maxsize=4)
+@remembered
 def _mapped(
     points: tuple[OperatingPoint, ...], starting_time: float, governor: Governor, wanted: Wanted
 ) -> SettingsMap:

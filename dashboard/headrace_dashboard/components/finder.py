@@ -1,12 +1,12 @@
 """Finding any input of the design by a few words, to edit it from whatever page is open."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import htpy as h
 from markupsafe import Markup
 
+from headrace.memory import remembered
 from headrace.project.schema import Spec, specs
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import remark
@@ -27,7 +27,7 @@ class _Entry(NamedTuple):
     label: str | None = None  # where the declared one would not tell it from its neighbours
 
 
-@lru_cache(maxsize=8)
+@remembered
 def find_box(sought: str) -> Markup:
     label = "Find any input"
     box = h.input(
@@ -38,7 +38,7 @@ def find_box(sought: str) -> Markup:
     return Markup(h.div(".find", role="search")[box, bool(sought) and clear])
 
 
-@lru_cache(maxsize=512)
+@remembered
 def _labels_under(spec: Spec) -> str:
     """Those of all the inputs that a part would bring."""
     sections = spec.item.sections if spec.item else spec.sections

@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 import htpy as h
@@ -12,6 +11,7 @@ from markupsafe import Markup
 
 from headrace.edits.tanks import tidy
 from headrace.errors import Fault
+from headrace.memory import remembered
 from headrace.plant.agreement import Disagreement
 from headrace.project.fields import Section
 from headrace.project.model import Project
@@ -48,7 +48,7 @@ def _fixed_step(place: Path, spec: Spec) -> str | None:
 
 
 # An edit changes one input among dozens, so the markup of the others is remembered.
-@lru_cache(maxsize=2048)
+@remembered
 def _control(
     place: tuple[str | int, ...], spec: Spec, shown: Any, label: str | None, placeholder: str, invalid: bool
 ) -> Markup:
@@ -85,7 +85,7 @@ def _field(
     )
 
 
-_remembered_field: Callable[..., Markup] = lru_cache(maxsize=2048)(_field)
+_remembered_field: Callable[..., Markup] = remembered(_field)
 
 
 @dataclass

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 
 import htpy as h
 from markupsafe import Markup
 
+from headrace.memory import remembered
 from headrace_dashboard.components.methods import method_link
 from headrace_dashboard.components.view import Answer, Headline
 from headrace_dashboard.components.widgets import fold
@@ -24,7 +24,7 @@ def _change(now: Headline, before: Sequence[Headline], units: Units) -> h.Node:
     ]
 
 
-@lru_cache(maxsize=256)
+@remembered
 def _label(label: str, path: str | None) -> Markup:
     """It leads to its method, on a page; a report has no links."""
     method = path and method_link(path, label)

@@ -1,13 +1,13 @@
 """Buttons, pickers, tables and other small parts. The data- attributes are read by assets/events.js."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import Any
 
 import htpy as h
 import orjson
 from markupsafe import Markup
 
+from headrace.memory import remembered
 from headrace_dashboard.run_titles import run_title
 
 VERDICT_WORDS = {
@@ -30,14 +30,14 @@ def button(label: str, action: str, style: str = "", hint: str | None = None, **
     return _button(label, style, hint, as_json({"do": action, **args}))
 
 
-@lru_cache(maxsize=512)
+@remembered
 def _button(label: str, style: str, hint: str | None, action: str) -> Markup:
     return Markup(
         h.button(type="button", class_=style or None, title=hint, aria_label=hint, data_action=action)[label]
     )
 
 
-@lru_cache(maxsize=512)
+@remembered
 def action_menu(label: str, action: str, choices: tuple[tuple[str, str], ...], chosen: str) -> Markup:
     """A menu that asks for an action, given as JSON, with the value chosen."""
     return Markup(h.select(data_action=action, aria_label=label)[options(dict(choices), chosen)])

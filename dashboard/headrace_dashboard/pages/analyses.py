@@ -2,10 +2,10 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import lru_cache
 from typing import ParamSpec, TypeVar
 
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case, open_ended
 from headrace.plant.waterway import Waterway
@@ -29,12 +29,11 @@ from headrace_dashboard.components.view import Scene
 
 Result = TypeVar("Result")
 Arguments = ParamSpec("Arguments")
-_recent = lru_cache(maxsize=16)
 
-conditions = _recent(design_conditions)
-economics = _recent(size_conduit)
-_study = _recent(TaperStudy)
-_taper = _recent(taper_by_rule)
+conditions = remembered(design_conditions)
+economics = remembered(size_conduit)
+_study = remembered(TaperStudy)
+_taper = remembered(taper_by_rule)
 
 
 def surge(project: Project) -> SurgeResult:
@@ -43,7 +42,7 @@ def surge(project: Project) -> SurgeResult:
     return remembered_surge(plant.waterway, plant.cases())
 
 
-@_recent
+@remembered
 def _envelope(project: Project, with_events: bool) -> Envelope:
     return plant_envelope(resolve(project), with_events)
 
@@ -62,17 +61,17 @@ def envelope_so_far(scene: Scene) -> Envelope:
     return _envelope(scene.project, not events_can_wait(scene))
 
 
-@_recent
+@remembered
 def checks(project: Project) -> Judgement:
     return judge(project, envelope(project))
 
 
-@_recent
+@remembered
 def regulation(project: Project) -> Regulation:
     return Regulation(resolve(project))
 
 
-@_recent
+@remembered
 def overlays(project: Project) -> dict[str, Overlay]:
     return overlay.overlays(resolve(project))
 
@@ -82,7 +81,7 @@ def plain_shaft(project: Project, node: str) -> PlainShaft | None:
     return _plain_shaft(plant.waterway, open_ended(plant.cases()), node, plant.peak_flow, plant.needed_margin)
 
 
-@_recent
+@remembered
 def _plain_shaft(
     waterway: Waterway, cases: tuple[Case, ...], node: str, peak_flow: float, margin: float
 ) -> PlainShaft | None:

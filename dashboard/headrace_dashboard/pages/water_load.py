@@ -1,8 +1,8 @@
 """The water-load curve, a tab of the surge conditions."""
 
 from dataclasses import replace
-from functools import lru_cache
 
+from headrace.memory import remembered
 from headrace.studies.conditions.water_load import Day, water_load
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
@@ -18,7 +18,7 @@ from headrace_dashboard.figures.chart import (
 
 HOUR = Axis("Hour", span=(0, 24))
 _SEASONS = {"wet": DESIGN, "dry": OTHER}
-_days = lru_cache(maxsize=4)(water_load)
+_days = remembered(water_load)
 
 
 def _day_lines(days: dict[str, Day], key: str, name: str = "", shade: str | None = None) -> list[Line]:

@@ -1,12 +1,12 @@
 """What stands around every page."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import htpy as h
 from markupsafe import Markup
 
 from headrace.errors import Fault, InputError, MissingSectionError
+from headrace.memory import remembered
 from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.project.schema import specs
@@ -45,7 +45,7 @@ def _menu(here: str) -> h.Element:
     ]
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _header(here: str, units: str, plant: str, presenting: bool, helping: bool) -> Markup:
     editing: list[h.Node] = [
         _command_button("↶", "undo", "Undo"),
@@ -85,7 +85,7 @@ def tab_bar(path: str, tabs: Sequence[str], chosen: str) -> h.Node:
     return len(tabs) > 1 and _tab_buttons(path, tuple(tabs), chosen)
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _tab_buttons(path: str, tabs: tuple[str, ...], chosen: str) -> Markup:
     def tab(name: str) -> h.Element:
         pressed = str(name == chosen).lower()

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache
 from itertools import chain, islice
 from typing import Literal, TypeAlias
 
@@ -79,7 +79,6 @@ def hour_of_day(hour: int, am_or_pm: str | None) -> int:
     return hour % 12 + (12 if am_or_pm[0] in "Pp" else 0)
 
 
-@lru_cache(maxsize=2000)
 def seconds_of(cell: str) -> float:
     """A time of day, in seconds; NaN if the cell holds none. Of a span, its start."""
     if re.fullmatch(r"\d{3,4}", cell):  # 730 is 7:30
@@ -151,11 +150,12 @@ def _start_of_span(cell: str) -> _Fields:
 
 def _all_fields(cells: Iterable[str]) -> Iterator[_Fields]:
     """A long record repeats its days and its times of day, so each is read once."""
-    fields_of = lru_cache(maxsize=1000)(_fields)
+    fields_of = cache(_fields)
+    seconds_in = cache(seconds_of)
     for cell in cells:
         if cell[10:14:3] in ("T:", " :"):  # as in 2019-01-14 07:00
             first, second, third, _, spelling = fields_of(cell[:10])
-            if first >= 0 and (seconds := seconds_of(cell[11:])) >= 0:
+            if first >= 0 and (seconds := seconds_in(cell[11:])) >= 0:
                 yield first, second, third, seconds, spelling
                 continue
         yield fields_of(cell)

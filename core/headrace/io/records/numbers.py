@@ -4,7 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial
+from functools import cache, partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -49,8 +49,8 @@ def number(cell: str, decimal: Decimal) -> float:
 
 
 def numbers(cells: Iterable[str], decimal: Decimal) -> Floats:
-    remembered = lru_cache(maxsize=50_000)(partial(number, decimal=decimal))
-    return np.fromiter(map(remembered, cells), float)
+    read_once = cache(partial(number, decimal=decimal))
+    return np.fromiter(map(read_once, cells), float)
 
 
 class _Evidence(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -112,7 +113,7 @@ def _clock_seconds(parts: Parts, dated: bool) -> Floats | None:
         clocks = (text.zfill(4) for text in parts["hour"])
     else:
         return None
-    return np.fromiter(map(seconds_of, clocks), float)
+    return np.fromiter(map(cache(seconds_of), clocks), float)
 
 
 def _period_s(most_in_a_day: float) -> int:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.plant.machines import by_opening, with_speed_rising
 from headrace.plant.pipes import WATER_DENSITY
 from headrace.plant.rated_unit import KG_M2_PER_GD2
@@ -68,7 +68,7 @@ def _paired(machine: Machine, key: str) -> dict[float, Paired]:
     return dict(zip(curves, paired, strict=True))
 
 
-@lru_cache(maxsize=32)
+@remembered
 def machine_curves(machine: Machine, gravity: float, key: str) -> Curves:
     """Every opening's curve, with vertices that answer to each other."""
     key = f"{key}.{'characteristic' if machine.suter is None else 'suter'}"

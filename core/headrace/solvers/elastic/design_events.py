@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.circuit import Surroundings
 from headrace.plant.model import Plant
 from headrace.plant.rated_unit import rotor_of, units_with_speed
@@ -258,7 +258,7 @@ def _worst_for_each_tank(runner: Runner, extremes: np.ndarray, runs: Sequence[in
         yield from dict.fromkeys((own[levels[:, HIGHEST].argmax()], own[levels[:, LOWEST].argmin()]))
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _design_events(waterway: Waterway, station: Station) -> tuple[Transient, ...]:
     generator = EventGenerator(waterway, station)
     waters = list(generator.waters())

@@ -1,9 +1,9 @@
 """A turbine's steady points on its maker's curves."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.messages import Message, Quantity
 from headrace.plant.devices import head_across
 from headrace.plant.parts import Device
@@ -71,7 +71,7 @@ class RatedPoint:
     widest_gate: float | None  # over that opening, if its curves say
 
 
-@lru_cache(maxsize=16)
+@remembered
 def rated_points(waterway: Waterway) -> dict[str, RatedPoint]:
     """By the name of each unit."""
     total = sum(unit.flow for unit in waterway.units)

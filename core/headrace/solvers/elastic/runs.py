@@ -2,11 +2,11 @@
 
 import contextlib
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.errors import InputError, refuse
+from headrace.memory import remembered
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
@@ -111,7 +111,7 @@ def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
     )
 
 
-@lru_cache(maxsize=32)
+@remembered
 def plotted_run(waterway: Waterway, event: Transient) -> Run:
     """The event as it is given."""
     return _as_run(waterway, event, remembered_event(waterway, event))
@@ -149,7 +149,7 @@ def _run_on(waterway: Waterway, event: Transient) -> Run:
     raise refuse(event.key_of("duration_s"), reason)
 
 
-@lru_cache(maxsize=256)
+@remembered
 def full_run(waterway: Waterway, event: Transient) -> Run:
     """The event with no short cut: long enough, on a fine grid, and with waves in the tunnel."""
     if event.generated:

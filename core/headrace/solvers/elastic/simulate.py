@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 from headrace.errors import missing
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -79,4 +79,4 @@ def plain_series(waterway: Waterway, event: Transient, samples: int) -> Columns:
 
 
 # Shared by all who ask. An edit that moves no water finds its answer here.
-remembered_event = lru_cache(maxsize=32)(simulate_event)
+remembered_event = remembered(simulate_event)

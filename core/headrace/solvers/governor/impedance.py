@@ -5,12 +5,12 @@ transformation, so the work grows only with the number of pipes.
 """
 
 from collections.abc import Hashable, Sequence
-from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
 
 from headrace.hydraulics.network import DATUM
+from headrace.memory import remembered
 from headrace.plant.columns import neck_inertia
 from headrace.plant.parts import Pipe
 from headrace.plant.waterway import Waterway
@@ -143,7 +143,7 @@ def head_lost(point: OperatingPoint, rates: Complexes) -> tuple[Complexes, Compl
     return np.asarray(mesh.impedance * per_unit + 0 * rates), np.asarray(mesh.phase + 0 * rates)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def water_starting_time(waterway: Waterway) -> float:
     """Tw = Q Σ(L / a) / (g H) [s], between the free surfaces nearest the units, at rated flow and net head."""
     ends = waterway.circuit.network.ends

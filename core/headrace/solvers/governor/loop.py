@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.project.governor import Governor
 from headrace.results import Columns, Floats
 from headrace.solvers.governor.impedance import head_lost, water_time_scale
@@ -49,7 +49,7 @@ def _first_frequencies(point: OperatingPoint) -> tuple[Floats, float]:
     return np.union1d(frequencies, tones[tones < fastest]), float(tones[-1])
 
 
-@lru_cache(maxsize=32)
+@remembered
 def waterway_response(point: OperatingPoint) -> tuple[Floats, Complexes]:
     """Frequencies [rad/s], and the head lost at each. They crowd together at every resonance."""
     frequencies, resolved = _first_frequencies(point)

@@ -1,10 +1,10 @@
 """The steady states at which the speed loop is judged."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.runs import CONSTANT_EFFICIENCY, Efficiency
 from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
@@ -55,13 +55,13 @@ def _point(name: str, waterway: Waterway, efficiency: Efficiency, state: States)
     )
 
 
-@lru_cache(maxsize=16)
+@remembered
 def rated_point(waterway: Waterway, efficiency: Efficiency) -> OperatingPoint:
     state = States.of(waterway.surroundings(), waterway.reference_flow, 1.0)
     return _point("rated load", waterway, efficiency, state)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def operating_points(
     waterway: Waterway, efficiency: Efficiency, peak_flow: float
 ) -> tuple[OperatingPoint, ...]:

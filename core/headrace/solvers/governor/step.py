@@ -1,12 +1,12 @@
 """A load step on an isolated grid, with waves."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
 from headrace.plant.runs import IsolatedGrid, Transient
 from headrace.plant.waterway import Waterway
@@ -48,7 +48,7 @@ class StepResult:
         return frame(self.samples)
 
 
-@lru_cache(maxsize=8)
+@remembered
 def with_wave_speeds(waterway: Waterway) -> Waterway:
     """A run in time needs one for every pipe."""
     if all(pipe.wave_speed for pipe in waterway.pipes):
@@ -84,7 +84,7 @@ def _steady_power(plant: Regulated, event: Transient, gate: float) -> float:
     return float(total)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def gate_for(plant: Regulated, load: float) -> float:
     """The gate that carries a load, by the secant method from the rated point."""
     event = Transient("load step", "governor", plant.waterway.surroundings(), 0.0, mode="generating")
@@ -110,7 +110,7 @@ def settling_duration(plant: Regulated, governor: Governor) -> float:
     return min(max(8 * reset_time, 12 * rotor_time, 30 * water_starting_time(plant.waterway), 30.0), 1200.0)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def load_step(plant: Regulated, governor: Governor, duration: float) -> StepResult:
     """From steady flow with the reservoirs full. The load is of constant power, and no relief valve opens."""
     waterway = with_wave_speeds(plant.waterway)

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.circuit import SteadyFlow, Surroundings
 from headrace.plant.columns import tunnel_inertia
 from headrace.plant.tanks import PackedTanks, pack_tanks
@@ -193,7 +193,7 @@ def _frictionless_amplitude(waterway: Waterway, areas: Floats, flow: float) -> f
     return flow * math.sqrt(tunnel_inertia(waterway, main.node) / float(areas[on_its_side].sum()))
 
 
-@lru_cache(maxsize=16)
+@remembered
 def stability(waterway: Waterway, peak_flow: float) -> Stability:
     """Thoma's, Svee's and Jaeger's criteria, for all the tanks together."""
     packed = pack_tanks(waterway)

@@ -1,10 +1,10 @@
 """The head at points along the pipes, where each pipe is a rigid column."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.parts import Pipe
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
@@ -95,4 +95,4 @@ class PipeLine:
         )
 
 
-pipe_line = lru_cache(maxsize=4)(PipeLine)
+pipe_line = remembered(PipeLine)

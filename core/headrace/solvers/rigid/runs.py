@@ -1,11 +1,11 @@
 """What the load cases reach."""
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
 from headrace.plant.parts import USUAL_WAVE_SPEED_M_S, Outlet
 from headrace.plant.runs import Case
@@ -175,7 +175,7 @@ class _CaseReader:
         )
 
 
-@lru_cache(maxsize=16)
+@remembered
 def case_runs(waterway: Waterway, cases: tuple[Case, ...]) -> tuple[Run, ...]:
     """Every run of these load cases."""
     reader = _CaseReader(*remembered_runs(waterway, cases), pipe_line(waterway))

@@ -1,9 +1,9 @@
 """Simulating every load case, and gathering each tank's envelope."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
@@ -76,10 +76,10 @@ def simulate_tank(waterway: Waterway, cases: Sequence[Case], node: str) -> TankS
     return TankReader(runner, solved, waterway.tank(node), growing={}).result()
 
 
-remembered_runs = lru_cache(maxsize=16)(solve_cases)
+remembered_runs = remembered(solve_cases)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def remembered_surge(waterway: Waterway, cases: tuple[Case, ...]) -> SurgeResult:
     """The same, shared by all who ask. An edit that moves no water finds it here."""
     return read_tanks(*remembered_runs(waterway, cases))

@@ -1,11 +1,11 @@
 """What the steady states reach."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.hydraulics.kernels.laws import settle
+from headrace.memory import remembered
 from headrace.plant.circuit import Surroundings
 from headrace.plant.parts import Stage
 from headrace.plant.tanks import pack_tanks
@@ -76,7 +76,7 @@ def _stages(waterway: Waterway) -> Iterator[Stage]:
         yield "high"
 
 
-@lru_cache(maxsize=16)
+@remembered
 def steady_runs(waterway: Waterway, top_flow: float) -> tuple[Run, ...]:
     """At each stage of the reservoirs, standing still and passing this flow."""
     return tuple(_steady_run(waterway, stage, np.array([0.0, top_flow])) for stage in _stages(waterway))

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
 
+from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.project.economics import Economics
 from headrace.results import Floats, Numbers
@@ -21,12 +22,12 @@ Areas: TypeAlias = Sequence[Numbers]  # one barrel of each conduit [m²]; one of
 
 
 # While one conduit is sized the others stand still, so what they give is remembered.
-@lru_cache(maxsize=1024)
+@remembered
 def _known_loss(conduit: Conduit, area: float) -> Numbers:
     return conduit.peak_loss(area)
 
 
-@lru_cache(maxsize=1024)
+@remembered
 def _known_cost(conduit: Conduit, area: float) -> float:
     return float(conduit.cost(area, {}))
 

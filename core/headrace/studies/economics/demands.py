@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.errors import refuse
+from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import lined_area, pack_tanks
@@ -65,7 +65,7 @@ def needs_the_envelope(costs: PlantCosts) -> bool:
     return costs.economics.with_tanks or bool(following_pipes(costs))
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _remembered_demands(project: Project, pipes: tuple[str, ...], with_tanks: bool) -> Demands:
     return Demands.of(plant_envelope(resolve(project)), pipes, with_tanks)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from headrace.errors import missing, refuse
+from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.project.water import Arrangement, River
 from headrace.results import Floats
@@ -44,7 +44,7 @@ def wet_load_factor(plant: Plant) -> float:
     return factor
 
 
-@lru_cache(maxsize=8)
+@remembered
 def _duration(river: River) -> tuple[Floats, Floats]:
     """Shares of the time, and the flow in each."""
     if river.flows is not None:

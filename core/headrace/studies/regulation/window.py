@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats, bulk, frame
@@ -98,7 +98,7 @@ def full_trip(plant: Regulated, closing_time: float) -> Transient:
     )
 
 
-@lru_cache(maxsize=64)
+@remembered
 def _rises(waterway: Waterway, event: Transient) -> _Rises:
     """NaN if a machine leaves its curves."""
     model = HammerModel(lay_out(waterway, event))
@@ -119,7 +119,7 @@ def speed_rise_in(plant: Regulated, closing_time: float) -> float | None:
     return rise if math.isfinite(rise) else None
 
 
-@lru_cache(maxsize=16)
+@remembered
 def against_closing_time(plant: Regulated, designed: float) -> Columns:
     """Each run lasts until the tanks have peaked, since the waves ring on over the surge."""
     waterway = with_wave_speeds(plant.waterway)
@@ -166,7 +166,7 @@ def with_inertia(plant: Regulated, factor: float) -> Regulated:
     return replace(plant, waterway=replace(plant.waterway, devices=tuple(devices)), rotor=rotor)
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _least_inertia_factor(
     plant: Regulated, closing_time: float, limit: float, rise_now: float
 ) -> float | None:

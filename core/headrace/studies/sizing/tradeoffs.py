@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
 from headrace.errors import InputError, refuse
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.studies.economics.costs import with_area
@@ -41,7 +41,7 @@ class JointPoint:
     volume_m3: float | None
 
 
-@lru_cache(maxsize=4)
+@remembered
 def without_tanks(project: Project) -> CostStudy:
     """The conduits' own economics, to which the smallest tank is then added."""
     economics = economics_of(resolve(project)).model_copy(update={"with_tanks": False})

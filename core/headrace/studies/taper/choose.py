@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.project.studies import TaperRule
@@ -109,7 +109,7 @@ def taper_by_rule(study: TaperStudy, rule: TaperRule) -> TaperResult:
     )
 
 
-@lru_cache(maxsize=8)
+@remembered
 def _at_equal_margin(given: TaperStudy, rule: TaperRule) -> Saving | None:
     """Much of a taper's saving comes from the smaller margin at its waist; this takes that away."""
     if math.isinf(given.thoma_low) or math.isinf(given.thoma_full):

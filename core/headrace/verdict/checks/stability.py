@@ -2,9 +2,9 @@
 
 import contextlib
 from collections.abc import Iterator
-from functools import lru_cache
 
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
@@ -53,7 +53,7 @@ def _governed_cases(plant: Plant) -> Iterator[Check]:
     return (check.mended_by(_WIDEN, f"{plant.waterway.tanks[0].key}.shape") for check in found.values())
 
 
-@lru_cache(maxsize=16)
+@remembered
 def _margins(waterway: Waterway, peak_flow: float, needed: float) -> tuple[Check, ...]:
     found = stability(waterway, peak_flow)
     shape = f"{waterway.tanks[0].key}.shape"

@@ -1,9 +1,8 @@
 """Other ways to build each conduit, beside the design."""
 
-from functools import lru_cache
-
 import htpy as h
 
+from headrace.memory import remembered
 from headrace.studies.economics.alternatives import Alternative, alternatives
 from headrace.studies.economics.result import Accounts
 from headrace.studies.economics.studies import crossover, regimes_against_load_factor
@@ -24,7 +23,7 @@ from headrace_dashboard.pages.economics.shown import (
 _MOST_AT_ONCE = 3  # conduits whose alternatives share the table
 
 
-@lru_cache(maxsize=16)
+@remembered
 def alternatives_to(study: CostStudy, name: str) -> list[Alternative]:
     return list(alternatives(study, study.costs.place_of(name)))
 

@@ -1,9 +1,9 @@
 """The event that the water hammer page is about."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from headrace.edits.hammer import ready_for_hammer
+from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
@@ -16,7 +16,7 @@ from headrace.solvers.elastic.simulate import remembered_event
 from headrace.verdict.checks.bounds import limit_in
 from headrace_dashboard.components.view import Scene
 
-_ready = lru_cache(maxsize=4)(ready_for_hammer)
+_ready = remembered(ready_for_hammer)
 
 
 def is_proposed(project: Project) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from itertools import product
 from typing import Any, TypedDict
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from headrace.edits.layouts import with_tank_design
 from headrace.edits.tanks import walled
+from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.project.faults import validated
 from headrace.project.model import Project
@@ -44,7 +44,7 @@ from headrace_dashboard.pages.verdicts import picked_node, shown_node
 
 TYPES = list(FAMILIES)
 _CURVE = list(product(TYPES, HEIGHT_SHARES))
-_problem = lru_cache(maxsize=4)(Problem)  # for reading only: a search changes its own
+_problem = remembered(Problem)  # for reading only: a search changes its own
 
 
 class SizedPart(TypedDict):

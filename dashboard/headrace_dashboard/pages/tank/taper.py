@@ -1,11 +1,10 @@
 """Choosing K1 and K2."""
 
-from functools import lru_cache
-
 import htpy as h
 import numpy as np
 
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.results import Floats
@@ -137,7 +136,7 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
     ]
 
 
-_map = lru_cache(maxsize=4)(taper_map)
+_map = remembered(taper_map)
 _MAPPED = {
     "highest_level_m": Axis("Highest level", "m"),
     "lowest_level_m": Axis("Lowest level", "m"),

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from headrace.errors import InputError, refuse
+from headrace.memory import remembered
 from headrace.plant.agreement import derived_values
 from headrace.project.model import Project
 from headrace.project.paths import place_of
@@ -51,7 +51,7 @@ def _numbers(project: Project) -> Iterator[tuple[str, str, str]]:
                     )
 
 
-@lru_cache(maxsize=8)
+@remembered
 def sweepable(project: Project) -> dict[str, dict[str, str]]:
     """Each number's label by its key, under the part that it belongs to."""
     groups: dict[str, dict[str, str]] = {}

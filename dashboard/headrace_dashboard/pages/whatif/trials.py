@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from headrace.edits.swept import with_swept
 from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.project.model import Project
 from headrace.threads import analysed
 from headrace.verdict.checks.check import Check
@@ -60,7 +60,7 @@ def _as_headline(check: Check) -> Headline:
     return Headline(check.name, check.value, check.unit, limits=limits)
 
 
-@lru_cache(maxsize=512)
+@remembered
 def _trial(project: Project, source: str | None, pickers: tuple[tuple[str, str], ...]) -> Trial:
     found = analyses.checks(project)
     length = length_scale(analyses.envelope(project))
