@@ -1,5 +1,5 @@
 // One line to the server, through a pair of Dash stores. Every request has a deadline. Work that
-// outlasts a request gets a ticket, which is asked after until the result comes (see web/patience.py).
+// outlasts a request gets a ticket, which is asked after until the result comes (see web/polling.py).
 (function () {
   const { must } = headrace;
   const DEADLINE_MS = 12000;

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import htpy as h
 
 from headrace.io.records.dates import is_date, is_time
-from headrace.io.records.glimpse import Glimpse
 from headrace.io.records.numbers import is_number
+from headrace.io.records.preview import Preview
 from headrace.io.records.sheet import Row, cell
 from headrace_dashboard.components.widgets import buttons
 
@@ -34,7 +34,7 @@ def _is_label(text: str) -> bool:
 class FileRows:
     """Columns are numbered from 1. `options` are the session's, and the rest is what was read."""
 
-    glimpse: Glimpse
+    preview: Preview
     options: Mapping[str, str]
     time_columns: Collection[int] = ()
     value_columns: Collection[int] = ()
@@ -54,37 +54,37 @@ class FileRows:
 
     def _cell(self, line: int, column: int, text: str) -> h.Element:
         read = column in self.time_columns or column in self.value_columns
-        if line < self.glimpse.first_row or read or not _is_label(text):
-            return h.td(class_={"read": read and line >= self.glimpse.first_row})[short(text)]
+        if line < self.preview.first_row or read or not _is_label(text):
+            return h.td(class_={"read": read and line >= self.preview.first_row})[short(text)]
         hint = f"Only rows with {short(text)} in column {column}"
         return h.td[self._toggle(short(text), f"{WHERE}{column}", text, hint)]
 
     def _is_left_out(self, line: int, row: Row) -> bool:
-        return line < self.glimpse.first_row or any(
+        return line < self.preview.first_row or any(
             text != "*" and cell(row, column - 1).casefold() != text.casefold()
             for column, text in filters(self.options).items()
         )
 
     def _row(self, line: int, row: Row) -> h.Element:
-        first = line == self.glimpse.first_row
+        first = line == self.preview.first_row
         return h.tr(class_={"left-out": self._is_left_out(line, row)})[
             h.th(scope="row")[
                 self._toggle(str(line), "import:first_row", str(line), f"Start at line {line}", first)
             ],
-            [self._cell(line, column + 1, cell(row, column)) for column in range(self.glimpse.width)],
+            [self._cell(line, column + 1, cell(row, column)) for column in range(self.preview.width)],
         ]
 
     def _filters_in_force(self) -> h.Node:
         chips = []
         for column, text in filters(self.options).items():
-            name = short(cell(self.glimpse.names, column - 1)) or f"Column {column}"
+            name = short(cell(self.preview.names, column - 1)) or f"Column {column}"
             label = f"{name}: {'all' if text == '*' else short(text)} ✕"
             chips.append(choice(label, f"{WHERE}{column}", "", f"Stop filtering by {name}"))
         return bool(chips) and buttons("Rows kept:", chips)
 
     def render(self) -> h.Node:
-        headings = [self._heading(column + 1) for column in range(self.glimpse.width)]
-        rows = [self._row(line, row) for line, row in self.glimpse.rows.items()]
+        headings = [self._heading(column + 1) for column in range(self.preview.width)]
+        rows = [self._row(line, row) for line, row in self.preview.rows.items()]
         return [
             h.div(".scroll.file-rows", tabindex="0")[
                 h.table[h.thead[h.tr[h.th(scope="col")["Line"], headings]], h.tbody[rows]]

@@ -10,7 +10,7 @@ from headrace_dashboard.figures.plot import GRAPH_CONFIG
 from headrace_dashboard.resources import resource
 from headrace_dashboard.web.access import Access, guard
 from headrace_dashboard.web.hosting import host
-from headrace_dashboard.web.patience import reply_in_time, step_in_time
+from headrace_dashboard.web.polling import reply_in_time, step_in_time
 from headrace_dashboard.web.protocol import ScreenRequest
 from headrace_dashboard.web.screen import SLOTS
 

@@ -9,8 +9,8 @@ import htpy as h
 import orjson
 
 from headrace.errors import InputError, refuse
-from headrace.io.records.glimpse import Glimpse, glimpse
 from headrace.io.records.mixtures import MixedRowsError
+from headrace.io.records.preview import Preview, preview
 from headrace.io.records.record import Record, read_record
 from headrace.io.records.table import Table, read_table
 from headrace.io.records.trace import read_trace, unit_choices
@@ -73,11 +73,11 @@ class _Import:
             raise refuse("first_row", "the first row must be the number of a line")
         return int(text[:9]) if text else None
 
-    def glimpse(self) -> Glimpse | None:
+    def preview(self) -> Preview | None:
         if not (self.kind and self.session.upload):
             return None
         try:
-            return glimpse(self.session.upload.content, self.option("sheet"), self._first_row())
+            return preview(self.session.upload.content, self.option("sheet"), self._first_row())
         except InputError:
             return None  # the attempt to read it gives the reason
 
@@ -130,7 +130,7 @@ class _Import:
         )
 
 
-def _record_menus(job: _Import, seen: Glimpse | None) -> list[h.Node]:
+def _record_menus(job: _Import, seen: Preview | None) -> list[h.Node]:
     found = job.found if isinstance(job.found, Record) else None
     columns = {
         str(index + 1): f"{index + 1} {short(name)}" if name else f"column {index + 1}"
@@ -220,7 +220,7 @@ def _first_rows(rows: Floats, spec: Spec, units: Units) -> h.Node:
     return [table(headings, cells), remark(f"{len(rows):,} rows in all.")]
 
 
-def _preview(job: _Import, rows: Floats) -> h.Node:
+def _what_was_read(job: _Import, rows: Floats) -> h.Node:
     found = job.found
     assert found is not None
     units = Units(job.session.units)
@@ -243,16 +243,16 @@ def _refusal(error: InputError) -> h.Node:
     return h.div(".faults", role="alert")[h.strong["Which rows? "], error.finding, buttons(picks)]
 
 
-def _file_rows(job: _Import, seen: Glimpse) -> h.Node:
+def _file_rows(job: _Import, seen: Preview) -> h.Node:
     read = (job.found.time_columns, job.found.value_columns) if isinstance(job.found, Record) else ()
     return FileRows(seen, job.session.options, *read).render()
 
 
 def import_dialog(session: Session) -> tuple[str, h.Node]:
     job = _Import(session)
-    seen = job.glimpse()
+    seen = job.preview()
     try:
-        outcome = _preview(job, job.rows())
+        outcome = _what_was_read(job, job.rows())
         finish: h.Node = buttons(button("Use this table", "finish_import", "primary"))
     except InputError as error:
         outcome, finish = _refusal(error), None

@@ -16,7 +16,7 @@ from headrace_dashboard.pages import designs
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.units import Units
 from headrace_dashboard.web import files, importing, reporting, shell
-from headrace_dashboard.web.going import go_to
+from headrace_dashboard.web.navigation import go_to
 from headrace_dashboard.web.protocol import JobReply, JobRequest, ScreenReply, ScreenRequest
 from headrace_dashboard.web.screen import Screen, draw, markup, shown_results
 

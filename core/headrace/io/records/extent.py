@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from headrace.io.records.dates import Times
+from headrace.io.records.fixed_width import is_value
 from headrace.io.records.series import Lines
 from headrace.io.records.sheet import Row, cell, is_comment
-from headrace.io.records.spaced import is_value
 from headrace.io.records.timing import share_in_step, usual_step
 from headrace.io.records.units import units_in
 from headrace.io.records.values import OTHER_WORDS

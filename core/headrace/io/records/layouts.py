@@ -11,6 +11,7 @@ from headrace.io.records.blocks import Block, find_block
 from headrace.io.records.cells import Cells, batches
 from headrace.io.records.dates import Times
 from headrace.io.records.extent import is_heading, record_end, second_table
+from headrace.io.records.fixed_width import is_value
 from headrace.io.records.mixtures import mixed
 from headrace.io.records.numbers import is_number
 from headrace.io.records.series import Lines, Mask, Picks, Series
@@ -24,7 +25,6 @@ from headrace.io.records.sheet import (
     mostly,
     pick_column,
 )
-from headrace.io.records.spaced import is_value
 from headrace.io.records.timing import Places, read_times, time_places
 from headrace.io.records.values import FLOW_WORDS, ValueColumns, names_a_unit
 

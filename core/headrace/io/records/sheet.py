@@ -19,9 +19,9 @@ from headrace.io.records.decoding import (
     is_workbook,
     workbook_rows,
 )
+from headrace.io.records.fixed_width import SpacedColumns, is_value, words
 from headrace.io.records.lines import plain_text, refuse_other_formats, table_lines
 from headrace.io.records.numbers import is_number
-from headrace.io.records.spaced import SpacedColumns, is_value, words
 
 Row = Sequence[str]
 HEAD_ROWS = 600  # titles and comments may take this many

@@ -9,7 +9,7 @@ from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.figures.chart import Axis
 from headrace_dashboard.figures.economics import bar_chart
-from headrace_dashboard.pages.economics.shown import MILLIONS, found_in
+from headrace_dashboard.pages.economics.selection import MILLIONS, found_in
 
 
 class Column(NamedTuple):

@@ -10,7 +10,7 @@ from headrace.studies.economics.study import CostStudy
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import economics as charts
-from headrace_dashboard.pages.economics.shown import (
+from headrace_dashboard.pages.economics.selection import (
     MILLIONS,
     conduit_picker,
     found_in,

@@ -10,7 +10,7 @@ from headrace_dashboard.pages.economics.accounts import accounts_tab
 from headrace_dashboard.pages.economics.actions import ACTIONS
 from headrace_dashboard.pages.economics.alternatives import alternatives_tab
 from headrace_dashboard.pages.economics.river import river_tab
-from headrace_dashboard.pages.economics.shown import (
+from headrace_dashboard.pages.economics.selection import (
     MILLIONS,
     found_in,
     money,

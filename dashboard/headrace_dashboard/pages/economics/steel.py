@@ -5,7 +5,7 @@ from headrace.studies.economics.demands import following_pipes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark
 from headrace_dashboard.figures import steel as charts
-from headrace_dashboard.pages.economics.shown import conduit_picker, found_in, money, shown_name
+from headrace_dashboard.pages.economics.selection import conduit_picker, found_in, money, shown_name
 
 
 def _closure_panel(scene: Scene, name: str) -> Panel:

@@ -5,7 +5,7 @@ import htpy as h
 from headrace.solvers.elastic.closing import overspeed
 from headrace.solvers.elastic.result import Peak, has_headrace
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
-from headrace_dashboard.pages.hammer.shown import Shown, is_proposed
+from headrace_dashboard.pages.hammer.selection import Shown, is_proposed
 
 _PROPOSAL = (
     "This event is a proposal, with 1000 m/s for any wave speed not given. It counts in no check. "

@@ -15,7 +15,7 @@ from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
 from headrace_dashboard.figures import hammer as charts
 from headrace_dashboard.figures.chart import Axis
-from headrace_dashboard.pages.hammer.shown import Shown
+from headrace_dashboard.pages.hammer.selection import Shown
 
 
 class _BestLaw(TypedDict):

@@ -13,7 +13,7 @@ _WIDEST = 60
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class Preview:
     """`rows` are keyed by their lines; the data seem to start on `first_row`."""
 
     names: Row
@@ -26,7 +26,7 @@ class Glimpse:
         return min(max(map(len, self.rows.values()), default=0), _WIDEST)
 
 
-def glimpse(content: bytes, sheet: str | None = None, first_row: int | None = None) -> Glimpse:
+def preview(content: bytes, sheet: str | None = None, first_row: int | None = None) -> Preview:
     """It serves most where the record cannot be read, so it needs no more than rows of cells."""
     opened = open_sheet(content, sheet, first_row=first_row)
     try:
@@ -39,4 +39,4 @@ def glimpse(content: bytes, sheet: str | None = None, first_row: int | None = No
     filled = [(line, row) for line, row in enumerate(opened.window(skipped), start=skipped + 1) if any(row)]
     above = [(line, row) for line, row in filled if line < first_row][-_ROWS_ABOVE:]
     below = [(line, row) for line, row in filled if line >= first_row][:_ROWS_BELOW]
-    return Glimpse(names, dict(above + below), first_row, opened.sheets)
+    return Preview(names, dict(above + below), first_row, opened.sheets)

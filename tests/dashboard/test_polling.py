@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from headrace import progress
-from headrace_dashboard.web import patience, respond, warming
+from headrace_dashboard.web import polling, respond, warming
 
 SESSION = {"path": "/methods"}
 
@@ -25,7 +25,7 @@ def slow(monkeypatch):
             ended.set()
 
     monkeypatch.setitem(respond.ACTIONS, "dig", action)
-    monkeypatch.setattr(patience, "WAIT_S", 0.05)
+    monkeypatch.setattr(polling, "WAIT_S", 0.05)
     ticket = ask(session=SESSION, action={"do": "dig"})["working"]["ticket"]
     assert begun.wait(30)
     yield ticket, finish, ended
@@ -33,7 +33,7 @@ def slow(monkeypatch):
 
 
 def ask(**request):
-    return patience.reply_in_time(request, None, "")[0]
+    return polling.reply_in_time(request, None, "")[0]
 
 
 def test_its_progress_is_given_until_its_result_is(slow):
