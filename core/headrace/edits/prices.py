@@ -15,6 +15,7 @@ PricedAs: TypeAlias = Literal["tunnel", "steel", "none"]
 
 _EXCAVATION_PER_M3 = 150.0  # USD; in other money, the made-up rates keep their ratio to this one
 _STEEL_VELOCITY_M_S = 8.0
+_LONGEST_PENSTOCK = 10  # over the gross head; a longer conduit lies so flat that it is a tunnel
 _PLANT_COST_PER_KW = 1500  # USD, of all but the conduits
 _KW_PER_FLOW_AND_HEAD = 8.5  # g times a usual efficiency
 _STEEL: Table = {
@@ -27,8 +28,9 @@ _STEEL: Table = {
 
 
 def _is_a_penstock(waterway: Waterway, pipe: Pipe) -> bool:
-    """Whether it leads to a unit, with no tank or open water on the way, and is not called a tunnel."""
-    if any(word in pipe.name.lower() for word in ("tunnel", "canal")):
+    """Whether it leads to a unit with no tank or open water on the way, and ends there or is no long tunnel."""
+    ends_at_a_unit = any(unit.inlet in (pipe.start, pipe.end) for unit in waterway.units)
+    if pipe.length > _LONGEST_PENSTOCK * waterway.gross_head and not ends_at_a_unit:
         return False
     surfaces = {*waterway.tank_nodes, *(water.node for water in waterway.waters)}
     links = [(each.start, each.end) for each in waterway.pipes]

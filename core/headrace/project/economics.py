@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
-from headrace.project.fields import Name, Section, about, level, number, repeat_faults
+from headrace.project.fields import (
+    Name,
+    Section,
+    about,
+    flag,
+    level,
+    number,
+    repeat_faults,
+)
 
 Regime: TypeAlias = Literal["pressure", "free-flow"]
 SectionKind: TypeAlias = Literal["circle", "horseshoe", "d-shape", "canal"]
@@ -26,9 +34,7 @@ class Steel(Section):
     extra_mass: float = number("Extra mass", "", "Share added for rings, flanges and bends.", 0, 2, 0.0)
     plate_step_mm: float = number("Plate step", "mm", "The wall is rounded up to it. 0: any.", 0, 20, 0.0)
     design_level_m: float | None = level("Design level", "Blank: the envelope's at each point.", None)
-    liner: bool = about(
-        "Liner in rock", "Also dig and concrete a round tunnel, at the plant's rates.", False, strict=True
-    )
+    liner: bool = flag("Liner in rock", "Also dig and concrete a round tunnel, at the plant's rates.")
 
 
 class OwnRates(Section):
@@ -51,7 +57,7 @@ class PricedPipe(OwnRates):
 
     pipe: Name = about("Pipe", "Its name.")
     steel: Steel | None = about("Steel pipe", "Prices it by its steel, not as a tunnel.", None)
-    keep_size: bool = about("Keep its size", "Price it as designed, and do not size it.", False, strict=True)
+    keep_size: bool = flag("Keep its size", "Price it as designed, and do not size it.")
     regime: Regime | None = about("Regime", "Running full under pressure, or with a free surface.", None)
     fill: float | None = number("Fill", "", "Water depth over height, in free flow.", 0.3, 1, None)
     side_slope: float | None = number("Canal side slope", "", "Horizontal over vertical.", 0, 5, None)
@@ -149,14 +155,11 @@ class Economics(Section):
         "Highest velocity", "m/s", "5 to 6 for concrete; less with silt.", 0.1, 50, 6.0
     )
     min_height_m: float = number("Least height", "m", "Smallest tunnel that can be built.", 0.01, 50, 1.8)
-    cap_at_rated_power: bool = about(
-        "Cap at rated power", "No hour makes more than the station's rated power.", False, strict=True
+    cap_at_rated_power: bool = flag(
+        "Cap at rated power", "No hour makes more than the station's rated power."
     )
-    with_tanks: bool = about(
-        "Include the tanks",
-        "At the rates in [sizing], for the volume that the surge needs.",
-        False,
-        strict=True,
+    with_tanks: bool = flag(
+        "Include the tanks", "At the rates in [sizing], for the volume that the surge needs."
     )
     conduits: tuple[PricedPipe, ...] = about(
         "Priced pipes", "Further pipes to price and size.", (), max_length=200

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from headrace.errors import Fault, InputError
 from headrace.messages import Message, Quantity
-from headrace.project.schema import Declared, Spec, child, inside, kind_of, specs
+from headrace.project.schema import Declared, Spec, child, inside, kind_of, section_spec, specs
 
 AnySection = TypeVar("AnySection", bound=Declared)
 
@@ -41,7 +41,7 @@ def validated(section: type[AnySection], data: Mapping[str, Any]) -> AnySection:
 
 
 def as_input_error(error: ValidationError, section: type[Declared], data: Mapping[str, Any]) -> InputError:
-    root = Spec("section", sections=(section,))
+    root = section_spec(section)
     details = [detail for detail in error.errors() if not _is_echo(detail)] or error.errors()
     return InputError(dict.fromkeys(fault for detail in details for fault in _faults(root, data, detail)))
 
@@ -66,7 +66,7 @@ def _faults(spec: Spec, data: Any, detail: ErrorDetails) -> Iterator[Fault]:
     if isinstance(cause, InputError):
         for fault in cause.faults:
             yield Fault(".".join(filter(None, [*path, fault.key])), fault.reason)
-    elif detail["type"].startswith("union_tag"):
+    elif detail["type"] in ("union_tag_invalid", "union_tag_not_found"):
         kinds = ", ".join(f'"{kind_of(section)}"' for section in spec.sections)
         yield Fault(".".join([*path, "kind"]), f"must be one of {kinds}")
     else:
@@ -97,7 +97,7 @@ def _reason(detail: ErrorDetails, spec: Spec, data: Any) -> str:
         return Message(
             "must be a number from ", measure(spec.least), " to ", measure(spec.most), f", or {words}"
         )
-    if spec.unit == "%" and kind.endswith("than_equal"):
+    if spec.unit == "%" and kind in ("greater_than_equal", "less_than_equal"):
         return (
             f"must be from {spec.least:g} to {spec.most:g} ({spec.least:.1%} to {spec.most:.0%}), not {shown}"
         )

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, StrictFloat, StringConstraints, Validati
 
 from headrace.errors import Fault, InputError
 from headrace.io.records.table import MOST_ROWS, Column
+from headrace.messages import Message, Quantity
 from headrace.project.faults import validated
 from headrace.project.frozen import FrozenDict
 from headrace.project.schema import Declared, Meta, specs
@@ -17,6 +18,7 @@ from headrace.project.schema import Declared, Meta, specs
 LONGEST_RUN_S = 86_400.0
 LEVEL_RANGE_M = (-2_000.0, 10_000.0)
 LARGEST_FLOW_M3S = 1e5
+FLOW_RANGE_M3S = (-LARGEST_FLOW_M3S, LARGEST_FLOW_M3S)
 
 Name: TypeAlias = Annotated[str, StringConstraints(strict=True, min_length=1, max_length=200)]
 Pairs: TypeAlias = tuple[tuple[StrictFloat, StrictFloat], ...]
@@ -26,8 +28,8 @@ Flow: TypeAlias = Annotated[float, Field(ge=-LARGEST_FLOW_M3S, le=LARGEST_FLOW_M
 Seconds: TypeAlias = Annotated[float, Field(ge=0, le=LONGEST_RUN_S, strict=True)]
 
 # What a field of each of those types declares, where it is one choice of a union or the value of a map.
-LEVEL = Meta("m", bounds=LEVEL_RANGE_M)
-FLOW = Meta("m³/s", bounds=(-LARGEST_FLOW_M3S, LARGEST_FLOW_M3S))
+LEVEL = Meta("m", bounds=LEVEL_RANGE_M, is_elevation=True)
+FLOW = Meta("m³/s", bounds=FLOW_RANGE_M3S)
 SECONDS = Meta("s", bounds=(0, LONGEST_RUN_S))
 
 
@@ -45,7 +47,13 @@ def number(label: str, unit: str, help: str, least: float, most: float, default:
 
 def level(label: str, help: str, default: Any = ...) -> Any:
     """Declare an elevation."""
-    return number(label, "m", help, *LEVEL_RANGE_M, default)
+    lowest, highest = LEVEL_RANGE_M
+    return about(label, help, default, meta=LEVEL, ge=lowest, le=highest, strict=True)
+
+
+def flag(label: str, help: str, default: bool = False) -> Any:
+    """Declare a switch."""
+    return about(label, help, default, strict=True)
 
 
 def table(label: str, help: str, columns: Sequence[Column], default: Any = ...) -> Any:
@@ -111,6 +119,11 @@ def _maps_of(section: type[Section]) -> list[str]:
     return [name for name, info in fields if specs(section)[info.alias or name].kind == "map"]
 
 
+def level_fault(key: str, reason: str, level_m: float) -> Fault:
+    """A fault that ends on the level which it is about, in a form that can be shown in feet."""
+    return Fault(key, Message(f"{reason}, ", Quantity(level_m, "m")))
+
+
 def order_faults(
     key: str, rows: Sequence[Sequence[float]], what: str, least_rows: int = 2
 ) -> Iterator[Fault]:
@@ -132,6 +145,17 @@ def range_faults(key: str, values: Iterable[float], what: str, least: float, mos
         if not least <= value <= most:
             yield Fault(key, f"the {what} in row {row} is {value:g}; it must be from {least:g} to {most:g}")
             return
+
+
+def curve_faults(
+    key: str, rows: Sequence[Sequence[float]] | None, least_rows: int = 2, **ranges: tuple[float, float]
+) -> Iterator[Fault]:
+    """A curve, if given, must rise in its first column. `ranges` name its columns in order, with their bounds."""
+    if rows is None:
+        return
+    yield from order_faults(key, rows, next(iter(ranges)), least_rows)
+    for column, (what, (least, most)) in enumerate(ranges.items()):
+        yield from range_faults(key, (row[column] for row in rows), what, least, most)
 
 
 def repeat_faults(key: str, names: Sequence[str]) -> Iterator[Fault]:

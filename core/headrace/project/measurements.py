@@ -7,7 +7,17 @@ from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
 from headrace.io.records.table import Column
-from headrace.project.fields import Name, Pairs, Section, about, number, order_faults, range_faults, table
+from headrace.project.fields import (
+    Name,
+    Pairs,
+    Section,
+    about,
+    curve_faults,
+    flag,
+    level,
+    number,
+    table,
+)
 from headrace.project.schema import Spec, inside
 
 Quantity: TypeAlias = Literal["level", "head", "pressure", "flow", "opening", "speed"]
@@ -46,13 +56,9 @@ class Measurement(Section):
     from_s: float | None = _time("Compare from", "In the run's time. Blank: its start.", None)
     to_s: float | None = _time("Compare to", "Blank: the record's end.", None)
     offset: float = number("Offset", "", "Added to its values, as for a gauge's zero.", -1e5, 1e5, 0.0)
-    elevation_m: float | None = number(
-        "Gauge's elevation", "m", "For a pressure. Blank: its node's.", -2000, 1e4, None
-    )
-    at_outlet: bool = about("At the outlet", "Of the unit or valve at that node.", False, strict=True)
-    drives: bool = about(
-        "Drives the run", "A flow or opening then replaces the run's own.", False, strict=True
-    )
+    elevation_m: float | None = level("Gauge's elevation", "For a pressure. Blank: its node's.", None)
+    at_outlet: bool = flag("At the outlet", "Of the unit or valve at that node.")
+    drives: bool = flag("Drives the run", "A flow or opening then replaces the run's own.")
     column: Name | None = about("Column", "Of a file that has several: its heading, or its number.", None)
 
     @classmethod
@@ -63,10 +69,7 @@ class Measurement(Section):
         return _in_the_unit_of(spec, quantity) if is_known and key in ("rows", "offset") else spec
 
     def faults(self) -> Iterator[Fault]:
-        if self.rows is not None:
-            yield from order_faults("rows", self.rows, "time")
-            yield from range_faults("rows", (row[0] for row in self.rows), "time", -1e10, 1e10)
-            yield from range_faults("rows", (row[1] for row in self.rows), "value", -1e6, 1e6)
+        yield from curve_faults("rows", self.rows, time=(-1e10, 1e10), value=(-1e6, 1e6))
         if self.drives and self.quantity not in ("flow", "opening"):
             yield Fault("drives", "is for a flow or an opening")
         if self.from_s is not None and self.to_s is not None and self.to_s <= self.from_s:

@@ -18,7 +18,18 @@ from headrace.project.connections import (
 )
 from headrace.project.economics import Economics
 from headrace.project.faults import as_input_error, nearest, validated
-from headrace.project.fields import FLOW, LEVEL, Flow, Level, Name, Section, about, number, repeat_faults
+from headrace.project.fields import (
+    FLOW,
+    LEVEL,
+    Flow,
+    Level,
+    Name,
+    Section,
+    about,
+    level_fault,
+    number,
+    repeat_faults,
+)
 from headrace.project.governor import Governor
 from headrace.project.measurements import Fit, Measurement
 from headrace.project.open_water import Reservoir, Run, Tailwater
@@ -138,6 +149,11 @@ class Project(Section):
         return [device.name for device in self.nozzles] + self.in_line
 
     @property
+    def movable(self) -> list[str]:
+        """The nodes that an event can open and close."""
+        return [*self.devices, STATION] if STATION in self.nodes else self.devices
+
+    @property
     def tanks(self) -> dict[str, Tank]:
         """The tanks that the plant has, by node, however they are given."""
         upper = {HEADRACE_TANK: self.tank} if self.tank else {}
@@ -208,24 +224,21 @@ class Project(Section):
 
     def _level_faults(self) -> Iterator[Fault]:
         tailwater = max(self.tailwater.levels)
-        too_low = Message("must be above the tailwater, ", Quantity(tailwater, "m"))
         for key, level in self.reservoir:
             if level is not None and level <= tailwater:
-                yield Fault(f"reservoir.{key}", too_low)
+                yield level_fault(f"reservoir.{key}", "must be above the tailwater", tailwater)
         for key, run in self.runs.items():
             reservoir = run.reservoir_level_m
             if reservoir is None:
                 reservoir = self.reservoir.full_level_m
             if run.tailwater_level_m is not None:
                 if run.tailwater_level_m >= reservoir:
-                    reason = Message("must be under the reservoir, ", Quantity(reservoir, "m"))
-                    yield Fault(f"{key}.tailwater_level_m", reason)
+                    yield level_fault(f"{key}.tailwater_level_m", "must be under the reservoir", reservoir)
             elif run.tailwater_schedule:
                 if max(level for _, level in run.tailwater_schedule) >= reservoir:
-                    reason = Message("must stay under the reservoir, ", Quantity(reservoir, "m"))
-                    yield Fault(f"{key}.tailwater_schedule", reason)
+                    yield level_fault(f"{key}.tailwater_schedule", "must stay under the reservoir", reservoir)
             elif run.reservoir_level_m is not None and reservoir <= tailwater:
-                yield Fault(f"{key}.reservoir_level_m", too_low)
+                yield level_fault(f"{key}.reservoir_level_m", "must be above the tailwater", tailwater)
 
     def _profile_faults(self) -> Iterator[Fault]:
         for index, pipe in enumerate(self.pipes):
@@ -259,7 +272,7 @@ class Project(Section):
             yield Fault(key, f'"{name}" is open water, whose level no flow moves')
 
     def _event_faults(self) -> Iterator[Fault]:
-        movable = [*self.devices, STATION] if STATION in self.nodes else self.devices
+        movable = self.movable
         machines = movable if self.station else [machine.name for machine in self.machines]
         waters = (RESERVOIR, TAILWATER, *self.reservoirs)
         for index, event in enumerate(self.events):

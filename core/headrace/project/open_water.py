@@ -5,10 +5,9 @@ from typing import Literal, TypeAlias
 
 from headrace.errors import Fault
 from headrace.io.records.table import Column
-from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     FLOW,
-    LARGEST_FLOW_M3S,
+    FLOW_RANGE_M3S,
     LEVEL,
     LEVEL_RANGE_M,
     LONGEST_RUN_S,
@@ -18,9 +17,9 @@ from headrace.project.fields import (
     Pairs,
     Section,
     about,
+    curve_faults,
     level,
-    order_faults,
-    range_faults,
+    level_fault,
     table,
 )
 
@@ -38,11 +37,9 @@ class Reservoir(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.low_level_m is not None and self.low_level_m > self.full_level_m:
-            yield Fault("low_level_m", Message("is above the full level, ", Quantity(self.full_level_m, "m")))
+            yield level_fault("low_level_m", "is above the full level", self.full_level_m)
         if self.flood_level_m is not None and self.flood_level_m < self.full_level_m:
-            yield Fault(
-                "flood_level_m", Message("is under the full level, ", Quantity(self.full_level_m, "m"))
-            )
+            yield level_fault("flood_level_m", "is under the full level", self.full_level_m)
 
 
 class Tailwater(Section):
@@ -65,19 +62,13 @@ class Tailwater(Section):
             yield from self._rating_faults(self.rating)
         if self.level_m is not None:
             if self.low_level_m is not None and self.low_level_m > self.level_m:
-                yield Fault("low_level_m", Message("is above the usual level, ", Quantity(self.level_m, "m")))
+                yield level_fault("low_level_m", "is above the usual level", self.level_m)
             if self.high_level_m is not None and self.high_level_m < self.level_m:
-                yield Fault(
-                    "high_level_m", Message("is under the usual level, ", Quantity(self.level_m, "m"))
-                )
+                yield level_fault("high_level_m", "is under the usual level", self.level_m)
 
     def _rating_faults(self, rating: Pairs) -> Iterator[Fault]:
         levels = [row[1] for row in rating]
-        yield from order_faults("rating", rating, "outflow")
-        yield from range_faults(
-            "rating", (row[0] for row in rating), "outflow", -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S
-        )
-        yield from range_faults("rating", levels, "level", *LEVEL_RANGE_M)
+        yield from curve_faults("rating", rating, outflow=FLOW_RANGE_M3S, level=LEVEL_RANGE_M)
         if levels != sorted(levels):
             yield Fault("rating", "is out of order: the level must not fall as the outflow grows")
         for key in ("low_level_m", "high_level_m"):
@@ -111,8 +102,7 @@ class Run(Section):
     inflows_m3s: dict[Name, Flow] = about("Inflows", "At each node. Blank: the plant's.", {}, meta=FLOW)
 
     def faults(self) -> Iterator[Fault]:
-        if (rows := self.tailwater_schedule) is not None:
-            key = "tailwater_schedule"
-            yield from order_faults(key, rows, "time", least_rows=1)
-            yield from range_faults(key, (row[0] for row in rows), "time", 0, LONGEST_RUN_S)
-            yield from range_faults(key, (row[1] for row in rows), "level", *LEVEL_RANGE_M)
+        rows = self.tailwater_schedule
+        return curve_faults(
+            "tailwater_schedule", rows, least_rows=1, time=(0, LONGEST_RUN_S), level=LEVEL_RANGE_M
+        )

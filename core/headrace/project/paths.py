@@ -7,7 +7,7 @@ import numpy as np
 
 from headrace.errors import refuse
 from headrace.project.faults import nearest
-from headrace.project.schema import Declared, Spec, child, inside, specs
+from headrace.project.schema import Declared, Spec, cell_spec, child, inside, section_spec, specs
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -66,7 +66,7 @@ def places_along(section: Declared, key: str) -> list[Place]:
     """What each step of a key leads to. Raises InputError, naming the nearest known step, if one leads nowhere."""
     if not isinstance(key, str):
         raise refuse("", f'a key is text, such as "pipes.0.length_m", not {key!r}')
-    spec = Spec("section", sections=(type(section),))
+    spec = section_spec(type(section))
     value: Any = section
     path: list[str | int] = []
     rest = key
@@ -77,8 +77,7 @@ def places_along(section: Declared, key: str) -> list[Place]:
         step, text = _next_step(spec, data, rest, key)
         path.append(step)
         if in_a_row:
-            column = spec.columns[int(step)]
-            spec = Spec("number", column.label, column.help, column.unit)
+            spec = cell_spec(spec.columns[int(step)])
         elif spec.kind == "table":
             in_a_row = True
         else:
@@ -130,10 +129,11 @@ def _holder_of(data: dict[str, Any], path: KeyPath) -> Any:
     return holder
 
 
-def _is_given(data: Any, path: KeyPath) -> bool:
+def _given_at(data: Any, path: KeyPath) -> Any:
+    """What the user gave at a path, or None."""
     for step in path:
         data = inside(opened(data), step)
-    return data is not None
+    return data
 
 
 def with_values_in(section: Declared, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -154,18 +154,17 @@ def with_values_in(section: Declared, values: Mapping[str, Any]) -> dict[str, An
                 holder.pop(other, None)
     # Last, and from the end of each list, so that no item moves before its turn.
     for path in sorted((places[key].path for key in values if values[key] is None), reverse=True):
-        if _is_given(data, path):
+        if _given_at(data, path) is not None:
             del _holder_of(data, path)[path[-1]]
     return data
 
 
 def _alternatives(section: Declared, path: KeyPath) -> list[str]:
     """The keys that say the same thing in another way, and so must give way."""
-    owner: Any = section
-    for step in path[:-1]:
-        owner = inside(opened(owner), step)
-    groups = owner.alternatives if isinstance(owner, Declared) else ()
-    others = [other for group in groups if path[-1] in group for other in group if other != path[-1]]
-    if "head_m" in others:  # a measured loss takes its flow with it
-        others.append("at_flow_m3s")
-    return others
+    owner = _given_at(section, path[:-1])
+    if not isinstance(owner, Declared):
+        return []
+    others = [
+        other for group in owner.alternatives if path[-1] in group for other in group if other != path[-1]
+    ]
+    return others + [companion for key, companion in owner.companions if key in others]

@@ -20,6 +20,8 @@ class Declared(BaseModel):
     # Groups of keys that say the same thing in different ways: at most one of each may be given.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     alternative_required: ClassVar[bool] = True
+    # Pairs of an alternative and a second key, which is given with it and means nothing without it.
+    companions: ClassVar[tuple[tuple[str, str], ...]] = ()
 
     @classmethod
     def refined(cls, key: str, spec: "Spec", data: Any) -> "Spec":
@@ -34,6 +36,8 @@ class Meta:
     unit: str = ""
     columns: tuple[Column, ...] = ()
     bounds: tuple[float, float] | None = None  # of a number, or of each number in a map
+    is_elevation: bool = False  # a height over a datum, so that its size says nothing of its scale
+    is_part: bool = True  # of a section: False if it only describes its owner, as a shape does
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,8 @@ class Spec:
     least: float | None = None
     most: float | None = None
     whole: bool = False
+    is_elevation: bool = False
+    is_part: bool = True
     choices: tuple[Any, ...] = ()  # the options of a choice, or words that a number may be instead
     columns: tuple[Column, ...] = ()
     sections: tuple[type[Declared], ...] = ()  # several where the key `kind` picks one
@@ -58,6 +64,20 @@ class Spec:
         """The section that this data is meant to be."""
         kind = data.get("kind") if isinstance(data, Mapping) else None
         return next((s for s in self.sections if kind and kind_of(s) == kind), self.sections[0])
+
+
+@cache
+def section_spec(section: type[Declared]) -> Spec:
+    """The description of a whole section, from which a walk through it starts."""
+    return Spec("section", sections=(section,))
+
+
+@cache
+def cell_spec(column: Column) -> Spec:
+    """A table's cell is a number in its column's unit."""
+    return Spec(
+        "number", column.label, column.help, column.unit, required=True, is_elevation=column.is_elevation
+    )
 
 
 def kind_of(section: type[Declared]) -> str | None:
@@ -85,6 +105,8 @@ def _spec(info: FieldInfo) -> Spec:
         least=least,
         most=most,
         columns=meta.columns,
+        is_elevation=meta.is_elevation,
+        is_part=meta.is_part,
     )
     return _typed(base, info.annotation)
 

@@ -13,7 +13,7 @@ from headrace.io.records.trace import read_trace
 from headrace.project.measurements import LOGGER_TIME, VALUE_COLUMNS
 from headrace.project.model import LONGEST_TABLE_NOTE, Project
 from headrace.project.paths import KeyPath
-from headrace.project.schema import Spec, child, inside
+from headrace.project.schema import Spec, child, inside, section_spec
 from headrace.project.water import DAY_COLUMNS, DURATION_COLUMNS
 from headrace.results import Floats, plain
 
@@ -22,7 +22,7 @@ def named_tables(
     data: Any, spec: Spec | None = None, path: KeyPath = ()
 ) -> Iterator[tuple[KeyPath, Spec, str]]:
     """Each table that a file's data gives as a path: its key, its declaration, and that path."""
-    spec = spec or Spec("section", sections=(Project,))
+    spec = spec or section_spec(Project)
     if spec.kind == "table" and isinstance(data, str):
         yield path, spec, data
     elif spec.kind != "table" and isinstance(data, Mapping | list):
@@ -77,11 +77,9 @@ def _read(content: bytes, spec: Spec, column: object) -> tuple[Floats, Record | 
         record = read_record(content)
     except MixedRowsError as error:
         raise refuse("", f"{error.finding} Keep one in the file, or pick it in the dashboard") from None
-    if guess := next((note for note in record.assumed if "gives no unit" in note), None):
-        raise refuse(
-            "",
-            f"{guess.partition(';')[0]}; add it to the column's heading, or load the file in the dashboard",
-        )
+    if record.unit_is_guessed:
+        advice = "add it to the column's heading, or load the file in the dashboard"
+        raise refuse("", f"The file gives no unit; {advice}")
     return rows_of_record(record, spec), record
 
 

@@ -7,20 +7,21 @@ from pydantic import Field
 
 from headrace.errors import Fault
 from headrace.io.records.table import Column
-from headrace.messages import Message, Quantity
 from headrace.project.fields import (
     LEVEL_RANGE_M,
     Name,
     Pairs,
     Section,
     about,
+    curve_faults,
+    flag,
     level,
+    level_fault,
     number,
-    order_faults,
-    range_faults,
     repeat_faults,
     table,
 )
+from headrace.project.schema import Meta
 from headrace.project.studies import LevelLimits, Taper
 from headrace.project.waterway import Conduit, Sized
 
@@ -54,10 +55,8 @@ class TableShape(Section):
     )
 
     def faults(self) -> Iterator[Fault]:
-        key, rows = "level_m_area_m2", self.level_m_area_m2
-        yield from order_faults(key, rows, "level", least_rows=1)
-        yield from range_faults(key, (row[0] for row in rows), "level", *LEVEL_RANGE_M)
-        yield from range_faults(key, (row[1] for row in rows), "area", 1e-6, 1e9)
+        rows = self.level_m_area_m2
+        return curve_faults("level_m_area_m2", rows, least_rows=1, level=LEVEL_RANGE_M, area=(1e-6, 1e9))
 
 
 Shape: TypeAlias = Annotated[UniformShape | TaperedShape | TableShape, Field(discriminator="kind")]
@@ -103,11 +102,8 @@ class AirCushion(Section):
 
     def faults(self) -> Iterator[Fault]:
         if self.roof_level_m < self.water_level_m + 0.001:
-            yield Fault(
-                "roof_level_m",
-                Message(
-                    "leaves no air: it must be above the water level, ", Quantity(self.water_level_m, "m")
-                ),
+            yield level_fault(
+                "roof_level_m", "leaves no air: it must be above the water level", self.water_level_m
             )
 
 
@@ -115,30 +111,28 @@ class Chamber(Section):
     """A second free surface, joined to the shaft by a weir, a port or a link."""
 
     name: Name = about("Name", "What results call this chamber.")
-    shape: Shape = about("Shape", "The chamber's area against level.")
+    shape: Shape = about("Shape", "The chamber's area against level.", meta=Meta(is_part=False))
     floor_level_m: float = level("Floor level", "The chamber's water never falls below it.")
     roof_level_m: float | None = level("Roof level", "Closes a lower chamber. Blank: open.", None)
     top_level_m: float | None = level(
         "Top level", "Rim of an open chamber; above it, it is overtopped.", None
     )
-    surrounds_shaft: bool = about(
-        "Surrounds the shaft", "Its area then includes the shaft's.", False, strict=True
-    )
+    surrounds_shaft: bool = flag("Surrounds the shaft", "Its area then includes the shaft's.")
     weir: Weir | None = about("Weir", "An overflow between shaft and chamber; it can drown.", None)
     port: Orifice | None = about("Port", "An opening between shaft and chamber.", None)
     link: Conduit | None = about("Link", "A short tunnel between shaft and chamber.", None)
 
     def faults(self) -> Iterator[Fault]:
-        floor = Message("the chamber's floor, ", Quantity(self.floor_level_m, "m"))
+        floor = self.floor_level_m
         if not (self.weir or self.port or self.link):
             yield Fault("port", "is missing; join the chamber to the shaft by a weir, a port or a link")
-        if self.weir and self.weir.crest_level_m < self.floor_level_m:
-            yield Fault("weir.crest_level_m", Message("is under ", floor))
+        if self.weir and self.weir.crest_level_m < floor:
+            yield level_fault("weir.crest_level_m", "is under the chamber's floor", floor)
         if self.roof_level_m is not None and self.top_level_m is not None:
             yield Fault("top_level_m", "is for an open chamber, but this one has a roof")
         for key in ("roof_level_m", "top_level_m"):
-            if (value := getattr(self, key)) is not None and value < self.floor_level_m + 0.01:
-                yield Fault(key, Message("must be above ", floor))
+            if (value := getattr(self, key)) is not None and value < floor + 0.01:
+                yield level_fault(key, "must be above the chamber's floor", floor)
         if self.link and not (self.link.friction or self.link.minor_loss):
             yield Fault(
                 "link.minor_loss", "is needed, or friction: a link with no loss makes one surface of two"
@@ -148,7 +142,7 @@ class Chamber(Section):
 class Tank(Section):
     """A surge tank. Every named type is a shaft with some of these parts."""
 
-    shape: Shape = about("Shape", "The shaft's area against level.")
+    shape: Shape = about("Shape", "The shaft's area against level.", meta=Meta(is_part=False))
     top_level_m: float | None = level("Top level", "Rim of the shaft; above it, it is overtopped.", None)
     floor_level_m: float | None = level("Floor level", "Below it the tank is drained and draws air.", None)
     throttle: Orifice | None = about("Throttle", "An orifice at the tank's foot.", None)
@@ -165,17 +159,13 @@ class Tank(Section):
     def faults(self) -> Iterator[Fault]:
         floor, top = self.floor_level_m, self.top_level_m
         if floor is not None and top is not None and top <= floor:
-            yield Fault("top_level_m", Message("must be above the floor, ", Quantity(floor, "m")))
+            yield level_fault("top_level_m", "must be above the floor", floor)
         if self.spillway and floor is not None and self.spillway.crest_level_m <= floor:
-            yield Fault(
-                "spillway.crest_level_m", Message("is under the tank's floor, ", Quantity(floor, "m"))
-            )
+            yield level_fault("spillway.crest_level_m", "is under the tank's floor", floor)
         if self.air_cushion and (self.chambers or self.spillway):
             yield Fault("air_cushion", "closes the tank, so it cannot go with chambers or a spillway")
         if self.air_cushion and floor is not None and self.air_cushion.water_level_m <= floor:
-            yield Fault(
-                "air_cushion.water_level_m", Message("must be above the floor, ", Quantity(floor, "m"))
-            )
+            yield level_fault("air_cushion.water_level_m", "must be above the floor", floor)
         yield from repeat_faults("chambers", [chamber.name for chamber in self.chambers])
 
 

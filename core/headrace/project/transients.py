@@ -8,13 +8,14 @@ from pydantic import StrictFloat
 from headrace.errors import Fault
 from headrace.io.records.table import Column
 from headrace.project.fields import (
-    LARGEST_FLOW_M3S,
+    FLOW_RANGE_M3S,
     LEVEL_RANGE_M,
     LONGEST_RUN_S,
     Name,
     Pairs,
     Section,
     about,
+    flag,
     level,
     number,
     range_faults,
@@ -139,24 +140,17 @@ class Event(Run):
     mode: Literal["generating", "pumping"] | None = about(
         "Machines start", "Blank: pumping on Suter curves, else generating.", None
     )
-    from_rest: bool = about(
-        "Machines at rest",
-        "They start still: a turbine runs up freely, a pump by its motor.",
-        False,
-        strict=True,
+    from_rest: bool = flag(
+        "Machines at rest", "They start still: a turbine runs up freely, a pump by its motor."
     )
     motor_start_s: float = number(
         "Motor's start", "s", "Time to bring a pump from rest to its speed.", 0.01, 3600, 10.0
     )
     time_step_s: float | None = number("Time step", "s", "Blank: chosen to fit the pipes.", 1e-6, 10, None)
-    full_grid: bool = about("Full grid", "One segment for each time step; slower.", False, strict=True)
-    rigid_tunnel: bool = about(
-        "Rigid tunnel", "No waves between the tanks and open water.", False, strict=True
-    )
-    cavities: bool = about("Cavities", "The water may part at vapour pressure.", True, strict=True)
-    unsteady_friction: bool = about(
-        "Unsteady friction", "Waves die sooner; the first peak hardly moves.", False, strict=True
-    )
+    full_grid: bool = flag("Full grid", "One segment for each time step; slower.")
+    rigid_tunnel: bool = flag("Rigid tunnel", "No waves between the tanks and open water.")
+    cavities: bool = flag("Cavities", "The water may part at vapour pressure.", default=True)
+    unsteady_friction: bool = flag("Unsteady friction", "Waves die sooner; the first peak hardly moves.")
     viscosity_m2_s: float = number("Viscosity", "m²/s", "For unsteady friction alone.", 1e-7, 1e-3, 1.31e-6)
 
     def faults(self) -> Iterator[Fault]:
@@ -168,9 +162,7 @@ class Event(Run):
         for node, schedule in self.openings.items():
             yield from schedule_faults(f"openings.{node}", schedule, "opening", 0, 10)
         for node, schedule in self.flows_m3s.items():
-            yield from schedule_faults(
-                f"flows_m3s.{node}", schedule, "flow", -LARGEST_FLOW_M3S, LARGEST_FLOW_M3S
-            )
+            yield from schedule_faults(f"flows_m3s.{node}", schedule, "flow", *FLOW_RANGE_M3S)
             if node in self.openings or node in self.trips:
                 yield Fault(
                     f"flows_m3s.{node}",

@@ -11,10 +11,11 @@ from headrace.project.fields import (
     Pairs,
     Section,
     about,
+    curve_faults,
+    flag,
     level,
     number,
     order_faults,
-    range_faults,
     table,
 )
 
@@ -43,8 +44,8 @@ class River(Section):
         None,
     )
     waste_share: float = number("Wasted share p", "", "Of the river, on the drier days.", 0, 0.99, 0.0)
-    head_tank_overflows: bool = about(
-        "Head tank overflows", "With a pond, the wasted share is lost only if it does.", False, strict=True
+    head_tank_overflows: bool = flag(
+        "Head tank overflows", "With a pond, the wasted share is lost only if it does."
     )
     source: str = _source()
     flows: Pairs | None = table(
@@ -70,9 +71,7 @@ class River(Section):
                     "flows", "is missing; give a record, or the dry end's dry_a_m3s, dry_b_m3s and dry_c_m3s"
                 )
             return
-        yield from order_faults("flows", self.flows, "share", least_rows=1)
-        yield from range_faults("flows", (row[0] for row in self.flows), "share", 1e-9, 1)
-        yield from range_faults("flows", (row[1] for row in self.flows), "flow", 0, 1e7)
+        yield from curve_faults("flows", self.flows, least_rows=1, share=(1e-9, 1), flow=(0, 1e7))
         if self.flows and self.flows[-1][0] != 1:
             yield Fault("flows", "must end at a share of 1")
         if any(after[1] > before[1] for before, after in pairwise(self.flows)):
@@ -86,9 +85,7 @@ class WaterLoad(Section):
     wet_inflow_m3s: float | None = number("Wet inflow", "m³/s", "Blank: what the day uses.", 0, 1e5, None)
     dry_inflow_m3s: float | None = number("Dry inflow", "m³/s", "Blank: what the day uses.", 0, 1e5, None)
     start_level_m: float | None = level("Level at midnight", "Blank: full.", None)
-    scale_to_rated: bool = about(
-        "Scale to rated power", "Off: the loads are this plant's own.", True, strict=True
-    )
+    scale_to_rated: bool = flag("Scale to rated power", "Off: the loads are this plant's own.", default=True)
     wet_load: Pairs | None = table(
         "Wet-season load", "Each load holds until the next hour given.", DAY_COLUMNS, None
     )
@@ -107,13 +104,9 @@ class WaterLoad(Section):
             yield Fault("wet_load", "is missing; give a load curve for at least one season")
         for key in ("wet_load", "dry_load"):
             if (rows := getattr(self, key)) is not None:
-                yield from order_faults(key, rows, "hour", least_rows=1)
-                yield from range_faults(key, (row[0] for row in rows), "hour", 0, 23.99)
-                yield from range_faults(key, (row[1] for row in rows), "load", 0, 1e10)
+                yield from curve_faults(key, rows, least_rows=1, hour=(0, 23.99), load=(0, 1e10))
                 if len(rows) > 288 or max((row[1] for row in rows), default=1) < 1e-6:
                     yield Fault(key, "must have some load, and at most 288 rows")
         if self.pond is not None:
-            yield from order_faults("pond", self.pond, "level")
+            yield from curve_faults("pond", self.pond, level=LEVEL_RANGE_M, volume=(0, 1e13))
             yield from order_faults("pond", [row[::-1] for row in self.pond], "volume", least_rows=0)
-            yield from range_faults("pond", (row[0] for row in self.pond), "level", *LEVEL_RANGE_M)
-            yield from range_faults("pond", (row[1] for row in self.pond), "volume", 0, 1e13)

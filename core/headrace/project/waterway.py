@@ -12,11 +12,12 @@ from headrace.project.fields import (
     Section,
     Triples,
     about,
+    curve_faults,
     number,
-    order_faults,
     range_faults,
     table,
 )
+from headrace.project.schema import Meta
 
 SURVEY_TOLERANCE = 1e-3  # of a pipe's length, by which its profile may miss either end
 _MOST_POINT_LOSSES = 20
@@ -26,6 +27,7 @@ class Friction(Section):
     """A conduit's wall friction, in one of five forms."""
 
     alternatives = (("manning_n", "kutter_n", "darcy_f", "roughness_mm", "head_m"),)
+    companions = (("head_m", "at_flow_m3s"),)
 
     manning_n: float | None = number(
         "Manning's n", "", "About 0.013 for concrete, 0.03 for rock.", 0, 0.2, None
@@ -74,7 +76,9 @@ class Conduit(Sized):
     """A length of tunnel or pipe."""
 
     length_m: float = number("Length", "m", "Along the centre line.", 0.01, 5e5)
-    friction: Friction | None = about("Friction", "Wall friction. None if left out.", None)
+    friction: Friction | None = about(
+        "Friction", "Wall friction. None if left out.", None, meta=Meta(is_part=False)
+    )
     minor_loss: float = number("Minor loss", "", "Entry, bends and exit, in velocity heads.", 0, 1e6, 0.0)
     hydraulic_radius_m: float | None = number(
         "Hydraulic radius", "m", "Area over wetted perimeter. Blank: that of a circle.", 1e-4, 1e3, None
@@ -138,14 +142,12 @@ class Pipe(Conduit):
             yield Fault("to", f'is "{self.end}", where the pipe also starts')
         if self.wall and self.wave_speed_m_s:
             yield Fault("wave_speed_m_s", "give only one of wave_speed_m_s and wall")
-        if (rows := self.profile) is not None:
-            slack = SURVEY_TOLERANCE * self.length_m
-            yield from order_faults("profile", rows, "distance", least_rows=1)
-            yield from range_faults("profile", (row[0] for row in rows), "distance", 0, self.length_m + slack)
-            yield from range_faults("profile", (row[1] for row in rows), "elevation", *LEVEL_RANGE_M)
+        surveyed = (0, self.length_m + SURVEY_TOLERANCE * self.length_m)
+        yield from curve_faults(
+            "profile", self.profile, least_rows=1, distance=surveyed, elevation=LEVEL_RANGE_M
+        )
         if (losses := self.point_losses) is not None:
-            yield from order_faults("point_losses", losses, "distance", least_rows=1)
-            yield from range_faults("point_losses", (row[0] for row in losses), "distance", 0, self.length_m)
+            yield from curve_faults("point_losses", losses, least_rows=1, distance=(0, self.length_m))
             for column in (1, 2):
                 yield from range_faults("point_losses", (row[column] for row in losses), "loss", 0, 1e6)
             if len(losses) > _MOST_POINT_LOSSES:

@@ -9,7 +9,7 @@ import htpy as h
 from headrace.errors import InputError
 from headrace.project.model import Project
 from headrace.project.paths import places_along
-from headrace.project.schema import Spec, child
+from headrace.project.schema import Spec, child, section_spec
 from headrace_dashboard.components.widgets import remark, table
 from headrace_dashboard.units import Units, figures
 
@@ -71,7 +71,7 @@ def _walk(spec: Spec, data: Any, place: tuple[str, ...], path: tuple[str | int, 
 def inputs_of(project: Project) -> list[Input]:
     """Every input that has a value, defaults included."""
     data = project.model_dump(by_alias=True, exclude_none=True)
-    return list(_walk(Spec("section", sections=(Project,)), data, place=(), path=()))
+    return list(_walk(section_spec(Project), data, place=(), path=()))
 
 
 def differences(headings: Sequence[h.Node], projects: Sequence[Project], units: Units) -> h.Element:
@@ -95,10 +95,6 @@ def key_label(project: Project, key: str) -> str:
     for outer, inner in zip([None, *parents], [*parents, own], strict=False):
         if outer and outer.spec.kind == "map":
             words.append(str(inner.path[-1]))
-        elif (
-            inner is not own
-            and inner.spec.kind == "section"
-            and inner.spec.label not in ("Friction", "Shape")
-        ):
+        elif inner is not own and inner.spec.kind == "section" and inner.spec.is_part:
             words.append(getattr(inner.value, "name", inner.spec.label))
     return ": ".join([*words, own.spec.label])

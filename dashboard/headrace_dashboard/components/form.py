@@ -22,8 +22,6 @@ from headrace_dashboard.editing.draft import Path, dotted
 
 MOST_GRID_ROWS = 50
 _ROWS_OF_A_LONG_TABLE = 4
-# Keys that mean something only beside another.
-_NEEDS = {"at_flow_m3s": "head_m"}
 # For a map in a run: the section whose nodes it may name, and its inputs' label by their unit.
 _MAP_SOURCES = {"levels_m": "reservoirs", "inflows_m3s": "inflows_m3s"}
 _MAP_LABELS = {"m": "Level of", "m³/s": "Inflow at"}
@@ -54,8 +52,9 @@ class Form(Inputs):
             return own(path)
         spec = self.spec(path)
         parent, key = path[:-1], str(path[-1])
-        if key in _NEEDS and self.raw([*parent, _NEEDS[key]]) is None and self.raw(path) is None:
-            return None
+        for main, companion in self.section_at(parent).companions:
+            if key == companion and self.raw([*parent, main]) is None and self.raw(path) is None:
+                return None
         if alternatives := self._alternatives(path):
             return self._one_of(path, alternatives)
         if key == "kind":
@@ -200,27 +199,21 @@ class Form(Inputs):
         if spec.kind == "list":
             return self.grid(path, self._item_keys(spec))
         if spec.kind == "section":
-            chosen, selector = self._selector(path, self.section_at(path).alternatives[0], removable=True)
-            given = []
-            if self.raw(path) is not None:
-                given = [chosen, *(key for key, needs in _NEEDS.items() if needs == chosen)]
-            return h.div(".inline")[
-                selector, [self._with_unit([*path, key], label, key in _NEEDS) for key in given]
-            ]
+            section = self.section_at(path)
+            chosen, selector = self._selector(path, section.alternatives[0], removable=True)
+            inputs = [self._with_unit([*path, chosen], label)]
+            if companion := dict(section.companions).get(chosen):
+                inputs += [h.span(".unit")["at"], self._with_unit([*path, companion], label)]
+            return h.div(".inline")[selector, self.raw(path) is not None and inputs]
         if isinstance(path[-1], str) and (group := self._alternatives(path)):
             chosen, selector = self._selector(parent, group)
             return h.div(".inline")[selector, self._with_unit([*parent, chosen], label)]
         return [self.control(path, spec, label), self.fault(path), self.disagreement(path)]
 
-    def _with_unit(self, path: Path, label: str, at: bool = False) -> h.Node:
+    def _with_unit(self, path: Path, label: str) -> h.Node:
         spec = self.spec(path)
         unit = h.span(".unit")[self.units.name(spec.unit)]
-        return [
-            at and h.span(".unit")["at"],
-            self.control(path, spec, f"{label}: {spec.label}"),
-            unit,
-            self.fault(path),
-        ]
+        return [self.control(path, spec, f"{label}: {spec.label}"), unit, self.fault(path)]
 
     @staticmethod
     def _item_keys(spec: Spec) -> list[str]:

@@ -21,7 +21,6 @@ from headrace_dashboard.editing.draft import (
     Draft,
     Path,
     dotted,
-    is_elevation,
     is_typed,
     spec_at,
     typed_value,
@@ -40,11 +39,11 @@ def remedy_buttons(found: Disagreement) -> h.Element:
     return buttons([button(remedy.label, "set_values", values=remedy.values) for remedy in found.remedies])
 
 
-def _fixed_step(place: Path, spec: Spec) -> str | None:
+def _fixed_step(spec: Spec) -> str | None:
     """What an arrow key adds, where a share of the value would not do."""
     if spec.whole:
         return "1"
-    return "0.1" if spec.unit == "m" and is_elevation(dotted(place)) else None
+    return "0.1" if spec.is_elevation else None
 
 
 # An edit changes one input among dozens, so the markup of the others is remembered.
@@ -68,7 +67,7 @@ def _control(
     attributes["data-renames"] = is_in_a_list_item and is_a_name
     attributes |= {"placeholder": placeholder or None, "class": "number" if spec.kind == "number" else None}
     if spec.kind == "number":
-        attributes |= {"data-step": _fixed_step(place, spec), "data-about": f"{spec.label}. {spec.help}"}
+        attributes |= {"data-step": _fixed_step(spec), "data-about": f"{spec.label}. {spec.help}"}
     return Markup(h.input(attributes, type="text", value=shown, autocomplete="off", spellcheck="false"))
 
 

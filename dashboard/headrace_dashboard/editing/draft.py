@@ -7,16 +7,14 @@ converted back and forth.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, TypeAlias, TypedDict
 
 from headrace.errors import Fault, InputError
-from headrace.io.records.table import Column
 from headrace.project.faults import validated
 from headrace.project.fields import Section
 from headrace.project.file import from_data
 from headrace.project.model import Project
-from headrace.project.schema import Spec, child, inside
+from headrace.project.schema import Spec, cell_spec, child, inside, section_spec
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.units import System, Units
 
@@ -39,7 +37,7 @@ def dotted(path: Path) -> str:
 
 
 def is_elevation(key: str) -> bool:
-    """Of a length: whether it is a height over a datum, so that its size says nothing of its scale."""
+    """A guess from the key alone. Use `Spec.is_elevation`, which is declared."""
     return "level" in key or "elevation" in key
 
 
@@ -64,22 +62,12 @@ def put(draft: Any, path: Path, value: Any) -> None:
         del draft[path[-1]]
 
 
-@cache
-def _cell_spec(column: Column) -> Spec:
-    return Spec("number", column.label, column.help, column.unit, required=True)
-
-
-@cache
-def _root_spec(root: type[Section]) -> Spec:
-    return Spec("section", sections=(root,))
-
-
 def spec_at(root: type[Section], draft: Any, path: Path) -> Spec:
-    """The declaration of the key at a path. A table's cell is a number in its column's unit."""
-    spec = _root_spec(root)
+    """The declaration of the key at a path."""
+    spec = section_spec(root)
     for key in path:
         if spec.kind == "table":
-            return _cell_spec(spec.columns[int(path[-1])])
+            return cell_spec(spec.columns[int(path[-1])])
         found = child(spec, draft, key)
         assert found is not None, path
         spec, draft = found, inside(draft, key)
@@ -132,7 +120,7 @@ class Reading:
         if dict not in map(type, row):  # nothing in it was typed, as in most rows of a long table
             return row
         cells = [
-            self.read(_cell_spec(column), cell, (*path, index))
+            self.read(cell_spec(column), cell, (*path, index))
             for index, (column, cell) in enumerate(zip(spec.columns, row, strict=True))
         ]
         for index, cell in enumerate(cells):
@@ -144,7 +132,7 @@ class Reading:
 def resolve(draft: Draft, root: Any = Project) -> Any:
     """The section that a draft stands for. Raises InputError with every fault."""
     reading = Reading()
-    data = reading.read(_root_spec(root), draft, ())
+    data = reading.read(section_spec(root), draft, ())
     try:
         return from_data(data) if root is Project else validated(root, data)
     except InputError as error:
@@ -168,7 +156,7 @@ def _item_in_words(item: Any, step: str) -> str:
 
 def key_in_words(draft: Any, key: str) -> str:
     """A key as the labels and names that lead to it."""
-    spec = _root_spec(Project)
+    spec = section_spec(Project)
     words: list[str] = []
     for step in key.split("."):
         if spec.kind == "table":

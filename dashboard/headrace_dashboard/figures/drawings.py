@@ -7,7 +7,7 @@ import htpy as h
 import numpy as np
 
 from headrace.results import Floats
-from headrace_dashboard.figures.chart import OPACITIES, Chart, Line
+from headrace_dashboard.figures.chart import MUTED, OPACITIES, Chart, Line
 from headrace_dashboard.figures.plot import palette, spread
 from headrace_dashboard.figures.section import Section
 from headrace_dashboard.units import Units
@@ -81,14 +81,15 @@ class _Sheet:
         return h.g(style, data_name=line.name)[[self._path(piece) for piece in _pieces(line)]]
 
 
-def thumbnail(chart: Chart, width: int = 150, height: int = 84) -> h.Element:
+def _is_annotation(line: Line) -> bool:
+    is_dimension_line = line.style == "thin" and line.colour == MUTED
+    return is_dimension_line or line.style in ("labels", "points")
+
+
+def thumbnail(chart: Chart) -> h.Element:
     """Its lines alone, small."""
-    sheet = _Sheet(chart, width, height, 4)
-    shapes = [
-        sheet.shape(line)
-        for line in chart.lines
-        if line.style not in ("labels", "points") and line.name != "Dimensions"
-    ]
+    sheet = _Sheet(chart, width=150, height=84, margin=4)
+    shapes = [sheet.shape(line) for line in chart.lines if not _is_annotation(line)]
     box = f"0 0 {sheet.width:.0f} {sheet.height:.0f}"
     return h.svg(".thumbnail", viewBox=box, aria_hidden="true")[shapes]
 

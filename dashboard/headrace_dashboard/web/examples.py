@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from headrace.examples import example, example_names
 from headrace.plant.resolve import resolve
+from headrace.solvers.rigid.result import chamber_column
 from headrace.solvers.rigid.simulate import simulate_surge
 from headrace_dashboard.components.widgets import button
 from headrace_dashboard.figures.chart import Chart
@@ -29,9 +30,9 @@ def _picture(name: str) -> Chart:
     if name not in _GROUPS[_TANKS]:
         return long_section(waterway, {})
     surge = simulate_surge(project)
-    first = next(iter(surge.cases.values())).highest_run
-    levels = [float(first[column][0]) for column in first if column.endswith("level_m")]
-    return Section(waterway, surge, Units()).chart(levels[: 1 + len(surge.chamber_volumes_m3)])
+    case = next(iter(surge.cases.values()))
+    columns = ("level_m", *map(chamber_column, case.chambers))
+    return Section(waterway, surge, Units()).chart([float(case.highest_run[column][0]) for column in columns])
 
 
 def _card(name: str) -> h.Element:

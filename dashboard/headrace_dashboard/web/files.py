@@ -67,6 +67,7 @@ def open_file(session: Session, args: Arguments) -> None:
         else:
             session.open(loads(session.upload.content, as_written=bool(args.get("as_written"))))
             session.dialog = "deck"
+            session.options["deck"] = "as written" if args.get("as_written") else "as run"
             session.kept = False
     except InputError as error:
         raise refuse(
@@ -76,14 +77,14 @@ def open_file(session: Session, args: Arguments) -> None:
 
 def deck_dialog(session: Session) -> tuple[str, h.Node]:
     lead, *notes = session.project().notes.splitlines()
-    as_written = session.upload is not None and "as written" not in lead
+    can_read_again = session.upload is not None and session.options.get("deck") != "as written"
     return "The deck is now a project", [
         h.p[lead],
         h.ul[[h.li[note] for note in notes]],
         remark("This list stays in the project's notes."),
         buttons(
             button("Go on", "show_dialog", "primary"),
-            as_written and button("Read it as written", "open_file", as_written=True, withFile=True),
+            can_read_again and button("Read it as written", "open_file", as_written=True, withFile=True),
         ),
     ]
 

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress, islice
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -65,6 +65,7 @@ class Record(Analysis):
     first_row: int  # rows and columns are numbered from 1
     time_columns: tuple[int, ...]
     value_columns: tuple[int, ...]
+    unit_is_guessed: bool = field(repr=False)  # neither the file nor the caller gave one
     times: Times | None = bulk()
     values: Floats = bulk()
 
@@ -132,7 +133,8 @@ def read_record(
     notes: list[str] = []
     decimal = decimal or decimal_mark(series.cells, series.neighbours, assumed)
     values = _without_codes(numbers(series.cells, decimal), series, decimal, notes)
-    unit = named_unit(unit, BASES) if unit else _unit(series, values, opened.name, assumed)
+    stated_unit = named_unit(unit, BASES) if unit else _stated_unit(series, assumed)
+    unit = stated_unit or _guessed_unit(series, values, opened.name, assumed)
     valid = np.isfinite(values)
     if not valid.any():
         raise refuse("column", f'"{series.column}" holds no valid value')
@@ -173,6 +175,7 @@ def read_record(
         first_row=int(series.lines[0]),
         time_columns=tuple(column + 1 for column in series.time_columns),
         value_columns=tuple(column + 1 for column in series.value_columns),
+        unit_is_guessed=stated_unit is None,
         times=times,
         values=values,
     )
@@ -208,16 +211,14 @@ def _could_be_load(series: Series, values: Floats, sheet_name: str) -> bool:
     return zones or bool(LOAD_WORDS.search(sheet_name))
 
 
-def _unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -> str:
-    """The unit in the heading; else that in the text around the table; else the usual one of its kind."""
+def _stated_unit(series: Series, assumed: list[str]) -> str | None:
+    """The unit in the heading, or else that in the text around the table."""
     if own := heading_unit(series.column, BASES):
         return own
-    load = LOAD_WORDS.search(series.column)
-    flow = FLOW_WORDS.search(series.column)
     bases: tuple[str, ...] = BASES
-    if flow:
+    if FLOW_WORDS.search(series.column):
         bases = ("m³/s",)
-    elif load:
+    elif LOAD_WORDS.search(series.column):
         bases = ("kW",)
     around = units_around(series.context, bases)
     if len(around) > 1:
@@ -227,7 +228,13 @@ def _unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -
     if around:
         assumed.append(f"The unit, {around[0]}, was taken from the text around the table.")
         return around[0]
-    if not (load or flow or FLOW_WORDS.search(series.context)):
+    return None
+
+
+def _guessed_unit(series: Series, values: Floats, sheet_name: str, assumed: list[str]) -> str:
+    """The usual one for what the record seems to be."""
+    load = LOAD_WORDS.search(series.column)
+    if not (load or FLOW_WORDS.search(series.column) or FLOW_WORDS.search(series.context)):
         load = LOAD_WORDS.search(series.context)
     if not load and _could_be_load(series, values, sheet_name):
         raise refuse(

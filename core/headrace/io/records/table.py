@@ -60,6 +60,7 @@ _QUANTITIES = {
     "m³/s": "flow|discharge",
 }
 _FRACTIONS = ("flow_share", "efficiency", "opening", "time_share")
+_ELEVATIONS = ("level_m", "elevation_m")
 LARGEST_FRACTION = 4  # a column of shares that goes higher is in per cent
 
 
@@ -75,6 +76,10 @@ class Column:
     @property
     def unit_choices(self) -> list[str]:
         return names_for((self.unit,)) if self.unit or self.name in _FRACTIONS else []
+
+    @property
+    def is_elevation(self) -> bool:
+        return self.name in _ELEVATIONS
 
     def is_named_in(self, text: str) -> bool:
         return bool(re.search(_WORDS.get(self.name, self.name), text, re.IGNORECASE))
@@ -181,8 +186,7 @@ def _units_around(column: Column, others: Sequence[Column], around: list[str]) -
     if scaled := next((clause for clause in own if multiplied(clause, (column.unit,))), None):
         raise unknown_unit(scaled.strip("#/! ")[:80], (column.unit,))
     units = units_in("\n".join(own), (column.unit,))
-    is_height = column.name in ("level_m", "elevation_m")
-    return [unit for unit in units if not (is_height and unit in ("km", "miles"))]
+    return [unit for unit in units if not (column.is_elevation and unit in ("km", "miles"))]
 
 
 def _unstated_unit(column: Column, mentioned: list[str], usual: str, assumed: list[str]) -> str:

@@ -146,6 +146,6 @@ def heading_unit(heading: str, bases: tuple[str, ...]) -> str | None:
         if _gives_another_unit(heading, bases):
             raise unknown_unit(heading, bases)
         return None
-    if re.search(r"[x×*] ?10", heading) and "1000" not in own[0]:
+    if re.search(r"[x×*] ?10", heading) and own[0] != "1000 m3":
         raise unknown_unit(heading, bases)
     return own[0]

@@ -6,6 +6,7 @@ import htpy as h
 import numpy as np
 
 from headrace.studies.economics.costs import PlantCosts
+from headrace.studies.economics.load import economics_of
 from headrace.studies.economics.river import (
     RiverUse,
     arrangements,
@@ -96,7 +97,8 @@ def river_tab(scene: Scene) -> list[Panel]:
         ]
         for name, each in arrangements(scene.plant, use.standard_flow).items()
     ]
-    typed = "typed" in (load.sources["load_factor"], load.sources["cube_factor"])
+    economics = economics_of(scene.plant)
+    typed = bool(economics.load_factor or economics.cube_factor)
     clear = [[["economics", key], None] for key in ("load_factor", "cube_factor")]
     steady_error = _steady_error(scene, use.cube_factor)
     if not project.water_load:

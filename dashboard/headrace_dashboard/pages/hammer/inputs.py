@@ -9,7 +9,6 @@ from headrace.edits.hammer import ready_for_hammer, starting_event, with_units
 from headrace.edits.tanks import tidy
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
-from headrace.project.connections import STATION
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
 from headrace.solvers.elastic.design_events import design_events
@@ -179,11 +178,10 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
     path: Path = ["events", index]
     project = scene.project
     laws, flows = (form.raw([*path, key]) or {} for key in ("openings", "flows_m3s"))
-    movable = [*project.devices, STATION] if STATION in project.nodes else project.devices
-    without_law = {node: node for node in movable if node not in laws}
+    without_law = {node: node for node in project.movable if node not in laws}
     if EVERY_NODE not in laws:
         without_law[EVERY_NODE] = "every other unit"
-    without_flow = {node: node for node in movable if node not in flows}
+    without_flow = {node: node for node in project.movable if node not in flows}
     units = analyses.attempt(lambda: scene.plant.waterway.units) or []
     turning = [unit.name for unit in units if unit.machine or (project.station and unit.kind != "draw")]
     tripping = dict.fromkeys([*turning, *(form.raw([*path, "trips"]) or {})])

@@ -8,7 +8,7 @@ from headrace.edits.sections import unused_name
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.project.paths import opened
+from headrace.project.waterway import Friction
 from headrace_dashboard.components.described import key_label
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
@@ -80,8 +80,8 @@ def _fittable(project: Project) -> Iterator[str]:
     """The inputs that a record most often corrects."""
     with_waves = {each.run for each in project.measurements} & {event.name for event in project.events}
     for index, pipe in enumerate(project.pipes):
-        for key in opened(pipe.friction) or ():
-            if key != "at_flow_m3s" and getattr(pipe.friction, key):
+        for key in Friction.alternatives[0]:
+            if getattr(pipe.friction, key, None):
                 yield f"pipes.{index}.friction.{key}"
         if with_waves and pipe.wave_speed_m_s:
             yield from (f"pipes.{index}.wave_speed_m_s", f"pipes.{index}.damping_per_s")
