@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import htpy as h
 from markupsafe import Markup
 
-from headrace.project.schema import Declared, Spec, kind_of, specs
+from headrace.project.schema import Declared, kind_of, specs
 from headrace_dashboard.components.inputs import Inputs
 from headrace_dashboard.components.widgets import (
     action_menu,
@@ -132,15 +132,16 @@ class Form(Inputs):
         key = f"{dotted(paths[0]) if paths else ''}:{title}"
         return fold(title, content, key=key, start_open=start_open, force_open=self.faulty_under(paths))
 
+    def folded(self, title: str, path: Path, keys: Sequence[str]) -> h.Element:
+        """Some of a section's fields, in a fold."""
+        return self.group(title, [[*path, key] for key in keys], self.fields(path, keys))
+
     def some(self, path: Path, first: Sequence[str] = (), skip: Sequence[str] = ()) -> h.Node:
         """A section's fields: these first and the rest folded, or all if none are named."""
         rest = [key for key in self.keys(path) if key not in first and key not in skip]
         if not first or not rest:
             return self.fields(path, [*first, *rest])
-        return [
-            self.fields(path, first),
-            self.group("More", [[*path, key] for key in rest], self.fields(path, rest)),
-        ]
+        return [self.fields(path, first), self.folded("More", path, rest)]
 
     def cards(self, path: Path, addable: bool = True) -> h.Node:
         """A list of sections, each in a fold."""
@@ -197,7 +198,7 @@ class Form(Inputs):
         """An input for a grid, where the heading is its label."""
         spec, parent = self.spec(path), path[:-1]
         if spec.kind == "list":
-            return self.grid(path, self._item_keys(spec))
+            return self.grid(path, list(specs(self.section_at([*path, 0]))))
         if spec.kind == "section":
             section = self.section_at(path)
             chosen, selector = self._selector(path, section.alternatives[0], removable=True)
@@ -214,11 +215,6 @@ class Form(Inputs):
         spec = self.spec(path)
         unit = h.span(".unit")[self.units.name(spec.unit)]
         return [self.control(path, spec, f"{label}: {spec.label}"), unit, self.fault(path)]
-
-    @staticmethod
-    def _item_keys(spec: Spec) -> list[str]:
-        assert spec.item is not None
-        return list(specs(spec.item.sections[0]))
 
     def grid(
         self,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+import htpy as h
 from markupsafe import Markup
 
 from headrace_dashboard.resources import resource
@@ -81,3 +82,9 @@ def typeset(text: str) -> Markup:
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     parser.add_render_rule("fence", equations)
     return Markup(parser.render(text))
+
+
+def section_markup(section: MethodSection, lowered_by: int = 0, **attributes: str) -> h.Node:
+    """Its heading, which a link can lead to, and its text."""
+    heading = h.Element(f"h{section.level + lowered_by}")(id=anchor(section.title), **attributes)
+    return [section.title and heading[section.title], typeset(section.text)]

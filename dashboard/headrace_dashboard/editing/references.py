@@ -11,7 +11,7 @@ from headrace.project.schema import Spec
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
 from headrace_dashboard.editing.draft import Draft, Reading, value_at
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 
 
 def name_of(value: Any) -> Any:
@@ -37,10 +37,6 @@ def _rename_case_in_studies(design: Draft, old: str, new: str) -> None:
             study["cases"] = [new if name == old else name for name in study["cases"]]
 
 
-def _rename_node(design: Draft, old: str, new: str) -> None:
-    rename_node(design, old, new, name_of)
-
-
 def _rename_price(economics: Draft, old: str, new: str) -> None:
     if name_of(economics.get("conduit")) == old:
         economics["conduit"] = new
@@ -64,7 +60,7 @@ def rename_part(session: Session, args: Arguments) -> None:
     if not new or len(new) > 200 or new in taken:
         raise refuse("", "A node needs a name of its own, of at most 200 letters.")
     before = session.project()
-    _rename_node(session.design, old, new)
+    rename_node(session.design, old, new, name_of)
     if old in before.tanks:
         renamed = plain(session.project())
         main = resolve(before).brief().node
@@ -82,7 +78,7 @@ def rename(session: Session, args: Arguments) -> None:
     if not new or any(name_of(item.get(each)) == old for item in design[group] for each in keys):
         return  # the old name is still in use, so this was no renaming
     if group in DEVICE_GROUPS or key != "name":
-        _rename_node(design, old, new)
+        rename_node(design, old, new, name_of)
     elif group == "pipes":
         _rename_price(design.get("economics", {}), old, new)
     elif group == "load_cases":
@@ -94,4 +90,4 @@ def rename(session: Session, args: Arguments) -> None:
             session.options["event"] = new
 
 
-ACTIONS: dict[str, Action] = {"rename": rename, "rename_part": rename_part}
+ACTIONS = by_name(rename, rename_part)

@@ -4,13 +4,14 @@ import base64
 from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
+import orjson
 from pydantic import Base64Bytes, BaseModel, Field
 
 from headrace.errors import InputError, refuse
 from headrace.messages import Message
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace_dashboard.editing.draft import Draft, project_of
+from headrace_dashboard.editing.draft import Draft, Path, project_of
 from headrace_dashboard.units import System
 
 MOST_COMPARED = 6
@@ -88,16 +89,26 @@ class Session(BaseModel):
                 raise
             return project_of(self.good)
 
-    def open(self, project: Project, revision: str | None = None) -> None:
-        """Start on another design."""
-        self.design = plain(project)
+    def open_draft(self, draft: Draft, revision: str | None = None) -> None:
+        """Replace the design, and forget all that was of the old one."""
+        self.design = draft
         self.good = None
         self.revision = revision
         self.dialog = ""
         self.jobs = {}
+
+    def open(self, project: Project, revision: str | None = None) -> None:
+        """Start on another design."""
+        self.open_draft(plain(project), revision)
         self.kept = True
         self.welcome = False
         self.options = {key: value for key, value in self.options.items() if key == "author"}
+
+    def begin_import(self, path: Path) -> None:
+        """Open the dialog that reads the uploaded file into the table at this path."""
+        self.options = {key: value for key, value in self.options.items() if not key.startswith("import:")}
+        self.options["import:path"] = orjson.dumps(path).decode()
+        self.dialog = "import"
 
     def send(self, stem: str, suffix: str, content: bytes) -> None:
         """Have the browser save a file, named after the user's own text."""
@@ -109,3 +120,8 @@ class Session(BaseModel):
 
 
 Action: TypeAlias = Callable[[Session, Arguments], None]
+
+
+def by_name(*actions: Action) -> dict[str, Action]:
+    """Buttons ask for an action by the name of its function."""
+    return {action.__name__: action for action in actions}

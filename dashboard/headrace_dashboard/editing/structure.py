@@ -11,12 +11,13 @@ from headrace.edits.prices import price_as
 from headrace.edits.sections import starting_table, working_flow
 from headrace.edits.tanks import tidy
 from headrace.errors import refuse
+from headrace.plant.rated_unit import KG_M2_PER_GD2
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.editing.draft import Draft, Path, Reading, put, spec_at, value_at
 from headrace_dashboard.editing.references import draft_tanks, name_of
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 
 # What a key starts from when it is chosen in place of another.
 _USUAL = {
@@ -28,13 +29,12 @@ _USUAL = {
     "uniform_margin": 1.5,
     "waist_margin": 1.2,
 }
-_KG_M2_PER_T_M2_OF_GD2 = 250  # I = GD² / 4, and a tonne is 1000 kg
 _STARTING_POINT_LOSS = 0.2  # velocity heads, either way
 _CONVERSIONS: dict[tuple[str, str], Callable[[float], float]] = {
     ("area_m2", "diameter_m"): lambda area: math.sqrt(4 * abs(area) / math.pi),
     ("diameter_m", "area_m2"): lambda diameter: math.pi / 4 * diameter * diameter,
-    ("gd2_t_m2", "inertia_kg_m2"): lambda gd2: _KG_M2_PER_T_M2_OF_GD2 * gd2,
-    ("inertia_kg_m2", "gd2_t_m2"): lambda inertia: inertia / _KG_M2_PER_T_M2_OF_GD2,
+    ("gd2_t_m2", "inertia_kg_m2"): lambda gd2: KG_M2_PER_GD2 * gd2,
+    ("inertia_kg_m2", "gd2_t_m2"): lambda inertia: inertia / KG_M2_PER_GD2,
 }
 
 
@@ -156,6 +156,4 @@ def set_values(session: Session, args: Arguments) -> None:
     session.message = args.get("message", "")
 
 
-ACTIONS: dict[str, Action] = {
-    action.__name__: action for action in (add, remove, split, choose_kind, choose_key, set_values)
-}
+ACTIONS = by_name(add, remove, split, choose_kind, choose_key, set_values)

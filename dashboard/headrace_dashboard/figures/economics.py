@@ -6,6 +6,7 @@ import numpy as np
 
 from headrace.hydraulics.sections import outline
 from headrace.results import Columns, Floats
+from headrace.studies.economics.conduit import fill_of
 from headrace.studies.economics.costs import with_area
 from headrace.studies.economics.result import EconomicsResult
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark
@@ -116,9 +117,8 @@ def regimes_chart(regimes: Columns, load_factor: float, crossing: float | None) 
 
 def section_chart(result: EconomicsResult, name: str) -> Chart:
     """The best section with its water, and the designed one."""
-    costs = result.study.costs
     best = result.conduits[name]
-    economics = costs.conduits[costs.place_of(name)].rates
+    economics = result.study.costs.conduit(name).rates
 
     def perimeter(height: float, depth: float = 1.0) -> tuple[Floats, Floats]:
         """Down the left side and up the right, as far as a share `depth` of the height."""
@@ -130,7 +130,7 @@ def section_chart(result: EconomicsResult, name: str) -> Chart:
             ys.append(depth)
         return height * np.array(xs), height * np.array(ys)
 
-    fill = economics.fill if economics.regime == "free-flow" and economics.section != "canal" else 1.0
+    fill = fill_of(economics, economics.regime)
     lines = [
         Line("Water", *perimeter(best.height_m, fill), DESIGN, "area", legend=False),
         Line("Best", *perimeter(best.height_m), DESIGN, "wall", ghost=True),

@@ -8,6 +8,7 @@ from headrace.plant.machines import by_opening
 from headrace.plant.parts import node_name
 from headrace.plant.places import places
 from headrace.plant.waterway import Waterway
+from headrace.project.schema import specs
 from headrace.project.transients import Machine
 from headrace.results import Columns
 from headrace.solvers.elastic.closing import HandCheck
@@ -102,13 +103,10 @@ def envelope_chart(waterway: Waterway, envelopes: Mapping[str, Columns]) -> Char
 
 def machine_charts(machine: Machine, found: EventResult) -> list[Chart]:
     """The path of an event over the machine's two families of curves."""
-    if machine.suter:
-        keys = ("x_deg", "wh", "wb")
-        titles = ("x (°)", "WH", "WB")
-    else:
-        keys = ("n11_rpm", "q11_m3s", "t11_nm")
-        titles = ("n11 (rpm)", "q11 (m³/s)", "t11 (N·m)")
-    path = [found.samples[f"{machine.name}.{key}"] for key in keys]
+    table = specs(Machine)["suter" if machine.suter else "characteristic"]
+    _opening, *columns = table.columns
+    titles = [column.label for column in columns]
+    path = [found.samples[f"{machine.name}.{column.name}"] for column in columns]
     curves = by_opening(machine)
     charts = []
     for column in (1, 2):

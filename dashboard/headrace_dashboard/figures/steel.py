@@ -14,7 +14,7 @@ _DRAWN_POINTS = 400
 
 
 def _shell(costs: PlantCosts, name: str) -> SteelShell:
-    shell = costs.conduits[costs.place_of(name)].shell
+    shell = costs.conduit(name).shell
     assert shell is not None
     return shell
 
@@ -54,7 +54,7 @@ def mass_chart(result: EconomicsResult, name: str) -> Chart:
     """With the pipe's own water hammer, and as if that did not change."""
     costs = result.study.costs
     own, areas, marks = _about_the_best(result, name)
-    conduit = costs.conduits[costs.place_of(name)]
+    conduit = costs.conduit(name)
     bores = diameter_of(own)
     lines = [Line("Steel", bores, conduit.steel_mass(own, costs.changes(areas)) / 1000, ghost=True)]
     if _shell(costs, name).levels.slopes:

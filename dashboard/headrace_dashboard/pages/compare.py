@@ -22,7 +22,7 @@ from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene, scene_of
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark, table, verdict
 from headrace_dashboard.editing.draft import Draft, project_of
-from headrace_dashboard.editing.session import MOST_COMPARED, Arguments, Session
+from headrace_dashboard.editing.session import MOST_COMPARED, Arguments, Session, by_name
 from headrace_dashboard.figures.chart import DESIGN, MUTED, Chart, Line, colour
 from headrace_dashboard.figures.economics import AREA, COST
 from headrace_dashboard.figures.surge import LEVEL, TIME, level_line
@@ -214,12 +214,10 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
     def tools(entry: Entry) -> h.Node:
         if entry.index is None:
             return h.p(".help")[entry.project.name]
-        edit = button("Edit", "edit_compared", "quiet", f"Edit design {entry.letter}", index=entry.index)
+        name = f"design {entry.letter}"
         return buttons(
-            edit,
-            button(
-                "Remove", "drop_compared", "quiet danger", f"Remove design {entry.letter}", index=entry.index
-            ),
+            button("Edit", "edit_compared", "quiet", f"Edit {name}", index=entry.index),
+            button("Remove", "drop_compared", "quiet danger", f"Remove {name}", index=entry.index),
         )
 
     return [
@@ -240,5 +238,5 @@ PAGE = Page(
     {"Side by side": side_by_side},
     sidebar,
     judged=False,
-    actions={f.__name__: f for f in (compare_copy, compare_file, drop_compared, edit_compared, pin)},
+    actions=by_name(compare_copy, compare_file, drop_compared, edit_compared, pin),
 )

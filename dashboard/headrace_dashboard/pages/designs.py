@@ -21,15 +21,15 @@ from headrace_dashboard.components.widgets import (
     table,
     text_option,
 )
-from headrace_dashboard.editing.session import Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages.compare import add_compared
 from headrace_dashboard.storage.archive import export_all, import_all
 from headrace_dashboard.storage.database import is_local_file
 from headrace_dashboard.storage.designs import PAGE_SIZE, Revision, new_revision, repeatable, store
 
 
-def _author(session: Session) -> str:
-    if author := session.signed_in_as or session.options.get("author", "").strip():
+def _author(session: Session, otherwise: str = "") -> str:
+    if author := session.signed_in_as or session.options.get("author", "").strip() or otherwise:
         return author
     raise refuse("", "Give your name as the author first.")
 
@@ -152,7 +152,7 @@ def export_designs(session: Session, args: Arguments) -> None:
 
 def import_designs(session: Session, args: Arguments) -> None:
     assert session.upload is not None
-    author = session.signed_in_as or session.options.get("author", "").strip() or "unknown"
+    author = _author(session, otherwise="unknown")
     count = import_all(store(), session.upload.content, author, session.save_token)
     session.message = f"Revisions imported: {count}."
     session.save_token = secrets.token_hex(12)
@@ -175,6 +175,7 @@ def _listing(scene: Scene) -> Panel:
     archived = typed.get("shelf") == "archived"
     page = f"before:{archived}:{search}"
     found = store().listing(search, archived, typed.get(page, ""))
+    move = "Bring back" if archived else "Archive"
     rows: list[list[h.Node]] = [
         [
             [h.a(href=each.link)[each.name], h.span(".aside")[each.note]],
@@ -185,13 +186,7 @@ def _listing(scene: Scene) -> Panel:
                 _pick("History", "design", each.design, f"History of {each.name}"),
                 button("Compare", "compare_revision", "quiet", revision=each.id),
                 button("Duplicate", "duplicate", "quiet", revision=each.id),
-                button(
-                    "Bring back" if archived else "Archive",
-                    "archive",
-                    "quiet danger",
-                    design=each.design,
-                    archived=not archived,
-                ),
+                button(move, "archive", "quiet danger", design=each.design, archived=not archived),
             ],
         ]
         for each in found
@@ -273,22 +268,14 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
 
 
 DIALOGS = {"save": save_dialog, "saved": saved_dialog}
-_ACTIONS = (
-    save,
-    open_revision,
-    duplicate,
-    restore,
-    archive,
-    compare_revision,
-    export_designs,
-    import_designs,
-)
 PAGE = Page(
     "/designs",
     "Designs",
     lambda scene: Answer("Each save is a revision that never changes, with a link that opens it."),
     {"Saved": saved_designs},
     sidebar,
-    actions={action.__name__: action for action in _ACTIONS},
+    actions=by_name(
+        save, open_revision, duplicate, restore, archive, compare_revision, export_designs, import_designs
+    ),
     judged=False,
 )

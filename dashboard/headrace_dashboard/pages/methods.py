@@ -6,17 +6,14 @@ import htpy as h
 from markupsafe import Markup
 
 from headrace.studies.validation import published_figures
-from headrace_dashboard.components.methods import MethodSection, anchor, method_sections, typeset
+from headrace_dashboard.components.methods import (
+    anchor,
+    method_sections,
+    section_markup,
+)
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene
 from headrace_dashboard.components.widgets import table
 from headrace_dashboard.units import figures
-
-
-def _heading(section: MethodSection) -> h.Node:
-    if not section.title:
-        return None
-    tag = h.h2 if section.level == 2 else h.h3
-    return tag(id=anchor(section.title), tabindex="-1")[section.title]
 
 
 @cache
@@ -25,7 +22,7 @@ def _equations() -> h.Node:
     contents = [
         h.li[h.a(href=f"#{anchor(each.title)}")[each.title]] for each in sections[1:] if each.level == 2
     ]
-    text = [[_heading(section), typeset(section.text)] for section in sections]
+    text = [section_markup(section, tabindex="-1") for section in sections]
     return Markup(h.div(".manual")[h.div(".prose")[text], h.ul(".contents", aria_label="Contents")[contents]])
 
 

@@ -5,7 +5,11 @@ import re
 import htpy as h
 
 from headrace.project.tank import Tank
-from headrace_dashboard.components.methods import MethodSection, anchor, method_sections, typeset
+from headrace_dashboard.components.methods import (
+    MethodSection,
+    method_sections,
+    section_markup,
+)
 from headrace_dashboard.report.content import Report
 
 
@@ -58,16 +62,9 @@ def _cited(sources: MethodSection, text: str) -> MethodSection:
     return sources._replace(text="\n".join(lines))
 
 
-def _heading(section: MethodSection) -> h.Node:
-    if not section.title:
-        return None
-    tag = h.h3 if section.level == 2 else h.h4
-    return tag(id=anchor(section.title))[section.title]
-
-
 def used_methods(report: Report) -> h.Element:
     unused = _unused_titles(report)
     *kept, sources = [section for section in method_sections() if section.title not in unused]
     kept.append(_cited(sources, " ".join(section.text for section in kept)))
-    content = [[_heading(section), typeset(section.text)] for section in kept if section.text.strip()]
+    content = [section_markup(section, lowered_by=1) for section in kept if section.text.strip()]
     return h.div(".prose")[content]

@@ -7,20 +7,19 @@ import math
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
-from typing import IO, Annotated, TypeAlias
+from typing import IO, Annotated
 
 from pydantic import AwareDatetime, BaseModel, StringConstraints, TypeAdapter, ValidationError
 
 from headrace.errors import InputError, refuse
 from headrace.progress import report
 from headrace.project.file import LARGEST_FILE_BYTES, dumps, from_toml
-from headrace_dashboard.storage.designs import Entry, Revision, Store, new_revision, repeatable
+from headrace_dashboard.storage.designs import Entry, Store, new_revision, repeatable
 
 LARGEST_UNPACKED_BYTES = 300_000_000
 LARGEST_UPLOAD_BYTES = 100_000_000
-Stamp: TypeAlias = Callable[[str, str], Revision]  # from a project's name and its file's
 _INDEX = "index.json"
 _Id = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{1,32}$")]
 
@@ -69,19 +68,14 @@ def _unpacked(archive: zipfile.ZipFile) -> int:
     return sum(member.file_size for member in archive.infolist())
 
 
-def _read(archive: zipfile.ZipFile, name: str) -> bytes:
-    """A project file, or just enough of one to show that it is too large."""
-    with archive.open(name) as member:
-        return member.read(LARGEST_FILE_BYTES + 1)
-
-
-def _loose_file(name: str, content: bytes, stamp: Stamp) -> Entry:
+def _loose_file(name: str, content: bytes, author: str, token: str) -> Entry:
     """A project file as a new design, once it is known to open."""
     try:
         project = from_toml(content)
     except InputError as error:
         raise refuse("", f"Nothing was imported: “{name}” does not open. {error.faults[0]}") from None
-    return Entry(stamp(project.name, name), dumps(project), archived=False)
+    revision = repeatable(new_revision(project.name, author, "Imported"), token, name)
+    return Entry(revision, dumps(project), archived=False)
 
 
 def _indexed(archive: zipfile.ZipFile) -> Iterator[Entry]:
@@ -97,21 +91,16 @@ def _indexed(archive: zipfile.ZipFile) -> Iterator[Entry]:
         yield Entry(revision, archive.read(entry.file).decode(), entry.archived)
 
 
-def _loose_files(archive: zipfile.ZipFile, stamp: Stamp) -> list[Entry]:
+def _loose_files(archive: zipfile.ZipFile, author: str, token: str) -> list[Entry]:
     """All are opened before any is stored, so that the database is not held meanwhile."""
     names = [name for name in archive.namelist() if name.lower().endswith(".toml") and "__MACOSX" not in name]
     entries = []
     for done, name in enumerate(names):
         report("Reading the project files", done, len(names))
-        entries.append(_loose_file(name, _read(archive, name), stamp))
+        with archive.open(name) as member:
+            content = member.read(LARGEST_FILE_BYTES + 1)  # just enough to show that one is too large
+        entries.append(_loose_file(name, content, author, token))
     return entries
-
-
-def _stamp(author: str, token: str) -> Stamp:
-    def stamp(name: str, file: str) -> Revision:
-        return repeatable(new_revision(name, author, "Imported"), token, file)
-
-    return stamp
 
 
 def read_archive(
@@ -125,7 +114,7 @@ def read_archive(
                 raise refuse("", f"The archive unpacks to more than {largest / 1e6:.0f} MB. {advice}")
             if _INDEX in archive.namelist():
                 return store.restore_all(_indexed(archive))
-            return store.restore_all(_loose_files(archive, _stamp(author, token)))
+            return store.restore_all(_loose_files(archive, author, token))
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, RuntimeError, UnicodeError, ValidationError):
         raise refuse("", "Nothing was imported: the archive or its index is damaged.") from None
 
@@ -135,5 +124,5 @@ def import_all(store: Store, content: bytes, author: str, token: str = "") -> in
     if token:
         token = f"{token} {zlib.crc32(content)}"
     if not content.startswith(b"PK"):
-        return store.restore_all([_loose_file("The file", content, _stamp(author, token))])
+        return store.restore_all([_loose_file("The file", content, author, token)])
     return read_archive(store, io.BytesIO(content), author, token, LARGEST_UNPACKED_BYTES)

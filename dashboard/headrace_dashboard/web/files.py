@@ -14,7 +14,7 @@ from headrace.project.tables import embed_table, named_tables
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import button, buttons, file_button, remark
 from headrace_dashboard.editing.draft import Draft, dotted, resolve, spec_at
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.units import Units
 from headrace_dashboard.web.examples import example_cards
 
@@ -49,11 +49,7 @@ def _open_draft(session: Session, content: bytes) -> None:
         draft = Session.model_validate({"design": orjson.loads(content)["headrace_draft"]}).design
     except ValueError:
         raise refuse("", "That copy of a design is damaged; your design is unchanged.") from None
-    session.design = draft
-    session.good = None
-    session.revision = None
-    session.dialog = ""
-    session.jobs = {}
+    session.open_draft(draft)
 
 
 def open_file(session: Session, args: Arguments) -> None:
@@ -148,17 +144,5 @@ def new_dialog(session: Session) -> tuple[str, h.Node]:
     ]
 
 
-ACTIONS: dict[str, Action] = {
-    "show_dialog": show_dialog,
-    "open_example": open_example,
-    "open_file": open_file,
-    "supply_table": supply_table,
-    "start_plant": start_plant,
-    "download_project": download_project,
-}
-DIALOGS = {
-    "deck": deck_dialog,
-    "open": open_dialog,
-    "new": new_dialog,
-    "tables": tables_dialog,
-}
+ACTIONS = by_name(show_dialog, open_example, open_file, supply_table, start_plant, download_project)
+DIALOGS = {"deck": deck_dialog, "open": open_dialog, "new": new_dialog, "tables": tables_dialog}

@@ -22,7 +22,6 @@ from headrace.results import Floats
 from headrace_dashboard.components.file_rows import WHERE, FileRows, choice, filters, short
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.widgets import (
-    as_json,
     button,
     buttons,
     labelled,
@@ -31,12 +30,13 @@ from headrace_dashboard.components.widgets import (
     table,
 )
 from headrace_dashboard.editing.draft import Path, put, spec_at
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.units import Units, figures
 
 _US_UNITS = {"m": "ft", "m²": "ft2", "m³": "ft3", "m³/s": "cfs"}
 _MONTHS = {str(number): calendar.month_name[number] for number in range(1, 13)}
 _ORDERS = {"ymd": "year, month, day", "dmy": "day, month, year", "mdy": "month, day, year"}
+_DAYS = {"mean": "the mean day", "peak": "the day of the highest peak"}
 _MARKS = {".": "point: 1,234.5", ",": "comma: 1.234,5"}
 _PREVIEWED_ROWS = 6
 _USUAL_WET_LOAD_FACTOR = 0.85
@@ -119,15 +119,10 @@ class _Import:
         self, label: str, name: str, choices: Mapping[str, str] | Iterable[str], taken: str | None
     ) -> h.Element:
         names = dict(choices) if isinstance(choices, Mapping) else {choice: choice for choice in choices}
-        automatic = (
-            f"Automatic: {names.get(taken, taken)}" if taken and not self.option(name) else "Automatic"
-        )
-        return labelled(
-            label,
-            h.select(data_option=f"import:{name}", aria_label=label)[
-                options({"": automatic} | names, self.option(name) or "")
-            ],
-        )
+        chosen = self.option(name) or ""
+        automatic = f"Automatic: {names.get(taken, taken)}" if taken and not chosen else "Automatic"
+        select = h.select(data_option=f"import:{name}", aria_label=label)
+        return labelled(label, select[options({"": automatic} | names, chosen)])
 
 
 def _record_menus(job: _Import, seen: Preview | None) -> list[h.Node]:
@@ -151,20 +146,11 @@ def _record_menus(job: _Import, seen: Preview | None) -> list[h.Node]:
                 placeholder=f"Automatic: line {seen.first_row}" if seen else "Automatic",
             ),
         ),
-        job.menu(
-            "Unit",
-            "unit",
-            names_for(("m³/s" if job.kind == "flow" else "kW",)),
-            found.unit if found else None,
-        ),
+        job.menu("Unit", "unit", names_for((job.spec.columns[1].unit,)), found.unit if found else None),
         job.menu("Order of dates", "date_order", _ORDERS, found.date_order if found else None),
     ]
     if job.kind == "load":
-        menus.append(
-            job.menu(
-                "Day to keep", "day", {"mean": "the mean day", "peak": "the day of the highest peak"}, "mean"
-            )
-        )
+        menus.append(job.menu("Day to keep", "day", _DAYS, "mean"))
         menus += [job.menu("From month", "from", _MONTHS, "1"), job.menu("To month", "to", _MONTHS, "12")]
     return menus
 
@@ -182,24 +168,12 @@ def _table_menus(job: _Import) -> list[h.Node]:
         menus.append(labelled("Quantity", form.control(quantity, form.spec(quantity), "Quantity")))
     for index, column in enumerate(job.spec.columns):
         place = found.columns[index] if found else None
-        menus.append(
-            job.menu(
-                f"Column of {column.label}",
-                f"column:{column.name}",
-                names,
-                None if place is None else str(place + 1),
-            )
-        )
+        number = None if place is None else str(place + 1)
+        menus.append(job.menu(f"Column of {column.label}", f"column:{column.name}", names, number))
         choices = unit_choices(column) if is_trace(job.spec) else column.unit_choices
         if choices:
-            menus.append(
-                job.menu(
-                    f"Unit of {column.label}",
-                    f"unit:{column.name}",
-                    choices,
-                    found.units[index] if found else None,
-                )
-            )
+            unit = found.units[index] if found else None
+            menus.append(job.menu(f"Unit of {column.label}", f"unit:{column.name}", choices, unit))
     return menus
 
 
@@ -271,9 +245,7 @@ def import_dialog(session: Session) -> tuple[str, h.Node]:
 
 
 def begin_import(session: Session, args: Arguments) -> None:
-    session.options = {key: value for key, value in session.options.items() if not key.startswith("import:")}
-    session.options["import:path"] = as_json(args["path"])
-    session.dialog = "import"
+    session.begin_import(args["path"])
 
 
 def _note_source(job: _Import, record: Record, file_name: str) -> None:
@@ -312,4 +284,4 @@ def finish_import(session: Session, args: Arguments) -> None:
         put(design, [*job.path[:-1], other_form], None)
 
 
-ACTIONS: dict[str, Action] = {"begin_import": begin_import, "finish_import": finish_import}
+ACTIONS = by_name(begin_import, finish_import)

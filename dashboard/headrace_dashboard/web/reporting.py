@@ -3,7 +3,7 @@
 import htpy as h
 
 from headrace_dashboard.components.widgets import button, buttons, remark, text_option
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.report.content import gather
 from headrace_dashboard.report.formats import WRITERS
@@ -88,4 +88,4 @@ def report_dialog(session: Session) -> tuple[str, h.Node]:
     ]
 
 
-ACTIONS: dict[str, Action] = {"download_report": download_report}
+ACTIONS = by_name(download_report)

@@ -9,7 +9,7 @@ from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.editing import references, structure
 from headrace_dashboard.editing.draft import project_of
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Action, Arguments, Session, by_name
 from headrace_dashboard.figures.export import chart_rows, csv_file
 from headrace_dashboard.figures.plot import PlotlyJson
 from headrace_dashboard.pages import designs
@@ -45,7 +45,7 @@ ACTIONS: dict[str, Action] = (
     | files.ACTIONS
     | importing.ACTIONS
     | reporting.ACTIONS
-    | {"go_to": go_to, "download_csv": download_csv}
+    | by_name(go_to, download_csv)
 )
 ACTIONS |= {name: action for page in PAGES.values() for name, action in page.actions.items()}
 DIALOGS = (

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from headrace.errors import Fault, InputError, refuse
 from headrace.io.decks.model import Boundary, Conduit, Deck, Element, Placing, SurgeTank
 from headrace.io.decks.words import MOST_FAULTS, at_line, shown
+from headrace.io.records.units import FOOT
 
-FOOT = 0.3048
 _LONGEST_STUB_M = 5.0
 
 

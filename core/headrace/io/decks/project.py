@@ -8,10 +8,11 @@ import numpy as np
 from headrace.errors import Fault, InputError, refuse
 from headrace.io.decks.commands import read_commands
 from headrace.io.decks.model import Boundary, Deck, Rows, Source, SurgeTank
-from headrace.io.decks.network import FOOT, Link, network_of
+from headrace.io.decks.network import Link, network_of
 from headrace.io.decks.parts import DUMMY_LENGTH_M, Table, pipe_tables, rounded, tank_table
 from headrace.io.decks.station import largest_flow, load_case_tables, station_table
 from headrace.io.decks.words import at_line, listed, shown
+from headrace.io.records.units import FOOT
 from headrace.project.connections import RESERVOIR, TAILWATER, reachable
 from headrace.project.fields import LONGEST_RUN_S
 from headrace.project.file import from_data
@@ -175,15 +176,18 @@ class _Builder:
         placing, element = self.network.standing[node]
         return Source(element.line, placing.id)
 
+    def _note_assumed(self, water: str, level: float) -> None:
+        self.notes.append(
+            f"The deck has no {water}, so one was assumed at {level:.2f} m. It moves no head or level "
+            "of the run, but the stability and the pressure rise rest on it: set it."
+        )
+
     def _assume_the_other_side(self) -> None:
         levels = [level for schedule in self.levels.values() for _, level in schedule]
         if RESERVOIR not in self.data:
             level = rounded(max(levels) + _ASSUMED_HEAD_M)
             self.data[RESERVOIR] = {"full_level_m": level}
-            self.notes.append(
-                f"The deck has no reservoir, so one was assumed at {level:.2f} m. It moves no head or level "
-                "of the run, but the stability and the pressure rise rest on it: set it."
-            )
+            self._note_assumed("reservoir", level)
         if TAILWATER not in self.data:
             lowest_water = min(levels)
             at_units = [found for node in self.draws if (found := self._elevation(node)) is not None]
@@ -191,10 +195,7 @@ class _Builder:
             if level >= lowest_water - 1:  # the units' elevation leaves next to no head
                 level = rounded(lowest_water - _ASSUMED_HEAD_M)
             self.data[TAILWATER] = {"level_m": level}
-            self.notes.append(
-                f"The deck has no tailwater, so one was assumed at {level:.2f} m. It moves no head or level "
-                "of the run, but the stability and the pressure rise rest on it: set it."
-            )
+            self._note_assumed("tailwater", level)
 
     def add_flows(self) -> None:
         """Draws become nozzles. Supplies become the outlets of units, if the deck is a tailrace alone."""

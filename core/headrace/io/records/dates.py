@@ -15,6 +15,7 @@ from headrace.results import Floats
 
 Times: TypeAlias = NDArray[np.datetime64]
 Order: TypeAlias = Literal["ymd", "dmy", "mdy"]
+ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")  # the likeliest first
 
 # The first letters of each month's name in English, German, French, Spanish, Italian and their kin.
 _MONTHS = (
@@ -227,10 +228,9 @@ def parse_dates(cells: Iterable[str], order: Order | None, notes: list[str]) -> 
         notes.append("Two-digit years were taken as the latest that are not in the future.")
     if order:
         return _in_order(fields, order), order
-    orders: tuple[Order, ...] = ("dmy", "mdy", "ymd")
-    readings = {each: _in_order(fields, each) for each in orders}
+    readings = {each: _in_order(fields, each) for each in ORDERS}
     valid_dates = {each: int((~np.isnat(times)).sum()) for each, times in readings.items()}
-    possible = [each for each in orders if valid_dates[each] == max(valid_dates.values())]
+    possible = [each for each in ORDERS if valid_dates[each] == max(valid_dates.values())]
     unevenness = {each: _unevenness(readings[each]) for each in possible}
     likely = [each for each in possible if unevenness[each] <= min(unevenness.values()) + _NEARLY_AS_EVEN]
     example = next(islice(cells, int(ambiguous.argmax()), None))

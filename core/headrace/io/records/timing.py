@@ -8,7 +8,16 @@ from typing import TypeAlias
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.io.records.dates import Order, Times, assemble, is_date, is_time, parse_dates, seconds_of
+from headrace.io.records.dates import (
+    ORDERS,
+    Order,
+    Times,
+    assemble,
+    is_date,
+    is_time,
+    parse_dates,
+    seconds_of,
+)
 from headrace.io.records.numbers import is_number, number, numbers
 from headrace.io.records.sheet import Row, cell, column_title, mostly, pick_column
 from headrace.results import Floats
@@ -185,8 +194,7 @@ def _regularity(times: Times) -> float:
 def trial_times(rows: Sequence[Row], places: Places) -> Times:
     """These rows' times in their most regular reading. It serves to judge by, so it never asks."""
     parts = {part: [cell(row, column) for row in rows] for part, column in places.items()}
-    orders: tuple[Order, ...] = ("dmy", "mdy", "ymd")
-    readings = [read_times(parts, len(rows), order, [])[0] for order in orders]
+    readings = [read_times(parts, len(rows), order, [])[0] for order in ORDERS]
     none = np.full(len(rows), np.datetime64("NaT", "s"))
     return max((times for times in readings if times is not None), key=_regularity, default=none)
 

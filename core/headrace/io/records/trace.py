@@ -91,12 +91,6 @@ def _stated_unit(heading: str, column: Column) -> str | None:
     return heading_unit(heading, (column.unit,))
 
 
-def _known_unit(given: str, column: Column) -> str:
-    if given not in unit_choices(column):
-        raise refuse("unit", f'"{given}" is not known here; choose from {", ".join(unit_choices(column))}')
-    return given
-
-
 def _likely_unit(column: Column, around: str, usual: str | None, values: Floats) -> str:
     """For a column whose heading gives none."""
     if column.name == "pressure_m":
@@ -121,7 +115,9 @@ def _assume(unit: str, column: Column, assumed: list[str]) -> str:
 
 def _unit(column: Column, heading: str, given: str | None) -> str | None:
     """The unit that the user gives, or else the heading."""
-    return _known_unit(given, column) if given else _stated_unit(heading, column)
+    if given and given not in unit_choices(column):
+        raise refuse("unit", f'"{given}" is not known here; choose from {", ".join(unit_choices(column))}')
+    return given or _stated_unit(heading, column)
 
 
 def _factor(unit: str) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from headrace.errors import InputError, refuse
 
-_FOOT = 0.3048
+FOOT = 0.3048
 _PER_SECOND = r"(?:\s*(?:/|per|[_.·⋅*])?\s*s(?:ec(?:ondo?)?|eg|ek|n)?(?:\^?-1)?|\s*/\s*(?:秒|с(?:ек)?))"
 _CUBIC_METRE = r"(?:m\^?3|m\*\*3|cubic met(?:er|re)s?|cu\.? ?m|cbm|mc|м3|куб\.? ?м|立方米)"
 _RUN_ON_UNIT = re.compile(r"(?<=[a-z]{3})(?=[A-Z]{2}|kW)")  # as in FlowCFS
@@ -27,8 +27,8 @@ UNITS = {
     "l/s": Unit(
         "m³/s", 1e-3, r"(?:l|lit(?:er|re)s?)\s*(?:/|per|_)\s*s(?:ec(?:ond)?)?|l[ .·⋅]?s\^?-1|lps|л/с"
     ),
-    "cfs": Unit("m³/s", _FOOT**3, rf"cfs|cusecs?|(?:ft\^?3|cubic f(?:ee|oo)t|cu\.? ?ft\.?){_PER_SECOND}"),
-    "kcfs": Unit("m³/s", 1000 * _FOOT**3, "kcfs"),
+    "cfs": Unit("m³/s", FOOT**3, rf"cfs|cusecs?|(?:ft\^?3|cubic f(?:ee|oo)t|cu\.? ?ft\.?){_PER_SECOND}"),
+    "kcfs": Unit("m³/s", 1000 * FOOT**3, "kcfs"),
     "m3/min": Unit("m³/s", 1 / 60, rf"{_CUBIC_METRE}\s*(?:/|per)\s*min"),
     "m3/h": Unit("m³/s", 1 / 3600, rf"{_CUBIC_METRE}\s*(?:/|per)\s*h(?:our|r)?"),
     "m3/d": Unit("m³/s", 1 / 86400, rf"{_CUBIC_METRE}\s*(?:/|per)\s*d(?:ay)?"),
@@ -39,20 +39,20 @@ UNITS = {
     "GW": Unit("kW", 1e6, "gw|gigawatts?"),
     "W": Unit("kW", 1e-3, r"(?<=[(\[])w(?=[)\]])|watts?"),
     "m": Unit("m", 1, r"m|met(?:er|re)s?|masl"),
-    "ft": Unit("m", _FOOT, "ft|feet"),
+    "ft": Unit("m", FOOT, "ft|feet"),
     "cm": Unit("m", 0.01, "cm"),
     "km": Unit("m", 1e3, r"km(?!\^)|kilomet(?:er|re)s?"),
-    "miles": Unit("m", 5280 * _FOOT, r"miles?|(?<=[(\[])mi(?=[)\]])"),
+    "miles": Unit("m", 5280 * FOOT, r"miles?|(?<=[(\[])mi(?=[)\]])"),
     "m2": Unit("m²", 1, r"m\^?2|mq|sq\.? ?m|square met(?:er|re)s?"),
-    "ft2": Unit("m²", _FOOT**2, r"ft\^?2|sq\.? ?ft|square f(?:ee|oo)t"),
+    "ft2": Unit("m²", FOOT**2, r"ft\^?2|sq\.? ?ft|square f(?:ee|oo)t"),
     "ha": Unit("m²", 1e4, "ha|hectares?"),
-    "acres": Unit("m²", 43560 * _FOOT**2, r"acres?|(?<=[_(\[])ac"),
+    "acres": Unit("m²", 43560 * FOOT**2, r"acres?|(?<=[_(\[])ac"),
     "km2": Unit("m²", 1e6, r"km\^?2"),
     "m3": Unit("m³", 1, _CUBIC_METRE),
     "1000 m3": Unit("m³", 1e3, r"(?:1,?000|10\^?3|thousand|千) ?m\^?3|dam3"),
     "million m3": Unit("m³", 1e6, r"hm\^?3|mm\^?3|mcm|(?:10\^?6|million|mio\.?|百万) ?m\^?3"),
-    "ft3": Unit("m³", _FOOT**3, r"ft\^?3|cu\.? ?ft|cubic f(?:ee|oo)t"),
-    "acre-ft": Unit("m³", 43560 * _FOOT**3, r"ac(?:re)?[-_. ]?f(?:ee|oo)?t|af"),
+    "ft3": Unit("m³", FOOT**3, r"ft\^?3|cu\.? ?ft|cubic f(?:ee|oo)t"),
+    "acre-ft": Unit("m³", 43560 * FOOT**3, r"ac(?:re)?[-_. ]?f(?:ee|oo)?t|af"),
     "%": Unit("", 0.01, "%|percent"),
     "fraction": Unit("", 1, "fraction"),
 }

@@ -16,9 +16,13 @@ from headrace.studies.economics.finance import conduit_charge_rate
 from headrace.studies.economics.steel import Changes, Group, SteelShell
 
 
+def fill_of(rates: Economics, regime: Regime) -> float:
+    """The water's depth over the section's height."""
+    return rates.fill if regime == "free-flow" and rates.section != "canal" else 1.0
+
+
 def section_of(rates: Economics, regime: Regime) -> UnitSection:
-    partly_full = regime == "free-flow" and rates.section != "canal"
-    return unit_section(rates.section, rates.fill if partly_full else 1.0, rates.side_slope)
+    return unit_section(rates.section, fill_of(rates, regime), rates.side_slope)
 
 
 @dataclass(frozen=True, eq=False)

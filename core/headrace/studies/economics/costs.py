@@ -97,6 +97,9 @@ class PlantCosts:
     def place_of(self, name: str) -> int:
         return [conduit.name for conduit in self.conduits].index(name)
 
+    def conduit(self, name: str) -> Conduit:
+        return self.conduits[self.place_of(name)]
+
     def with_conduit(self, place: int, *others: Conduit) -> "PlantCosts":
         """With one conduit replaced by another, or by several in series."""
         return replace(self, conduits=(*self.conduits[:place], *others, *self.conduits[place + 1 :]))

@@ -73,13 +73,8 @@ def yearly_load(plant: Plant) -> YearlyLoad:
         raise InputError(
             Fault(f"economics.{key}", f"is missing; give it, {_STAND_INS[key]}") for key in absent
         )
-    load = YearlyLoad(
-        peak_flow_m3s=found["peak_flow_m3s"].value,
-        efficiency=found["efficiency"].value,
-        load_factor=found["load_factor"].value,
-        cube_factor=found["cube_factor"].value,
-        sources={key: found[key].source for key in _STAND_INS},
-    )
+    numbers = {key: found[key].value for key in _STAND_INS}
+    load = YearlyLoad(**numbers, sources={key: found[key].source for key in _STAND_INS})
     if load.cube_factor > (1 + 1e-9) / load.load_factor**2:
         reason = f"cannot exceed 1 / load factor², which is {load.load_factor**-2:.3g} here"
         raise refuse("economics.cube_factor", reason)

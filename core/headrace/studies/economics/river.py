@@ -93,12 +93,14 @@ def _days(plant: Plant, peak_flow: float, arrangement: Arrangement) -> _Days:
     return _Days(plenty, np.where(plenty, wet_day_mean, flows * (1 - waste)), caps)
 
 
-def _seasons(plant: Plant, days: _Days) -> Iterator[tuple[np.ndarray, Floats, Floats]]:
-    """Which days have each load curve, and that curve's shares of the day and loads."""
+def _seasons(plant: Plant, days: _Days) -> Iterator[tuple[np.ndarray, Floats, Floats, np.ndarray]]:
+    """Which days have each load curve, that curve's shares of the day, and those days' flows through it."""
     daily = plant.water_load
-    if daily is not None:
-        yield days.plenty, *held_loads(daily.wet_load or daily.dry_load or ())
-        yield ~days.plenty, *held_loads(daily.dry_load or daily.wet_load or ())
+    if daily is None:
+        return
+    for season, curve in ((days.plenty, daily.wet_load), (~days.plenty, daily.dry_load)):
+        durations, loads = held_loads(curve or daily.wet_load or daily.dry_load or ())
+        yield season, durations, *_through_the_day(days.used[season], days.caps[season], durations, loads)
 
 
 def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = None) -> RiverUse:
@@ -113,8 +115,7 @@ def river_use(plant: Plant, peak_flow: float, arrangement: Arrangement | None = 
     cubes = days.used**3
     if mean < 1e-6 * peak_flow:
         raise refuse("river.flows", "gives the plant next to no water; check the record's unit")
-    for season, durations, loads in _seasons(plant, days):
-        shares, day = _through_the_day(days.used[season], days.caps[season], durations, loads)
+    for season, durations, shares, day in _seasons(plant, days):
         cubes[season] = days.caps[season] ** 3 * (shares**3 @ durations)[day]
     return RiverUse(
         standard_flow=wet_load_factor(plant) * peak_flow if arrangement == "all-year-pond" else peak_flow,
@@ -135,8 +136,7 @@ def hours_of_use(plant: Plant, peak_flow: float) -> Durations:
     if plant.water_load is None:
         return Durations(weights, days.used / peak_flow)
     all_shares, all_flows = [], []
-    for season, durations, loads in _seasons(plant, days):
-        shares, day = _through_the_day(days.used[season], days.caps[season], durations, loads)
+    for season, durations, shares, day in _seasons(plant, days):
         all_shares.append(np.outer(weights[season], durations).ravel())
         all_flows.append((days.caps[season, None] * shares[day]).ravel() / peak_flow)
     return Durations(np.concatenate(all_shares), np.concatenate(all_flows))

@@ -88,17 +88,15 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
     if scene.project.economics:
         form.blanks = {**form.blanks, **_inherited(scene.project.economics)}
 
-    def group(title: str, keys: list[str]) -> h.Element:
-        return form.group(title, [["economics", key] for key in keys], form.fields(["economics"], keys))
-
     placed = [*_FIRST, *_LOAD, *_PLANT, "conduit", "conduits", "methods"]
+    rest = [key for key in form.keys(["economics"]) if key not in placed]
     return [
         form.fault(["economics"]),
         form.fields(["economics"], _FIRST),
         _pipes(form),
-        group("Tunnels' section and bounds", [key for key in form.keys(["economics"]) if key not in placed]),
-        group("Load", _LOAD),
-        group("The rest of the plant", _PLANT),
+        form.folded("Tunnels' section and bounds", ["economics"], rest),
+        form.folded("Load", ["economics"], _LOAD),
+        form.folded("The rest of the plant", ["economics"], _PLANT),
         form.group("Tunnel methods", [["economics", "methods"]], form.cards(["economics", "methods"])),
         river,
         button("Remove economics", "remove", "quiet danger", path=["economics"]),

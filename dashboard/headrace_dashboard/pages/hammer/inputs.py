@@ -17,7 +17,7 @@ from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled, options, picker
 from headrace_dashboard.editing.draft import Path
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages import analyses
 
 _UNIT_TYPES = {"nozzles": "Nozzles", "francis": "Francis (made up)", "pump-turbine": "Pump-turbine (made up)"}
@@ -99,9 +99,7 @@ def adopt_law(session: Session, args: Arguments) -> None:
     session.design = plain(project.changed(events=events))
 
 
-ACTIONS: dict[str, Action] = {
-    f.__name__: f for f in (add_event, apply_layout, set_slopes, impose_flow, adopt_law)
-}
+ACTIONS = by_name(add_event, apply_layout, set_slopes, impose_flow, adopt_law)
 
 
 def _slider_end(time: float | None) -> float:
@@ -185,11 +183,8 @@ def _event(form: Form, scene: Scene, index: int) -> h.Node:
     units = analyses.attempt(lambda: scene.plant.waterway.units) or []
     turning = [unit.name for unit in units if unit.machine or (project.station and unit.kind != "draw")]
     tripping = dict.fromkeys([*turning, *(form.raw([*path, "trips"]) or {})])
-    rest = [
-        key
-        for key in form.keys(path)
-        if key not in ("openings", "flows_m3s", "level_schedules_m", "trips", "duration_s")
-    ]
+    placed = ("openings", "flows_m3s", "level_schedules_m", "trips", "duration_s")
+    rest = [key for key in form.keys(path) if key not in placed]
     return [
         _stroke(form, path),
         form.disagreement([*path, "openings"]),

@@ -12,9 +12,9 @@ from headrace.project.waterway import Friction
 from headrace_dashboard.components.described import key_label
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
-from headrace_dashboard.components.widgets import as_json, button, buttons, file_button, labelled, options
+from headrace_dashboard.components.widgets import button, buttons, file_button, labelled, options
 from headrace_dashboard.editing.draft import Path, dotted
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages import analyses
 
 _MORE = ["name", "from_s", "to_s", "offset", "elevation_m", "at_outlet", "column"]
@@ -40,22 +40,16 @@ def add_measurement(session: Session, args: Arguments) -> None:
     name = unused_name(stem or "record", (each.name for each in project.measurements))
     listed = session.design.setdefault("measurements", [])
     listed.append({"name": name, "run": runs[0], "node": node, "quantity": quantity})
-    session.options = {key: value for key, value in session.options.items() if not key.startswith("import:")}
-    session.options |= {
-        "import:path": as_json(["measurements", len(listed) - 1, "rows"]),
-        "measurement": name,
-    }
-    session.dialog = "import"
+    session.begin_import(["measurements", len(listed) - 1, "rows"])
+    session.options["measurement"] = name
 
 
-ACTIONS: dict[str, Action] = {"add_measurement": add_measurement}
+ACTIONS = by_name(add_measurement)
 
 
 def _menu(form: Form, path: Path, choices: list[str]) -> h.Node:
     value = form.value(path) or ""
-    select = h.select(form.bound(path), name=dotted(path))[
-        options(dict.fromkeys([*choices, value]).keys(), value)
-    ]
+    select = h.select(form.bound(path), name=dotted(path))[options([*choices, value], value)]
     return [labelled(form.spec(path).label, select), form.fault(path)]
 
 
@@ -70,7 +64,7 @@ def _measurement(form: Form, scene: Scene, index: int) -> h.Node:
         _menu(form, [*path, "node"], scene.project.nodes),
         form.fields(path, ["quantity", "time_shift_s", *(["drives"] if can_drive else [])]),
         form.table(rows) if form.raw(rows) is None else form.group("Readings", [rows], form.table(rows)),
-        form.group("More", [[*path, key] for key in _MORE], form.fields(path, _MORE)),
+        form.folded("More", path, _MORE),
         button("Remove", "remove", "quiet danger", f"Remove measurement {index + 1}", path=path),
         start_open=True,
     )

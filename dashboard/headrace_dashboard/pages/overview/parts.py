@@ -14,7 +14,7 @@ from headrace_dashboard.components.widgets import as_json, button, buttons, labe
 from headrace_dashboard.editing.draft import Path
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.editing.references import draft_nodes, draft_tanks, name_of
-from headrace_dashboard.editing.session import Action, Arguments, Session
+from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages.tank.sidebar import tank_fields
 from headrace_dashboard.units import Units
 
@@ -76,7 +76,7 @@ def remove_part(session: Session, args: Arguments) -> None:
     session.options["part"] = ""
 
 
-ACTIONS: dict[str, Action] = {f.__name__: f for f in (pick_part, add_part, add_tank_at, remove_part)}
+ACTIONS = by_name(pick_part, add_part, add_tank_at, remove_part)
 
 
 def _pipe_editor(form: Form, scene: Scene, index: int) -> tuple[str, h.Node]:
