@@ -95,39 +95,17 @@ def repeatable(revision: Revision, token: str, *contents: str) -> Revision:
     return replace(revision, id=hashlib.sha256(repr(parts).encode()).hexdigest()[: 2 * _ID_BYTES])
 
 
-def _as_newest(revision: Revision) -> dict[str, str | int]:
-    """What a design's row says of its newest revision."""
-    words = f"{revision.name}\n{revision.author}\n{revision.note}".casefold()
-    return {"newest": revision.id, "saved_at": revision.saved_at, "words": words, "archived": False}
-
-
-def _append(connection: sa.Connection, revision: Revision, project_file: str) -> tuple[Revision, str | None]:
-    """Store a revision as its design's newest. Gives it with its number, and the id of the one before."""
-    own = designs.c.id == revision.design
-    # This update locks the design's row, so that two saves take turns.
-    counted = designs.update().where(own).values(revisions=designs.c.revisions + 1)
-    row = connection.execute(counted.returning(designs.c.revisions, designs.c.newest)).first()
-    if row is None:
-        number, before = 1, None
-        connection.execute(designs.insert().values(id=revision.design, revisions=1, **_as_newest(revision)))
-    else:
-        number, before = row
-        connection.execute(designs.update().where(own).values(**_as_newest(revision)))
-    revision = replace(revision, number=number)
-    connection.execute(revisions.insert().values(**asdict(revision), project_file=project_file))
-    return revision, before
-
-
-def _find(connection: sa.Connection, revision_id: str) -> Revision | None:
-    row = connection.execute(sa.select(*_COLUMNS).where(revisions.c.id == _storable(revision_id))).first()
+def _find(connection: sa.Connection, *conditions: sa.ColumnElement[bool]) -> Revision | None:
+    row = connection.execute(sa.select(*_COLUMNS).where(*conditions)).first()
     return Revision(*row) if row else None
 
 
-def _restore(connection: sa.Connection, entries: list[Entry]) -> int:
+def _append(connection: sa.Connection, entries: list[Entry]) -> int:
     """Append those that are new to their designs, in a few statements for all of them."""
     ids = [revision.id for revision, _, _ in entries]
     known = set(connection.scalars(sa.select(revisions.c.id).where(revisions.c.id.in_(ids))))
     wanted = designs.c.id.in_({revision.design for revision, _, _ in entries})
+    # This locks the designs' rows, so that two saves take turns.
     found = connection.execute(sa.select(designs.c.id, designs.c.revisions).where(wanted).with_for_update())
     counts = {row.id: row.revisions for row in found}
     old_designs = set(counts)
@@ -139,7 +117,13 @@ def _restore(connection: sa.Connection, entries: list[Entry]) -> int:
             number = counts.get(revision.design, 0) + 1
             counts[revision.design] = number
             rows.append(asdict(revision) | {"number": number, "project_file": project_file})
-            newest[revision.design] = _as_newest(revision) | {"revisions": number, "archived": archived}
+            newest[revision.design] = {  # what a design's row says of its newest revision
+                "newest": revision.id,
+                "saved_at": revision.saved_at,
+                "words": f"{revision.name}\n{revision.author}\n{revision.note}".casefold(),
+                "revisions": number,
+                "archived": archived,
+            }
     if fresh := [row | {"id": design} for design, row in newest.items() if design not in old_designs]:
         connection.execute(designs.insert(), fresh)
     for design in old_designs & newest.keys():
@@ -162,16 +146,20 @@ class Store:
         A revision whose id is here already is not stored twice.
         """
         with self.database.transaction() as connection:
-            if stored := _find(connection, revision.id):
+            if stored := _find(connection, revisions.c.id == revision.id):
                 return stored, None
-            if over and (parent := _find(connection, over)):
+            if over and (parent := _find(connection, revisions.c.id == _storable(over))):
                 revision = replace(revision, design=parent.design, parent=parent.id)
-            saved, before = _append(connection, revision, dumps(project))
-            rival = _find(connection, before) if before and before != over else None
+            _append(connection, [Entry(revision, dumps(project), archived=False)])
+            saved = _find(connection, revisions.c.id == revision.id)
+            assert saved is not None
+            before = _find(
+                connection, revisions.c.design == saved.design, revisions.c.number == saved.number - 1
+            )
         log.info(
             "saved revision %s (%d of design %s) by %r", saved.id, saved.number, saved.design, saved.author
         )
-        return saved, rival
+        return saved, before if before and before.id != over else None
 
     def read(self, revision_id: str) -> tuple[Revision, Project]:
         query = sa.select(*_COLUMNS, revisions.c.project_file).where(revisions.c.id == _storable(revision_id))
@@ -246,7 +234,7 @@ class Store:
         with self.database.transaction() as connection:
             take_turns(connection, _RESTORE_LOCK)
             while batch := list(islice(left, _BATCH)):
-                added += _restore(connection, batch)
+                added += _append(connection, batch)
         return added
 
 
