@@ -4,15 +4,7 @@ from collections.abc import Iterator
 from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
-from headrace.project.fields import (
-    Name,
-    Section,
-    about,
-    flag,
-    level,
-    number,
-    repeat_faults,
-)
+from headrace.project.fields import Name, Section, about, flag, level, number, repeat_faults
 
 Regime: TypeAlias = Literal["pressure", "free-flow"]
 SectionKind: TypeAlias = Literal["circle", "horseshoe", "d-shape", "canal"]

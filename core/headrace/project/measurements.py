@@ -7,17 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from headrace.errors import Fault
 from headrace.io.records.table import Column
-from headrace.project.fields import (
-    Name,
-    Pairs,
-    Section,
-    about,
-    curve_faults,
-    flag,
-    level,
-    number,
-    table,
-)
+from headrace.project.fields import Name, Pairs, Section, about, curve_faults, flag, level, number, table
 from headrace.project.schema import Spec, inside
 
 Quantity: TypeAlias = Literal["level", "head", "pressure", "flow", "opening", "speed"]

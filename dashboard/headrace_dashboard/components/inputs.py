@@ -17,15 +17,7 @@ from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec
 from headrace_dashboard.components.widgets import as_json, button, buttons, options
-from headrace_dashboard.editing.draft import (
-    Draft,
-    Path,
-    dotted,
-    is_typed,
-    spec_at,
-    typed_value,
-    value_at,
-)
+from headrace_dashboard.editing.draft import Draft, Path, dotted, is_typed, spec_at, typed_value, value_at
 from headrace_dashboard.units import Units
 
 _LEAST_SLIDER_STEPS = 150

@@ -6,15 +6,7 @@ from headrace.memory import remembered
 from headrace.studies.conditions.water_load import Day, water_load
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
-from headrace_dashboard.figures.chart import (
-    BAD,
-    DESIGN,
-    OTHER,
-    Axis,
-    Chart,
-    Line,
-    stairs,
-)
+from headrace_dashboard.figures.chart import BAD, DESIGN, OTHER, Axis, Chart, Line, stairs
 
 HOUR = Axis("Hour", span=(0, 24))
 _SEASONS = {"wet": DESIGN, "dry": OTHER}

@@ -5,11 +5,7 @@ import re
 import htpy as h
 
 from headrace.project.tank import Tank
-from headrace_dashboard.components.methods import (
-    MethodSection,
-    method_sections,
-    section_markup,
-)
+from headrace_dashboard.components.methods import MethodSection, method_sections, section_markup
 from headrace_dashboard.report.content import Report
 
 

@@ -21,14 +21,7 @@ from headrace.project.tables import as_rows, is_trace, note_assumptions, record_
 from headrace.results import Floats
 from headrace_dashboard.components.file_rows import WHERE, FileRows, choice, filters, short
 from headrace_dashboard.components.form import Form
-from headrace_dashboard.components.widgets import (
-    button,
-    buttons,
-    labelled,
-    options,
-    remark,
-    table,
-)
+from headrace_dashboard.components.widgets import button, buttons, labelled, options, remark, table
 from headrace_dashboard.editing.draft import Path, put, spec_at
 from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.units import Units, figures

@@ -15,16 +15,7 @@ from headrace.io.records.fixed_width import is_value
 from headrace.io.records.mixtures import mixed
 from headrace.io.records.numbers import is_number
 from headrace.io.records.series import Lines, Mask, Picks, Series
-from headrace.io.records.sheet import (
-    HEAD_ROWS,
-    Row,
-    Sheet,
-    as_text,
-    cell,
-    is_comment,
-    mostly,
-    pick_column,
-)
+from headrace.io.records.sheet import HEAD_ROWS, Row, Sheet, as_text, cell, is_comment, mostly, pick_column
 from headrace.io.records.timing import Places, read_times, time_places
 from headrace.io.records.values import FLOW_WORDS, ValueColumns, names_a_unit
 

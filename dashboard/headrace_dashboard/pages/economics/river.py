@@ -17,18 +17,7 @@ from headrace.studies.economics.river import (
 from headrace.studies.economics.search import cheapest_sizes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
-from headrace_dashboard.figures.chart import (
-    DESIGN,
-    GOOD,
-    INK,
-    MUTED,
-    OTHER,
-    Axis,
-    Chart,
-    Line,
-    Mark,
-    stairs,
-)
+from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Axis, Chart, Line, Mark, stairs
 from headrace_dashboard.pages import analyses
 
 
