@@ -14,7 +14,7 @@ from headrace_dashboard.web.tasks import Task, Tickets
 WAIT_S = 1.2
 _QUICK_WAIT_S = 0.4
 _STARTING = (
-    "Headrace has just started, and is compiling its solvers. This happens once, and takes a minute or so"
+    "Headrace has just started, and is compiling its solvers. This happens once, and takes a minute or two"
 )
 
 

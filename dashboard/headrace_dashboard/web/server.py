@@ -38,7 +38,7 @@ def serve_locally(first: Project | None, host: str, port: int) -> None:
     if not is_local(host):
         warn_of_a_local_database()
     if not warming.start(before_forking=False):
-        print("The first start compiles the solvers, which takes about a minute.", flush=True)
+        print("The first start compiles the solvers, which takes a minute or two.", flush=True)
     warming.is_ready()  # which starts to load the solvers, if they are compiled
     print(
         f"Headrace is at http://{host}:{getattr(server, 'effective_port', port)}/  (Ctrl+C stops it)",

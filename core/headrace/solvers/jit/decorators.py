@@ -6,14 +6,13 @@ from typing import Any, TypeVar, cast
 import numba
 
 from headrace.solvers.jit.cache import KernelCache, cache_folder
-from headrace.solvers.jit.parts import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Without the runtime (_nrt) a kernel cannot allocate, and pays for no reference counts.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PartCompiler}
+_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def entry(function: Function) -> Function:

@@ -16,7 +16,7 @@ from headrace.solvers.elastic.kernels.layout import (
     Node,
 )
 from headrace.solvers.elastic.kernels.machines import turn
-from headrace.solvers.jit.decorators import inlined, kernel
+from headrace.solvers.jit.decorators import inlined
 
 
 @inlined
@@ -61,7 +61,7 @@ def _source_and_impedance(node: Node, boiling: bool) -> tuple[float, float]:
     return node.source, node.impedance
 
 
-@kernel
+@inlined
 def pass_flow(device: Device, inlet: Node, outlet: Node, devices: Devices) -> None:
     """Find any device's flow, again with a side held at vapour pressure if that side would boil."""
     inlet_held = outlet_held = False
