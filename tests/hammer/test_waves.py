@@ -261,7 +261,7 @@ def test_bad_input_is_named(changes, key, words):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_crossings_that_wait_give_what_they_give_at_once(seed):
+def test_crossings_made_together_give_what_they_give_at_once(seed):
     """A line whose loss differs by a trace in the two directions makes its crossings at every step."""
     random = np.random.default_rng(seed)
     changes = {

@@ -25,8 +25,7 @@ from headrace.solvers.elastic.kernels.layout import (
 from headrace.solvers.elastic.kernels.pipes import slot_of
 from headrace.solvers.jit.decorators import inlined, kernel, vectorised
 
-_AT_ONCE = 4  # crossings that a processor makes in one instruction, at the least
-_LEAST_WAIT = 3  # steps; fewer do not repay making them together
+_LEAST_WINDOW = 3  # steps; fewer do not repay making them together
 
 
 @vectorised
@@ -53,20 +52,21 @@ def _watch(points: Floats, point: int, head: float, step: int) -> None:
 
 
 @kernel
-def longest_wait(line: Line, point_reaches: np.ndarray) -> int:
-    """The steps for which a line's crossings can wait: no wave gets from a point to the next, or to an end, in fewer.
+def widest_window(line: Line, point_reaches: np.ndarray) -> int:
+    """The steps whose crossings can be made together, at the middle one of them.
 
-    Only those of the usual line wait, whose friction is slight and the same either way.
+    Within those, no wave gets from one point to the next. At the middle step, the waves of the last have
+    already entered the line, and those of the first have not yet left it.
+    Only the usual line has a window: one whose friction is slight, and the same either way.
     """
     if not line.slight_friction or line.friction != line.reverse_friction:
         return 1
     first, last = line.first_point, line.first_point + line.points - 1
-    steps = min(point_reaches[first] + 1, line.reaches - point_reaches[last])
+    to_an_end = min(point_reaches[first], line.reaches - 1 - point_reaches[last])
+    steps = 2 * to_an_end + 1
     for point in range(first, last):
         steps = min(steps, point_reaches[point + 1] - point_reaches[point])
-    if steps > _AT_ONCE:
-        steps -= steps % _AT_ONCE
-    return max(int(steps), 1)
+    return int(steps)
 
 
 class Meeting(NamedTuple):
@@ -103,12 +103,12 @@ def _watch_meeting(waves: Waves, meeting: Meeting, point: int) -> None:
 
 
 @inlined
-def _cross_waiting(line: Line, waves: Waves, step: int) -> None:
-    """Make all the steps that have waited, at one point after another, by stretches in which neither ring wraps."""
+def _cross_window(line: Line, waves: Waves, step: int, until: int) -> None:
+    """Make the crossings up to a step, at one point after another, by stretches in which neither ring wraps."""
     friction = line.friction
     first_slot = uint64(line.first_slot)
     last_slot = uint64(line.first_slot + line.reaches - 1)
-    earlier = line.waiting - 1  # steps back to the first that waited
+    earlier = step - line.crossed - 1  # steps back to the first of the window
     down_offset = line.down_offset + earlier
     up_offset = line.up_offset - earlier
     down_offset = down_offset - line.reaches if down_offset >= line.reaches else down_offset
@@ -117,10 +117,10 @@ def _cross_waiting(line: Line, waves: Waves, step: int) -> None:
         down_slot = slot_of(line, down_offset, waves.point_reaches[point])
         up_slot = slot_of(line, up_offset, waves.point_reaches[point])
         first_step = step - earlier
-        while first_step <= step:
+        while first_step <= until:
             down_room = down_slot - first_slot + uint64(1)
             up_room = last_slot - up_slot + uint64(1)
-            steps = min(uint64(step + 1 - first_step), down_room, up_room)
+            steps = min(uint64(until + 1 - first_step), down_room, up_room)
             meeting = Meeting(down_slot, up_slot, first_step, steps)
             if _cross_waves(waves, meeting, friction, point):
                 _watch_meeting(waves, meeting, point)
@@ -146,15 +146,14 @@ def _cross_at_once(line: Line, waves: Waves, step: int) -> None:
 
 
 @inlined
-def cross_some(line: Line, waves: Waves, step: int, last: bool) -> None:
+def cross_some(line: Line, waves: Waves, step: int, last_step: int) -> None:
     """Friction and the envelope, at the points of a coarse line."""
-    if line.longest_wait < _LEAST_WAIT:
+    if line.window < _LEAST_WINDOW:
         _cross_at_once(line, waves, step)
-        return
-    line.waiting += 1
-    if line.waiting == line.longest_wait or last:
-        _cross_waiting(line, waves, step)
-        line.waiting = 0
+    elif step > line.crossed + line.window // 2 or line.crossed < step == last_step:
+        until = min(line.crossed + line.window, last_step)
+        _cross_window(line, waves, step, until)
+        line.crossed = until
 
 
 @vectorised

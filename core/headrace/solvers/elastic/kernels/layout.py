@@ -45,8 +45,8 @@ class Line:
     up_arrival: float  # m, the wave now reaching its start
     down_offset: int = 0  # how far the ring of waves going down has turned, in slots
     up_offset: int = 0  # the same for those coming up
-    longest_wait: int = 1  # steps whose crossings are made together
-    waiting: int = 0  # steps whose crossings are yet to be made
+    window: int = 1  # steps whose crossings are made together
+    crossed: int = 0  # the last step whose crossings have been made in a window
 
 
 @dataclass

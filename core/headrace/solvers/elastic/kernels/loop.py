@@ -11,7 +11,7 @@ from headrace.solvers.elastic.kernels.crossings import (
     cross_some,
     cross_with_gas,
     date_extremes,
-    longest_wait,
+    widest_window,
 )
 from headrace.solvers.elastic.kernels.damping import damp
 from headrace.solvers.elastic.kernels.joints import solve_joints
@@ -134,7 +134,7 @@ def _watch_machines(devices: RecordsOf[Device]) -> bool:
 
 @inlined
 def _send_waves(
-    waves: Waves, nodes: RecordsOf[Node], cavities: bool, step: int, last: bool, time_step: float
+    waves: Waves, nodes: RecordsOf[Node], cavities: bool, step: int, last_step: int, time_step: float
 ) -> None:
     """Send new waves from the nodes, and let all the waves cross at the points."""
     for line in waves.lines:
@@ -143,10 +143,10 @@ def _send_waves(
             cross_with_gas(line, waves, step, time_step)
         elif line.dense:
             cross_all(line, waves.down, waves.up, waves.points)
-            if step % _STEPS_BETWEEN_DATES == 0 or last:
+            if step % _STEPS_BETWEEN_DATES == 0 or step == last_step:
                 date_extremes(line, waves.points, step)
         else:
-            cross_some(line, waves, step, last)
+            cross_some(line, waves, step, last_step)
 
 
 @entry
@@ -180,7 +180,7 @@ def run(
         turn_freely(units, devices.records, nodes, 0.0, time_step)
     if not len(damping.lines):  # which reads the waves after every crossing
         for line in waves.lines:
-            line.longest_wait = longest_wait(line, waves.point_reaches)
+            line.window = widest_window(line, waves.point_reaches)
     sample = 0
     next_sample_step = settings.stride
     for step in range(1, steps + 1):
@@ -220,7 +220,7 @@ def run(
             turn_freely(units, devices.records, nodes, time, time_step)
 
         # Along the lines.
-        _send_waves(waves, nodes, cavities, step, step == steps, time_step)
+        _send_waves(waves, nodes, cavities, step, steps, time_step)
         if len(damping.lines):
             damp(damping, waves)
 

@@ -127,7 +127,9 @@ def feed(foot: Foot, tank: TankParts, node: Node) -> None:
     resistance = foot_resistance(foot, tank, drive)
     if resistance > 0:
         impedance = (impedance + math.sqrt(impedance * impedance + 4 * resistance * abs(drive))) / 2
-    foot.inflow = drive / impedance
+    foot.inflow = drive * (
+        1 / impedance
+    )  # so that, with no throttle, the division need not wait for the drive
     node.head = node.source - node.impedance * foot.inflow
 
 
