@@ -21,21 +21,19 @@ _SAMPLED_PAST = 100  # items; those of a longer sequence are all taken to be as 
 
 def size_of(value: Any) -> int:
     """Roughly the bytes that a value keeps alive. An object may say so itself, as arrays do, by `nbytes`."""
-    if value is None or isinstance(value, float | int):
+    if value is None or isinstance(value, (float, int)) or callable(value):
         return _BYTES_OF_AN_OBJECT
-    if isinstance(value, str | bytes):
-        return _BYTES_OF_AN_OBJECT + len(value)
-    if isinstance(value, tuple | list):
+    if isinstance(value, (tuple, list)):
         if len(value) > _SAMPLED_PAST:
             return len(value) * size_of(value[0])
         return _BYTES_OF_AN_OBJECT + sum(map(size_of, value))
+    if isinstance(value, (str, bytes)):
+        return _BYTES_OF_AN_OBJECT + len(value)
     if isinstance(value, dict):
         return size_of(list(value.values()))
-    if callable(value):
-        return _BYTES_OF_AN_OBJECT
-    if hasattr(value, "nbytes"):
+    if (nbytes := getattr(value, "nbytes", None)) is not None:
         whole = getattr(value, "base", None)  # a view keeps all of its array
-        return _BYTES_OF_AN_OBJECT + int(getattr(whole, "nbytes", value.nbytes))
+        return _BYTES_OF_AN_OBJECT + int(getattr(whole, "nbytes", nbytes))
     return size_of(getattr(value, "__dict__", None))
 
 

@@ -41,6 +41,11 @@ class SteadyFlow:
     flows: Floats
     drops: Floats  # of head
 
+    @property
+    def nbytes(self) -> int:
+        """Roughly, for the memory of results: its own arrays, and the circuit's path to each node."""
+        return 5 * self.flows.nbytes + len(self.circuit.network.paths) * self.circuit.inertias.nbytes + 3000
+
     def head(self, node: Node) -> Floats:
         return np.asarray(-self.drops @ self.circuit.network.paths[node])
 
@@ -113,9 +118,7 @@ def build_circuit(
         # Where no friction divides it, a flow that starts from rest divides by inertia.
         weighted = loops * inertias
         draw_route = draw_route - np.linalg.solve(weighted @ loops.T, weighted @ draw_route) @ loops
-    inflow_routes = np.zeros((len(inflows), len(inertias)))
-    for route, node in zip(inflow_routes, inflows, strict=True):
-        route -= path_to(network, node, f"inflows_m3s.{node}")
+    inflow_routes = [-path_to(network, node, f"inflows_m3s.{node}") for node in inflows]
     return Circuit(
         network=network,
         first_water=len(ends),
@@ -125,7 +128,7 @@ def build_circuit(
             [pipe.reverse_resistance for pipe in pipes] + valve_resistances + no_loss
         ),
         draw_route=draw_route,
-        inflow_routes=inflow_routes,
+        inflow_routes=np.array(inflow_routes).reshape(len(inflows), len(inertias)),
     )
 
 

@@ -26,25 +26,38 @@ from headrace.results import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class RigidColumns:
-    """Tank j has branch j, which leads into it, and loop j. The tailwater's branch comes next."""
+class _Branching:
+    """The part of the reduction that no length, area or loss changes."""
 
     tank_count: int
     link_branches: Floats  # branch by link: ±1 where the link is part of the branch
+    forward: Floats  # branch by link: 1 where it is, and points the branch's way
+    backward: Floats  # and where it points against it
+    routes: Floats  # branch by loop: B
+    steady_shares: Floats  # D
+    inflow_routes: Floats  # inflow by branch
+    tunnel_shares: Floats  # branch by tank: its part in the flow of that tank's tunnel
+    penstock_shares: Floats  # by link: its share of the turbines' flow if it carries no other, else 0
+
+
+@dataclass(frozen=True, eq=False)
+class RigidColumns(_Branching):
+    """Tank j has branch j, which leads into it, and loop j. The tailwater's branch comes next."""
+
     inertias: Floats  # of each branch, s²/m²
     resistances: Floats  # s²/m⁵; a tank's own throttle and neck are not among them
     reverse_resistances: Floats
-    inflow_routes: Floats  # inflow by branch
-    routes: Floats  # branch by loop: B
     responses: Floats  # branch by loop: B M⁻¹, the momentum flow gained each second from a metre of head
     draw_shares: Floats  # each branch's part in a sudden change of the turbines' flow
-    steady_shares: Floats  # D
     head_weights: Floats  # each branch's part in the head across the turbines
     draw_momenta: Floats  # by loop: y - x for one m³/s at the turbines
     tank_inertias: Floats  # tank by tank: M with the other loops left free
-    tunnel_shares: Floats  # branch by tank: its part in the flow of that tank's tunnel
     penstock_resistance: float  # of the links that carry only the turbines' flow
-    penstock_shares: Floats  # by link: its share of the turbines' flow if it is one of those, else 0
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly, for the memory of results."""
+        return 3 * (self.link_branches.nbytes + self.routes.nbytes) + 3000
 
 
 def neck_inertia(tank: SurgeTank, gravity: float) -> float:
@@ -61,20 +74,6 @@ def rigid_columns(waterway: Waterway) -> RigidColumns:
         neck_inertias=tuple(neck_inertia(tank, waterway.gravity) for tank in waterway.tanks),
         inflows=tuple(node for node, _ in waterway.inflows),
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Branching:
-    """The part of the reduction that no length, area or loss changes. The fields are those of `RigidColumns`."""
-
-    link_branches: Floats
-    forward: Floats  # branch by link: 1 where the link is part of the branch, and points its way
-    backward: Floats
-    routes: Floats
-    steady_shares: Floats
-    inflow_routes: Floats
-    tunnel_shares: Floats
-    penstock_shares: Floats
 
 
 @remembered
@@ -113,6 +112,7 @@ def _branching(
                 with_the_flow = (network.ends[link][1] == node) == upstream
                 tunnel_shares[:, index] += link_branches[:, link] * (1 if with_the_flow else -1)
     return _Branching(
+        tank_count=count,
         link_branches=link_branches,
         forward=np.maximum(link_branches, 0.0),
         backward=np.maximum(-link_branches, 0.0),
@@ -159,22 +159,16 @@ def _reduce(
         weighted = routes.T * pipe_inertias
         head_weights = steady_shares - routes @ np.linalg.solve(weighted @ routes, weighted @ steady_shares)
     return RigidColumns(
-        tank_count=count,
-        link_branches=branching.link_branches,
+        **vars(branching),
         inertias=inertias,
         resistances=forward @ circuit.resistances + backward @ circuit.reverse_resistances,
         reverse_resistances=forward @ circuit.reverse_resistances + backward @ circuit.resistances,
-        inflow_routes=branching.inflow_routes,
-        routes=routes,
         responses=responses,
         draw_shares=draw_shares,
-        steady_shares=steady_shares,
         head_weights=head_weights,
         draw_momenta=draw_momenta,
         tank_inertias=_tank_inertias(masses, count),
-        tunnel_shares=branching.tunnel_shares,
         penstock_resistance=_penstock_resistance(circuit, branching.penstock_shares),
-        penstock_shares=branching.penstock_shares,
     )
 
 

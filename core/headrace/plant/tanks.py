@@ -21,6 +21,7 @@ from headrace.solvers.jit.records import RecordsOf, pack
 
 _LEVELS_CHECKED = 33  # evenly spaced, at which a riser must leave room in its chamber
 _WIDEST_RISER = 0.999  # of that chamber's area
+_Row = tuple[float, float, float]  # of a tabled shape: a level, the area there, and the volume up to there
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def pack_tanks(waterway: Waterway) -> PackedTanks:
     """Pack a waterway's tanks, and refuse a riser that is wider than the chamber around it."""
     tanks: list[TankParts] = []
     basins: list[Basin] = []
-    rows = [np.zeros((0, 3))]  # of the tabled shapes: level, area, and the volume up to there
+    rows: list[_Row] = []
     for tank in waterway.tanks:
         design = tank.design
         tanks.append(_tank_parts(waterway, tank, shaft=len(basins)))
@@ -109,24 +110,22 @@ def pack_tanks(waterway: Waterway) -> PackedTanks:
         for index, chamber in enumerate(design.chambers):
             basins.append(_chamber(waterway, tank, chamber, f"{tank.key}.chambers.{index}", rows))
     packed = PackedTanks(
-        tuple(waterway.tank_nodes), pack(TankParts, tanks), pack(Basin, basins), np.concatenate(rows)
+        tuple(waterway.tank_nodes), pack(TankParts, tanks), pack(Basin, basins), np.array(rows).reshape(-1, 3)
     )
     for index, tank in enumerate(waterway.tanks):
         _size_weirs_and_check_risers(packed, index, tank, waterway.gravity)
     return packed
 
 
-def _basin(
-    tank: SurgeTank, shape: Shape, floor: float | None, top: float | None, rows: list[Floats]
-) -> Basin:
+def _basin(tank: SurgeTank, shape: Shape, floor: float | None, top: float | None, rows: list[_Row]) -> Basin:
     """A basin of this shape. A table's rows join those of the basins before it."""
     basin = Basin(floor=-math.inf if floor is None else floor, top=math.inf if top is None else top)
     if isinstance(shape, TableShape):
         levels, areas = np.array(shape.level_m_area_m2).T
         volumes = np.concatenate([[0.0], np.cumsum(np.diff(levels) * (areas[1:] + areas[:-1]) / 2)])
-        basin.first_row = sum(map(len, rows))
+        basin.first_row = len(rows)
         basin.rows = len(levels)
-        rows.append(np.column_stack([levels, areas, volumes]))
+        rows += zip(levels, areas, volumes, strict=True)
     elif isinstance(shape, TaperedShape):
         basin.waist = waist_level(tank, shape)
         basin.radius = shape.waist_radius_m
@@ -171,7 +170,7 @@ def _tank_parts(waterway: Waterway, tank: SurgeTank, shaft: int) -> TankParts:
     return parts
 
 
-def _chamber(waterway: Waterway, tank: SurgeTank, chamber: Chamber, key: str, rows: list[Floats]) -> Basin:
+def _chamber(waterway: Waterway, tank: SurgeTank, chamber: Chamber, key: str, rows: list[_Row]) -> Basin:
     basin = _basin(tank, chamber.shape, chamber.floor_level_m, chamber.top_level_m, rows)
     basin.surrounds = chamber.surrounds_shaft
     if chamber.roof_level_m is not None:

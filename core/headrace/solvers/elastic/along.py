@@ -16,7 +16,7 @@ from headrace.solvers.elastic.model import HammerModel
 from headrace.solvers.elastic.result import Vapour
 
 # A pipe's table has a column for each place. Its rows are the distance, the steady head, and these.
-_EXTREMES = [kernel.HIGH, kernel.LOW, kernel.HIGH_STEP, kernel.LOW_STEP, kernel.BOILED_STEP]
+_EXTREMES = np.array([kernel.HIGH, kernel.LOW, kernel.HIGH_STEP, kernel.LOW_STEP, kernel.BOILED_STEP])
 _EXTREMES_OF_A_NODE = ("highest", "lowest", "highest_step", "lowest_step", "boiled_step")
 _FIRST_STEP_ROW = 4
 
@@ -56,11 +56,16 @@ def _with_corners(pipe: Pipe, table: Floats) -> Floats:
     return table[:, np.argsort(table[0], kind="stable")]
 
 
+def node_extremes(model: HammerModel) -> list[tuple[float, ...]]:
+    """For each node: its highest and lowest heads, their steps, and the step at which it first boiled."""
+    return list(zip(*[model.nodes[field].tolist() for field in _EXTREMES_OF_A_NODE], strict=True))
+
+
 def pipe_envelopes(model: HammerModel) -> dict[str, Columns]:
     """For each pipe, from its start to its end. A loss at a point has two rows at one distance."""
-    layout, nodes = model.layout, model.nodes
-    at_nodes = np.array([nodes[field] for field in _EXTREMES_OF_A_NODE], dtype=float).T.tolist()
-    at_points = model.waves.points[_EXTREMES]
+    layout = model.layout
+    at_nodes = node_extremes(model)
+    at_points = model.waves.points.take(_EXTREMES, axis=0)
 
     def at_node(node: GridNode, distance: float) -> Floats:
         return np.array([distance, layout.heads[node], *at_nodes[model.index[node]]])[:, None]

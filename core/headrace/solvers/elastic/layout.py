@@ -1,7 +1,6 @@
 """One event's network, cut into pieces and in its steady state."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from itertools import chain
 
@@ -26,6 +25,8 @@ class EventLayout:
     waterway: Waterway
     event: Transient
     time_step: float
+    steps: int
+    open_nodes: list[GridNode]
     devices: list[Device]
     packed_devices: Devices
     tanks: PackedTanks
@@ -35,14 +36,6 @@ class EventLayout:
     heads: dict[GridNode, float]
     flows: dict[str, float]  # by pipe
     inflows: dict[str, float]  # by node
-
-    @property
-    def steps(self) -> int:
-        return max(math.ceil(self.event.duration / self.time_step - 1e-9), 2)
-
-    @property
-    def open_nodes(self) -> list[GridNode]:
-        return [water.node for water in self.waterway.waters]
 
     @property
     def still_waters(self) -> list[GridNode]:
@@ -148,6 +141,8 @@ def lay_out(waterway: Waterway, event: Transient) -> EventLayout:
         waterway=waterway,
         event=event,
         time_step=time_step,
+        steps=max(math.ceil(event.duration / time_step - 1e-9), 2),
+        open_nodes=[water.node for water in waterway.waters],
         devices=devices,
         packed_devices=packed,
         tanks=tanks,
@@ -173,9 +168,9 @@ def joined_nodes(layout: EventLayout) -> dict[GridNode, int]:
         if kind != IMPOSED
     ]
     across_columns = [(piece.start, piece.end) for piece in layout.pieces if not piece.reaches]
-    attached = Counter(chain(layout.foot_nodes.values(), *across_devices))
-    shared = [node for node, count in attached.items() if count > 1]
-    open_nodes = set(layout.open_nodes)
+    attached = list(chain(layout.foot_nodes.values(), *across_devices))
+    shared = [node for node in attached if attached.count(node) > 1]
+    open_nodes = layout.open_nodes
     neighbours: dict[GridNode, list[GridNode]] = {}
     for one, other in across_columns + across_devices:
         if one not in open_nodes and other not in open_nodes:

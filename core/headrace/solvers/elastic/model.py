@@ -123,7 +123,8 @@ class HammerModel:
         packed = layout.tanks
         connections = []
         levels = np.zeros((kernel.LEVEL_ROWS, len(packed.basins)))
-        for tank, parts in zip(layout.waterway.tanks, packed.tanks, strict=True):
+        for place, tank in enumerate(layout.waterway.tanks):
+            parts = packed.tanks[place]
             node = layout.foot_nodes[tank.node]
             brook = layout.inflows.get(tank.node, 0.0)
             rigid_neck = node == tank.node
@@ -200,11 +201,12 @@ class HammerModel:
                     nodes[name].vapour = max(nodes[name].vapour, vapour)
 
     def _place_devices(self) -> None:
-        devices, records = self.layout.devices, self.layout.packed_devices.records
-        records["inlet"] = [self.index[device.inlet] for device in devices]
-        records["outlet"] = [self.index[device.outlet] for device in devices]
-        at_a_joint = np.minimum(records["inlet"], records["outlet"]) < len(self.band_ends)
-        records["joined"] = at_a_joint & (records["kind"] != kernel.IMPOSED)
+        for place, device in enumerate(self.layout.devices):
+            record = self.layout.packed_devices.records[place]
+            record.inlet = self.index[device.inlet]
+            record.outlet = self.index[device.outlet]
+            if device.inlet in self.band_ends or device.outlet in self.band_ends:
+                record.joined = record.kind != kernel.IMPOSED
 
     @property
     def first_device_column(self) -> int:
@@ -271,9 +273,10 @@ class HammerModel:
             device = layout.devices[int(devices.records["lost"].argmax())]
             when = f'at {lost_at * layout.time_step:.2f} s in "{event.name}"'
             raise refuse(device.key, f'"{device.name}" leaves its curves {when}; extend them')
-        if not np.isfinite(series[-1]).all():
+        if not all(map(math.isfinite, series[-1].tolist())):
             raise refuse(
                 event.key_of("time_step_s"), "is too long for this tank or tunnel; give a shorter one"
             )
-        sampled_steps = np.minimum(stride * np.arange(len(series)), layout.steps)
+        sampled_steps = np.arange(0.0, layout.steps + stride, stride)
+        sampled_steps[-1] = layout.steps
         return Sampled(sampled_steps * layout.time_step, series)

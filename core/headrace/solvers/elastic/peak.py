@@ -20,9 +20,8 @@ def nearest_surface(waterway: Waterway, node: Node) -> tuple[Node, float]:
     # The way to any other open water leads through this node's own, and adds a link.
     lengths = np.array(travel_times + [1e-9] * (len(paths[node]) - len(travel_times)))
     surfaces = [*waterway.tank_nodes, *(water.node for water in waterway.waters)]
-    times = {surface: float(np.abs(paths[surface] - paths[node]) @ lengths) for surface in surfaces}
-    nearest = min(times, key=times.__getitem__)
-    return nearest, 2 * times[nearest]
+    times = (np.abs(np.array([paths[surface] for surface in surfaces]) - paths[node]) @ lengths).tolist()
+    return surfaces[times.index(min(times))], 2 * min(times)
 
 
 def peak_of(

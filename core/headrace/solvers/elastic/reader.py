@@ -1,6 +1,6 @@
 """Reading an event's results out of the kernel's records."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal
 
 import numpy as np
@@ -9,7 +9,7 @@ from headrace.messages import Message, Quantity, joined
 from headrace.plant.parts import Node, Outlet, node_name
 from headrace.plant.runs import Transient
 from headrace.results import Columns, Floats
-from headrace.solvers.elastic.along import vapour_of
+from headrace.solvers.elastic.along import node_extremes, vapour_of
 from headrace.solvers.elastic.curves import RPM, table_coordinates
 from headrace.solvers.elastic.devices import drawn_sign
 from headrace.solvers.elastic.kernels import layout as kernel
@@ -31,15 +31,16 @@ _MOVED_M = 1e-3
 
 def read_event(model: HammerModel, sampled: Sampled, envelopes: dict[str, Columns]) -> EventResult:
     waterway, surroundings = model.layout.waterway, model.layout.event.surroundings
-    nodes, outlets = _nodes(model)
+    plant_nodes = dict.fromkeys(node for pipe in waterway.pipes for node in (pipe.start, pipe.end))
+    nodes, outlets = _nodes(model, plant_nodes)
     highest_node = max([*nodes.items(), *outlets.items()], key=lambda item: item[1].highest_head_m)[0]
-    highest_head = max(float(along["highest_head_m"].max()) for along in envelopes.values())
+    highest_head = max(max(along["highest_head_m"].tolist()) for along in envelopes.values())
     vapour = vapour_of(model, envelopes)
     tanks = _tanks(model)
     fits = _fits(model)
     upstream = [tanks[tank.node] for tank in waterway.tanks if tank.upstream]
     downstream = [tanks[tank.node] for tank in waterway.tanks if not tank.upstream]
-    samples = _samples(model, sampled)
+    samples = _samples(model, sampled, plant_nodes)
     cut_short = _is_cut_short(model)
     gross_head = max(waterway.gross_head_in(surroundings), 1e-3)
     return EventResult(
@@ -63,49 +64,43 @@ def read_event(model: HammerModel, sampled: Sampled, envelopes: dict[str, Column
     )
 
 
-def _plant_nodes(model: HammerModel) -> list[Node]:
-    return list(
-        dict.fromkeys(node for pipe in model.layout.waterway.pipes for node in (pipe.start, pipe.end))
-    )
-
-
-def _nodes(model: HammerModel) -> tuple[dict[str, NodeResult], dict[str, NodeResult]]:
+def _nodes(
+    model: HammerModel, plant_nodes: Iterable[Node]
+) -> tuple[dict[str, NodeResult], dict[str, NodeResult]]:
     nodes: dict[str, NodeResult] = {}
     outlets: dict[str, NodeResult] = {}
     time_step = model.layout.time_step
-    for node in _plant_nodes(model):
-        record = model.nodes[model.index[node]]
+    extremes = node_extremes(model)
+    for node in plant_nodes:
+        highest, lowest, highest_step, lowest_step, _ = extremes[model.index[node]]
         side = outlets if isinstance(node, Outlet) else nodes
         side[node_name(node)] = NodeResult(
             initial_head_m=model.layout.heads[node],
-            highest_head_m=float(record.highest),
-            highest_at_s=int(record.highest_step) * time_step,
-            lowest_head_m=float(record.lowest),
-            lowest_at_s=int(record.lowest_step) * time_step,
+            highest_head_m=highest,
+            highest_at_s=highest_step * time_step,
+            lowest_head_m=lowest,
+            lowest_at_s=lowest_step * time_step,
         )
     return nodes, outlets
 
 
 def _tanks(model: HammerModel) -> dict[str, TankResult]:
     packed = model.layout.tanks
-    levels = model.tanks.levels
+    time_step = model.layout.time_step
+    levels = model.tanks.levels.T.tolist()
     found = {}
     for node in packed.nodes:
-        parts = packed.parts(node)
-        own = slice(parts.start, parts.stop)
-        highest, lowest = levels[kernel.HIGHEST_LEVEL, own], levels[kernel.LOWEST_LEVEL, own]
-        highest_at, lowest_at = levels[kernel.HIGHEST_STEP :, own] * model.layout.time_step
+        basins: list[tuple[float, float, float, float]] = []
         outcome: Literal["ok", "overtopped", "drained"] = "ok"
-        if (highest > packed.basins["top"][own]).any():
-            outcome = "overtopped"
-        elif lowest[0] < packed.basins["floor"][parts.start]:
-            outcome = "drained"
-        found[node] = TankResult(
-            highest_level_m=float(highest[0]),
-            lowest_level_m=float(lowest[0]),
-            outcome=outcome,
-            basins=np.column_stack([highest, highest_at, lowest, lowest_at]),
-        )
+        for basin in packed.parts(node):
+            _, highest, lowest, highest_step, lowest_step = levels[basin]
+            if highest > packed.basins[basin].top:
+                outcome = "overtopped"
+            elif not basins and lowest < packed.basins[basin].floor:  # the shaft's; a chamber may run empty
+                outcome = "drained"
+            basins.append((highest, highest_step * time_step, lowest, lowest_step * time_step))
+        highest, _, lowest, _ = basins[0]
+        found[node] = TankResult(highest, lowest, outcome, np.array(basins))
     return found
 
 
@@ -174,17 +169,18 @@ def _flow_columns(model: HammerModel, node: Node) -> list[int]:
     return leaving
 
 
-def _samples(model: HammerModel, sampled: Sampled) -> Columns:
+def _samples(model: HammerModel, sampled: Sampled, plant_nodes: Iterable[Node]) -> Columns:
     layout, series = model.layout, sampled.series
     columns = {"time_s": sampled.times}
-    for node in _plant_nodes(model):
+    for node in plant_nodes:
         if isinstance(node, Outlet):
             columns[f"{node.name}.outlet_head_m"] = series[:, model.index[node]]
             continue
         flows = _flow_columns(model, node)
         columns[f"{node}.head_m"] = series[:, model.index[node]]
         columns[f"{node}.flow_m3s"] = series[:, flows[0]] if len(flows) == 1 else series[:, flows].sum(axis=1)
-    for index, (device, record) in enumerate(zip(layout.devices, layout.packed_devices.records, strict=True)):
+    for index, device in enumerate(layout.devices):
+        record = layout.packed_devices.records[index]
         flow, speed, opening, torque = _device_series(model, series, index)
         columns[f"{device.name}.flow_m3s"] = drawn_sign(device) * flow
         if record.kind != kernel.IMPOSED:
@@ -222,10 +218,8 @@ def _is_cut_short(model: HammerModel) -> bool:
     if _is_gaining_speed(model):
         return True
     last_step = model.layout.steps
-    if model.layout.waterway.tanks:
-        levels = model.tanks.levels
-        moved = levels[kernel.HIGHEST_LEVEL] - levels[kernel.LOWEST_LEVEL] > _MOVED_M
-        if (levels[kernel.HIGHEST_STEP :, moved] == last_step).any():
+    for _, highest, lowest, highest_step, lowest_step in model.tanks.levels.T.tolist():
+        if highest - lowest > _MOVED_M and last_step in (highest_step, lowest_step):
             return True
     highest_node = model.nodes["highest"].argmax()
     return bool(model.nodes["highest_step"][highest_node] == last_step)

@@ -196,7 +196,8 @@ def _calibrate(waterway: Waterway, devices: list[Device], packed: Devices, event
         for index, device in enumerate(devices)
         if device.head_loss
     }
-    records["conductance"][list(known)] = list(known.values())
+    for index, conductance in known.items():
+        records[index].conductance = conductance
     kinds = records["kind"].tolist()
     unknown = [
         index for index, kind in enumerate(kinds) if kind not in (MACHINE, IMPOSED) and index not in known

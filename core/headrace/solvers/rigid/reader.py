@@ -32,7 +32,7 @@ class TankReader:
         self.parts = runner.packed.parts(tank.node)
         self.shaft = self.parts[0]
         self.chambers = {
-            chamber.name: basin for chamber, basin in zip(tank.design.chambers, self.parts[1:], strict=True)
+            chamber.name: basin for basin, chamber in enumerate(tank.design.chambers, self.shaft + 1)
         }
         self.basin_count = len(runner.packed.basins)
         self.first_reading = 2 * self.basin_count + PER_TANK * runner.packed.nodes.index(tank.node)
@@ -48,8 +48,8 @@ class TankReader:
         for run, variant in enumerate(self.runner.variants):
             runs_of.setdefault(variant.case.name, []).append(run)
         cases = {name: self._case(runs) for name, runs in runs_of.items()}
-        highest_case = max(cases, key=lambda name: cases[name].highest_level_m)
-        lowest_case = min(cases, key=lambda name: cases[name].lowest_level_m)
+        highest = self.highest_levels.index(max(self.highest_levels))
+        lowest = self.lowest_levels.index(min(self.lowest_levels))
         every_run = range(len(self.extremes))
         volumes = [
             self.runner.packed.volume(self.tank.node, part, *self._span(every_run, basin))
@@ -60,10 +60,10 @@ class TankReader:
             notes += self._notes(name, case, runs_of[name])
         return TankSurge(
             tank=self.tank.node,
-            highest_level_m=cases[highest_case].highest_level_m,
-            highest_case=highest_case,
-            lowest_level_m=cases[lowest_case].lowest_level_m,
-            lowest_case=lowest_case,
+            highest_level_m=self.highest_levels[highest],
+            highest_case=self.runner.variants[highest].case.name,
+            lowest_level_m=self.lowest_levels[lowest],
+            lowest_case=self.runner.variants[lowest].case.name,
             outcome=max((case.outcome for case in cases.values()), key=_OUTCOMES.index),
             period_s=max(self.solved.runs["period"].tolist()),
             volume_m3=sum(volumes),
@@ -226,8 +226,8 @@ class TankReader:
 
     def _notes(self, name: str, case: CaseResult, runs: Sequence[int]) -> Iterator[str]:
         tank = "the tank" if len(self.runner.waterway.tanks) == 1 else f'the tank "{self.tank.node}"'
-        times, levels = case.highest_run["time_s"], case.highest_run["level_m"]
-        end = float(times[-1])
+        levels = case.highest_run["level_m"]
+        end = case.highest_run["time_s"].item(-1)
         ends_at_extreme = max(case.highest_at_s, case.lowest_at_s) >= end * (1 - 1e-9)
         if not case.completed:
             yield f'In "{name}" the plant cannot hold its load; the run ends at {end:.0f} s and its levels stop there.'

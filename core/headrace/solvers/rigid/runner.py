@@ -1,7 +1,7 @@
 """Running load cases on one design, or on many at once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -78,38 +78,36 @@ class Runner:
             for node in (self.timed_nodes if case.worst_timed else [None])
         ]
         self.solver = Solver(waterway, [variant.surroundings for variant in self.variants])
-        self._runs = pack(layout.Run, (self._run(index, tolerance) for index in range(len(self.variants))))
+        self._runs = pack(layout.Run, self._each_run(tolerance))
         self.schedules = _schedules([variant.case for variant in self.variants])
         self._boundaries = self.solver.boundaries(self.solver.levels, self.solver.inflows)
 
-    def _run(self, index: int, tolerance: float) -> layout.Run:
-        case, surroundings, friction, _ = self.variants[index]
+    def _each_run(self, tolerance: float) -> Iterator[layout.Run]:
         tanks = self.waterway.tanks
         shares_a_side = len({tank.upstream for tank in tanks}) < len(tanks)
-        coupled = shares_a_side or (len(tanks) > 1 and case.control != "flow" and case.patient)
-        # Water may move though the turbines stand still.
         has_loops = len(self.waterway.circuit.network.loops) > 0
-        driven = surroundings.schedule or any(surroundings.inflows) or has_loops
-        full_gate = 0.0
-        if case.control == "limited-power":
-            full_gate = max(case.full_gate or 0.0, case.initial_flow)
-        first_row, end_row = self.solver.table_rows[index]
-        return layout.Run(
-            boundary=index,
-            control=_CONTROLS[case.control],
-            full_gate=full_gate,
-            changes=len(case.changes),
-            initial_flow=case.initial_flow,
-            friction=friction,
-            penstock_resistance=self.solver.columns.penstock_resistance,
-            duration=case.duration or 0.0,
-            patience=PATIENCE_PERIODS if coupled else 0.0,
-            tolerance=tolerance,
-            least_flow=0.1 * self.waterway.reference_flow if driven else 1e-6,
-            first_row=first_row,
-            end_row=end_row,
-            by_time=bool(surroundings.schedule),
-        )
+        for index, (case, surroundings, friction, _) in enumerate(self.variants):
+            run = layout.Run(
+                boundary=index,
+                control=_CONTROLS[case.control],
+                changes=len(case.changes),
+                initial_flow=case.initial_flow,
+                friction=friction,
+                penstock_resistance=self.solver.columns.penstock_resistance,
+                duration=case.duration or 0.0,
+                tolerance=tolerance,
+                least_flow=1e-6,
+                by_time=bool(surroundings.schedule),
+            )
+            run.first_row, run.end_row = self.solver.table_rows[index]
+            if case.control == "limited-power":
+                run.full_gate = max(case.full_gate or 0.0, case.initial_flow)
+            if shares_a_side or (len(tanks) > 1 and case.control != "flow" and case.patient):
+                run.patience = PATIENCE_PERIODS
+            if surroundings.schedule or any(surroundings.inflows) or has_loops:
+                # Water may move though the turbines stand still.
+                run.least_flow = 0.1 * self.waterway.reference_flow
+            yield run
 
     def batch(self, count: int = 1, schedules: Floats | None = None) -> Batch:
         """The runs, repeated for so many designs. `schedules` may give their worst moments."""
