@@ -7,7 +7,7 @@ import numpy as np
 import rthym_moc as peer
 
 import headrace
-from benchmarks.timing import median_seconds, unseen
+from benchmarks.timing import unseen_seconds
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from support import case, variant
@@ -71,10 +71,6 @@ def run_peer(project: Project) -> tuple[float, float]:
     return time.perf_counter() - started, FOOT * np.max(found["node_head"]["outlet"])
 
 
-def own_seconds(project: Project) -> float:
-    return median_seconds(lambda: headrace.simulate_hammer(unseen(project)), 5)
-
-
 def main() -> None:
     for name in ("speed-pipe", "speed-waterway"):
         _, their_peak = run_peer(case(name))
@@ -83,7 +79,10 @@ def main() -> None:
             ("full grid", variant(name, {"events.0.full_grid": True})),
         ):
             # In turns, so that a drift in the machine's speed falls on both.
-            rounds = [(run_peer(case(name))[0], own_seconds(project)) for _ in range(31)]
+            rounds = [
+                (run_peer(case(name))[0], unseen_seconds(headrace.simulate_hammer, project, 5))
+                for _ in range(31)
+            ]
             theirs, own = (statistics.median(times) for times in zip(*rounds, strict=True))
             peak = headrace.simulate_hammer(project).events["closure"].nodes["outlet"].highest_head_m
             print(

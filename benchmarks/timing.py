@@ -37,6 +37,12 @@ def unseen(project: Project) -> Project:
     return project.model_copy(update={"pipes": (longer, *others)})
 
 
+def unseen_seconds(analysis: Callable[[Project], object], project: Project, repeats: int = 15) -> float:
+    """The median of whole calls, each on a new project. The projects are made before the clock starts."""
+    projects = [unseen(project) for _ in range(repeats + 1)]
+    return median_seconds(lambda: analysis(projects.pop()), repeats)
+
+
 def megabytes(process: int | str = "self", measure: str = "VmHWM") -> float:
     """A process's peak memory, or with VmRSS its present memory. Linux only."""
     line = next(
