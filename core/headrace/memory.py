@@ -6,9 +6,11 @@ than it needs: a waterway and one load case, say, so that a new price or limit r
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import wraps
+from itertools import count
 from threading import Lock
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -48,44 +50,49 @@ class _Key(list[Hashable]):
         return self._hash
 
 
-class _Shelf:
-    """One function's results with their sizes, the longest unused first."""
+@dataclass(slots=True)
+class _Entry:
+    result: Any
+    size: int  # bytes
+    used_at: int  # in the count of all uses
 
-    def __init__(self) -> None:
-        self.results: OrderedDict[_Key, tuple[Any, int]] = OrderedDict()
-        self.bytes = 0
+
+_Shelf: TypeAlias = OrderedDict[_Key, _Entry]  # one function's results, the longest unused first
 
 
 class _Memory:
-    """Past the limit, the function that holds the most forgets first. So small results outlast bulky ones."""
+    """Past the limit, a result is forgotten the sooner the larger it is and the longer it has lain unused."""
 
     def __init__(self) -> None:
         self.shelves: list[_Shelf] = []
         self.bytes = 0
+        self.uses = count()
         self.lock = Lock()
 
-    def find(self, shelf: _Shelf, key: _Key) -> tuple[Any, int] | None:
+    def find(self, shelf: _Shelf, key: _Key) -> _Entry | None:
         with self.lock:
-            found = shelf.results.get(key)
-            if found:
-                shelf.results.move_to_end(key)
-            return found
+            if entry := shelf.get(key):
+                entry.used_at = next(self.uses)
+                shelf.move_to_end(key)
+            return entry
 
     def keep(self, shelf: _Shelf, key: _Key, result: Any) -> None:
-        entry = (result, size_of(key) + size_of(result))
+        entry = _Entry(result, size_of(key) + size_of(result), next(self.uses))
+
+        def waste(candidate: _Shelf) -> int:
+            oldest = next(iter(candidate.values()))
+            return oldest.size * (entry.used_at - oldest.used_at)
+
         with self.lock:
-            if shelf.results.setdefault(key, entry) is entry:  # another thread may have been quicker
-                shelf.bytes += entry[1]
-                self.bytes += entry[1]
-            if len(shelf.results) > MOST_RESULTS:
+            if shelf.setdefault(key, entry) is entry:  # another thread may have been quicker
+                self.bytes += entry.size
+            if len(shelf) > MOST_RESULTS:
                 self.forget_oldest(shelf)
             while self.bytes > MOST_BYTES:
-                self.forget_oldest(max(self.shelves, key=lambda each: each.bytes))
+                self.forget_oldest(max(filter(None, self.shelves), key=waste))
 
     def forget_oldest(self, shelf: _Shelf) -> None:
-        _, (_, size) = shelf.results.popitem(last=False)
-        shelf.bytes -= size
-        self.bytes -= size
+        self.bytes -= shelf.popitem(last=False)[1].size
 
 
 _MEMORY = _Memory()
@@ -93,14 +100,14 @@ _MEMORY = _Memory()
 
 def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Give the same result for equal arguments, without working it out again. Errors are not remembered."""
-    shelf = _Shelf()
+    shelf: _Shelf = OrderedDict()
     _MEMORY.shelves.append(shelf)
 
     @wraps(function)
     def remembering(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
         key = _Key((*arguments, *named.items()))
         if found := _MEMORY.find(shelf, key):
-            known: Result = found[0]
+            known: Result = found.result
             return known
         result = function(*arguments, **named)
         _MEMORY.keep(shelf, key, result)
@@ -113,5 +120,5 @@ def forget_all() -> None:
     """Start afresh, as a new process does."""
     with _MEMORY.lock:
         for shelf in _MEMORY.shelves:
-            while shelf.results:
+            while shelf:
                 _MEMORY.forget_oldest(shelf)

@@ -8,7 +8,6 @@ from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import Device
 from headrace.plant.runs import Transient
-from headrace.project.model import Project
 from headrace.project.station import Station
 
 KeyPath: TypeAlias = tuple[str | int, ...]
@@ -36,16 +35,16 @@ class Disagreement:
     understated: bool = False
 
 
-def disagreements(project: Project, plant: Plant) -> list[Disagreement]:
+def disagreements(plant: Plant) -> list[Disagreement]:
     """Between the station, and the units and events that describe it again."""
-    station = project.station
+    station = plant.station
     if station is None:
         return []
     units = [unit for unit in plant.waterway.units if unit.kind != "draw"]
     return [
         *_flows(plant, station, units),
         *_counts(station, units),
-        *_closing_times(project, plant, station, units),
+        *_closing_times(plant, station, units),
     ]
 
 
@@ -119,9 +118,7 @@ def _full_closing_time(event: Transient, units: list[Device]) -> float | None:
     return max(strokes, default=None)
 
 
-def _closing_times(
-    project: Project, plant: Plant, station: Station, units: list[Device]
-) -> Iterator[Disagreement]:
+def _closing_times(plant: Plant, station: Station, units: list[Device]) -> Iterator[Disagreement]:
     if not station.rejection_time_s:
         return
     timed = []
@@ -134,9 +131,8 @@ def _closing_times(
         return
     event, time = timed[0]
     place = _path(event.key)
-    written = project.events[int(place[1])].openings
     others = [device.name for device in plant.waterway.devices if not device.is_unit]
-    kept = {name: [list(row) for row in law] for name, law in written.items() if name in others}
+    kept = {name: [list(row) for row in law] for name, law in event.openings if name in others}
     yield Disagreement(
         subject="closing time",
         keys=("station.rejection_time_s", f"{event.key}.openings"),

@@ -1,4 +1,4 @@
-"""The load cases that a station's load factors give, and the user's own cases and events."""
+"""The user's own load cases and events, with their blanks filled in."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,89 +7,16 @@ import numpy as np
 
 from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Node, Stage, given_or, node_name
+from headrace.plant.parts import Node, Stage, node_name
 from headrace.plant.rated_unit import rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.schedules import as_straight_pieces
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
-from headrace.project.open_water import LoadClass, Run
-from headrace.project.station import Control, LoadCase, Station
+from headrace.project.open_water import Run
+from headrace.project.station import LoadCase, Station
 from headrace.project.transients import EVERY_NODE, Event
-
-_RARER_CASES: dict[str, LoadClass] = {
-    "rejection-flood": "emergency",
-    "accept-then-reject": "emergency",
-    "reject-then-accept": "exceptional",
-}
-
-
-def _generated(
-    waterway: Waterway,
-    station: Station,
-    name: str,
-    stage: Stage,
-    flows: list[float],
-    control: Control = "flow",
-) -> Case:
-    """A case that goes through these flows: to the second at once, and to a third at the worst moment."""
-    changes: list[FlowChange] = []
-    for flow in flows[1:]:
-        at = None if changes else 0.0
-        over = station.acceptance_time_s if flow else station.rejection_time_s
-        changes.append(FlowChange(at, over, flow))
-    surroundings = tuple(waterway.surroundings(stage, tailwater) for tailwater in waterway.tailwater_stages)
-    return Case(
-        name=name,
-        surroundings=surroundings,
-        initial_flow=flows[0],
-        changes=tuple(changes),
-        control=control,
-        full_gate=peak_flow(station),
-        load_class=_RARER_CASES.get(name, "normal"),
-    )
-
-
-def load_rise(
-    waterway: Waterway, station: Station, name: str, load_factor: float, peak_share: float = 1
-) -> Case:
-    """The flow goes from its mean to its peak, with the reservoirs at their low levels."""
-    peak = peak_share * peak_flow(station)
-    return _generated(waterway, station, name, "low", [load_factor * peak, peak], station.control)
-
-
-def _with_dry_brooks(case: Case) -> Case:
-    dry = (
-        replace(each, inflows=tuple(min(flow, 0.0) for flow in each.inflows)) for each in case.surroundings
-    )
-    return replace(case, name=f"{case.name}-no-inflow", surroundings=tuple(dry))
-
-
-def generated_cases(waterway: Waterway, station: Station | None) -> tuple[Case, ...]:
-    """Enomoto's (1936) cases, a rejection at low level, and those that a flood, a brook or the station asks for."""
-    if station is None or (station.load_factor_wet is None and station.load_factor_dry is None):
-        return ()
-    wet, dry = station.load_factor_wet, station.load_factor_dry
-    rated, peak = station.rated_flow_m3s, peak_flow(station)
-    rises = []
-    if dry is not None:
-        rises.append(load_rise(waterway, station, "acceptance-dry", dry, station.dry_peak_share))
-    if wet is not None:
-        rises.append(load_rise(waterway, station, "acceptance-wet", wet))
-    rejection_low = _generated(waterway, station, "rejection-low", "low", [peak, 0.0])
-    cases = [_generated(waterway, station, "rejection", "usual", [rated, 0.0]), *rises, rejection_low]
-    if any(water.high_level > water.level for water in waterway.waters if water.upstream):
-        cases.append(_generated(waterway, station, "rejection-flood", "high", [rated, 0.0]))
-    if any(flow > 0 for _, flow in waterway.inflows):
-        cases += [_with_dry_brooks(rises[0]), _with_dry_brooks(rejection_low)]
-    if station.combined_cases:
-        mean = rated * given_or(dry, wet or 0.0)
-        cases.append(_generated(waterway, station, "accept-then-reject", "usual", [mean, rated, 0.0]))
-        cases.append(
-            _generated(waterway, station, "reject-then-accept", "low", [peak, 0.0, peak / station.units])
-        )
-    return tuple(cases)
 
 
 def _at_the_start(law: Pairs) -> float:

@@ -1,6 +1,6 @@
 """From a project to a plant. The names that the file reserves are read here, and by no analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,28 +8,27 @@ import numpy as np
 from headrace.errors import refuse
 from headrace.memory import remembered
 from headrace.plant import devices as placing
-from headrace.plant.cases import generated_cases, listed_case, listed_event
+from headrace.plant.cases import listed_case, listed_event
 from headrace.plant.circuit import SteadyFlow, build_circuit, path_to
+from headrace.plant.criteria import criteria_of
 from headrace.plant.drawdown import usable_drawdown
-from headrace.plant.model import Plant, TankBrief
+from headrace.plant.model import USUAL_SIZING, USUAL_UNCERTAINTY, Plant, TankBrief
 from headrace.plant.parts import Device, Node, OpenWater, Outlet, given_or
 from headrace.plant.pipes import node_elevations, pipe_ends, resolve_pipe
+from headrace.plant.runs import Case, Transient
 from headrace.plant.schedules import driven_case, driven_event
 from headrace.plant.waterway import Waterway
 from headrace.project.connections import HEADRACE_TANK, RESERVOIR, TAILRACE_TANK, TAILWATER
 from headrace.project.faults import nearest
+from headrace.project.frozen import FrozenDict
 from headrace.project.model import Project, required_project
 from headrace.project.open_water import Reservoir
 from headrace.project.station import Station
-from headrace.project.studies import Limits, Sizing, Uncertainty
 
 _PASSES = 4  # for what depends on the steady flow and also sets it: Colebrook's law, and a machine's flow
 _NO_FLOW = 1e-6  # m³/s, or a share of the rated flow: what is left of none by rounding
 _BYTES_FOR_A_CHARACTER = 20  # that a project and its plant take in memory, for each one of its JSON
 _TITLES = {HEADRACE_TANK: "Surge tank", TAILRACE_TANK: "Tailrace tank"}
-_NO_LIMITS = Limits.model_construct()
-_USUAL_SIZING = Sizing.model_construct()
-_USUAL_UNCERTAINTY = Uncertainty.model_construct()
 
 
 def resolve(project: Project) -> Plant:
@@ -64,38 +63,36 @@ def _resolve(written: _Written) -> Plant:
         waterway = waterway.with_tank(node, project.tanks[node], ".".join(project.tank_path(node)))
     nodes = set(project.nodes)
     _refuse_idle_drivers(project)
+    briefs = _briefs(project, waterway)
     return Plant(
         waterway=waterway,
         station=station,
         governor=project.governor,
         low_level_given=project.reservoir.low_level_m is not None,
-        generated_cases=generated_cases(waterway, station),
-        listed_cases=tuple(
-            driven_case(listed_case(waterway, station, case, f"load_cases.{index}"), project.measurements)
-            for index, case in enumerate(project.load_cases)
-        ),
-        events=tuple(
-            driven_event(
-                listed_event(waterway, station, event, f"events.{index}"), project.measurements, waterway
-            )
-            for index, event in enumerate(project.events)
-        ),
-        briefs=_briefs(project, waterway),
-        limits=project.limits or _NO_LIMITS,
-        pressure_ratings={p.name: p.pressure_rating_m for p in project.pipes if p.pressure_rating_m},
-        sizing=project.sizing or _USUAL_SIZING,
-        uncertainty=project.uncertainty or _USUAL_UNCERTAINTY,
+        own_cases=tuple(_own_cases(project, waterway, station)),
+        criteria=criteria_of(project, list(briefs)),
+        briefs=FrozenDict(briefs),
+        sizing=project.sizing or USUAL_SIZING,
+        uncertainty=project.uncertainty or USUAL_UNCERTAINTY,
         siphon=project.siphon,
         economics=project.economics,
         river=project.river,
         water_load=project.water_load,
         measurements=project.measurements,
-        node_aliases={
-            alias: node
+        node_aliases=FrozenDict(
+            (alias, node)
             for alias, node in project.node_aliases.items()
             if node in nodes and alias not in nodes
-        },
+        ),
     )
+
+
+def _own_cases(project: Project, waterway: Waterway, station: Station | None) -> Iterator[Case | Transient]:
+    for index, case in enumerate(project.load_cases):
+        yield driven_case(listed_case(waterway, station, case, f"load_cases.{index}"), project.measurements)
+    for index, event in enumerate(project.events):
+        transient = listed_event(waterway, station, event, f"events.{index}")
+        yield driven_event(transient, project.measurements, waterway)
 
 
 def _refuse_idle_drivers(project: Project) -> None:
@@ -249,17 +246,11 @@ def _briefs(project: Project, waterway: Waterway) -> dict[str, TankBrief]:
         is_main = node == nodes[0]
         own_limits = tank.limits if tank else None
         own_taper = tank.taper if tank else None
-        given = [limits for limits in (own_limits, project.limits if is_main else None) if limits]
-        highest = [limits.highest_level_m for limits in given if limits.highest_level_m is not None]
-        lowest = [limits.lowest_level_m for limits in given if limits.lowest_level_m is not None]
         briefs[node] = TankBrief(
             node=node,
             title=_TITLES.get(node, f"Tank “{node}”"),
             path=path,
-            highest_level=min(highest, default=None),
-            lowest_level=max(lowest, default=None),
             limits_path=("limits",) if is_main and not own_limits else (*path, "limits"),
-            own_limits=own_limits,
             taper=own_taper or (project.taper if is_main else None),
             taper_path=("taper",) if is_main and not own_taper else (*path, "taper"),
         )

@@ -1,7 +1,6 @@
-"""Load cases and events, with every blank filled in."""
+"""What each solver is given for a load case, with every blank filled in."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -27,8 +26,18 @@ class FlowChange(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Steady:
+    """The plant at rest and at its top flow, with the reservoirs at one stage."""
+
+    name: str
+    surroundings: tuple[Surroundings, ...]  # one, or one for each end of the tailwater's range
+    top_flow: float  # m³/s
+    load_class: LoadClass
+
+
+@dataclass(frozen=True)
 class Case:
-    """A steady state and the load changes that follow it."""
+    """A steady state and the load changes that follow it, for rigid columns."""
 
     name: str
     surroundings: tuple[Surroundings, ...]  # one, or one for each end of the tailwater's range
@@ -40,6 +49,7 @@ class Case:
     full_gate: float | None = None  # m³/s at the starting head; None if the project does not say
     load_class: LoadClass = "normal"
     patient: bool = False  # whether to wait for beats between tanks that only the turbines couple
+    friction: float | None = None  # the factor on the pipes' losses; None for each end of their range
 
     @property
     def governed(self) -> bool:
@@ -57,11 +67,6 @@ class Case:
     def key_of(self, field: str) -> str:
         """The key to blame for a fault: the case's own, or the station's if it was generated."""
         return f"{self.key}.{field}" if self.key else "station.rated_flow_m3s"
-
-
-def open_ended(cases: Iterable[Case]) -> tuple[Case, ...]:
-    """The cases with no duration. Whatever is sized by their extremes must not be cut short of them."""
-    return tuple(replace(case, duration=None) for case in cases)
 
 
 class Efficiency(NamedTuple):
@@ -111,14 +116,21 @@ class IsolatedGrid:
     quickest_change: float  # s, that the time step must follow
 
 
+class SecondChange(NamedTuple):
+    """Imposed flows that follow a run's first ones, at the worst moment. Their times count from that moment."""
+
+    flows: tuple[tuple[str, Pairs], ...]
+    timed_for: str | None  # the tank for which that moment is worst; None if there is no tank
+
+
 @dataclass(frozen=True)
 class Transient:
-    """An event: a run with waves. Each law is rows of time [s] and value."""
+    """A steady state and the strokes that follow it, with waves. Each law is rows of time [s] and value."""
 
     name: str
     key: str
     surroundings: Surroundings
-    duration: float  # s
+    duration: float  # s; zero for the solver to choose
     openings: tuple[tuple[str, Pairs], ...] = ()
     flows: tuple[tuple[str, Pairs], ...] = ()  # imposed, m³/s
     levels: tuple[tuple[Node, Pairs], ...] = ()  # of open waters, m
@@ -137,6 +149,7 @@ class Transient:
     rotor: Rotor | None = None  # if a unit with no curves trips, or the units are governed
     relief: ReliefValve | None = None
     grid: IsolatedGrid | None = None
+    second_change: SecondChange | None = None
 
     @property
     def strokes_end(self) -> float:

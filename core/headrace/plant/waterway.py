@@ -113,6 +113,10 @@ class Waterway:
         ranged = any(water.low_level < water.high_level for water in self.waters if not water.upstream)
         return ("low", "high") if ranged else ("usual",)
 
+    def over_the_tailwaters(self, reservoirs: Stage) -> tuple[Surroundings, ...]:
+        """The reservoirs at one stage, with the tailwater at each end of its range."""
+        return tuple(self.surroundings(reservoirs, tailwater) for tailwater in self.tailwater_stages)
+
     def tank(self, node: str) -> SurgeTank:
         return next(tank for tank in self.tanks if tank.node == node)
 

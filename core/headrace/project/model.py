@@ -31,11 +31,12 @@ from headrace.project.fields import (
     repeat_faults,
 )
 from headrace.project.governor import Governor
+from headrace.project.limits import Limits
 from headrace.project.measurements import Fit, Measurement
 from headrace.project.open_water import Reservoir, Run, Tailwater
 from headrace.project.paths import with_values_in
 from headrace.project.station import LoadCase, Station
-from headrace.project.studies import Limits, Sizing, Taper, Uncertainty
+from headrace.project.studies import Sizing, Taper, Uncertainty
 from headrace.project.tank import Siphon, Tank
 from headrace.project.transients import EVERY_NODE, Event, Machine, Nozzle, Valve
 from headrace.project.water import River, WaterLoad

@@ -10,6 +10,7 @@ from headrace.project.fields import (
     LONGEST_RUN_S,
     SECONDS,
     Flow,
+    Name,
     Pairs,
     Seconds,
     Section,
@@ -79,6 +80,9 @@ class Station(Section):
         "Generate the standard trips and loadings, and run them with waves.",
         False,
         strict=True,
+    )
+    switched_off: tuple[Name, ...] = about(
+        "Switched off", "The names of generated load cases that are not to be run.", (), max_length=500
     )
     overload: float = number(
         "Overload", "%", "The design events' top flow, over the rated flow.", 0.5, 2, 1.1

@@ -1,11 +1,8 @@
-"""What the designer asks of the tank: its limits, and how a taper is chosen."""
+"""The settings of the studies: the taper, the smallest tank and the uncertain inputs."""
 
-from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
-from headrace.errors import Fault
-from headrace.messages import Message, Quantity
-from headrace.project.fields import Name, Section, about, level, number
+from headrace.project.fields import Name, Section, about, number
 
 TaperRule: TypeAlias = Literal["same-levels", "given-limits", "same-volume"]
 
@@ -31,7 +28,12 @@ class Taper(Section):
         "Uniform margin", "", "That tank's area over Thoma's at low level and peak flow.", 0.1, 1000, None
     )
     waist_radius_m: float | None = number(
-        "Rule's waist radius", "m", "Blank: the tank's own, if tapered.", 0.001, 1e4, None
+        "Rule's waist radius",
+        "m",
+        "Blank: the tank's own if it is tapered, or else a fifth less area than the uniform tank.",
+        0.001,
+        1e4,
+        None,
     )
     waist_margin: float | None = number(
         "Rule's waist margin", "", "Waist area over Thoma's at full level and rated flow.", 0.1, 1000, None
@@ -39,90 +41,6 @@ class Taper(Section):
     cases: tuple[Name, ...] | None = about(
         "Cases to match", "None chosen: all load cases.", None, min_length=1
     )
-
-
-class LevelLimits(Section):
-    """The levels between which a tank's surge must stay."""
-
-    highest_level_m: float | None = level("Highest allowed", "The surge must stay under it.", None)
-    lowest_level_m: float | None = level("Lowest allowed", "The surge must stay over it.", None)
-
-    def faults(self) -> Iterator[Fault]:
-        highest, lowest = self.highest_level_m, self.lowest_level_m
-        if highest is not None and lowest is not None and lowest >= highest:
-            yield Fault(
-                "lowest_level_m", Message("must be under the highest allowed level, ", Quantity(highest, "m"))
-            )
-
-
-class ClassLimits(LevelLimits):
-    """Limits for a rarer class of run. A blank one is that of the class before."""
-
-    freeboard_m: float | None = number("Freeboard", "m", "Under the top of a shaft or chamber.", 0, 100, None)
-    cover_m: float | None = number("Water cover", "m", "Over the tunnel's crown at the tank.", 0, 100, None)
-    crown_pressure_m: float | None = number(
-        "Pressure at the crown", "m", "Over the atmosphere, passing waves aside.", -10, 1000, None
-    )
-    pressure_rise: float | None = number("Pressure rise", "%", "Against the gross head.", 0.001, 5, None)
-    overspeed: float | None = number("Overspeed", "%", "Over a machine's rated speed.", 0.001, 3, None)
-
-
-class Limits(LevelLimits):
-    """What the design must keep. The two levels are those of the main tank."""
-
-    stability_margin: float | None = number(
-        "Stability margin",
-        "",
-        "Free surface over the least that is stable; for one tank, over Thoma's area. Blank: 1.",
-        0,
-        100,
-        None,
-    )
-    freeboard_m: float = number(
-        "Freeboard", "m", "Room to keep under the top of a shaft or chamber.", 0, 100, 0.0
-    )
-    cover_m: float = number(
-        "Water cover", "m", "Depth to keep over the tunnel's crown at the tank.", 0, 100, 0.0
-    )
-
-    pressure_rise: float | None = number(
-        "Pressure rise",
-        "%",
-        "Highest head over the reservoir, against the gross head.",
-        0.001,
-        5,
-        None,
-    )
-    overspeed: float | None = number(
-        "Overspeed", "%", "After a trip; often 45 to 60 % on a grid, 35 % isolated.", 0.001, 3, None
-    )
-    gain_margin_db: float | None = number(
-        "Gain margin", "dB", "Of the speed loop; often 3 to 5.", 0, 40, None
-    )
-    phase_margin_deg: float | None = number(
-        "Phase margin", "°", "Of the speed loop; often 25 to 35.", 0, 89, None
-    )
-    crown_pressure_m: float = number(
-        "Pressure at the crown",
-        "m",
-        "The least over the atmosphere in any pipe, passing waves aside.",
-        -10,
-        1000,
-        0.0,
-    )
-    draft_tube_pressure_m: float | None = number(
-        "Draft tube pressure",
-        "m",
-        "The least at its crown, in any run; negative for suction. Blank: as for any pipe.",
-        -10,
-        1000,
-        None,
-    )
-    intake_approach: Literal["head-on", "side"] = about(
-        "Flow to the intake", "From the side, it needs more depth against vortices.", "head-on"
-    )
-    emergency: ClassLimits | None = about("Emergency limits", "For emergency runs, and rarer ones.", None)
-    exceptional: ClassLimits | None = about("Exceptional limits", "For exceptional runs.", None)
 
 
 class Sizing(Section):
@@ -151,7 +69,7 @@ class Sizing(Section):
         "Least chamber height", "m", "Of a roofed lower chamber.", 0.1, 50, 3.0
     )
     cases: tuple[Name, ...] | None = about(
-        "Cases to size for", "None chosen: all load cases and events.", None, min_length=1
+        "Cases to size for", "None chosen: all load cases.", None, min_length=1
     )
 
 

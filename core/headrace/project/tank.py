@@ -21,8 +21,9 @@ from headrace.project.fields import (
     repeat_faults,
     table,
 )
+from headrace.project.limits import LevelLimits
 from headrace.project.schema import Meta
-from headrace.project.studies import LevelLimits, Taper
+from headrace.project.studies import Taper
 from headrace.project.waterway import Conduit, Sized
 
 
@@ -139,6 +140,9 @@ class Chamber(Section):
             )
 
 
+_UPRIGHT_DEG = 90.0
+
+
 class Tank(Section):
     """A surge tank. Every named type is a shaft with some of these parts."""
 
@@ -151,10 +155,23 @@ class Tank(Section):
     air_cushion: AirCushion | None = about("Air cushion", "Closes the tank over compressed air.", None)
     neck: Neck | None = about("Neck", "A conduit between waterway and tank; it adds inertia.", None)
     slope_deg: float = number(
-        "Slope", "°", "Of the shaft, from the horizontal. Its shape is taken across its axis.", 1, 90, 90.0
+        "Slope",
+        "°",
+        "Of the shaft, from the horizontal. Its shape is taken across its axis.",
+        1,
+        90,
+        _UPRIGHT_DEG,
     )
     limits: LevelLimits | None = about("Its own limits", "The levels that this tank must keep.", None)
     taper: Taper | None = about("Its own taper study", "The uniform tank to compare this one with.", None)
+
+    @property
+    def parts_of_the_site(self) -> dict[str, Neck | float]:
+        """What a new design for this tank keeps, by key: the site gives these, not the type."""
+        parts: dict[str, Neck | float] = {"neck": self.neck} if self.neck else {}
+        if self.slope_deg != _UPRIGHT_DEG:
+            parts["slope_deg"] = self.slope_deg
+        return parts
 
     def faults(self) -> Iterator[Fault]:
         floor, top = self.floor_level_m, self.top_level_m

@@ -1,0 +1,74 @@
+"""The nearest that rigid columns come to a run with waves."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from headrace.plant.machines import is_pumping
+from headrace.plant.parts import Device
+from headrace.plant.runs import Case, FlowChange, Transient
+from headrace.plant.waterway import Waterway
+from headrace.project.fields import Pairs
+
+_INSTANT_S = 1e-5
+
+
+def _flow_law(unit: Device, event: Transient) -> Pairs:
+    """A unit's flow against time, were it to go with the opening alone."""
+    if imposed := dict(event.flows).get(unit.name):
+        return imposed
+    if unit.kind == "draw":
+        flow = 0.0
+    elif unit.machine and is_pumping(unit.machine, event.mode):
+        flow = -unit.flow
+    else:
+        flow = unit.flow
+    return tuple((time, flow * opening) for time, opening in event.opening_of(unit.name))
+
+
+def as_rigid(waterway: Waterway, event: Transient) -> Case:
+    """The units' total flow against time. It knows no valve in the line, and no machine's curves."""
+    laws = [np.array(_flow_law(unit, event)).T for unit in waterway.units]
+    corners = sorted({0.0, *(time for times, _ in laws for time in times.tolist())})
+
+    def total(time: float) -> float:
+        return sum(float(np.interp(time, *law)) for law in laws)
+
+    # A law may jump at a corner, so its flow is taken on both sides.
+    rows = [(time, total(time + side * _INSTANT_S)) for time in corners for side in (-1, 1)]
+    least_change = 1e-4 * waterway.reference_flow
+    changes = [
+        FlowChange(start, end - start, after)
+        for (start, before), (end, after) in pairwise(rows)
+        if abs(after - before) > least_change
+    ]
+    if second := event.second_change:
+        last_rows = [law[-1] for _, law in second.flows]
+        over = max(time for time, _ in last_rows)
+        changes.append(FlowChange(at=None, over=over, to_flow=sum(flow for _, flow in last_rows)))
+    return Case(
+        name="",  # so that runs which differ only in the tank that they are timed for share it
+        surroundings=(event.surroundings,),
+        initial_flow=rows[0][1],
+        changes=tuple(changes),
+        load_class=event.load_class,
+        friction=event.friction,
+    )
+
+
+def rigid_form(waterway: Waterway, setup: Case | Transient) -> Case:
+    """A load case for rigid columns, with no duration to cut it short of its extremes."""
+    return as_rigid(waterway, setup) if isinstance(setup, Transient) else replace(setup, duration=None)
+
+
+def turning_flows(waterway: Waterway, setup: Case | Transient) -> list[float]:
+    """The units' flow [m³/s] at the start, wherever it turns from rising to falling or back, and at the end."""
+    first, *later = rigid_form(waterway, setup).flows
+    flows = [first]
+    for flow in later:
+        if len(flows) > 1 and (flow - flows[-1]) * (flows[-1] - flows[-2]) >= 0:
+            flows[-1] = flow
+        elif flow != flows[-1]:
+            flows.append(flow)
+    return flows
