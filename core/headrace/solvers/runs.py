@@ -2,16 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Literal, TypeAlias
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from headrace.errors import InputError
+from headrace.messages import Message
+from headrace.plant.circuit import Surroundings
+from headrace.plant.load_case import LoadCase
 from headrace.plant.parts import Pipe, node_name
 from headrace.plant.waterway import Waterway
-from headrace.project.open_water import LoadClass
-from headrace.results import Floats
+from headrace.results import Columns, Floats
 
-RunKind: TypeAlias = Literal["steady", "load case", "event"]
 STILL_M = 0.01  # a head that moves less stands still
 
 
@@ -39,22 +42,55 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One steady state, load case or event. A load case makes several, which share its name."""
+    """What a load case reaches. One that is run at each end of a range makes a run for each."""
 
-    name: str
-    kind: RunKind
-    load_class: LoadClass
-    key: str  # where the project gives it
-    reservoir_level: float  # m
-    gross_head: float  # m
+    case: LoadCase
+    surroundings: Surroundings
     points: Points
     heads: Spans  # at those points
     sustained: Floats  # m, the lowest head at those points that is no passing wave
     levels: Spans  # in each shaft and chamber
-    moves: bool = False  # whether any head does
+    # For each tank, against "time_s": its "level_m", its "foot_head_m" and each chamber's level.
+    traces: Mapping[str, Columns] = field(default_factory=dict)
     shed: float = 0.0  # m³/s, the largest fall of the units' flow
     overspeeds: Mapping[str, float] = field(default_factory=dict)  # of the machines that leave the grid
     stroke_key: str = ""  # where the pace of its strokes is set
+    second_change_at: float | None = None  # s, if that was sought as the worst moment
+    collapsed_at: float | None = None  # s, if the plant cannot hold its load; the levels stop there
+    growing: bool = False  # whether the swings grow under the governor
+
+    @cached_property
+    def moves(self) -> bool:
+        """Whether any head does, in time."""
+        swing = (self.heads.highest - self.heads.lowest).max()
+        return self.case.solver != "steady" and bool(swing > STILL_M)
+
+
+class Swings(NamedTuple):
+    """Extremes [m] by trial and run. Levels have a last axis for the basins, and heads one for the tanks."""
+
+    highest: Floats
+    lowest: Floats
+    highest_foot_head: Floats
+    lowest_foot_head: Floats
+    collapse: Floats  # 0 if the run is completed; else from 1 to 2, and the more the sooner it ends
+
+
+class Refusal(NamedTuple):
+    """Runs that could not be made. `given` if they are as the project gives them, and so bad input."""
+
+    subject: str
+    error: InputError
+    given: bool
+
+    @property
+    def note(self) -> str:
+        return Message(f"Left out: {self.subject}. ", str(self.error))
+
+
+def chamber_column(name: str) -> str:
+    """The column of a series that holds a chamber's level."""
+    return f"chambers.{name}.level_m"
 
 
 def _elevations(pipe: Pipe, distances: Floats, node_elevations: Mapping[str, float]) -> Floats:
@@ -86,3 +122,19 @@ def points_on(waterway: Waterway, distances: Mapping[int, Floats]) -> Points:
 def joined(parts: Sequence[Spans] | Sequence[Points]) -> list[Floats]:
     """Each field of these, end to end."""
     return [np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(parts[0])]
+
+
+def flow_shed(flows: Floats) -> float:
+    """The largest fall of a flow's size from any earlier value [m³/s]."""
+    sizes = np.abs(flows)
+    return float((np.maximum.accumulate(sizes) - sizes).max())
+
+
+def surface_speed(run: Columns) -> Columns:
+    """The shaft's surface speed against its level, between the samples of a run."""
+    intervals, levels = np.diff(run["time_s"]), run["level_m"]
+    apart = intervals > 1e-9 * run["time_s"][-1]
+    return {
+        "level_m": (levels[1:] + levels[:-1])[apart] / 2,
+        "speed_m_s": np.diff(levels)[apart] / intervals[apart],
+    }

@@ -23,6 +23,7 @@ from headrace.solvers.elastic.result import (
     TankResult,
     Vapour,
 )
+from headrace.solvers.runs import chamber_column
 
 _NOTED_ADJUSTMENT = 0.005  # of a wave speed
 _STILL_GAINING = 0.01  # of the rated speed, were the last torque to act for as long as the run again
@@ -195,7 +196,10 @@ def _samples(model: HammerModel, sampled: Sampled, plant_nodes: Iterable[Node]) 
             path = table_coordinates(device.machine, layout.waterway.gravity, speed, flow, head, torque)
             columns |= {f"{device.name}.{name}": values for name, values in zip(names, path, strict=True)}
     for node in layout.tanks.nodes:
-        columns[f"{node}.level_m"] = series[:, model.first_level_column + layout.tanks.shaft(node)]
+        shaft_column = model.first_level_column + layout.tanks.shaft(node)
+        columns[f"{node}.level_m"] = series[:, shaft_column]
+        for place, chamber in enumerate(layout.waterway.tank(node).design.chambers, start=1):
+            columns[f"{node}.{chamber_column(chamber.name)}"] = series[:, shaft_column + place]
     return columns
 
 

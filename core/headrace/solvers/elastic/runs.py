@@ -7,17 +7,20 @@ import numpy as np
 
 from headrace.errors import InputError, refuse
 from headrace.memory import remembered
+from headrace.plant.load_case import LoadCase
+from headrace.plant.parts import SurgeTank
+from headrace.plant.rigid_form import as_rigid
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
-from headrace.results import Floats
+from headrace.results import Columns, Floats
 from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.result import EventResult
-from headrace.solvers.elastic.settling import as_load_case, settling_time
 from headrace.solvers.elastic.simulate import remembered_event, simulate_event
-from headrace.solvers.elastic.trends import flow_shed, is_drifting, lowest_mean_head, unit_flows
+from headrace.solvers.elastic.timing import settling_time, timed, worst_moment
+from headrace.solvers.elastic.trends import is_drifting, lowest_mean_head, unit_flows
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.rigid.runs import lowest_swing
-from headrace.solvers.runs import STILL_M, Points, Run, Spans, points_on
+from headrace.solvers.runs import Points, Run, Spans, chamber_column, flow_shed, points_on
 
 _MOST_DOUBLINGS = 6
 # A doubling that gains less than these has found the extremes.
@@ -29,7 +32,7 @@ _HEAD_COLUMNS = ("highest_head_m", "highest_at_s", "lowest_head_m", "lowest_at_s
 
 
 def _stroke_key(event: Transient) -> str:
-    if event.generated or event.follows_station:
+    if event.follows_station:
         laws = [law for _, law in (*event.openings, *event.flows)]
         closes = any(law[-1][1] < max(value for _, value in law) - 1e-9 for law in laws)
         return "station.rejection_time_s" if closes else "station.acceptance_time_s"
@@ -49,7 +52,7 @@ def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
 
 def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:
     """The lowest heads that the event's flows give as a load case."""
-    swing = lowest_swing(waterway, as_load_case(waterway, event), event.friction)
+    swing = lowest_swing(waterway, as_rigid(waterway, event))
     # One interpolation serves all the pipes, if they are laid along one axis with gaps between them.
     known = pipe_line(waterway).points
     spacing = 2 * max(pipe.length for pipe in waterway.pipes)
@@ -87,23 +90,26 @@ def _sustained(
     return np.asarray(np.minimum(initial, np.maximum(_without_waves(waterway, event, found, points), lowest)))
 
 
-def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
+def _trace(tank: SurgeTank, samples: Columns) -> Columns:
+    chambers = [chamber_column(chamber.name) for chamber in tank.design.chambers]
+    levels = {column: samples[f"{tank.node}.{column}"] for column in ("level_m", *chambers)}
+    columns = {"time_s": samples["time_s"], "foot_head_m": samples[f"{tank.node}.head_m"], **levels}
+    return {name: values.copy() for name, values in columns.items()}  # so as not to keep all the others alive
+
+
+def _as_run(waterway: Waterway, case: LoadCase, event: Transient, found: EventResult) -> Run:
     along = [found.envelopes[pipe.name] for pipe in waterway.pipes]
     basins = np.concatenate([np.empty((0, 4)), *(found.tanks[node].basins for node in waterway.tank_nodes)])
     off_the_grid = found.machines if event.motor_start else dict(event.trips)
     points = points_on(waterway, {place: own["distance_m"] for place, own in enumerate(along)})
     heads = Spans(*(np.concatenate([own[column] for own in along]) for column in _HEAD_COLUMNS))
     return Run(
-        name=event.name,
-        kind="event",
-        load_class=event.load_class,
-        key=event.key,
-        reservoir_level=event.surroundings.reservoir_level,
-        gross_head=waterway.gross_head_in(event.surroundings),
+        case=case,
+        surroundings=event.surroundings,
         points=points,
         heads=heads,
         sustained=_sustained(waterway, event, found, points, heads.lowest),
-        moves=bool(np.ptp([heads.highest, heads.lowest], axis=0).max() > STILL_M),
+        traces={tank.node: _trace(tank, found.samples) for tank in waterway.tanks},
         shed=flow_shed(unit_flows(waterway, found)),
         levels=Spans(*basins.T),
         overspeeds={name: found.machines[name].overspeed for name in off_the_grid if name in found.machines},
@@ -112,9 +118,9 @@ def _as_run(waterway: Waterway, event: Transient, found: EventResult) -> Run:
 
 
 @remembered
-def plotted_run(waterway: Waterway, event: Transient) -> Run:
+def plotted_run(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """The event as it is given."""
-    return _as_run(waterway, event, remembered_event(waterway, event))
+    return _as_run(waterway, case, event, remembered_event(waterway, event))
 
 
 def _gains_little(before: Run, after: Run) -> bool:
@@ -128,12 +134,12 @@ def _gains_little(before: Run, after: Run) -> bool:
     return same_heads and np.allclose(speeds(before), speeds(after), rtol=0, atol=_SETTLED_SPEED)
 
 
-def _run_on(waterway: Waterway, event: Transient) -> Run:
+def _run_on(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """Double the duration for as long as something is drifting, or still moving outward at the end."""
     before = None
     for _ in range(_MOST_DOUBLINGS):
         found = simulate_event(waterway, event, _SAMPLES)
-        run = _as_run(waterway, event, found)
+        run = _as_run(waterway, case, event, found)
         # A design event only changes the units' flow, so that nothing is left to drift.
         is_imposed_by_design = event.generated and event.flows
         drifting = not is_imposed_by_design and is_drifting(waterway, event, found)
@@ -150,10 +156,11 @@ def _run_on(waterway: Waterway, event: Transient) -> Run:
 
 
 @remembered
-def full_run(waterway: Waterway, event: Transient) -> Run:
+def full_run(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """The event with no short cut: long enough, on a fine grid, and with waves in the tunnel."""
     if event.generated:
-        return _run_on(waterway, event)
+        run = _run_on(waterway, case, timed(waterway, event))
+        return replace(run, second_change_at=worst_moment(waterway, event))
     whole = replace(
         event,
         duration=settling_time(waterway, event),
@@ -164,4 +171,4 @@ def full_run(waterway: Waterway, event: Transient) -> Run:
     )
     if whole.duration > _COARSE_PAST_S:
         whole = replace(whole, time_step=lay_out(waterway, replace(whole, duration=_COARSE_PAST_S)).time_step)
-    return _run_on(waterway, whole)
+    return _run_on(waterway, case, whole)

@@ -12,11 +12,11 @@ from headrace.project.model import Project
 from headrace.readable import of_project
 from headrace.results import Columns
 from headrace.solvers.elastic.along import falls_under_vapour, pipe_envelopes, refuse_boiling_at_rest
-from headrace.solvers.elastic.design_events import design_events
 from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.model import MOST_SAMPLES, HammerModel
 from headrace.solvers.elastic.reader import read_event
 from headrace.solvers.elastic.result import EventResult, HammerResult
+from headrace.solvers.elastic.timing import timed
 
 
 def simulate_hammer(project: Project) -> HammerResult:
@@ -39,7 +39,8 @@ def simulate_hammer(project: Project) -> HammerResult:
     142
     """
     plant = resolve(project)
-    listed_and_generated = (*plant.events, *design_events(plant))
+    own_first = sorted(plant.load_cases, key=lambda case: case.origin != "own")
+    listed_and_generated = [case.setup for case in own_first if isinstance(case.setup, Transient)]
     if not listed_and_generated:
         advice = "add [[events]] with a name, duration_s and openings, such as { station = [[0, 1], [6, 0]] }"
         raise missing("events", advice)
@@ -60,6 +61,7 @@ def simulate_event(
     waterway: Waterway, event: Transient, most_samples: int = MOST_SAMPLES, keep_peaks: bool = True
 ) -> EventResult:
     """One event. It is run again with cavities only if the pressure falls to vapour."""
+    event = timed(waterway, event)
     layout = lay_out(waterway, event)
     if event.cavities or event.generated:
         refuse_boiling_at_rest(layout)

@@ -15,12 +15,6 @@ _SPEED_DRIFT = 2e-3  # of the rated speed
 _SMOOTHING_CROSSINGS = 8  # of all the pipes: two periods of the slowest ringing
 
 
-def flow_shed(flows: Floats) -> float:
-    """The largest fall of a flow's size from any earlier value [m³/s]."""
-    sizes = np.abs(flows)
-    return float((np.maximum.accumulate(sizes) - sizes).max())
-
-
 def unit_flows(waterway: Waterway, found: EventResult) -> Floats:
     """Of all units together, against time."""
     total = np.zeros_like(found.samples["time_s"])

@@ -11,9 +11,10 @@ from headrace.plant.parts import SurgeTank
 from headrace.results import Columns
 from headrace.solvers.rigid.kernels import layout
 from headrace.solvers.rigid.kernels.layout import AT, HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT, OVER, PER_TANK
-from headrace.solvers.rigid.result import CaseResult, ChamberResult, Outcome, TankSurge, chamber_column
+from headrace.solvers.rigid.result import CaseResult, ChamberResult, Outcome, TankSurge
 from headrace.solvers.rigid.runner import Runner, Solved
 from headrace.solvers.rigid.swings import joint_swing_ratio, swing_heights
+from headrace.solvers.runs import chamber_column
 
 _OUTCOMES: tuple[Outcome, ...] = ("ok", "overtopped", "drained", "collapsed")
 _PAST_FULL_GATE = 1.005  # a flow over that at full gate, past which it is noted
@@ -112,8 +113,8 @@ class TankReader:
         least_tunnel_flow = self._span(runs, self.first_reading + layout.TUNNEL_FLOW)[0]
         spilled = 0.0
         if self.tank.design.spillway:
-            spilled = max(float(self._columns(run)["spilled_m3"][-1]) for run in runs)
-        highest_run = self._columns(high)
+            spilled = max(float(self.columns(run)["spilled_m3"][-1]) for run in runs)
+        highest_run = self.columns(high)
         worst_at, moments = self._search(runs)
         return CaseResult(
             highest_level_m=self.highest_levels[high],
@@ -129,10 +130,10 @@ class TankReader:
             outcome=_OUTCOMES[outcome],
             outcome_at_s=outcome_at,
             completed=not any(self.stopped[run] for run in runs),
-            growing=any(map(self._is_growing, runs)),
+            growing=any(map(self.is_growing, runs)),
             chambers=self._chambers(runs),
             highest_run=highest_run,
-            lowest_run=highest_run if low == high else self._columns(low),
+            lowest_run=highest_run if low == high else self.columns(low),
             moments=moments,
         )
 
@@ -160,7 +161,7 @@ class TankReader:
             return layout.COLLAPSED, float(record["time"])
         return layout.OK, None
 
-    def _is_growing(self, run: int) -> bool:
+    def is_growing(self, run: int) -> bool:
         """Whether the swings after the last change grow under the governor."""
         case = self.runner.variants[run].case
         if not case.governed or not case.changes:
@@ -195,7 +196,7 @@ class TankReader:
         worst_at = float(self.solved.schedules[run, len(changes) - 1, AT])
         return worst_at, {"moment_s": moments, "level_m": levels}
 
-    def _columns(self, run: int) -> Columns:
+    def columns(self, run: int) -> Columns:
         series = self.solved.series[run, :, : self.samples[run]]
         readings = series[1:]
         columns = {

@@ -107,8 +107,3 @@ class SurgeResult(TankSurge, Analysis):
             for tank in self.each_tank
             for name, case in tank.cases.items()
         }
-
-
-def chamber_column(name: str) -> str:
-    """The column of a series that holds a chamber's level."""
-    return f"chambers.{name}.level_m"

@@ -74,7 +74,7 @@ class Runner:
             Variant(case, surroundings, friction, node)
             for case in cases
             for surroundings in case.surroundings
-            for friction in waterway.friction_ends
+            for friction in (waterway.friction_ends if case.friction is None else [case.friction])
             for node in (self.timed_nodes if case.worst_timed else [None])
         ]
         self.solver = Solver(waterway, [variant.surroundings for variant in self.variants])

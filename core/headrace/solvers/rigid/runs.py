@@ -1,4 +1,4 @@
-"""What the load cases reach."""
+"""What the load cases reach with rigid columns: the tanks' levels, and the heads that go with them."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,16 +7,17 @@ import numpy as np
 
 from headrace.memory import remembered
 from headrace.plant.circuit import TAILWATER_PLACE, Surroundings
+from headrace.plant.load_case import LoadCase
 from headrace.plant.parts import USUAL_WAVE_SPEED_M_S, Outlet
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
-from headrace.solvers.elastic.trends import flow_shed
 from headrace.solvers.rigid.kernels import layout
 from headrace.solvers.rigid.line import PipeLine, pipe_line
+from headrace.solvers.rigid.reader import TankReader
 from headrace.solvers.rigid.runner import Runner, Solved, Variant
-from headrace.solvers.rigid.simulate import remembered_runs, solve_cases
-from headrace.solvers.runs import STILL_M, Run, Spans
+from headrace.solvers.rigid.simulate import solve_cases
+from headrace.solvers.runs import Run, Spans, flow_shed
 
 _FINE_TOLERANCE = 1e-8
 
@@ -43,6 +44,7 @@ class _CaseReader:
         self.solved = solved
         self.waterway = waterway
         self.line = line
+        self.tank_readers = [TankReader(runner, solved, tank, growing={}) for tank in waterway.tanks]
         self.columns = runner.solver.columns
         self.inertias = waterway.circuit.inertias
         self.routes = self.columns.routes.T @ self.columns.link_branches  # loop by link
@@ -155,39 +157,41 @@ class _CaseReader:
                 lowest[chamber] = max(lowest[chamber], floor)
         return Spans(highest, highest_at, lowest, lowest_at)
 
-    def run(self, run: int) -> Run:
-        case, surroundings, _, _ = self.runner.variants[run]
+    def run(self, run: int, case: LoadCase) -> Run:
+        setup, surroundings, _, timed_for = self.runner.variants[run]
+        record = self.solved.runs[run]
         heads = self.heads(run)
+        last_change_at = float(self.solved.schedules[run, len(setup.changes) - 1, layout.AT])
         return Run(
-            name=case.name,
-            kind="load case",
-            load_class=case.load_class,
-            key=case.key or "station",
-            reservoir_level=surroundings.reservoir_level,
-            gross_head=self.waterway.gross_head_in(surroundings),
+            case=case,
+            surroundings=surroundings,
             points=self.line.points,
             heads=heads,
             sustained=heads.lowest,
-            moves=bool((heads.highest - heads.lowest).max() > STILL_M),
-            shed=flow_shed(np.array(case.flows)),
             levels=self._levels(run),
-            stroke_key=f"{case.key}.steps" if case.key else "station.rejection_time_s",
+            traces={reader.tank.node: reader.columns(run) for reader in self.tank_readers},
+            shed=flow_shed(np.array(setup.flows)),
+            stroke_key=f"{setup.key}.steps" if setup.key else "station.rejection_time_s",
+            second_change_at=last_change_at if timed_for else None,
+            collapsed_at=float(record["time"]) if record["stopped"] else None,
+            growing=self.tank_readers[0].is_growing(run),
         )
 
 
 @remembered
-def case_runs(waterway: Waterway, cases: tuple[Case, ...]) -> tuple[Run, ...]:
-    """Every run of these load cases."""
-    reader = _CaseReader(*remembered_runs(waterway, cases), pipe_line(waterway))
-    return tuple(reader.run(run) for run in range(len(reader.runner.variants)))
+def rigid_runs(waterway: Waterway, cases: tuple[LoadCase, ...], setups: tuple[Case, ...]) -> list[Run]:
+    """Every run of these load cases, each of which is solved as its setup says."""
+    reader = _CaseReader(*solve_cases(waterway, setups), pipe_line(waterway))
+    owners = dict(zip(setups, cases, strict=True))
+    return [reader.run(run, owners[variant.case]) for run, variant in enumerate(reader.runner.variants)]
 
 
-def lowest_swing(waterway: Waterway, case: Case, friction: float) -> Floats:
+def lowest_swing(waterway: Waterway, case: Case) -> Floats:
     """The lowest head at each point of `pipe_line`, from the tanks' swings and the losses alone."""
     line = pipe_line(waterway)
     if waterway.tanks:
-        reader = _CaseReader(*solve_cases(replace(waterway, friction_ends=(friction,)), [case]), line)
-        return reader.heads(0, with_acceleration=False).lowest
+        return _CaseReader(*solve_cases(waterway, [case]), line).heads(0, with_acceleration=False).lowest
+    friction = case.friction or 1.0
     steady = waterway.circuit.steady_in(case.surroundings[0], np.array(case.flows), friction)
     heads = line.heads(steady.flows.T, steady.drops.T, friction)
     return line.spans(np.zeros(len(case.flows)), heads, heads).lowest
@@ -195,5 +199,5 @@ def lowest_swing(waterway: Waterway, case: Case, friction: float) -> Floats:
 
 def node_series(waterway: Waterway, case: Case) -> Columns:
     """One run of a load case, finely stepped, with the friction as given."""
-    runner, solved = solve_cases(replace(waterway, friction_ends=(1.0,)), [case], tolerance=_FINE_TOLERANCE)
+    runner, solved = solve_cases(waterway, [replace(case, friction=1.0)], tolerance=_FINE_TOLERANCE)
     return _CaseReader(runner, solved, pipe_line(waterway)).at_the_nodes(0)

@@ -1,27 +1,34 @@
 """Simulating every load case, and gathering each tank's envelope."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from headrace.memory import remembered
+from headrace.plant.model import no_load_cases
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
 from headrace.readable import of_project
 from headrace.solvers.rigid.reader import TankReader
-from headrace.solvers.rigid.result import SurgeResult, TankSurge
+from headrace.solvers.rigid.result import SurgeResult
 from headrace.solvers.rigid.runner import TOLERANCE, Runner, Solved
 
 # Room for a run's samples at the first try; one that needs more is made again.
 _SAMPLES_FOR_ONE_TANK = 1024
 _SAMPLES_FOR_SEVERAL = 12_000
+_MORE_LOAD_CASES = (
+    "These levels leave out the load cases that are solved with waves, which usually go further. "
+    "The envelope of the design check has them all."
+)
 
 
 def simulate_surge(project: Project) -> SurgeResult:
-    """Simulate the mass oscillation of every surge tank, in every load case.
+    """Simulate the mass oscillation of every surge tank, in the load cases that are solved with rigid columns.
 
     The pipes are rigid columns, each with its own inertia, after Akimoto (1915) and Enomoto (1936).
+    `find_envelope` gives the levels over all load cases, those with waves included.
 
     Parameters
     ----------
@@ -40,14 +47,20 @@ def simulate_surge(project: Project) -> SurgeResult:
     141.8
     """
     plant = resolve(project)
-    return of_project(simulate_cases(plant.waterway, plant.cases()), project)
+    plant.refuse_names_used_twice()
+    if not (cases := plant.rigid_cases):
+        raise no_load_cases()
+    found = read_tanks(*solve_cases(plant.waterway, cases))
+    if plant.station and plant.station.design_events:
+        found = replace(found, notes=(*found.notes, _MORE_LOAD_CASES))
+    return of_project(found, project)
 
 
 def solve_cases(
-    waterway: Waterway, cases: Sequence[Case], timed_for: str | None = None, tolerance: float = TOLERANCE
+    waterway: Waterway, cases: Sequence[Case], tolerance: float = TOLERANCE
 ) -> tuple[Runner, Solved]:
     """Every run of these cases, with its series."""
-    runner = Runner(waterway, cases, tolerance, timed_for)
+    runner = Runner(waterway, cases, tolerance)
     samples = _SAMPLES_FOR_ONE_TANK if len(waterway.tanks) == 1 else _SAMPLES_FOR_SEVERAL
     samples += 3 * max(len(case.changes) for case in cases)
     return runner, runner.run(detailed=True, samples=samples)
@@ -65,21 +78,7 @@ def read_tanks(runner: Runner, solved: Solved) -> SurgeResult:
     return SurgeResult(**own, tailrace=tailrace, tanks=tanks)
 
 
-def simulate_cases(waterway: Waterway, cases: Sequence[Case]) -> SurgeResult:
-    """The surge in these cases alone."""
-    return read_tanks(*solve_cases(waterway, cases))
-
-
-def simulate_tank(waterway: Waterway, cases: Sequence[Case], node: str) -> TankSurge:
-    """One tank's surge, with the worst moments sought for it alone."""
-    runner, solved = solve_cases(waterway, cases, timed_for=node)
-    return TankReader(runner, solved, waterway.tank(node), growing={}).result()
-
-
-remembered_runs = remembered(solve_cases)
-
-
 @remembered
 def remembered_surge(waterway: Waterway, cases: tuple[Case, ...]) -> SurgeResult:
-    """The same, shared by all who ask. An edit that moves no water finds it here."""
-    return read_tanks(*remembered_runs(waterway, cases))
+    """The surge in these cases, shared by all who ask. An edit that moves no water finds it here."""
+    return read_tanks(*solve_cases(waterway, cases))

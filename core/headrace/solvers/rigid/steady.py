@@ -1,21 +1,17 @@
 """What the steady states reach."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from headrace.hydraulics.kernels.laws import settle
 from headrace.memory import remembered
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Stage
+from headrace.plant.load_case import LoadCase
+from headrace.plant.runs import Steady
 from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
-from headrace.project.open_water import LoadClass
 from headrace.results import Floats
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.runs import Run, Spans
-
-_STAGE_NAMES: dict[Stage, str] = {"low": "low", "usual": "full", "high": "flood"}
 
 
 def _steady_levels(waterway: Waterway, surroundings: Surroundings, states: list[Floats]) -> Floats:
@@ -35,13 +31,15 @@ def _steady_levels(waterway: Waterway, surroundings: Surroundings, states: list[
     return levels
 
 
-def _steady_run(waterway: Waterway, stage: Stage, flows: Floats) -> Run:
-    """The steady states at these flows, with the reservoirs at one stage, over the other ranges."""
+@remembered
+def steady_run(waterway: Waterway, case: LoadCase) -> Run:
+    """The steady states at rest and at the top flow, over the ranges of the tailwater and of friction."""
+    assert isinstance(case.setup, Steady)
+    flows = np.array([0.0, case.setup.top_flow])
     line = pipe_line(waterway)
     heads = []
     foot_heads = []
-    for tailwater in waterway.tailwater_stages:
-        surroundings = waterway.surroundings(stage, tailwater)
+    for surroundings in case.starting_states:
         for friction in waterway.friction_ends:
             steady = waterway.circuit.steady_in(surroundings, flows, friction)
             heads.append(line.heads(steady.flows.T, steady.drops.T, friction))
@@ -52,31 +50,5 @@ def _steady_run(waterway: Waterway, stage: Stage, flows: Floats) -> Run:
     extreme_foot_heads = [all_foot_heads.max(axis=1), all_foot_heads.min(axis=1)]
     highest, lowest = _steady_levels(waterway, surroundings, extreme_foot_heads)
     spans = line.spans(np.zeros(all_heads.shape[1]), all_heads, all_heads)
-    load_class: LoadClass = "emergency" if stage == "high" else "normal"
-    return Run(
-        name=f"steady at {_STAGE_NAMES[stage]} level",
-        kind="steady",
-        load_class=load_class,
-        key="reservoir",
-        reservoir_level=surroundings.reservoir_level,
-        gross_head=waterway.gross_head_in(surroundings),
-        points=line.points,
-        heads=spans,
-        sustained=spans.lowest,
-        levels=Spans(highest, np.zeros_like(highest), lowest, np.zeros_like(lowest)),
-    )
-
-
-def _stages(waterway: Waterway) -> Iterator[Stage]:
-    reservoirs = [water for water in waterway.waters if water.upstream]
-    yield "usual"
-    if any(water.low_level < water.level for water in reservoirs):
-        yield "low"
-    if any(water.high_level > water.level for water in reservoirs):
-        yield "high"
-
-
-@remembered
-def steady_runs(waterway: Waterway, top_flow: float) -> tuple[Run, ...]:
-    """At each stage of the reservoirs, standing still and passing this flow."""
-    return tuple(_steady_run(waterway, stage, np.array([0.0, top_flow])) for stage in _stages(waterway))
+    levels = Spans(highest, np.zeros_like(highest), lowest, np.zeros_like(lowest))
+    return Run(case, surroundings, line.points, heads=spans, sustained=spans.lowest, levels=levels)
