@@ -27,7 +27,6 @@ from headrace.solvers.governor.tuning import (
 )
 from headrace.solvers.governor.units import Regulated
 from headrace.solvers.linear.stability import stability
-from headrace.studies.regulation.window import ClosingWindow, closing_window, speed_rise_in
 
 _USUAL_GOVERNOR = Governor.model_construct(kp=1.0, ki_per_s=0.1, servo_time_s=0.2)
 _LEAST_WATER_TIME_S = 1e-4
@@ -82,7 +81,7 @@ class Regulation:
     @property
     def wanted(self) -> Wanted:
         """The limits on the margins, or the usual ones."""
-        limits = self.plant.limits
+        limits = self.plant.criteria
         gain = USUAL_MARGINS.gain_db if limits.gain_margin_db is None else limits.gain_margin_db
         phase = USUAL_MARGINS.phase_deg if limits.phase_margin_deg is None else limits.phase_margin_deg
         return Wanted(gain, phase)
@@ -167,31 +166,8 @@ class Regulation:
         duration = max(settling_duration(self.regulated, self.governor), 2 * slowest_period)
         return load_step(self.regulated, self.governor, min(duration, _LONGEST_STEP_S))
 
-    @property
-    def closing_time(self) -> float:
-        """The station's; or else that of the quickest event that shuts the units. Zero if nothing says."""
-        times = []
-        for event in self.plant.events:
-            for unit in self.waterway.units:
-                law = event.opening_of(unit.name)
-                start, first_opening = law[0]
-                end, last_opening = law[-1]
-                if first_opening > 0 and last_opening == 0:
-                    times.append(end - start)
-        return self.regulated.station.rejection_time_s or min(times, default=0.0)
-
-    @property
-    def speed_rise(self) -> float | None:
-        """After a trip of all the units at full load, in that time."""
-        return speed_rise_in(self.regulated, self.closing_time) if self.closing_time else None
-
     def settings_map(self) -> SettingsMap:
         return _mapped(self.points, self.starting_time, self._fixed_settings, self.wanted)
-
-    def window(self, with_tanks: bool = True) -> ClosingWindow:
-        plant = self.regulated if with_tanks else self.regulated.without_tanks()
-        limits = self.plant.limits
-        return closing_window(plant, self.closing_time, limits.pressure_rise, limits.overspeed)
 
     def notes(self) -> Iterator[str]:
         station, unit = self.regulated.station, self.regulated.unit

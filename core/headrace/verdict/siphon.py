@@ -10,15 +10,14 @@ import numpy as np
 
 from headrace.errors import missing, refuse
 from headrace.messages import Message, Quantity
-from headrace.plant.model import Plant
-from headrace.plant.runs import open_ended
+from headrace.plant.model import Plant, no_load_cases
 from headrace.project.tank import Siphon
 from headrace.readable import Analysis
 from headrace.results import Columns, Floats, bulk, frame
-from headrace.solvers.elastic.design_events import events_as_load_cases
 from headrace.solvers.rigid.result import CaseResult, SurgeResult
 from headrace.solvers.rigid.simulate import remembered_surge
 from headrace.solvers.siphon.kernels.routing import PRIMING_COLUMNS, Barrel, route
+from headrace.verdict.rigid_surge import surge_in_every_case
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +33,10 @@ _NOTED_RISE = 0.2  # of the tank's swing
 
 
 class Caution(NamedTuple):
+    kind: str
     subject: str
     note: str
+    case: str = ""
 
 
 class _Routing(NamedTuple):
@@ -85,8 +86,10 @@ def design_siphon(plant: Plant) -> SiphonResult:
     full_level = waterway.reservoir.level
     if siphon is None:
         raise missing("siphon", "add [siphon] with a barrel's size, its fall and the allowed rate of rise")
-    surge = remembered_surge(waterway, plant.cases())
-    runs = _every_run(plant, surge)
+    if not plant.rigid_cases:
+        raise no_load_cases()
+    surge = remembered_surge(waterway, plant.rigid_cases)
+    runs = [*surge.cases.items(), *surge_in_every_case(plant).cases.items()]
     largest_backflow = max(found.largest_backflow_m3s for _, found in runs)
     case, governing = next(run for run in runs if run[1].largest_backflow_m3s >= _TIE * largest_backflow)
     draw = max(float(found.highest_run["turbine_flow_m3s"].max()) for _, found in runs)
@@ -108,7 +111,7 @@ def design_siphon(plant: Plant) -> SiphonResult:
     routing = _highest_routing(runs, partial(_route, siphon, area=area, crests=crests, barrel=barrel))
     # Worst just before a barrel breaks, with the basin down at its crest.
     suction = siphon.throat_depth_m + velocity**2 / (2 * gravity)
-    cautions = [Caution("Pond for a load rise", note) for note in _starved_cases(siphon, surge)]
+    cautions = list(_starved_cases(siphon, surge))
     rise = routing.highest_level - full_level
     if rise > _NOTED_RISE * routing.tank_swing:
         note = Message(
@@ -116,7 +119,7 @@ def design_siphon(plant: Plant) -> SiphonResult:
             Quantity(rise, "m", ".2f"),
             ". The surge leaves that out, so the tank may stand higher.",
         )
-        cautions.append(Caution("Rise of the siphon's basin", note))
+        cautions.append(Caution("siphon_rise", "Rise of the siphon's basin", note))
     found = SiphonResult(
         needed_capacity_m3s=needed,
         barrel_flow_m3s=barrel_flow,
@@ -144,16 +147,6 @@ def _shortcomings(found: SiphonResult) -> Iterator[str]:
         yield "The basin is too small for the allowed rate of rise."
     if found.vapour_margin_m < 0:
         yield "The water would boil at the crown; lessen the siphon's head."
-
-
-def _every_run(plant: Plant, surge: SurgeResult) -> list[tuple[str, CaseResult]]:
-    """The load cases as given; those with a duration, run on; and the nearest load case to each event."""
-    runs = list(surge.cases.items())
-    may_end_early = [case for case in plant.cases() if case.duration]
-    for cases in (may_end_early, events_as_load_cases(plant)):
-        if cases:
-            runs += remembered_surge(plant.waterway, open_ended(cases)).cases.items()
-    return runs
 
 
 def _highest_routing(runs: list[tuple[str, CaseResult]], route_run: Callable[[Columns], Columns]) -> _Routing:
@@ -186,9 +179,10 @@ def _route(siphon: Siphon, run: Columns, area: float, crests: Floats, barrel: Ba
     return {"time_s": times, "level_m": levels, "surplus_m3s": surplus, "spill_m3s": spills}
 
 
-def _starved_cases(siphon: Siphon, surge: SurgeResult) -> Iterator[str]:
+def _starved_cases(siphon: Siphon, surge: SurgeResult) -> Iterator[Caution]:
     for name, case in surge.cases.items():
         draws = case.highest_run["turbine_flow_m3s"]
         inflow = draws[0] if siphon.inflow_m3s is None else siphon.inflow_m3s
         if draws.max() > inflow * (1 + 1e-6):
-            yield f'"{name}" draws more than the inflow, but no pond stands behind a siphon to feed a load rise.'
+            note = f'"{name}" draws more than the inflow, but no pond stands behind a siphon to feed a load rise.'
+            yield Caution("siphon_pond", "Pond for a load rise", note, name)

@@ -1,20 +1,14 @@
-"""Whether the runs could be made and cover the plant, and what the analyses warn of."""
+"""Whether the runs could be made and cover the plant."""
 
-import contextlib
 from collections.abc import Iterator
 
-from headrace.errors import InputError
 from headrace.plant.agreement import disagreements
 from headrace.plant.columns import tunnel_inertia
 from headrace.plant.model import Plant
+from headrace.plant.runs import Case
 from headrace.plant.waterway import Waterway
-from headrace.project.model import Project
 from headrace.solvers.elastic.along import BoilsAtRestError
-from headrace.solvers.elastic.simulate import remembered_event
-from headrace.solvers.rigid.simulate import remembered_surge
-from headrace.studies.conditions.design import conditions_of
-from headrace.studies.economics.study import cautions_in
-from headrace.verdict.checks.check import Check, not_run
+from headrace.verdict.checks.check import Check, Rule, not_run
 from headrace.verdict.envelope.model import Envelope
 
 _FULL_LOAD = 0.8  # of the rated flow
@@ -22,21 +16,29 @@ _SHORT_LINK = 0.25  # of the tunnel's inertia
 _SWITCH = "station.design_events"
 
 
-def coverage_checks(project: Project, plant: Plant, envelope: Envelope) -> Iterator[Check]:
+def coverage_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     for subject, error, given in envelope.refusals:
         fault = error.faults[0]
         if isinstance(error, BoilsAtRestError):
-            check = Check("Steady flow stays liquid", "fail", note=str(fault))
+            check = Rule("boils_at_rest", "Steady flow stays liquid", fault.key).gives("fail", str(fault))
             yield check.mended_by("Lower the pipe.", fault.key)
         else:
-            check = Check(f"{subject} can be simulated", "fail" if given else "not run", note=str(fault))
-            yield check.mended_by("Mend that input.", fault.key)
-    for found in disagreements(project, plant):
-        check = Check(f"One {found.subject}", "fail" if found.understated else "caution", note=found.message)
+            rule = Rule("can_be_simulated", f"{subject} can be simulated", fault.key)
+            yield rule.gives("fail" if given else "not run", str(fault)).mended_by(
+                "Mend that input.", fault.key
+            )
+    for found in disagreements(plant):
+        rule = Rule("agreement", f"One {found.subject}", found.keys[0])
+        check = rule.gives("fail" if found.understated else "caution", found.message)
         yield check.mended_by("Make them agree.", found.keys[0])
-    if plant.listed_cases and not plant.waterway.tanks:
+    if not plant.waterway.tanks and any(isinstance(setup, Case) for setup in plant.own_cases):
+        rule = Rule("rigid_cases_without_tank", "Load cases")
         why = "With no tank, a load case has no swing to simulate."
-        yield not_run("Load cases", why, "Give them as events, or remove them.", "load_cases", asked=True)
+        yield not_run(rule, why, "Give them as events, or remove them.", "load_cases", asked=True)
+    if switched_off := [case.label for case in plant.listed if case.switched_off]:
+        note = f"The verdict leaves out {'; '.join(switched_off)}."
+        check = Rule("switched_off", "Load cases are switched off").gives("caution", note)
+        yield check.mended_by("Switch them on, unless the plant can never meet them.", "station.switched_off")
     yield from _long_links(plant.waterway)
     yield from _missing_runs(plant, envelope)
 
@@ -51,7 +53,13 @@ def _long_links(waterway: Waterway) -> Iterator[Check]:
                 why = "It has over a quarter of the tunnel's inertia, and the model gives it none."
                 mend = "Draw it as a pipe, and the chamber as a tank of its own."
                 key = f"{tank.key}.chambers.{index}.link"
-                yield not_run(f"Link to “{chamber.name}”", why, mend, key, asked=True)
+                yield not_run(
+                    Rule("long_link", f"Link to “{chamber.name}”", f"{tank.node}:{chamber.name}"),
+                    why,
+                    mend,
+                    key,
+                    asked=True,
+                )
 
 
 def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
@@ -59,34 +67,27 @@ def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     if not any(run.moves for run in envelope.runs):
         if not envelope.refusals:
             mend = "Add load factors, a load case or an event, or turn on the design events."
-            yield not_run("Load changes", "Only steady flow was simulated.", mend, _SWITCH, asked=True)
+            yield not_run(
+                Rule("load_changes", "Load changes"),
+                "Only steady flow was simulated.",
+                mend,
+                _SWITCH,
+                asked=True,
+            )
         return
     if plant.station and plant.station.design_events:
         return
-    cases = [*plant.generated_cases, *plant.listed_cases]
-    if waterway.tanks and not any(case.worst_timed for case in cases):
+    if waterway.tanks and not any(case.worst_timed for case in plant.rigid_cases):
         why = "A second load change at the worst moment goes further."
-        yield not_run("Combined load cases", why, "Turn them on.", "station.combined_cases", asked=False)
+        yield not_run(
+            Rule("combined_cases", "Combined load cases"),
+            why,
+            "Turn them on.",
+            "station.combined_cases",
+            asked=False,
+        )
     if max(run.shed for run in envelope.runs) < _FULL_LOAD * waterway.rated_flow:
-        check = Check("Full load rejection", "caution", note="No run shuts off the rated flow.")
+        check = Rule("full_load_rejection", "Full load rejection").gives(
+            "caution", "No run shuts off the rated flow."
+        )
         yield check.mended_by("Add one, or turn on the design events.", _SWITCH)
-
-
-def _warnings(plant: Plant, envelope: Envelope) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """Each analysis, and its notes. One that is refused has a row of its own, or is not asked for."""
-    with contextlib.suppress(InputError):
-        yield "Design conditions", conditions_of(plant).notes
-    with contextlib.suppress(InputError):
-        yield "Surge", remembered_surge(plant.waterway, plant.cases()).notes
-    if envelope.of_kind("event").any():
-        for event in plant.events:
-            with contextlib.suppress(InputError):
-                yield "Water hammer", remembered_event(plant.waterway, event).notes
-    if plant.economics:
-        with contextlib.suppress(InputError):
-            yield "Economics", cautions_in(plant, envelope)
-
-
-def warning_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
-    found = {note: subject for subject, notes in _warnings(plant, envelope) for note in notes}
-    return (Check(f"{subject}: a warning", "caution", note=note) for note, subject in found.items())

@@ -7,15 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from headrace.messages import Message, Quantity
+from headrace.plant.criteria import Limit
 from headrace.plant.model import Plant
 from headrace.plant.parts import Pipe, node_name
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
 from headrace.verdict.checks.bounds import Bound, bounds, unless_no_waves, unless_still
-from headrace.verdict.checks.check import Check, at_least, at_most, metres_up, not_run, unlimited
+from headrace.verdict.checks.check import Check, Rule, at_least, at_most, metres_up, not_run, unlimited
 from headrace.verdict.envelope.model import Envelope, Extreme, Mask
 
 _GORDON = {"head-on": 0.54, "side": 0.72}  # s/m^0.5
+_DEPTH, _VORTICES = INTAKE_KINDS = ("intake_depth", "intake_vortices")
 _ROUNDING_M = 1e-6  # a crown that is laid just at the water level passes
 _ELEVATIONS = "Give the nodes' elevations, or the pipes' profiles."
 
@@ -40,13 +42,13 @@ def _elevation_key(envelope: Envelope, found: Extreme) -> str:
     return f"elevations_m.{node_name(node or nearer_end)}"
 
 
-def _unsurveyed(name: str, waterway: Waterway, pipes: list[Pipe], asked: bool) -> Check:
+def _unsurveyed(rule: Rule, waterway: Waterway, pipes: list[Pipe], asked: bool) -> Check:
     known = dict(waterway.elevations)
     ends = [node_name(node) for pipe in pipes for node in (pipe.start, pipe.end)]
     first_unknown = next(node for node in ends if node not in known)
     others = f" and {len(pipes) - 1} more have" if len(pipes) > 1 else " has"
     why = f"“{pipes[0].name}”{others} no elevations."
-    return not_run(name, why, _ELEVATIONS, f"elevations_m.{first_unknown}", asked)
+    return not_run(rule, why, _ELEVATIONS, f"elevations_m.{first_unknown}", asked)
 
 
 def _without_profile(waterway: Waterway) -> list[Pipe]:
@@ -54,14 +56,14 @@ def _without_profile(waterway: Waterway) -> list[Pipe]:
 
 
 def _crown_pressure(
-    name: str, limit: float, envelope: Envelope, heads: Floats, points: Mask, runs: Mask
+    rule: Rule, limit: float, envelope: Envelope, heads: Floats, points: Mask, runs: Mask
 ) -> Check | None:
     """The least pressure at the crown, where elevations are known."""
     pressures = heads - envelope.points.crown + _ROUNDING_M
     found = envelope.extreme("lowest", pressures, points, runs)
     if found is None:
         return None
-    check = at_least(name, found.value, limit, "m").governed_by(found, envelope.place_of(found))
+    check = at_least(rule, found.value, limit, "m").governed_by(found, envelope.place_of(found))
     mend = Message("Lower the pipe there by ", metres_up(limit - found.value), ".")
     return check.mended_by(mend, _elevation_key(envelope, found))
 
@@ -74,47 +76,51 @@ def _draft_tubes(waterway: Waterway) -> list[int]:
 def _crown_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     """Passing waves aside. A draft tube with a limit of its own is held to that."""
     waterway = plant.waterway
-    exempt = [] if plant.limits.draft_tube_pressure_m is None else _draft_tubes(waterway)
+    exempt = [] if plant.criteria.draft_tube_pressure is None else _draft_tubes(waterway)
     points = ~np.isin(envelope.points.pipe, exempt)
-    for bound in bounds("Pressure at the crown", "crown_pressure_m", plant.limits, envelope):
-        check = _crown_pressure(bound.name, bound.limit, envelope, envelope.sustained, points, bound.runs)
+    for bound in bounds(
+        Rule("crown_pressure", "Pressure at the crown"), plant.criteria.crown_pressure, envelope
+    ):
+        check = _crown_pressure(
+            bound.rule, bound.limit.value, envelope, envelope.sustained, points, bound.runs
+        )
         if check and check.verdict == "fail":
             yield check
         elif lacking := _without_profile(waterway):
-            yield _unsurveyed(bound.name, waterway, lacking, bound.asked)
+            yield _unsurveyed(bound.rule, waterway, lacking, bound.limit.asked)
         elif check:
-            yield (check if bound.load_class == "normal" else unless_still(check, bound, envelope))
+            yield (check if bound.limit.load_class == "normal" else unless_still(check, bound, envelope))
         else:
-            yield Check(bound.name, "not run", note="Every pipe is a draft tube.", asked=False)
+            yield not_run(bound.rule, "Every pipe is a draft tube.", "", "", asked=False)
 
 
 def _vapour_checks(envelope: Envelope) -> Iterator[Check]:
     """At the crown, in every run, under the air's pressure at that height."""
-    name = "Clear of vapour pressure"
+    rule = Rule("vapour", "Clear of vapour pressure")
     crowns = envelope.points.crown
     boiling_heads = np.asarray(envelope.waterway.vapour_head(crowns))
     found = envelope.head("lowest", over=boiling_heads)
     lacking = _without_profile(envelope.waterway)
     # Boiling fails the check whatever is unsurveyed, but a pass needs every pipe.
     if found is None or (found.value > 0 and lacking):
-        yield _vapour_unsurveyed(name, envelope, lacking)
+        yield _vapour_unsurveyed(rule, envelope, lacking)
         return
     note = "Least pressure at the crown."
-    if not envelope.of_kind("event").any():
+    if not envelope.with_waves.any():
         note = "Least pressure at the crown, with no wave run."
     limit = float(boiling_heads[found.point] - crowns[found.point])
-    check = at_least(name, limit + found.value, limit, "m", note=note)
+    check = at_least(rule, limit + found.value, limit, "m", note=note)
     check = check.governed_by(found, envelope.place_of(found))
-    if found.run.kind == "steady":
+    if found.case.solver == "steady":
         yield check.mended_by("Lower the pipe there.", _elevation_key(envelope, found))
     else:
         yield check.mended_by("Slow the strokes, or lower the pipe there.", found.run.stroke_key)
 
 
-def _vapour_unsurveyed(name: str, envelope: Envelope, lacking: list[Pipe]) -> Check:
+def _vapour_unsurveyed(rule: Rule, envelope: Envelope, lacking: list[Pipe]) -> Check:
     """Not run; and it stands in the way of a pass only if the head falls suspiciously low."""
     waterway = envelope.waterway
-    check = _unsurveyed(name, waterway, lacking, asked=False)
+    check = _unsurveyed(rule, waterway, lacking, asked=False)
     # No pipe is likely to lie deep enough for a head that would boil under the lowest free surface.
     surfaces = [envelope.tank_level("lowest", node).value for node in waterway.tank_nodes]
     lowest_water = min([*surfaces, *(water.low_level for water in waterway.waters)])
@@ -142,80 +148,78 @@ def intake_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     flows = waterway.circuit.steady_in(low_water, plant.peak_flow).flows
     for node in reservoirs:
         whose = f" at “{node_name(node)}”" if len(reservoirs) > 1 else ""
-        name = f"Intake under water{whose}"
+        rule = Rule(_DEPTH, f"Intake under water{whose}", node_name(node))
         found = envelope.head("lowest", envelope.points.crown - _ROUNDING_M, envelope.at_node(node))
         if found is None:
             key = f"elevations_m.{node_name(node)}"
-            yield not_run(name, "The intake has no elevation.", "Give it one.", key, asked=False)
+            yield not_run(rule, "The intake has no elevation.", "Give it one.", key, asked=False)
             continue
         key = _elevation_key(envelope, found)
         pipe = envelope.pipe_of(found)
-        check = at_least(name, found.value, 0.0, "m", note="Depth over its crown.").governed_by(found)
+        check = at_least(rule, found.value, 0.0, "m", note="Depth over its crown.").governed_by(found)
         yield check.mended_by(Message("Lower the intake by ", metres_up(-found.value), "."), key)
         widening = 1.0 if pipe.start == node else pipe.widening
         velocity = abs(float(flows[waterway.pipes.index(pipe)])) / (pipe.area * widening**2)
-        needed = _gordon_submergence(plant.limits.intake_approach, velocity, pipe.design.bore_m * widening)
+        needed = _gordon_submergence(plant.criteria.intake_approach, velocity, pipe.design.bore_m * widening)
         check = at_least(
-            f"Intake free of vortices{whose}", found.value, needed, "m", note="By Gordon (1970)."
+            Rule(_VORTICES, f"Intake free of vortices{whose}", node_name(node), is_advice=True),
+            found.value,
+            needed,
+            "m",
+            note="By Gordon (1970).",
         )
         mend = Message("Lower the intake by ", metres_up(needed - found.value), ", or widen it.")
-        yield check.governed_by(found).as_caution().mended_by(mend, key)
+        yield check.governed_by(found).mended_by(mend, key)
 
 
 def _draft_tube_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
-    name = "Draft tube pressure"
+    rule = Rule("draft_tube_pressure", "Draft tube pressure")
     key = "limits.draft_tube_pressure_m"
     waterway = plant.waterway
-    limit = plant.limits.draft_tube_pressure_m
+    limit = plant.criteria.draft_tube_pressure
     tubes = _draft_tubes(waterway)
     if not tubes:
         if limit is not None:
             mend = "Add a draft tube, or clear this limit."
-            yield not_run(name, "No pipe starts at a unit.", mend, key, asked=True)
+            yield not_run(rule, "No pipe starts at a unit.", mend, key, asked=True)
         return
     in_the_tubes = np.isin(envelope.points.pipe, tubes)
-    check = _crown_pressure(name, limit or 0.0, envelope, envelope.heads.lowest, in_the_tubes, runs=True)
+    check = _crown_pressure(rule, limit or 0.0, envelope, envelope.heads.lowest, in_the_tubes, runs=True)
     lacking = [waterway.pipes[place] for place in tubes if not waterway.pipes[place].profile]
     if check is None or (lacking and (limit is None or check.verdict == "pass")):
-        yield _unsurveyed(name, waterway, lacking, asked=limit is not None)
+        yield _unsurveyed(rule, waterway, lacking, asked=limit is not None)
     elif limit is None:
         yield unlimited(check, key)
     else:
-        yield unless_no_waves(check, Bound.in_every_run(name, limit, key, envelope), envelope)
+        yield unless_no_waves(check, Bound.of(rule, Limit(limit, key), envelope), envelope)
+
+
+def _place_of(waterway: Waterway, pipe_name: str) -> int:
+    return [pipe.name for pipe in waterway.pipes].index(pipe_name)
 
 
 def _rating_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
-    for place, pipe in enumerate(plant.waterway.pipes):
-        rating = plant.pressure_ratings.get(pipe.name)
-        if rating is None:
-            continue
-        name = f"Pressure rating of “{pipe.name}”"
-        key = f"{pipe.key}.pressure_rating_m"
+    for limit in plant.criteria.pressure_rating:
+        rule = Rule("pressure_rating", f"Pressure rating of “{limit.part}”", limit.part)
+        place = _place_of(plant.waterway, limit.part)
+        pipe = plant.waterway.pipes[place]
         found = envelope.head("highest", envelope.points.elevation, envelope.points.pipe == place)
-        if not pipe.profile and (found is None or found.value <= rating):
-            yield _unsurveyed(name, plant.waterway, [pipe], asked=True)
+        if not pipe.profile and (found is None or found.value <= limit.value):
+            yield _unsurveyed(rule, plant.waterway, [pipe], asked=True)
         elif found is None:
-            yield not_run(name, "No run reaches it.", "Add an event.", "station.design_events", asked=True)
+            yield not_run(rule, "No run reaches it.", "Add an event.", "station.design_events", asked=True)
         else:
-            check = at_most(name, found.value, rating, "m").governed_by(found, envelope.place_of(found))
+            check = at_most(rule, found.value, limit.value, "m").governed_by(found, envelope.place_of(found))
             mend = Message("Rate the pipe for ", metres_up(found.value), ", or close more slowly.")
-            bound = Bound.in_every_run(name, rating, key, envelope)
-            yield unless_no_waves(check.mended_by(mend, key), bound, envelope)
+            yield unless_no_waves(check.mended_by(mend, limit.key), Bound.of(rule, limit, envelope), envelope)
 
 
 def _design_level_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     """Steel that is priced for a typed level must not meet a higher head."""
-    if plant.economics is None:
-        return
-    places = {pipe.name: place for place, pipe in enumerate(plant.waterway.pipes)}
-    for index, entry in enumerate(plant.economics.conduits):
-        if entry.steel is None or entry.steel.design_level_m is None:
-            continue
-        level = entry.steel.design_level_m
-        name = f"Design level of “{entry.pipe}”"
-        key = f"economics.conduits.{index}.steel.design_level_m"
-        if found := envelope.head("highest", points=envelope.points.pipe == places[entry.pipe]):
-            check = at_most(name, found.value, level, "m").governed_by(found, envelope.place_of(found))
+    for limit in plant.criteria.design_level:
+        rule = Rule("design_level", f"Design level of “{limit.part}”", limit.part)
+        on_the_pipe = envelope.points.pipe == _place_of(plant.waterway, limit.part)
+        if found := envelope.head("highest", points=on_the_pipe):
+            check = at_most(rule, found.value, limit.value, "m").governed_by(found, envelope.place_of(found))
             mend = Message("Raise it to ", metres_up(found.value), ", or leave it blank.")
-            bound = Bound.in_every_run(name, level, key, envelope)
-            yield unless_no_waves(check.mended_by(mend, key), bound, envelope)
+            yield unless_no_waves(check.mended_by(mend, limit.key), Bound.of(rule, limit, envelope), envelope)

@@ -6,13 +6,17 @@ from dataclasses import replace
 from headrace.errors import InputError
 from headrace.messages import Message
 from headrace.plant.model import Plant
-from headrace.verdict.checks.check import Check, at_least, not_run
+from headrace.verdict.checks.check import Check, Rule, at_least, not_run
 from headrace.verdict.regulation import Regulation
 
-_MARGINS = {"gain_margin_db": ("Gain margin", "dB"), "phase_margin_deg": ("Phase margin", "°")}
-_STABLE = "Speed loop is stable"
-_STEP = "Speed holds in the load step"
-_TANKS = "Stability margin under this governor"
+_MARGINS = {  # by the field of the criteria
+    "gain_margin_db": (Rule("gain_margin", "Gain margin"), "dB"),
+    "phase_margin_deg": (Rule("phase_margin", "Phase margin"), "°"),
+}
+_STABLE = Rule("speed_loop", "Speed loop is stable")
+_STEP = Rule("load_step", "Speed holds in the load step")
+_TANKS = Rule("governed_stability", "Stability margin under this governor")
+_FULL_GATE = Rule("full_gate_stability", "Stability margin near full gate", is_advice=True)
 _TUNE = "Tune the governor, or add inertia."
 _ESTIMATED = "It rests on an estimated inertia."
 INERTIA_KEY = "station.mechanical_starting_time_s"
@@ -20,10 +24,10 @@ INERTIA_KEY = "station.mechanical_starting_time_s"
 
 def regulation_checks(plant: Plant) -> Iterator[Check]:
     if plant.governor is None:
-        for field, (name, _) in _MARGINS.items():
-            if getattr(plant.limits, field) is not None:
+        for field, (rule, _) in _MARGINS.items():
+            if getattr(plant.criteria, field) is not None:
                 mend = "Add one, or clear this limit."
-                yield not_run(name, "There is no governor.", mend, "governor", asked=True)
+                yield not_run(rule, "There is no governor.", mend, "governor", asked=True)
         return
     try:
         study = Regulation(plant)
@@ -41,27 +45,26 @@ def regulation_checks(plant: Plant) -> Iterator[Check]:
 
 def on_an_estimate(check: Check) -> Check:
     """A check that cannot be signed until the inertia is typed. It keeps its value."""
-    blank = not_run(check.name, _ESTIMATED, "Type the units' inertia.", INERTIA_KEY, asked=True)
-    return replace(blank, value=check.value, limit=check.limit, unit=check.unit, case=check.case)
+    return check.not_judged(_ESTIMATED, "Type the units' inertia.", INERTIA_KEY, asked=True)
 
 
 def _loop_checks(study: Regulation) -> Iterator[Check]:
     if not study.is_stable:
         note = "On an isolated grid the speed would swing ever wider."
-        failed = Check(_STABLE, "fail", case=study.least("gain_margin_db").point, note=note)
+        failed = _STABLE.gives("fail", case=study.least("gain_margin_db").point, note=note)
         yield failed.mended_by(_TUNE, "governor.kp")
         return
-    yield Check(_STABLE, "pass", note="On an isolated grid.")
+    yield _STABLE.gives("pass", note="On an isolated grid.")
     yield _step_check(study)
-    for field, (name, unit) in _MARGINS.items():
+    for field, (rule, unit) in _MARGINS.items():
         least = study.least(field)
         margin = getattr(least, field)
-        limit = getattr(study.plant.limits, field)
+        limit = getattr(study.plant.criteria, field)
         if limit is None:
-            blank = not_run(name, "No limit is set.", "Set one.", f"limits.{field}", asked=False)
+            blank = not_run(rule, "No limit is set.", "Set one.", f"limits.{field}", asked=False)
             yield replace(blank, value=margin, unit=unit, case=least.point)
         else:
-            yield at_least(name, margin, limit, unit, least.point).mended_by(_TUNE, "governor.kp")
+            yield at_least(rule, margin, limit, unit, least.point).mended_by(_TUNE, "governor.kp")
 
 
 def _step_check(study: Regulation) -> Check:
@@ -73,9 +76,9 @@ def _step_check(study: Regulation) -> Check:
         return not_run(_STEP, Message(str(fault), "."), "Mend that input.", fault.key, asked=False)
     size = f"A load step of {100 * step.load_step:+g} %"
     if step.outcome == "collapses":
-        failed = Check(_STEP, "fail", note=f"{size} takes away over half of the speed.")
+        failed = _STEP.gives("fail", note=f"{size} takes away over half of the speed.")
         return failed.mended_by("Tune the governor, add inertia, or take a smaller step.", "governor.kp")
-    return Check(_STEP, "pass", note=f"{size} moves the speed by {100 * abs(step.speed_change):.1f} %.")
+    return _STEP.gives("pass", note=f"{size} moves the speed by {100 * abs(step.speed_change):.1f} %.")
 
 
 def _tank_checks(study: Regulation) -> Iterator[Check]:
@@ -83,11 +86,11 @@ def _tank_checks(study: Regulation) -> Iterator[Check]:
         return
     key = f"{study.waterway.tanks[0].key}.shape"
     if study.any_tank_is_stable:
-        yield Check(_TANKS, "pass", note="Under it, no tank is too small.")
+        yield _TANKS.gives("pass", note="Under it, no tank is too small.")
     elif study.tank_margin is not None:
-        check = at_least(_TANKS, study.tank_margin, study.plant.needed_margin, "")
+        check = at_least(_TANKS, study.tank_margin, study.plant.criteria.needed_margin, "")
         yield check.mended_by("Widen the tank, or tune the governor.", key)
     if study.full_gate_tank_margin is not None:
         note = "With the fall of efficiency there."
-        check = at_least("Stability margin near full gate", study.full_gate_tank_margin, 1.0, "", note=note)
-        yield check.as_caution().mended_by("Widen the tank, or limit the gate.", key)
+        check = at_least(_FULL_GATE, study.full_gate_tank_margin, 1.0, "", note=note)
+        yield check.mended_by("Widen the tank, or limit the gate.", key)

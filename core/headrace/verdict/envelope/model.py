@@ -1,21 +1,23 @@
 """All the runs of a plant together, and which of them governs where."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from headrace.errors import InputError
+from headrace.memory import remembered
 from headrace.messages import Message, Quantity
+from headrace.plant.criteria import Side
+from headrace.plant.load_case import LoadCase
+from headrace.plant.model import Plant
 from headrace.plant.parts import Node, Outlet, Pipe, node_name
-from headrace.plant.tanks import pack_tanks
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
-from headrace.solvers.runs import Points, Run, Spans, joined
+from headrace.solvers.runs import Points, Refusal, Run, Spans, joined
+from headrace.solvers.solve import solve_load_cases
 
-Side: TypeAlias = Literal["highest", "lowest"]
 Mask: TypeAlias = np.ndarray | bool
 _DRAWN_POINTS = 41
 
@@ -28,13 +30,9 @@ class Extreme(NamedTuple):
     at: float
     point: int = -1  # among the envelope's points, if it is on a pipe
 
-
-class Refusal(NamedTuple):
-    """Runs that could not be made. `given` if they are as the project gives them, and so bad input."""
-
-    subject: str
-    error: InputError
-    given: bool
+    @property
+    def case(self) -> LoadCase:
+        return self.run.case
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +83,42 @@ class Envelope:
         place = self.waterway.tank_nodes.index(node)
         return range(sum(sizes[:place]), sum(sizes[: place + 1]))
 
-    def of_kind(self, *kinds: str) -> np.ndarray:
-        """Which runs are of these kinds."""
-        return np.array([run.kind in kinds for run in self.runs])
+    def where(self, holds: Callable[[LoadCase], bool]) -> np.ndarray:
+        """Which runs are of load cases for which this holds."""
+        return np.array([holds(run.case) for run in self.runs])
+
+    def only(self, holds: Callable[[LoadCase], bool]) -> "Envelope":
+        """The envelope of just those load cases."""
+        return Envelope(self.waterway, [run for run in self.runs if holds(run.case)])
+
+    @cached_property
+    def by_case(self) -> dict[LoadCase, "Envelope"]:
+        """The envelope of each load case that was run."""
+        runs: dict[LoadCase, list[Run]] = {}
+        for run in self.runs:
+            runs.setdefault(run.case, []).append(run)
+        return {case: Envelope(self.waterway, own) for case, own in runs.items()}
+
+    @cached_property
+    def with_waves(self) -> np.ndarray:
+        """Which runs were solved with waves."""
+        return self.where(lambda case: case.solver == "elastic")
+
+    @property
+    def has_surge(self) -> bool:
+        """Whether there is a tank, and some load change to make it swing."""
+        return any(run.traces for run in self.runs)
+
+    @property
+    def collapse(self) -> Run | None:
+        """The first run in which the plant cannot hold its load. No lowest level then means anything."""
+        return next((run for run in self.runs if run.collapsed_at is not None), None)
+
+    def raise_bad_input(self) -> None:
+        """Raise the reason why a load case that the project gives could not be run, if there is one."""
+        for refusal in self.refusals:
+            if refusal.given:
+                raise refusal.error
 
     def level(self, side: Side, basin: int, runs: Mask = True) -> Extreme | None:
         """The extreme level in a shaft or chamber, over some of the runs."""
@@ -101,16 +132,14 @@ class Envelope:
     def tank_level(self, side: Side, node: str) -> Extreme:
         """The same in a tank's shaft, over all runs."""
         found = self.level(side, self.basins(node)[0])
-        assert found is not None  # a steady state is always among them
+        assert found is not None  # there is always a run
         return found
 
-    def tank_volume(self, node: str) -> float:
-        """The water [m³] between the lowest and highest levels of a tank's shaft and chambers."""
-        packed = pack_tanks(self.waterway)
-        basins = self.basins(node)
-        lowest = np.min([run.levels.lowest[basins] for run in self.runs], axis=0).tolist()
-        highest = np.max([run.levels.highest[basins] for run in self.runs], axis=0).tolist()
-        return sum(packed.volume(node, part, lowest[part], highest[part]) for part in range(len(basins)))
+    def run_to_draw(self, node: str, side: Side) -> Run:
+        """The run in time that takes a tank furthest. There must be a surge."""
+        found = self.level(side, self.basins(node)[0], self.where(lambda case: case.solver != "steady"))
+        assert found is not None
+        return found.run
 
     def head(
         self, side: Side, over: Floats | float = 0.0, points: Mask = True, runs: Mask = True
@@ -129,7 +158,12 @@ class Envelope:
 
     def pressure_rise(self, runs: Mask = True) -> Extreme | None:
         """The highest head over its run's reservoir, as a share of that run's gross head."""
-        reservoirs, gross_heads = np.array([(run.reservoir_level, run.gross_head) for run in self.runs]).T
+        reservoirs, gross_heads = np.array(
+            [
+                (run.surroundings.reservoir_level, self.waterway.gross_head_in(run.surroundings))
+                for run in self.runs
+            ]
+        ).T
         rises = (self.heads.highest - reservoirs[self.owners]) / np.maximum(gross_heads, 1e-3)[self.owners]
         return self.extreme("highest", rises, runs=runs)
 
@@ -183,3 +217,18 @@ def _governing(side: Side, values: Floats, among: Mask) -> int | None:
         return None
     severities = np.where(counted, values if side == "highest" else -values, -np.inf)
     return int(np.argmax(severities >= severities.max() - 1e-9))
+
+
+def plant_envelope(plant: Plant) -> Envelope:
+    """The envelope over all the plant's load cases."""
+    plant.refuse_names_used_twice()
+    return envelope_of(plant.waterway, plant.load_cases)
+
+
+@remembered
+def envelope_of(waterway: Waterway, cases: tuple[LoadCase, ...]) -> Envelope:
+    found = solve_load_cases(waterway, cases)
+    places = {case: place for place, case in enumerate(cases)}
+    runs = sorted((each for each in found if isinstance(each, Run)), key=lambda run: places[run.case])
+    refusals = {(each.subject, each.error.faults[0].key): each for each in found if isinstance(each, Refusal)}
+    return Envelope(waterway, runs, list(refusals.values()))

@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
+from headrace.plant.load_case import SolverKind
 from headrace.plant.parts import Node, Outlet
 from headrace.project.open_water import LoadClass
-from headrace.solvers.runs import RunKind
 from headrace.verdict.envelope.model import Envelope, Extreme
+
+RunKind: TypeAlias = Literal["steady", "load case", "event"]
+_KINDS: dict[SolverKind, RunKind] = {"steady": "steady", "rigid": "load case", "elastic": "event"}
 
 
 @dataclass(frozen=True)
@@ -31,14 +35,15 @@ class Reaches:
 
 @dataclass(frozen=True)
 class RunReaches(Reaches):
-    """The same in one run."""
+    """The levels and heads in one load case. Its `kind` tells the solver: an "event" has waves."""
 
     kind: RunKind
     load_class: LoadClass
+    number: str  # by class, as N1, E2 or X1
 
 
 def _reach(highest: Extreme, lowest: Extreme) -> Reach:
-    return Reach(highest.value, highest.run.name, highest.at, lowest.value, lowest.run.name, lowest.at)
+    return Reach(highest.value, highest.case.name, highest.at, lowest.value, lowest.case.name, lowest.at)
 
 
 def _label(node: Node) -> str:
@@ -62,11 +67,11 @@ def reaches(envelope: Envelope) -> Reaches:
 
 
 def reaches_by_run(envelope: Envelope) -> dict[str, RunReaches]:
-    """For each name of a run. An event that shares a load case's name is "NAME (event)"."""
+    """For each load case, by its name. An event that shares another's name is "NAME (event)"."""
     table: dict[str, RunReaches] = {}
-    for name, kind in dict.fromkeys((run.name, run.kind) for run in envelope.runs):
-        runs = [run for run in envelope.runs if (run.name, run.kind) == (name, kind)]
-        own = reaches(Envelope(envelope.waterway, runs))
-        label = f"{name} ({kind})" if name in table else name
-        table[label] = RunReaches(own.tanks, own.nodes, kind, runs[0].load_class)
+    for case, own in envelope.by_case.items():
+        kind = _KINDS[case.solver]
+        found = reaches(own)
+        name = f"{case.name} ({kind})" if case.name in table else case.name
+        table[name] = RunReaches(found.tanks, found.nodes, kind, case.load_class, case.number)
     return table

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from headrace.errors import refuse
-from headrace.messages import Message
 from headrace.plant.resolve import resolve
 from headrace.project.faults import nearest
 from headrace.project.model import Project
 from headrace.readable import Analysis, Rows, of_project
 from headrace.results import Columns, bulk, frame, plain_fields
-from headrace.verdict.envelope.gather import plant_envelope
+from headrace.verdict.envelope.model import plant_envelope
 from headrace.verdict.envelope.table import Reaches, RunReaches, reaches, reaches_by_run
 
 if TYPE_CHECKING:
@@ -75,15 +74,13 @@ def find_envelope(project: Project) -> EnvelopeResult:
     (141.8, 'rejection')
     """
     envelope = plant_envelope(resolve(project))
-    for refusal in envelope.refusals:
-        if refusal.given:
-            raise refusal.error
+    envelope.raise_bad_input()
     along = {pipe.name: envelope.along(place) for place, pipe in enumerate(envelope.waterway.pipes)}
     heads = {
         pipe: {name: values for name, values in columns.items() if name != "under_the_crown_m"}
         for pipe, columns in along.items()
     }
-    notes = tuple(Message(f"Left out: {each.subject}. ", str(each.error)) for each in envelope.refusals)
+    notes = tuple(each.note for each in envelope.refusals)
     overall = reaches(envelope)
     return of_project(
         EnvelopeResult(overall.tanks, overall.nodes, reaches_by_run(envelope), notes, heads), project
