@@ -15,12 +15,13 @@ from headrace.studies.conditions.design import design_conditions as design_condi
 from headrace.studies.economics.optimum import size_conduit as size_conduit
 from headrace.studies.measurements.fit import fit_measurements as fit_measurements
 from headrace.studies.regulation.result import study_regulation as study_regulation
+from headrace.studies.review import check_design as check_design
+from headrace.studies.risk.result import run_monte_carlo as run_monte_carlo
 from headrace.studies.siphon import size_siphon as size_siphon
-from headrace.studies.sizing.risk import run_monte_carlo as run_monte_carlo
-from headrace.studies.sizing.search import size_tank as size_tank
-from headrace.studies.sweeps import sweep as sweep
+from headrace.studies.sizing.smallest import size_tank as size_tank
+from headrace.studies.sweeps.passing import solve as solve
+from headrace.studies.sweeps.table import sweep as sweep
 from headrace.studies.taper.choose import choose_taper as choose_taper
-from headrace.verdict.checks.design import check_design as check_design
-from headrace.verdict.envelope.study import find_envelope as find_envelope
+from headrace.verdict.envelope.result import find_envelope as find_envelope
 
 __version__: str

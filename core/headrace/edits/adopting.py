@@ -4,15 +4,18 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from headrace.edits.layouts import split_pipe
+from headrace.edits.layouts import split_pipe, with_tank_design
 from headrace.edits.prices import entry_of
+from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace.studies.economics.conduit import diameter_of
 from headrace.studies.economics.costs import PlantCosts, with_area
+from headrace.studies.economics.demands import confirmed_at, following_pipes
 from headrace.studies.economics.resizing import resized
 from headrace.studies.economics.study import CostStudy
+from headrace.verdict.tank_size import refitted_tanks
 
 _FIGURES = 4
 
@@ -22,27 +25,45 @@ def _rounded_both_ways(size: float) -> list[float]:
     return [step * math.floor(size / step), step * math.ceil(size / step)]
 
 
-def _as_typed(costs: PlantCosts, areas: Sequence[float], place: int) -> float:
+def _as_typed(project: Project, costs: PlantCosts, areas: Sequence[float], place: int) -> float:
     """A size to four figures, rounded the way that keeps its bounds and its thinner plates."""
     conduit, area = costs.conduits[place], areas[place]
     choices = _rounded_both_ways(area)
     if conduit.is_round:
         choices = [math.pi / 4 * bore**2 for bore in _rounded_both_ways(float(diameter_of(area)))]
     allowed = [choice for choice in choices if choice >= conduit.least_area] or choices[1:]
-    return min(allowed, key=lambda choice: float(costs.cost_per_kwh(with_area(areas, place, choice))))
+
+    def cost_with(choice: float) -> float:
+        sizes = with_area(areas, place, choice)
+        # The best size often lies at a step of the plates, and only its own envelope says on which side.
+        at_a_step = conduit.name in following_pipes(costs) and not conduit.keeps_its_size
+        exact = confirmed_at(project, costs, [float(size) for size in sizes]) if at_a_step else costs
+        return float(exact.cost_per_kwh(sizes))
+
+    return min(allowed, key=cost_with)
+
+
+def _with_tanks_refitted(before: Project, after: Project) -> Project:
+    """Other conduits give another surge, so each tank's top and floor move to keep their clearances."""
+    for node, tank in refitted_tanks(resolve(before), resolve(after)).items():
+        after = with_tank_design(after, node, tank)
+    return after
 
 
 def with_sizes(project: Project, costs: PlantCosts, areas: Sequence[float]) -> Project:
     """The project with every sized conduit at its area."""
-    rounded = [_as_typed(costs, areas, place) for place in range(len(areas))]
-    return resized(project, costs.conduits, rounded)
+    rounded = list(areas)
+    for place in range(len(areas)):
+        rounded[place] = _as_typed(project, costs, rounded, place)
+    return _with_tanks_refitted(project, resized(project, costs.conduits, rounded))
 
 
 def with_size(project: Project, study: CostStudy, area: float) -> Project:
     """The project with its first conduit alone at an area."""
     place = study.first_place
     areas = [*study.best[:place], area, *study.best[place + 1 :]]
-    return resized(project, [study.costs.conduits[place]], [_as_typed(study.costs, areas, place)])
+    after = resized(project, [study.costs.conduits[place]], [_as_typed(project, study.costs, areas, place)])
+    return _with_tanks_refitted(project, after)
 
 
 def with_best_sizes(project: Project) -> Project:

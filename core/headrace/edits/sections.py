@@ -13,6 +13,7 @@ from headrace.edits.water import made_up_day, made_up_river
 from headrace.errors import InputError
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
+from headrace.plant.runs import Case
 from headrace.plant.tanks import pack_tanks, waist_level
 from headrace.plant.turbines import generator_efficiency, turbine_efficiency, usual_turbine
 from headrace.project.connections import SHORT_FORM_TANKS, TAILWATER
@@ -97,8 +98,9 @@ def _taper(plant: Plant, node: str) -> Table:
     shape = plant.waterway.tank(node).design.shape if node in plant.waterway.tank_nodes else None
     if isinstance(shape, TaperedShape):
         return {"uniform_area_m2": tidy(1.25 * math.pi * shape.waist_radius_m**2)}
-    area = shape.section_m2 if isinstance(shape, UniformShape) else scales.area / scales.stretch
-    return {"uniform_area_m2": tidy(area, 6), "waist_radius_m": tidy(math.sqrt(0.8 * area / math.pi))}
+    if isinstance(shape, UniformShape):
+        return {"rule": "same-levels"}  # it follows the tank's own area
+    return {"uniform_area_m2": tidy(scales.area / scales.stretch, 6)}
 
 
 def _level_limits(plant: Plant, node: str) -> Table:
@@ -145,7 +147,8 @@ def _load_case(project: Project) -> Table:
 
 def _next_step(project: Project, case_index: int) -> Table:
     """A minute after the last step: a rejection, or a load rise if the plant then stands still."""
-    changes = resolve(project).listed_cases[case_index].changes
+    case = resolve(project).own_cases[case_index]
+    changes = case.changes if isinstance(case, Case) else ()
     at = flow = 0.0
     if changes:
         last = changes[-1]

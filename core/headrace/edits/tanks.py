@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from headrace.errors import InputError, refuse
@@ -12,14 +12,14 @@ from headrace.plant.tanks import shaft_stretch
 from headrace.project.faults import validated
 from headrace.project.tank import Chamber, Tank, TaperedShape
 from headrace.solvers.linear.thoma import thoma_area, with_tank_at
-from headrace.solvers.rigid.simulate import remembered_surge
-from headrace.verdict.envelope.gather import plant_envelope
+from headrace.studies.sizing.families import FLAP_COEFFICIENT
+from headrace.verdict.tank_size import Clearances, TankSize
 
 TankType: TypeAlias = Literal[
     "simple", "tapered", "throttled", "chamber", "differential", "split", "spillway", "air cushion"
 ]
 Table: TypeAlias = dict[str, Any]
-_FLAP_COEFFICIENT = 0.001
+_USUAL_CLEARANCES = Clearances(above=1.5, below=1.5)  # from 1 to 2 m, once rounded to whole metres
 _ORIFICE_COEFFICIENT = 0.7
 _POLYTROPIC_EXPONENT = 1.4
 _ATMOSPHERE_M = 10.33
@@ -32,7 +32,7 @@ def tidy(value: float, figures: int = 3) -> float:
 
 def _is_an_outer_tank(chamber: Chamber) -> bool:
     """Whether it stands open around a riser, with a port that lets the water in."""
-    lets_water_in = chamber.port is not None and chamber.port.inflow_coefficient > _FLAP_COEFFICIENT
+    lets_water_in = chamber.port is not None and chamber.port.inflow_coefficient > FLAP_COEFFICIENT
     return lets_water_in and chamber.surrounds_shaft and chamber.roof_level_m is None
 
 
@@ -119,7 +119,7 @@ def uniform(area: float) -> Table:
 
 def drain(area: float) -> Table:
     """The port of an upper chamber: a flap that lets the water back, and next to none in."""
-    return {"area_m2": tidy(area), "inflow_coefficient": _FLAP_COEFFICIENT, "outflow_coefficient": 0.8}
+    return {"area_m2": tidy(area), "inflow_coefficient": FLAP_COEFFICIENT, "outflow_coefficient": 0.8}
 
 
 def _tapered(scales: Scales) -> Table:
@@ -196,11 +196,6 @@ def _air_cushion(scales: Scales, tunnel_level: float | None) -> Table:
     }
 
 
-def kept_parts(tank: Tank) -> Table:
-    """What a new design for a tank keeps of the old: the site gives these, not the type."""
-    return {key: getattr(tank, key) for key in ("neck", "slope_deg") if key in tank.model_fields_set}
-
-
 def starting_tank(plant: Plant, node: str, kind: TankType) -> Tank:
     """A tank of this type, with a top and a floor that hold its surge."""
     scales = Scales.of(plant, node)
@@ -215,30 +210,14 @@ def starting_tank(plant: Plant, node: str, kind: TankType) -> Tank:
         "spillway": simple | {"spillway": {"crest_level_m": scales.above(0.4)}},
         "air cushion": _air_cushion(scales, dict(plant.waterway.elevations).get(node)),
     }
-    kept = kept_parts(with_tank_at(plant.waterway, node).tank(node).design)
+    kept = with_tank_at(plant.waterway, node).tank(node).design.parts_of_the_site
     return walled(plant, node, validated(Tank, tables[kind] | kept))
 
 
 def walled(plant: Plant, node: str, tank: Tank) -> Tank:
-    """The tank with its top and floor a metre and the freeboard clear of its envelope, if that can be run."""
+    """The tank with a top and a floor in whole metres, clear of its envelope, if that can be run."""
     with contextlib.suppress(InputError):
-        waterway = plant.waterway.with_tank(node, tank)
-        envelope = plant_envelope(replace(plant, waterway=waterway))
-        cases = remembered_surge(waterway, plant.cases()).cases.values() if plant.has_cases else ()
-        if not envelope.of_kind("load case", "event").any() or not all(case.completed for case in cases):
-            return tank
-        crests = [chamber.weir.crest_level_m - 1 for chamber in tank.chambers if chamber.weir]
-        highest = envelope.tank_level("highest", node)
-        lowest = envelope.tank_level("lowest", node)
-        top = math.ceil(max([highest.value, *crests]) + 1 + plant.limits.freeboard_m)
-        floor = math.floor(lowest.value - 1)
-        chambers = [
-            chamber.changed(
-                floor_level_m=max(chamber.floor_level_m, floor),
-                top_level_m=top if chamber.roof_level_m is None else None,
-            )
-            for chamber in tank.chambers
-        ]
-        changes: Table = {"chambers": chambers} if chambers else {}
-        return tank.changed(floor_level_m=floor, top_level_m=None if tank.air_cushion else top, **changes)
+        size = TankSize.of(plant.with_tank(node, tank), node)
+        if size.envelope.has_surge and not size.envelope.collapse:
+            return size.walled(_USUAL_CLEARANCES, step=1.0)
     return tank

@@ -164,7 +164,7 @@ def conditions_of(plant: Plant) -> ConditionsResult:
         thoma_area_low_m2=thoma_low,
         thoma_area_full_m2=thoma_full,
         downsurge=_downsurge(station),
-        generated_cases=tuple(_as_written(plant, case) for case in plant.generated_cases),
+        generated_cases=tuple(_as_written(plant, case) for case in plant.rigid_cases if case.key is None),
         notes=tuple(notes),
         curves=plant.drawdown.curves,
     )

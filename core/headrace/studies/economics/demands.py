@@ -7,19 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from headrace.errors import refuse
-from headrace.memory import remembered
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
-from headrace.plant.tanks import lined_area, pack_tanks
-from headrace.project.economics import Economics
 from headrace.project.model import Project
 from headrace.results import Floats
 from headrace.studies.economics.conduit import Conduit
 from headrace.studies.economics.costs import PlantCosts, change_of, group_inertias
 from headrace.studies.economics.resizing import resized
 from headrace.studies.economics.steel import Group, Response
-from headrace.verdict.envelope.gather import plant_envelope
-from headrace.verdict.envelope.model import Envelope
+from headrace.verdict.envelope.model import Envelope, plant_envelope
+from headrace.verdict.tank_size import TankSize, refitted_tanks
 
 _WIDER = 1.25  # the step in area by which a group's effect is found
 
@@ -29,27 +26,19 @@ class Demands:
     """What one envelope asks for."""
 
     heads: Mapping[str, tuple[Floats, Floats]]  # by pipe: distances, and the highest heads there [m]
-    tank_volume: float  # m³
-    tank_lining: float  # m²
+    tanks: tuple[TankSize, ...]
     has_waves: bool
     refused: tuple[str, ...]  # the runs that could not be made
 
     @classmethod
-    def of(cls, envelope: Envelope, pipes: Sequence[str], with_tanks: bool) -> "Demands":
+    def of(cls, envelope: Envelope, pipes: Sequence[str], tanks: Sequence[TankSize]) -> "Demands":
         waterway = envelope.waterway
         heads = {}
         for place, pipe in enumerate(waterway.pipes):
             if pipe.name in pipes and (along := envelope.along(place)):
                 heads[pipe.name] = along["distance_m"], along["highest_head_m"]
-        volume = lining = 0.0
-        if with_tanks:
-            for node in waterway.tank_nodes:
-                low = envelope.tank_level("lowest", node).value
-                high = envelope.tank_level("highest", node).value
-                volume += envelope.tank_volume(node)
-                lining += lined_area(pack_tanks(waterway), node, low, high)
         refused = tuple(refusal.subject for refusal in envelope.refusals)
-        return cls(heads, volume, lining, bool(envelope.of_kind("event").any()), refused)
+        return cls(heads, tuple(tanks), bool(envelope.with_waves.any()), refused)
 
 
 def following_pipes(costs: PlantCosts) -> tuple[str, ...]:
@@ -65,24 +54,25 @@ def needs_the_envelope(costs: PlantCosts) -> bool:
     return costs.economics.with_tanks or bool(following_pipes(costs))
 
 
-@remembered
-def _remembered_demands(project: Project, pipes: tuple[str, ...], with_tanks: bool) -> Demands:
-    return Demands.of(plant_envelope(resolve(project)), pipes, with_tanks)
+def own_demands(plant: Plant, costs: PlantCosts, envelope: Envelope) -> Demands:
+    """Of the design as it is drawn."""
+    tanks = [TankSize(envelope, plant.criteria, node) for node in plant.waterway.tank_nodes]
+    return Demands.of(envelope, following_pipes(costs), tanks)
 
 
-def demands_of(project: Project, costs: PlantCosts) -> Demands:
-    """They are remembered without the prices, so that a new price runs no solver."""
-    flow_alone = Economics.model_construct(peak_flow_m3s=costs.economics.peak_flow_m3s)
-    unpriced = project.model_copy(update={"economics": flow_alone, "sizing": None, "limits": None})
-    return _remembered_demands(unpriced, following_pipes(costs), costs.economics.with_tanks)
+def demands_of(project: Project, changed: Project, costs: PlantCosts) -> Demands:
+    """Of a change to the design. Its tanks get the tops and floors that keep their present clearances."""
+    plant = resolve(changed)
+    tanks = refitted_tanks(resolve(project), plant) if costs.economics.with_tanks else {}
+    sizes = [TankSize.of(plant, node).of_design(tank) for node, tank in tanks.items()]
+    return Demands.of(plant_envelope(plant), following_pipes(costs), sizes)
 
 
 def _tanks_capital(plant: Plant, demands: Demands) -> Floats:
-    rates = plant.sizing
-    if plant.waterway.tanks and rates.dug_per_m3 is None and rates.lined_per_m2 is None:
+    costs = [size.cost(plant.sizing) for size in demands.tanks]
+    if None in costs:
         raise refuse("sizing.dug_per_m3", "is missing; the tanks' cost needs their rates")
-    dug, lined = rates.dug_per_m3 or 0.0, rates.lined_per_m2 or 0.0
-    return np.array([dug * demands.tank_volume + lined * demands.tank_lining])
+    return np.array([sum(filter(None, costs), 0.0)])
 
 
 def _response(base: Floats, least: Floats, when_wider: Mapping[Group, Floats]) -> Response:
@@ -118,7 +108,7 @@ def costs_about(project: Project, costs: PlantCosts, areas: Sequence[float]) -> 
     """The costs with the envelope at these sizes, and with its slope against each group's inertia."""
 
     def demands_at(sizes: Sequence[float]) -> Demands:
-        return demands_of(resized(project, costs.conduits, sizes), costs)
+        return demands_of(project, resized(project, costs.conduits, sizes), costs)
 
     base = demands_at(areas)
     inertias = group_inertias(costs.conduits, areas)
@@ -129,6 +119,22 @@ def costs_about(project: Project, costs: PlantCosts, areas: Sequence[float]) -> 
         if wider.refused == base.refused:  # else the difference is that of the runs, not of the sizes
             when_wider[group] = wider
     return replace(with_demands(resolve(project), costs, base, when_wider), base_inertias=inertias), base
+
+
+def confirmed_at(project: Project, costs: PlantCosts, areas: Sequence[float]) -> PlantCosts:
+    """The costs with the envelope at just these sizes, so that the design costs that once they are adopted."""
+    demands = demands_of(project, resized(project, costs.conduits, areas), costs)
+    exact = with_demands(resolve(project), costs, demands)
+    conduits = []
+    for before, conduit in zip(costs.conduits, exact.conduits, strict=True):
+        if before.shell and conduit.shell:
+            levels = replace(conduit.shell.levels, slopes=before.shell.levels.slopes)
+            conduit = replace(conduit, shell=replace(conduit.shell, levels=levels))
+        conduits.append(conduit)
+    tanks = exact.tanks and costs.tanks and replace(exact.tanks, slopes=costs.tanks.slopes)
+    return replace(
+        exact, conduits=tuple(conduits), tanks=tanks, base_inertias=group_inertias(costs.conduits, areas)
+    )
 
 
 def on_a_ladder(area: float) -> float:

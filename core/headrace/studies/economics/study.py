@@ -1,5 +1,6 @@
 """The conduits as designed and at their best sizes, with what the envelope asks of each set."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,16 +15,17 @@ from headrace.project.model import Project
 from headrace.studies.economics.costs import PlantCosts
 from headrace.studies.economics.demands import (
     Demands,
+    confirmed_at,
     costs_about,
-    demands_of,
     following_pipes,
     needs_the_envelope,
     on_a_ladder,
+    own_demands,
     with_demands,
 )
 from headrace.studies.economics.energy import HOURS_A_YEAR
 from headrace.studies.economics.search import cheapest_sizes, kelvin_sizes
-from headrace.verdict.envelope.model import Envelope
+from headrace.verdict.envelope.model import Envelope, plant_envelope
 
 _NEAR_ENOUGH = 0.16  # the log of an area over that at which the envelope was found
 _MOST_PASSES = 4
@@ -34,9 +36,7 @@ def designed_costs(plant: Plant, envelope: Envelope) -> PlantCosts:
     costs = PlantCosts.of(plant)
     if not needs_the_envelope(costs):
         return costs
-    return with_demands(
-        plant, costs, Demands.of(envelope, following_pipes(costs), costs.economics.with_tanks)
-    )
+    return with_demands(plant, costs, own_demands(plant, costs, envelope))
 
 
 def _with_energy(costs: PlantCosts, areas: tuple[float, ...]) -> tuple[float, ...]:
@@ -65,7 +65,7 @@ class CostStudy:
         if not needs_the_envelope(bare):
             best = _with_energy(bare, cheapest_sizes(bare))
             return cls(plant, bare, bare, best, tuple(_assumptions(plant, bare)))
-        demands = demands_of(project, bare)
+        demands = own_demands(plant, bare, plant_envelope(plant))
         costs = as_designed = with_demands(plant, bare, demands)
         best = _with_energy(costs, cheapest_sizes(costs))
         doubts = list(_envelope_doubts(bare, demands))
@@ -81,6 +81,9 @@ class CostStudy:
                 break
             best = cheapest_sizes(costs, best)
             if all(abs(math.log(best[place] / base[place])) < _NEAR_ENOUGH for place in costs.sized_places):
+                with contextlib.suppress(InputError):
+                    costs = confirmed_at(project, costs, best)
+                    best = cheapest_sizes(costs, best)
                 break
         doubts += _envelope_doubts(bare, demands)
         return cls(plant, as_designed, costs, best, (*dict.fromkeys(doubts), *_assumptions(plant, bare)))

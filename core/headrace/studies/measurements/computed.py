@@ -41,10 +41,11 @@ class Gauge:
     @cached_property
     def run(self) -> Case | Transient:
         plant, name = self.plant, self.measurement.run
-        runs: dict[str, Case | Transient] = {
-            case.name: case for case in (*plant.generated_cases, *plant.listed_cases)
+        runs = {
+            case.name: case.setup
+            for case in plant.listed
+            if isinstance(case.setup, Case | Transient) and (case.solver == "rigid" or case.origin == "own")
         }
-        runs |= {event.name: event for event in plant.events}
         if name not in runs:
             raise refuse(f"{self.key}.run", f'no load case or event is named "{name}"' + nearest(name, runs))
         return runs[name]

@@ -11,7 +11,7 @@ from headrace.readable import Analysis, Rows, of_project
 from headrace.results import Columns, bulk, frame, plain_fields
 from headrace.solvers.governor.loop import Margins
 from headrace.solvers.governor.step import StepResult
-from headrace.studies.regulation.window import ClosingWindow
+from headrace.studies.regulation.window import ClosingWindow, closing_window
 from headrace.verdict.regulation import Regulation
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def study_regulation(project: Project) -> RegulationResult:
     """
     study = Regulation(resolve(project))
     rated = study.margins[0]
-    window = study.window()
+    window = closing_window(project)
     result = RegulationResult(
         water_starting_time_s=study.water_time,
         water_starting_time_without_tanks_s=study.water_time_without_tanks,
@@ -92,7 +92,7 @@ def study_regulation(project: Project) -> RegulationResult:
         governor=study.governor,
         step=study.step,
         closing=window,
-        notes=(*study.notes(), *window.gaps),
+        notes=(*study.notes(), *window.notes),
         open_loop=study.loops[0].bode(),
     )
     return of_project(result, project)

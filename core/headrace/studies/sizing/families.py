@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from headrace.edits.tanks import Table, drain
 from headrace.project.studies import Sizing
 
+Table: TypeAlias = dict[str, Any]
 SizedType: TypeAlias = Literal["simple", "tapered", "throttled", "chamber", "differential"]
+FLAP_COEFFICIENT = 0.001  # of a flap that lets the water out of a chamber, and next to none in
 _BEST_COEFFICIENT = 0.8  # of an opening, in its easier direction
 _LEAST_AROUND_SHAFT = 1.1  # the area of a chamber that surrounds a shaft, over the shaft's
 
@@ -17,7 +18,7 @@ _LEAST_AROUND_SHAFT = 1.1  # the area of a chamber that surrounds a shaft, over 
 class Site:
     """The levels and sizes that a design must fit."""
 
-    highest: float
+    highest: float  # that any class may reach
     lowest: float
     top_steady: float
     bottom_steady: float
@@ -108,7 +109,7 @@ def _chamber(site: Site, point: Sequence[float]) -> Table:
         "surrounds_shaft": True,
         "floor_level_m": crest - (0.02 + 0.97 * upper_depth) * (crest - site.top_steady),
         "weir": {"crest_level_m": crest},
-        "port": drain(site.opening(size=0, bias=0)["area_m2"]),
+        "port": site.opening(size=0, bias=0.5) | {"inflow_coefficient": FLAP_COEFFICIENT},
     }
     least_height = site.settings.least_chamber_height_m
     spare_height = max(site.fall - least_height, 0)
@@ -143,18 +144,20 @@ class Family:
     table: Callable[[Site, Sequence[float]], Table]
     first: Callable[[float], list[float]]  # a likely point, from the size at which a simple tank just fits
     widths: tuple[int, ...] = (0,)  # which of the numbers are areas that can be widened to keep a limit
+    openings: tuple[int, ...] = ()  # and which are the sizes of a throttle or a port
 
 
 FAMILIES: dict[SizedType, Family] = {
     "simple": Family(_simple, first=lambda simple: [simple]),
     "tapered": Family(_tapered, first=lambda simple: [0.85 * simple, 0.4, 0.4, 0.5]),
-    "throttled": Family(_throttled, first=lambda simple: [0.9 * simple, 0.4, 0.5]),
+    "throttled": Family(_throttled, first=lambda simple: [0.9 * simple, 0.4, 0.5], openings=(1,)),
     "chamber": Family(
         _chamber,
         first=lambda simple: [0.85 * simple, min(simple + 0.2, 1), 0.85, 0.2, simple, 0.1, 0.8],
         widths=(0, 1, 4),
+        openings=(6,),
     ),
     "differential": Family(
-        _differential, first=lambda simple: [0.0, 0.9 * simple, 0.9, 0.3, 0.4], widths=(1,)
+        _differential, first=lambda simple: [0.0, 0.9 * simple, 0.9, 0.3, 0.4], widths=(1,), openings=(0, 3)
     ),
 }

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from headrace.errors import InputError, refuse
-from headrace.memory import remembered
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.studies.economics.costs import with_area
@@ -17,7 +16,7 @@ from headrace.studies.economics.resizing import resized
 from headrace.studies.economics.study import CostStudy
 from headrace.studies.sizing.families import SizedType
 from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
 
 HEIGHT_SHARES = (0.4, 0.6, 0.8, 1.0, 1.3)  # of the rise that the limit now allows
@@ -27,8 +26,9 @@ TUNNEL_SHARES = (0.6, 0.75, 0.88, 1.0, 1.14, 1.33, 1.6)  # of the area that is b
 def volume_at_height(task: SizingTask, kind: SizedType, share: float) -> tuple[float, float | None]:
     """Another highest allowed level, and the least volume under it."""
     site = Problem(task).site
-    level = site.top_steady + share * (site.highest - site.top_steady)
-    return level, smallest(Problem(replace(task, highest=level)), kind, starts=1).volume_m3
+    height = (share - 1) * site.rise
+    plant = replace(task.plant, criteria=task.plant.criteria.with_more_height(task.node, height))
+    return site.highest + height, smallest(replace(task, plant=plant), kind, starts=1).volume_m3
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,6 @@ class JointPoint:
     volume_m3: float | None
 
 
-@remembered
 def without_tanks(project: Project) -> CostStudy:
     """The conduits' own economics, to which the smallest tank is then added."""
     economics = economics_of(resolve(project)).model_copy(update={"with_tanks": False})
@@ -68,7 +67,7 @@ def joint_point(project: Project, node: str | None, kind: SizedType, share: floa
         return JointPoint(area, None, None, None)
     try:
         task = SizingTask.of(resolve(resized(project, [tunnel], [area])), node)
-        tank = smallest(Problem(task), kind, starts=1)
+        tank = smallest(task, kind, starts=1)
     except InputError:  # so narrow a tunnel cannot pass the flow
         return JointPoint(area, alone, None, None)
     if tank.cost is None:

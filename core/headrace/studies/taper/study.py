@@ -1,148 +1,93 @@
-"""A uniform tank and tapered ones in its place, on the same load cases."""
+"""A uniform tank, and tapered ones in its place."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
-
-import numpy as np
 
 from headrace.errors import missing, refuse
 from headrace.plant.model import Plant
-from headrace.plant.runs import Case, open_ended
-from headrace.plant.tanks import PackedTanks, pack_tanks, shaft_stretch, waist_level
-from headrace.plant.waterway import Waterway
+from headrace.plant.tanks import shaft_stretch, waist_level
 from headrace.project.studies import Taper
-from headrace.project.tank import Shape, TaperedShape, UniformShape
-from headrace.results import Floats, Numbers
-from headrace.solvers.linear.stability import Band, design_states
+from headrace.project.tank import Shape, Tank, TaperedShape, UniformShape
+from headrace.solvers.linear.stability import stability
 from headrace.solvers.linear.thoma import thoma_area, with_tank_at
-from headrace.solvers.rigid.kernels.layout import HIGHEST, LOWEST
-from headrace.solvers.rigid.result import TankSurge
-from headrace.solvers.rigid.runner import Runner
-from headrace.solvers.rigid.simulate import simulate_tank
-from headrace.solvers.rigid.solver import Designs
+from headrace.studies.taper.geometry import UsefulRange, useful_range
+from headrace.verdict.tank_size import TankSize
 
-Timing: TypeAlias = list[Floats]  # each runner's schedules, at their worst moments
+_USUAL_WAIST = 0.8  # of the uniform tank's area
+_SPARE_MARGIN = 1.02  # on the stability margin that a usual waist must keep
 
 
 @dataclass(frozen=True)
-class Saving:
-    """Volumes of the two tanks; `saving` is 1 less their ratio."""
-
-    uniform_m3: float
-    tapered_m3: float
-    saving: float
-
-    @classmethod
-    def of(cls, uniform: float, tapered: float) -> "Saving":
-        return cls(uniform, tapered, 1 - tapered / uniform if uniform > 0 else 0.0)
-
-
-class Savings(NamedTuple):
-    """Above the waist, below it and in all."""
-
-    upper: Saving
-    lower: Saving
-    whole: Saving
-
-
-class Levels(NamedTuple):
-    """The extremes of one tapered shaft [m], and the schedules that gave them."""
-
-    highest: float
-    lowest: float  # minus infinity if the plant collapses
-    timing: Timing
-
-
-@dataclass(frozen=True)
-class TaperTask:
-    """All that a study depends on. The tank's own K1 and K2 are no part of it."""
-
-    waterway: Waterway
-    node: str
-    designed: bool  # False if the plant has no tank there yet
-    cases: tuple[Case, ...]
-    peak_flow: float
-    settings: Taper
-    key: str  # of the settings in the project, for messages
-    highest_level: float | None  # m, the tank's limits, if it has them
-    lowest_level: float | None
-    limits_key: str  # of those limits in the project
-    needed_margin: float  # of stability
-
-    @classmethod
-    def of(cls, plant: Plant, node: str | None = None) -> "TaperTask":
-        brief = plant.brief(node)
-        if brief.taper is None:
-            advice = f"add [{'.'.join(brief.taper_path)}] with uniform_area_m2 or uniform_margin, and a waist"
-            raise missing(brief.taper_path, advice)
-        key = ".".join(brief.taper_path)
-        waterway = with_tank_at(plant.waterway, brief.node)
-        design = waterway.tank(brief.node).design
-        if design.air_cushion:
-            raise refuse(key, "is for an open tank; under an air cushion the level hardly moves")
-        if isinstance(design.shape, TaperedShape):
-            unflared = design.shape.model_copy(update={"k1_per_m": 0.0, "k2_per_m": 0.0})
-            waterway = waterway.with_tank(brief.node, design.model_copy(update={"shape": unflared}))
-        return cls(
-            waterway=waterway,
-            node=brief.node,
-            designed=brief.node in plant.waterway.tank_nodes,
-            cases=open_ended(plant.cases(brief.taper.cases, f"{key}.cases")),
-            peak_flow=plant.peak_flow,
-            settings=brief.taper,
-            key=key,
-            highest_level=brief.highest_level,
-            lowest_level=brief.lowest_level,
-            limits_key=".".join(brief.limits_path),
-            needed_margin=plant.needed_margin,
-        )
-
-
-class _Extremes(NamedTuple):
-    """Levels have a row for each design, and a column for the shaft and each chamber."""
-
-    highest: Floats
-    lowest: Floats
-    stopped: np.ndarray  # by design
-    timing: Timing
-
-
 class TaperStudy:
     """Only one shaft's shape differs between the tanks; throttle, chambers and other tanks stay as they are.
 
-    Areas are across the shaft's axis, Thoma's too.
+    Areas are across the shaft's axis, Thoma's too. The tank's own K1, K2, top and floor are no part of a study.
     """
 
-    def __init__(self, task: TaperTask, uniform_area: float | None = None) -> None:
-        waterway = task.waterway
-        self.task = task
-        self.node = task.node
-        self.cases = task.cases
-        self.settings = task.settings
-        tank = waterway.tank(self.node)
-        self.design = tank.design
-        self.worst_timed = any(case.worst_timed for case in self.cases)
-        self.waist_level = waist_level(tank)
-        self.thoma_low = thoma_area(waterway, self.node, "low", task.peak_flow) / shaft_stretch(tank)
-        self.thoma_full = thoma_area(waterway, self.node, "usual", waterway.rated_flow) / shaft_stretch(tank)
-        shape = self.design.shape if task.designed else None
-        self.uniform_area = uniform_area or _uniform_area(task, shape, self.thoma_low)
-        self.uniform_radius = math.sqrt(self.uniform_area / math.pi)
-        self.waist_radius = _waist_radius(task, shape, self.thoma_full)
+    plant: Plant  # with the uniform tank, and the load cases that are to be matched
+    node: str
+    uniform_area: float  # m²
+    waist_radius: float  # m
+    waist_level: float
+    thoma_low: float  # m², at low level and peak flow
+    thoma_full: float  # m², at full level and rated flow
 
-    def with_shape(self, shape: Shape) -> Waterway:
-        """The waterway with this shaft, and with no top or floor to pass."""
-        changes = {"shape": shape, "top_level_m": None, "floor_level_m": None}
-        return self.task.waterway.with_tank(self.node, self.design.model_copy(update=changes))
+    @classmethod
+    def of(cls, plant: Plant, node: str | None = None, settings: Taper | None = None) -> "TaperStudy":
+        """By the tank's own settings, unless others are given."""
+        brief = plant.brief(node)
+        key = ".".join(brief.taper_path)
+        settings = settings or brief.taper
+        if settings is None:
+            raise missing(brief.taper_path, f'add [{key}] with a rule, such as rule = "same-levels"')
+        waterway = with_tank_at(plant.waterway, brief.node)
+        tank = waterway.tank(brief.node)
+        if tank.design.air_cushion:
+            raise refuse(key, "is for an open tank; under an air cushion the level hardly moves")
+        thoma_low = thoma_area(waterway, brief.node, "low", plant.peak_flow) / shaft_stretch(tank)
+        thoma_full = thoma_area(waterway, brief.node, "usual", waterway.rated_flow) / shaft_stretch(tank)
+        shape = tank.design.shape if brief.node in plant.waterway.tank_nodes else None
+        area = _uniform_area(settings, key, shape, thoma_low)
+        uniform = replace(plant.hydraulic, waterway=waterway).with_tank(
+            brief.node, _uniform(tank.design, area)
+        )
+        radius = _given_waist_radius(settings, key, shape, thoma_full) or _usual_waist_radius(uniform, area)
+        return cls(
+            plant=uniform.only(settings.cases, f"{key}.cases"),
+            node=brief.node,
+            uniform_area=area,
+            waist_radius=float(f"{radius:.8g}"),
+            waist_level=round(waist_level(tank), 6),
+            thoma_low=thoma_low,
+            thoma_full=thoma_full,
+        )
 
-    def surge_in(self, waterway: Waterway) -> TankSurge:
-        """The studied tank's surge in the study's cases."""
-        return simulate_tank(waterway, self.cases, self.node)
+    def with_uniform_area(self, area: float) -> "TaperStudy":
+        """The study against another uniform tank."""
+        return replace(
+            self, plant=self.plant.with_tank(self.node, _uniform(self.uniform_tank, area)), uniform_area=area
+        )
 
-    def tapered(self, k1: float, k2: float) -> Waterway:
-        """The waterway with the study's waist and these flares."""
+    @property
+    def uniform_radius(self) -> float:
+        return math.sqrt(self.uniform_area / math.pi)
+
+    @property
+    def thoma_radius(self) -> float:
+        """Of the narrowest waist that is stable at full level."""
+        return math.sqrt(self.thoma_full / math.pi)
+
+    def useful_ranges(self, reaches: tuple[float, float]) -> list[UsefulRange | None]:
+        """Of K1 and of K2, for these heights above and below the waist."""
+        return [useful_range(self.waist_radius, self.uniform_radius, reach) for reach in reaches]
+
+    @property
+    def uniform_tank(self) -> Tank:
+        return self.plant.waterway.tank(self.node).design
+
+    def tapered(self, k1: float, k2: float) -> Tank:
+        """The tank with the study's waist and these flares."""
         shape = TaperedShape.model_construct(
             kind="tapered",
             k1_per_m=k1,
@@ -150,131 +95,31 @@ class TaperStudy:
             waist_radius_m=self.waist_radius,
             waist_level_m=self.waist_level,
         )
-        return self.with_shape(shape)
+        return self.uniform_tank.model_copy(update={"shape": shape})
+
+    def size_of(self, tank: Tank) -> TankSize:
+        """In the load cases that are to be matched."""
+        self.plant.require_load_changes()
+        size = TankSize.of(self.plant.with_tank(self.node, tank), self.node)
+        size.envelope.raise_bad_input()
+        return size
 
     @cached_property
-    def uniform_waterway(self) -> Waterway:
-        return self.with_shape(UniformShape.model_construct(kind="uniform", area_m2=self.uniform_area))
+    def uniform(self) -> TankSize:
+        return self.size_of(self.uniform_tank)
 
-    @cached_property
-    def uniform(self) -> TankSurge:
-        return self.surge_in(self.uniform_waterway)
-
-    @cached_property
-    def _unflared(self) -> Waterway:
-        return self.tapered(0.0, 0.0)
-
-    @cached_property
-    def _packed(self) -> PackedTanks:
-        return pack_tanks(self._unflared)
-
-    @cached_property
-    def _runners(self) -> list[Runner]:
-        """Cases that impose the flow need no tank from the other side of the turbines."""
-        whole = self._unflared
-        own_side = whole.one_side(whole.tank(self.node).upstream)
-        groups: dict[Waterway, list[Case]] = {}
-        for case in self.cases:
-            waterway = own_side if case.control == "flow" else whole
-            groups.setdefault(waterway, []).append(case)
-        return [Runner(waterway, cases, timed_for=self.node) for waterway, cases in groups.items()]
-
-    @cached_property
+    @property
     def design_reaches(self) -> tuple[float, float]:
         """How far the uniform shaft reaches above and below the waist; a riser ends at its crest."""
-        crest = float(self._packed.basins["cap"][self._packed.shaft(self.node)])
-        above = min(self.uniform.highest_level_m, crest) - self.waist_level
-        below = self.waist_level - self.uniform.lowest_level_m
+        crests = [chamber.weir.crest_level_m for chamber in self.uniform_tank.chambers if chamber.weir]
+        above = min([self.uniform.highest_level, *crests]) - self.waist_level
+        below = self.waist_level - self.uniform.lowest_level
         return above, below
 
-    def _designs(self, packed: PackedTanks, k1: Numbers, k2: Numbers) -> Designs:
-        designs = Designs.of(packed, max(np.size(k1), np.size(k2)))
-        shaft = packed.shaft(self.node)
-        designs.basins["flare_up"][:, shaft] = k1
-        designs.basins["flare_down"][:, shaft] = k2
-        return designs
 
-    def _run(self, k1: Numbers, k2: Numbers, timing: Timing | None = None) -> _Extremes:
-        """Run every case for each pair of flares."""
-        count = max(np.size(k1), np.size(k2))
-        extremes, stopped, schedules = [], [], []
-        for place, runner in enumerate(self._runners):
-            batch = runner.batch(count, timing[place] if timing else None)
-            solved = runner.run(self._designs(runner.packed, k1, k2), batch)
-            own = solved.extremes[:, runner.packed.parts(self.node)]
-            extremes.append(own.reshape(count, len(runner.variants), -1, own.shape[-1]))
-            stopped.append(solved.runs["stopped"].reshape(count, -1).any(axis=1))
-            schedules.append(solved.schedules)
-        joined = np.concatenate(extremes, axis=1)  # by design, run, basin and kind of extreme
-        return _Extremes(
-            highest=joined[..., HIGHEST].max(axis=1),
-            lowest=joined[..., LOWEST].min(axis=1),
-            stopped=np.any(stopped, axis=0),
-            timing=schedules,
-        )
-
-    def levels(self, k1: float, k2: float, timing: Timing | None = None) -> Levels:
-        """The shaft's extremes with these flares.
-
-        Given the schedules of a tank much like this one, worst moments are not sought again.
-        """
-        found = self._run(k1, k2, timing)
-        return Levels(
-            highest=float(found.highest[0, 0]),
-            lowest=-math.inf if found.stopped[0] else float(found.lowest[0, 0]),
-            timing=found.timing,
-        )
-
-    def sweep(self, k1: Numbers, k2: Numbers, with_stability: bool = False) -> dict[str, Floats]:
-        """Levels, and the saving of the whole tank, for each pair of flares; NaN where the plant collapses."""
-        packed = self._packed
-        designs = self._designs(packed, k1, k2)
-        highest, lowest, stopped, _ = self._run(k1, k2)
-        volumes = np.zeros(len(stopped))
-        margins = np.full(len(stopped), np.nan)
-        band = None
-        if with_stability:
-            band = Band(self._unflared, design_states(self._unflared, self.task.peak_flow))
-        for index, basins in enumerate(designs.basins):
-            own = PackedTanks(packed.nodes, packed.tanks, basins, packed.rows)
-            spans = enumerate(zip(lowest[index], highest[index], strict=True))
-            volumes[index] = sum(own.volume(self.node, part, low, high) for part, (low, high) in spans)
-            if band:
-                margins[index] = band.margins(own).min()
-        saved = self.uniform.volume_m3 - volumes
-        found = {
-            "highest_level_m": highest[:, 0],
-            "lowest_level_m": lowest[:, 0],
-            "saved_m3": saved,
-            "stability_margin": margins,
-            "saving": saved / max(self.uniform.volume_m3, 1e-12),
-        }
-        return {name: np.where(stopped, np.nan, values) for name, values in found.items()}
-
-    def savings(self, waterway: Waterway, surge: TankSurge) -> Savings:
-        """What this tank saves on the uniform one, each taken between its own lowest and highest levels."""
-        uniform_upper, uniform_lower = self._halves(self.uniform_waterway, self.uniform)
-        upper, lower = self._halves(waterway, surge)
-        return Savings(
-            upper=Saving.of(uniform_upper, upper),
-            lower=Saving.of(uniform_lower, lower),
-            whole=Saving.of(uniform_upper + uniform_lower, upper + lower),
-        )
-
-    def _halves(self, waterway: Waterway, surge: TankSurge) -> tuple[float, float]:
-        """The volume that the surge uses above the waist, and below it, chambers included."""
-        spans = [(surge.lowest_level_m, surge.highest_level_m)]
-        for name in surge.chamber_volumes_m3:
-            by_case = [case.chambers[name] for case in surge.cases.values()]
-            lowest = min(chamber.lowest_level_m for chamber in by_case)
-            highest = max(chamber.highest_level_m for chamber in by_case)
-            spans.append((lowest, highest))
-        packed = pack_tanks(waterway)
-        upper = 0.0
-        for part, (lowest, highest) in enumerate(spans):
-            waist = min(max(lowest, self.waist_level), highest)
-            upper += packed.volume(self.node, part, waist, highest)
-        return upper, surge.volume_m3 - upper
+def _uniform(tank: Tank, area: float) -> Tank:
+    shape = UniformShape.model_construct(kind="uniform", area_m2=area)
+    return tank.model_copy(update={"shape": shape, "top_level_m": None, "floor_level_m": None})
 
 
 def _by_margin(key: str, margin: float, thoma: float) -> float:
@@ -285,27 +130,29 @@ def _by_margin(key: str, margin: float, thoma: float) -> float:
     return margin * thoma
 
 
-def _uniform_area(task: TaperTask, shape: Shape | None, thoma: float) -> float:
-    settings = task.settings
+def _uniform_area(settings: Taper, key: str, shape: Shape | None, thoma: float) -> float:
     if settings.uniform_area_m2:
         return settings.uniform_area_m2
     if settings.uniform_margin:
-        return _by_margin(f"{task.key}.uniform_margin", settings.uniform_margin, thoma)
+        return _by_margin(f"{key}.uniform_margin", settings.uniform_margin, thoma)
     if isinstance(shape, UniformShape):
         return shape.section_m2
     raise refuse(
-        f"{task.key}.uniform_area_m2", "is missing; give it or uniform_margin, since the tank is not uniform"
+        f"{key}.uniform_area_m2", "is missing; give it or uniform_margin, since the tank is not uniform"
     )
 
 
-def _waist_radius(task: TaperTask, shape: Shape | None, thoma: float) -> float:
-    settings = task.settings
+def _given_waist_radius(settings: Taper, key: str, shape: Shape | None, thoma: float) -> float | None:
     if settings.waist_radius_m:
         return settings.waist_radius_m
     if settings.waist_margin:
-        return math.sqrt(_by_margin(f"{task.key}.waist_margin", settings.waist_margin, thoma) / math.pi)
-    if isinstance(shape, TaperedShape):
-        return shape.waist_radius_m
-    raise refuse(
-        f"{task.key}.waist_radius_m", "is missing; give it or waist_margin, since the tank is not tapered"
-    )
+        return math.sqrt(_by_margin(f"{key}.waist_margin", settings.waist_margin, thoma) / math.pi)
+    return shape.waist_radius_m if isinstance(shape, TaperedShape) else None
+
+
+def _usual_waist_radius(uniform: Plant, area: float) -> float:
+    """A fifth less area than the uniform tank's, as far as its stability margin has that to spare."""
+    margin = stability(uniform.waterway, uniform.peak_flow).margin
+    stable_share = _SPARE_MARGIN * uniform.criteria.needed_margin / margin if margin else 0.0
+    radius = math.sqrt(min(max(_USUAL_WAIST, stable_share), 1.0) * area / math.pi)
+    return float(f"{radius:.4g}")

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from headrace.examples import example
 from headrace.plant.resolve import resolve
+from headrace.project.model import Project
 from headrace.solvers.governor.units import Regulated
 from headrace.solvers.rigid.akimoto import AkimotoClosure
 from headrace.solvers.rigid.simulate import simulate_surge
 from headrace.studies.conditions.design import design_conditions
-from headrace.studies.regulation.window import speed_rise_in
+from headrace.studies.regulation.rises import rises_at
 from headrace.studies.taper.choose import choose_taper
 
 _WAIST_M = 120.075
@@ -112,12 +113,9 @@ def speed_rises() -> list[SpeedRises]:
     # At full gate the made-up torque, 1.92 - 0.88 n - 0.04 n², is zero at twice the rated speed.
     like = usual.changed(runaway_speed=2.0, turbine_efficiency=None)
     gates = [{"name": machine.name} for machine in project.machines]
-    plants = [by_curves]
-    plants += [
-        Regulated.of(resolve(project.changed(station=each, machines=[], valves=gates)))
-        for each in (like, usual)
-    ]
-    return [
-        SpeedRises(time, *(speed_rise_in(plant, time) or math.nan for plant in plants))
-        for time in (3.0, 6.0, 12.0)
-    ]
+    plants = [project, *(project.changed(station=each, machines=[], valves=gates) for each in (like, usual))]
+
+    def speed_rise(plant: Project, time: float) -> float:
+        return rises_at(plant.changed(events=[]), time).speed[0].value or math.nan
+
+    return [SpeedRises(time, *(speed_rise(plant, time) for plant in plants)) for time in (3.0, 6.0, 12.0)]

@@ -1,25 +1,28 @@
 """One analysis, at many values of one input."""
 
 import dataclasses
-import warnings
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from headrace.edits.swept import suited_losses
 from headrace.errors import InputError, refuse
+from headrace.project.measured_losses import with_swept
 from headrace.project.model import Project, required_project
 from headrace.project.paths import place_of
 from headrace.readable import Readable
 from headrace.results import plain, plain_fields
 from headrace.threads import analysed
 
-_LOSS_STAYS = (
-    "The pipe's friction is a measured loss, which stays the same whatever {key} is. "
-    "Give it by a law, such as manning_n, for the loss to follow the pipe."
-)
+Found = TypeVar("Found")
+
+
+def at_each(
+    project: Project, changes: Sequence[Mapping[str, Any]], analysis: Callable[[Project], Found]
+) -> list[Found | InputError]:
+    """The analysis of the design with each set of values, or why it is refused. Every sweep goes through here."""
+    return analysed(changes, lambda values: analysis(with_swept(project, values)))
 
 
 def sweep(
@@ -27,8 +30,7 @@ def sweep(
 ) -> pd.DataFrame:
     """Run an analysis at each value of one input, with all else as it is.
 
-    A friction that is given as a measured loss stays that loss, whatever the pipe's size or length,
-    and a warning says so. To sweep those, give it by a law, such as Manning's.
+    A friction that is given as a measured loss follows its pipe's size and length, by Manning's law.
 
     Parameters
     ----------
@@ -67,10 +69,9 @@ def sweep(
     if not callable(analysis):
         raise refuse("analysis", f"must be a function, such as headrace.simulate_surge, not {analysis!r:.40}")
     tried = list(values)
-    variants = [project.with_values({key: value}) for value in tried]
-    if any(suited_losses(project, variant) for variant in variants):
-        warnings.warn(_LOSS_STAYS.format(key=key), stacklevel=2)
-    results = analysed(variants, analysis)
+    for value in tried:
+        project.with_values({key: value})  # which refuses one that is out of its range
+    results = at_each(project, [{key: value} for value in tried], analysis)
     refusals = [result for result in results if isinstance(result, InputError)]
     if refusals and len(refusals) == len(results):
         raise refusals[0]

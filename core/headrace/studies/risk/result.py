@@ -1,16 +1,16 @@
-"""The chance that a tank breaks its limits, given how uncertain the inputs are."""
+"""The chance that the design fails its verdict, given how uncertain the inputs are."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from headrace.plant.criteria import SIDES
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.progress import report
 from headrace.project.model import Project
 from headrace.readable import Analysis, Rows, of_project
 from headrace.results import bulk, plain_fields
-from headrace.studies.sizing.allowed import has_levels_to_keep
-from headrace.studies.sizing.uncertainty import (
+from headrace.studies.risk.sampling import (
     ANY_FAILURE,
     Batch,
     batch_count,
@@ -18,8 +18,7 @@ from headrace.studies.sizing.uncertainty import (
     monte_carlo_batch,
     pooled_level,
 )
-from headrace.verdict.checks.design import judge
-from headrace.verdict.envelope.gather import plant_envelope
+from headrace.verdict.judgement import judge
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class MonteCarloResult(Analysis):
-    """`chances` gives each way in which the levels can fail, and `chance` any of them. The notes say what is left out."""
+    """`chances` gives each way in which the design can fail, and `chance` any of them. The notes say what is left out."""
 
     tank: str
     runs: int
@@ -61,8 +60,10 @@ class MonteCarloResult(Analysis):
     def of(cls, tank: str, batches: Sequence[Batch], notes: Iterable[str]) -> "MonteCarloResult":
         runs = sum(batch.runs for batch in batches)
         chances = {
-            name: Chance(*chance(sum(batch.broken[name] for batch in batches), runs))
-            for name in batches[0].broken
+            name: Chance(*chance(sum(batch.broken.get(name, 0) for batch in batches), runs))
+            for name in sorted(
+                {name: 0 for batch in batches for name in batch.broken}, key=ANY_FAILURE.__eq__
+            )
         }
         highest, lowest = (
             Spread(*(pooled_level(batches, end, share) for share in (0.05, 0.5, 0.95)))
@@ -80,29 +81,30 @@ class MonteCarloResult(Analysis):
         )
 
 
-def left_out(plant: Plant) -> Iterator[str]:
-    """What the chances do not count."""
+def notes_on(plant: Plant) -> Iterator[str]:
+    """What a reader of the chances must know."""
+    found = judge(plant)
+    if found.failures:
+        yield f"The design fails as it stands: {', '.join(check.name for check in found.failures)}."
+    if unjudged := [check.name for check in found.obstacles if check.verdict == "not run"]:
+        yield f"These checks could not be made, and do not count: {', '.join(unjudged)}."
     if len(plant.waterway.tanks) > 1:
         yield "The chances count every tank, and the spread of levels is that of the chosen one."
     for tank in plant.waterway.tanks:
-        if not has_levels_to_keep(plant, tank):
+        has_limits = any(plant.criteria.levels(tank.node, side) for side in SIDES)
+        walls = [
+            tank.design.floor_level_m,
+            *(part.top_level_m for part in (tank.design, *tank.design.chambers)),
+        ]
+        if not has_limits and all(level is None for level in walls):
             yield f'The tank at "{tank.node}" has no allowed levels, top or floor, so it has none to break.'
-    yield "Only levels in the load cases count: no events, pressures, cover or stability."
-    if len(plant.waterway.friction_ends) > 1 or plant.waterway.friction_ends[0] != 1:
-        yield "The spread of friction takes the place of the friction range."
-
-
-def _failures_as_designed(project: Project) -> Iterator[str]:
-    """A design that fails by what the chances leave out would otherwise look safe."""
-    checks = judge(project, plant_envelope(resolve(project))).checks
-    if failed := [check.name for check in checks if check.verdict == "fail"]:
-        yield f"The design fails as it stands: {', '.join(failed)}."
+    yield "The levels are simulated for each plant. The other checks are estimated from the verdict at both ends of each spread."
 
 
 def run_monte_carlo(project: Project, *, tank: str | None = None) -> MonteCarloResult:
-    """Run the load cases on many plants drawn at random, by a seeded Latin hypercube.
+    """Find the chance that the design fails its verdict, from many plants drawn by a seeded Latin hypercube.
 
-    Only the tanks' levels count, so a chance of zero is no pass. The notes say if the design fails its checks.
+    A plant that collapses, or whose run cannot be finished, counts as a failure.
 
     Parameters
     ----------
@@ -132,5 +134,4 @@ def run_monte_carlo(project: Project, *, tank: str | None = None) -> MonteCarloR
     for index in range(count):  # each shares its runs among the cores
         report("Running plants at random", index, count)
         batches.append(monte_carlo_batch(plant, node, index))
-    notes = [*_failures_as_designed(project), *left_out(plant)]
-    return of_project(MonteCarloResult.of(node, batches, notes), project, node)
+    return of_project(MonteCarloResult.of(node, batches, notes_on(plant)), project, node)

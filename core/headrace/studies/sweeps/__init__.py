@@ -1,0 +1,1 @@
+"""What if an input had other values: any analysis along it, and where the design just passes."""
