@@ -21,11 +21,11 @@ from headrace.studies.conditions.design import ConditionsResult
 from headrace.studies.economics.result import EconomicsResult
 from headrace.studies.measurements.fit import FitResult
 from headrace.studies.regulation.result import RegulationResult
-from headrace.studies.sizing.risk import MonteCarloResult
-from headrace.studies.sizing.search import SizingResult
+from headrace.studies.review import ChecksResult
+from headrace.studies.risk.result import MonteCarloResult
+from headrace.studies.sizing.smallest import SizingResult
 from headrace.studies.taper.choose import TaperResult
-from headrace.verdict.checks.design import ChecksResult
-from headrace.verdict.envelope.study import EnvelopeResult
+from headrace.verdict.envelope.result import EnvelopeResult
 from headrace.verdict.siphon import SiphonResult
 from headrace_dashboard.components.view import Scene, scene_of
 from headrace_dashboard.editing.session import Session
@@ -78,7 +78,7 @@ def _charts(result: Analysis, scene: Scene) -> Iterator[tuple[str, Chart | None]
     if isinstance(result, MonteCarloResult):
         yield risk.BANDS_TITLE, risk.bands_chart(scene, result)
     if isinstance(result, SizingResult):
-        yield "The smallest of each type", sizing.drawings(sizing.shown_problem(scene), plain(result.designs))
+        yield "The smallest of each type", sizing.drawings(sizing.shown_task(scene), plain(result.designs))
     for path, tab in _TABS[type(result)]:
         for panel in analyses.attempt(PAGES[path].tabs[tab], scene) or ():
             title = f"{panel.title}: {panel.subject}" if panel.subject else panel.title

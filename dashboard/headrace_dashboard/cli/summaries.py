@@ -19,10 +19,10 @@ if TYPE_CHECKING:
     from headrace.studies.measurements.fit import FitResult
     from headrace.studies.measurements.swing import Swing
     from headrace.studies.regulation.result import RegulationResult
-    from headrace.studies.sizing.search import SizingResult
+    from headrace.studies.review import ChecksResult
+    from headrace.studies.sizing.smallest import SizingResult
     from headrace.studies.taper.choose import TaperResult
     from headrace.verdict.checks.check import Check
-    from headrace.verdict.checks.design import ChecksResult
 
 show = Units().show
 
@@ -77,6 +77,10 @@ def surge(result: "SurgeResult") -> list[RenderableType]:
     return tables
 
 
+def _unmet(names: tuple[str, ...], whose: str = "it") -> list[RenderableType]:
+    return [Text(f"With {whose}, the design fails: {'; '.join(names)}.")] if names else []
+
+
 def taper(result: "TaperResult") -> list[RenderableType]:
     k1 = (result.k1_per_m, result.k1_min_per_m, result.k1_max_per_m)
     k2 = (result.k2_per_m, result.k2_min_per_m, result.k2_max_per_m)
@@ -85,10 +89,11 @@ def taper(result: "TaperResult") -> list[RenderableType]:
         ("K2", *(show(flare, "1/m") for flare in k2)),
     ]
     parts = {
-        "Above the waist": result.upper,
-        "Below the waist": result.lower,
-        "Whole": result.whole,
-        "Whole, at equal margin": result.equal_margin,
+        "Dug, from floor to top": result.dug,
+        "Swept by the water": result.whole,
+        "Swept above the waist": result.upper,
+        "Swept below the waist": result.lower,
+        "Swept, at equal margin": result.equal_margin,
     }
     savings = [
         (name, show(part.uniform_m3, "m³"), show(part.tapered_m3, "m³"), show(part.saving, "%"))
@@ -102,7 +107,12 @@ def taper(result: "TaperResult") -> list[RenderableType]:
     head = table(flares, ("", f"By {result.rule}", "Useful from", "Useful to"))
     if not savings:
         return [head]
-    return [head, table(savings, ("", "Uniform", "Tapered", "Saving")), table(levels)]
+    return [
+        head,
+        table(savings, ("Volume", "Uniform", "Tapered", "Less by")),
+        table(levels),
+        *_unmet(result.unmet),
+    ]
 
 
 def economics(result: "EconomicsResult") -> list[RenderableType]:
@@ -247,7 +257,8 @@ def size(result: "SizingResult") -> list[RenderableType]:
         for kind, found in result.designs.items()
     ]
     return [
-        table(rows, ("Type", "Volume", "Limits that bind")),
+        table(rows, ("Type", "Dug volume", "Limits that bind")),
+        *(line for kind, found in result.designs.items() for line in _unmet(found.unmet, f"the {kind} tank")),
         Text("With --json, each comes as a [tank] table."),
     ]
 
@@ -268,7 +279,9 @@ def record(result: "Record") -> list[RenderableType]:
 def _check_row(check: "Check") -> tuple[str, ...]:
     verdict = "not asked" if check.verdict == "not run" and not check.asked else check.verdict
     when = None if check.at_s is None else f"{check.at_s:.4g} s"
-    where = ", ".join(filter(None, (check.case, check.place, when)))
+    where = ", ".join(
+        filter(None, (check.load_case.label if check.load_case else check.case, check.place, when))
+    )
     note = check.note if check.verdict != "pass" else ""
     return (
         verdict,
@@ -285,15 +298,17 @@ def check(result: "ChecksResult") -> list[RenderableType]:
         (
             place,
             show(extremes.highest_m, "m"),
-            extremes.highest_run,
+            result.runs[extremes.highest_run].number,
             show(extremes.lowest_m, "m"),
-            extremes.lowest_run,
+            result.runs[extremes.lowest_run].number,
         )
         for place, extremes in places
     ]
     mends = [Text(f"{check.name}: {check.mend} ({check.key})") for check in result.obstacles if check.mend]
     word = {"pass": "Passed", "fail": "Failed", "incomplete": "Incomplete"}[result.verdict]
+    cases = [(run.number, name, run.load_class) for name, run in result.runs.items()]
     return [
+        table(cases, ("No.", "Load case", "Class")),
         table(envelope, ("Place", "Highest", "In", "Lowest", "In")),
         table(
             [_check_row(check) for check in result.checks],
@@ -301,5 +316,5 @@ def check(result: "ChecksResult") -> list[RenderableType]:
         ),
         *mends,
         Text(result.tally),
-        Text(f"{word}."),
+        Text(f"{word}. {result.left_out}".strip()),
     ]

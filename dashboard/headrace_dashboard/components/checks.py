@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import htpy as h
 
 from headrace.verdict.checks.check import Check
-from headrace.verdict.checks.design import Judgement
+from headrace.verdict.judgement import Judgement
+from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, table, verdict
-from headrace_dashboard.run_titles import run_title, with_run_titles
-from headrace_dashboard.units import Units
 
 _ORDER = ("fail", "not run", "caution", "pass", "not asked")
 _MOST_NAMED = 3
@@ -25,12 +24,13 @@ def _link(words: str, key: str) -> h.Element:
 
 
 def obstacles(found: Judgement) -> str:
-    """What keeps the design from passing, in a sentence."""
+    """What keeps the design from passing, and what the verdict leaves out."""
     word = "fail" if found.verdict == "fail" else "not run"
     names = [check.name for check in found.obstacles if check.verdict == word]
     more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     lead = "Not met" if word == "fail" else "Not checked"
-    return f"{lead}: {'; '.join(names[:_MOST_NAMED])}{more}." if names else ""
+    unmet = f"{lead}: {'; '.join(names[:_MOST_NAMED])}{more}." if names else ""
+    return f"{unmet} {found.left_out}".strip()
 
 
 def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
@@ -44,17 +44,21 @@ def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
     return h.p(".sentence")[verdict(found.verdict), " ", sentence, " ", tail]
 
 
-def _where(check: Check, units: Units) -> h.Node:
+def _where(check: Check, scene: Scene) -> h.Node:
     when = None
     if check.at_s is not None:
         decimals = 0 if check.at_s >= 20 else 2
         when = f"{check.at_s:.{decimals}f}\u00a0s"
-    details = ", ".join(filter(None, [check.place and units.reword(check.place), when]))
-    return [check.case and run_title(check.case), details and h.span(".aside")[f"at {details}"]]
+    details = ", ".join(filter(None, [check.place and scene.reword(check.place), when]))
+    return [
+        check.load_case.label if check.load_case else check.case and scene.label(check.case),
+        details and h.span(".aside")[f"at {details}"],
+    ]
 
 
-def checks_table(checks: Iterable[Check], units: Units, linked: bool = True) -> h.Element:
+def checks_table(checks: Iterable[Check], scene: Scene, linked: bool = True) -> h.Element:
     """Those that need attention come first."""
+    units = scene.units
 
     def mend(check: Check) -> h.Node:
         words = units.reword(check.mend)
@@ -65,13 +69,15 @@ def checks_table(checks: Iterable[Check], units: Units, linked: bool = True) -> 
             verdict(standing(check)),
             [
                 check.name,
-                check.note and h.span(".aside")[with_run_titles(units.reword(check.note))],
+                check.note and h.span(".aside")[scene.reword(check.note)],
                 mend(check),
             ],
             *(units.show(value, check.unit) for value in (check.value, check.limit)),
             units.show(check.margin, check.unit, signed=True),
-            _where(check, units),
+            _where(check, scene),
         ]
         for check in sorted(checks, key=lambda check: _ORDER.index(standing(check)))
     ]
-    return table(["Verdict", "Check", "Value", "Limit", "Margin", "Governing run"], rows, numeric=(2, 3, 4))
+    return table(
+        ["Verdict", "Check", "Value", "Limit", "Margin", "Governing load case"], rows, numeric=(2, 3, 4)
+    )

@@ -25,7 +25,7 @@ _OF_PAGES = {
 _OF_RESULTS = {
     "Design conditions": ["Load factor", "Drawdown", "Water load", "Usable drawdown", "Peak flow"],
     "Stability": ["Stability", "Stability margin", "Thoma's area"],
-    "The tapered tank": ["Choosing K", "K map", "At equal margin"],
+    "The tapered tank": ["Choosing K", "K map"],
     "What a shape saves": ["Rock saved", "Money saved", "Capacity curve"],
     "Akimoto's closed forms": ["Hand check"],
     "Utsumi's siphon": ["Siphon"],
@@ -33,7 +33,7 @@ _OF_RESULTS = {
     "Steel": ["Steel"],
     "River records": ["River"],
     "Water hammer": ["Pressure rise"],
-    "The envelope and the verdict": ["Highest level", "Lowest level", "Tank volume", "Volume"],
+    "The envelope and the verdict": ["Highest level", "Lowest level", "Dug volume", "Swept volume"],
     "Uncertain inputs": ["Sensitivity and risk"],
 }
 _SECTIONS = {name: section for section, names in _OF_RESULTS.items() for name in names}

@@ -10,7 +10,6 @@ from headrace.memory import remembered
 from headrace_dashboard.components.methods import method_link
 from headrace_dashboard.components.view import Answer, Headline
 from headrace_dashboard.components.widgets import fold
-from headrace_dashboard.run_titles import with_run_titles
 from headrace_dashboard.units import Units
 
 
@@ -51,7 +50,6 @@ def headlines(
 
 def notes(texts: Sequence[str]) -> h.Node:
     """The first note in full view, and the others a click away."""
-    texts = [with_run_titles(text) for text in texts]
     if len(texts) < 2:
         return [h.p(".notes")[text] for text in texts]
     return h.div(".notes")[

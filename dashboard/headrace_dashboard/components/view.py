@@ -1,7 +1,9 @@
 """What a page is made of. The screen, the comparison and the report all draw from these."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import htpy as h
@@ -29,13 +31,26 @@ class Scene:
     units: Units
     session: Session = field(default_factory=Session)
 
-    @property
+    @cached_property
     def plant(self) -> Plant:
         """Raises InputError if the project has no steady state."""
         return resolve(self.project)
 
     def show(self, value: float | None, unit: str, *, signed: bool = False) -> str:
         return self.units.show(value, unit, signed=signed)
+
+    def label(self, name: str) -> str:
+        """What a reader sees for the load case with this name."""
+        return next((case.label for case in self.plant.listed if case.name == name), name)
+
+    def reword(self, note: str) -> str:
+        """A note of the library in the reader's units, with each generated load case by its number and title."""
+        note = self.units.reword(note)
+        with contextlib.suppress(InputError):
+            for case in self.plant.listed:
+                if case.origin != "own":
+                    note = note.replace(f'"{case.name}"', f"“{case.label}”")
+        return note
 
     def chosen(self, option: str, choices: Iterable[str], default: str | None = None) -> str:
         """What a picker is set to, if that is still among its choices."""

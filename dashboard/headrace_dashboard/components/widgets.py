@@ -8,7 +8,6 @@ import orjson
 from markupsafe import Markup
 
 from headrace.memory import remembered
-from headrace_dashboard.run_titles import run_title
 
 VERDICT_WORDS = {
     "pass": "✓ Pass",
@@ -65,10 +64,6 @@ def picker(
     return h.label(".picker")[
         label, h.select(data_option=option, aria_label=label or hint)[options(choices, chosen)]
     ]
-
-
-def case_picker(cases: Iterable[str], chosen: str) -> h.Element:
-    return picker("Case", "case", {name: run_title(name) for name in cases}, chosen)
 
 
 def labelled(label: str, control: h.Node, help: str = "") -> h.Element:

@@ -11,7 +11,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.schema import specs
 from headrace.project.transients import Machine
 from headrace.results import Columns
-from headrace.solvers.elastic.closing import HandCheck
+from headrace.solvers.elastic.hand_check import HandCheck
 from headrace.solvers.elastic.result import EventResult
 from headrace_dashboard.figures.chart import (
     BAD,

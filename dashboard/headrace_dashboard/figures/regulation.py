@@ -27,21 +27,24 @@ from headrace_dashboard.figures.surge import TIME
 
 _LARGEST_GAIN_DB = 50.0  # slower than where the loop has this gain, nothing is drawn
 _NYQUIST_LEFT = 2.2  # how far to the left of the origin the plot goes
+_RISE_COLOURS = (DESIGN, OTHER, colour(3), colour(4))
 
 
-def window_chart(window: ClosingWindow, pressure_limit: float | None, speed_limit: float | None) -> Chart:
-    times, pressure, speed = (window.curves[key] for key in ("closing_time_s", "pressure_rise", "speed_rise"))
-    lines = [
-        Line("Pressure rise", times, pressure, DESIGN, ghost=True),
-        Line("Speed rise", times, speed, OTHER, ghost=True),
-    ]
-    limits = (("Pressure limit", pressure_limit, DESIGN), ("Speed limit", speed_limit, OTHER))
-    marks = [Mark("y", limit, name, shade) for name, limit, shade in limits if limit]
+def window_chart(window: ClosingWindow) -> Chart:
+    """Each rise that has a check, with its limit."""
+    times = window.curves["closing_time_s"]
+    lines, marks = [], []
+    for index, (column, check) in enumerate(window.checks.items()):
+        lines.append(Line(check.name, times, window.curves[column], _RISE_COLOURS[index % 4], ghost=True))
+        if check.limit:
+            marks.append(Mark("y", check.limit, f"Limit: {check.name.lower()}", _RISE_COLOURS[index % 4]))
+    highest = float(
+        np.nanmax([0.1, *(mark.value for mark in marks), *(y for line in lines for y in np.ravel(line.y))])
+    )
     if window.is_open and window.quickest_s:
         marks.append(Mark("x", window.quickest_s, "Keeps both", GOOD, window.slowest_s))
     if window.closing_time_s:
         marks.append(Mark("x", window.closing_time_s, "As designed", INK))
-    highest = max(float(np.nanmax([0.1, *pressure, *speed])), pressure_limit or 0, speed_limit or 0)
     return Chart(
         Axis("Closing time", "s", (0, float(times[-1]))), Axis("Rise", "%", (0, 1.06 * highest)), lines, marks
     )

@@ -11,16 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from headrace.plant.parts import node_name
-from headrace.plant.tanks import pack_tanks
-from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber
 from headrace.results import Floats
-from headrace.solvers.rigid.result import TankSurge
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.figures.chart import DESIGN, GOOD, INK, MUTED, OTHER, Chart, Line, Style, broken
 from headrace_dashboard.figures.tank import RADIUS, envelope_marks, extent_marks
 from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.units import Units
 
+_LEAST_HEIGHT_M = 0.3
 _WALL_POINTS = 41
 _SHADED_POINTS = 161
 _WIDEST_TO_SCALE = 3  # width over height, past which a drawing to scale would be a sliver
@@ -61,14 +60,6 @@ class Hollow:
         return Hollow(self.name, levels, left, right)
 
 
-class Uniform(NamedTuple):
-    """The uniform tank to set a tank against, and that tank's own surge in the same cases."""
-
-    own: TankSurge
-    waterway: Waterway
-    surge: TankSurge
-
-
 class Dimension(NamedTuple):
     """A line across at one level, with its words above it."""
 
@@ -88,17 +79,20 @@ def _line(name: str, hollows: Sequence[Hollow], colour: str, style: Style, legen
 
 
 class Section:
-    """Distances are from the shaft's axis. `reach` gives the levels that the drawing must hold."""
+    """Distances are from the shaft's axis."""
 
-    def __init__(self, waterway: Waterway, reach: TankSurge, units: Units) -> None:
-        self.waterway, self.reach, self.units = waterway, reach, units
-        self.tank = waterway.tank(reach.tank).design
-        self.packed = pack_tanks(waterway)
-        self.shaft_index = self.packed.shaft(reach.tank)
-        self.bottom, self.top = self._extent()
+    def __init__(self, dug: TankSize, units: Units) -> None:
+        self.dug = dug
+        self.units = units
+        self.waterway = dug.envelope.waterway
+        self.tank = dug.design
+        self.packed = dug.packed
+        self.shaft_index = self.packed.shaft(dug.node)
+        self.bottom = dug.floor
+        self.top = max(dug.top, dug.floor + _LEAST_HEIGHT_M)
         # Small things are drawn as shares of this.
         self.size = max(self.top - self.bottom, 3 * self._radius(self.bottom))
-        self.marks = extent_marks(self.tank) + envelope_marks(reach)
+        self.marks = extent_marks(self.tank) + envelope_marks(dug)
         self.dimensions = list[Dimension]()
         self.has_gallery = False
         self.passages = list[Hollow]()
@@ -106,23 +100,6 @@ class Section:
         for index, chamber in enumerate(self.tank.chambers, start=1):
             self.basins.append(self._chamber(index, chamber))
         self.tunnel = self._tunnel()
-
-    def _extent(self) -> tuple[float, float]:
-        """The bottom and the top. Where the tank gives none, they are a little past its surge."""
-        tank, reach = self.tank, self.reach
-        room = max(0.04 * (reach.highest_level_m - reach.lowest_level_m), 0.3)
-        if tank.floor_level_m is not None:
-            bottom = tank.floor_level_m
-        else:
-            chamber_floors = [chamber.floor_level_m for chamber in tank.chambers]
-            bottom = min([reach.lowest_level_m - room, *chamber_floors])
-        if tank.air_cushion:
-            top = tank.air_cushion.roof_level_m
-        elif tank.top_level_m is not None:
-            top = tank.top_level_m
-        else:
-            top = reach.highest_level_m + room
-        return bottom, max(top, bottom + room)
 
     def levels_between(self, bottom: float, top: float, count: int = _WALL_POINTS) -> Floats:
         corners = self.packed.rows[:, 0]
@@ -219,7 +196,7 @@ class Section:
 
     def _tunnel(self) -> Hollow:
         """At its own elevation, unless that is unknown or would not fit; then it is sketched under the floor."""
-        node = self.reach.tank
+        node = self.dug.node
         pipes = [pipe for pipe in self.waterway.pipes if node in (node_name(pipe.start), node_name(pipe.end))]
         bore = max(pipes, key=lambda pipe: pipe.length).design.bore_m
         axis = dict(self.waterway.elevations).get(node, math.inf)
@@ -326,12 +303,12 @@ class Section:
                 lines += [_line("Hollow", cleared, INK, "void"), _line(name, bodies, DESIGN, "area")]
         return lines
 
-    def rock_against(self, uniform: Uniform) -> list[Line]:
-        """The rock saved and added in the shaft, each tank between its own lowest and highest levels."""
-        other = Section(uniform.waterway, uniform.surge, self.units)
+    def rock_against(self, uniform: TankSize) -> list[Line]:
+        """The rock saved and added in the shaft, each tank from its own floor to its own top."""
+        other = Section(uniform, self.units)
         cap = float(self.packed.basins["cap"][self.shaft_index])
-        own_low, own_high = uniform.own.lowest_level_m, min(uniform.own.highest_level_m, cap)
-        low, high = uniform.surge.lowest_level_m, min(uniform.surge.highest_level_m, cap)
+        own_low, own_high = self.bottom, min(self.top, cap)
+        low, high = other.bottom, min(other.top, cap)
         ends = np.array([own_low, own_high, low, high])
         # A point on either side of each end keeps the step there square.
         levels = np.union1d(np.linspace(ends.min(), ends.max(), _SHADED_POINTS), [ends - 1e-6, ends + 1e-6])
@@ -373,7 +350,7 @@ class Section:
         xs, ys = broken(x for x, _ in pieces), broken(y for _, y in pieces)
         return Line("This tank", xs, ys, INK, "lining", legend=False, ghost=True)
 
-    def chart(self, levels: Sequence[float] = (), uniform: Uniform | None = None) -> Chart:
+    def chart(self, levels: Sequence[float] = (), uniform: TankSize | None = None) -> Chart:
         """With water at these levels, the shaft's first, and the rock that it saves against a uniform tank."""
         rock = self._rock()
         inner = list(self.inner_walls())

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from headrace.plant.criteria import SIDES, Criteria
 from headrace.plant.drawdown import Drawdown
-from headrace.plant.model import TankBrief
-from headrace.project.tank import Tank
 from headrace.results import Columns
 from headrace.solvers.linear.stability import Stability
 from headrace.solvers.rigid.akimoto import AkimotoClosure
-from headrace.solvers.rigid.result import CaseResult, TankSurge, chamber_column
-from headrace.solvers.rigid.studies import LoadFactorStudy
+from headrace.solvers.rigid.result import CaseResult
+from headrace.solvers.runs import Run, chamber_column
+from headrace.studies.conditions.load_factor import LoadFactorStudy
 from headrace.studies.conditions.plants import LOAD_FACTORS
+from headrace.verdict.envelope.model import Envelope
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.figures.chart import (
     BAD,
     DESIGN,
@@ -29,9 +31,9 @@ from headrace_dashboard.figures.chart import (
     colour,
 )
 from headrace_dashboard.figures.tank import envelope_marks, extent_marks
-from headrace_dashboard.run_titles import run_title
 
 TIME, LEVEL = Axis("Time", "s"), Axis("Level", "m")
+_PAST_THE_LAST_EXTREME = 1.3  # how long the load cases are drawn, over the time of that extreme
 
 
 def level_line(
@@ -41,47 +43,62 @@ def level_line(
     return Line(name, run["time_s"], run["level_m"], shade, style, ghost=ghost)
 
 
-def limit_marks(brief: TankBrief) -> list[Mark]:
+def run_line(
+    name: str, run: Run, envelope: Envelope, node: str, shade: str = DESIGN, style: Style = "solid"
+) -> Line:
+    """A tank's level in a run. It passes through its extremes, which may lie between two samples."""
+    trace, levels, shaft = run.traces[node], run.levels, envelope.basins(node)[0]
+    times = np.append(trace["time_s"], [levels.highest_at[shaft], levels.lowest_at[shaft]])
+    values = np.append(trace["level_m"], [levels.highest[shaft], levels.lowest[shaft]])
+    in_order = np.argsort(times, kind="stable")
+    return Line(name, times[in_order], values[in_order], shade, style, ghost=style == "solid")
+
+
+def limit_marks(criteria: Criteria, node: str) -> list[Mark]:
     """A tank's allowed levels."""
-    levels = (brief.highest_level, brief.lowest_level)
-    return [Mark("y", level, "Limit", BAD, quoted=True) for level in levels if level is not None]
+    names = {"normal": "Limit", "emergency": "Emergency limit", "exceptional": "Exceptional limit"}
+    limits = [limit for side in SIDES for limit in criteria.levels(node, side)]
+    return [Mark("y", limit.value, names[limit.load_class], BAD, quoted=True) for limit in limits]
 
 
-def all_cases_chart(brief: TankBrief, surge: TankSurge, until: float) -> Chart:
-    """Every case's level, with the two that govern drawn heavier."""
+def all_cases_chart(size: TankSize) -> Chart:
+    """Every load case's level. Those that govern are drawn heavier, and Enomoto's in a colour of their own."""
+    envelope, node = size.envelope, size.node
+    highest, lowest = (envelope.tank_level(side, node) for side in SIDES)
+    shades = {envelope.run_to_draw(node, "lowest"): OTHER, envelope.run_to_draw(node, "highest"): DESIGN}
     lines = []
-    for index, (name, case) in enumerate(surge.cases.items()):
-        governs = name in (surge.highest_case, surge.lowest_case)
-        title = run_title(name)
-        style: Style = "solid" if governs else "thin"
-        lines.append(level_line(title, case.highest_run, colour(index), style, ghost=governs))
-        if case.lowest_run is not case.highest_run:
-            title = f"{title}, other end of the range"
-            lines.append(level_line(title, case.lowest_run, colour(index), "dot"))
-    times = [surge.cases[surge.highest_case].highest_at_s, surge.cases[surge.lowest_case].lowest_at_s]
-    levels = [surge.highest_level_m, surge.lowest_level_m]
-    names = [run_title(surge.highest_case), run_title(surge.lowest_case)]
-    lines.append(Line("Governs", times, levels, INK, "points", labels=names))
-    return Chart(
-        replace(TIME, span=(0, until)), LEVEL, lines, envelope_marks(surge, INK) + limit_marks(brief)
+    for name, is_his, shade in (("Other load cases", False, MUTED), ("Enomoto's load cases", True, GOOD)):
+        runs = [run for run in envelope.runs if run.traces and (run.case.origin == "enomoto") == is_his]
+        own = [
+            run_line(run.case.label, run, envelope, node, shade, "thin") for run in runs if run not in shades
+        ]
+        lines += [replace(line, name=name) if line is own[0] else replace(line, legend=False) for line in own]
+    lines += [run_line(run.case.label, run, envelope, node, shade) for run, shade in reversed(shades.items())]
+    governing = (highest, lowest)
+    times, levels = [found.at for found in governing], [found.value for found in governing]
+    lines.append(
+        Line("Governs", times, levels, INK, "points", labels=[found.case.label for found in governing])
     )
+    last_sample = max(float(run.traces[node]["time_s"][-1]) for run in shades)
+    until = min(max(_PAST_THE_LAST_EXTREME * max(times), 0.5 * last_sample), last_sample)
+    marks = envelope_marks(size, INK) + limit_marks(size.criteria, node)
+    return Chart(replace(TIME, span=(0, max(until, *times, 1e-3))), LEVEL, lines, marks)
 
 
-def surfaces_chart(tank: Tank, case: CaseResult, run: Columns, uniform: Columns | None, now: float) -> Chart:
-    """Each free surface and the head at the foot, in one case."""
-    lines = [level_line("Shaft" if case.chambers else "This tank", run, ghost=True)]
-    for index, name in enumerate(case.chambers):
-        lines.append(Line(name, run["time_s"], run[chamber_column(name)], colour(2 + index % 3)))
+def surfaces_chart(size: TankSize, run: Run, uniform: Line | None, now: float) -> Chart:
+    """Each free surface and the head at the foot, in one run."""
+    tank, trace = size.design, run.traces[size.node]
+    lines = [run_line("Shaft" if tank.chambers else "This tank", run, size.envelope, size.node)]
+    for index, chamber in enumerate(tank.chambers):
+        lines.append(
+            Line(chamber.name, trace["time_s"], trace[chamber_column(chamber.name)], colour(2 + index % 3))
+        )
     if tank.throttle or tank.neck or tank.air_cushion:
-        lines.append(Line("Head at the foot", run["time_s"], run["foot_head_m"], INK, "thin"))
+        lines.append(Line("Head at the foot", trace["time_s"], trace["foot_head_m"], INK, "thin"))
     if uniform:
-        lines.append(level_line("Uniform", uniform, OTHER, "dash"))
-    return Chart(
-        replace(TIME, span=(0, float(run["time_s"][-1]))),
-        LEVEL,
-        lines,
-        [*extent_marks(tank), Mark("x", now, "Drawn", MUTED)],
-    )
+        lines.append(uniform)
+    marks = [*extent_marks(tank), Mark("x", now, "Drawn", MUTED)]
+    return Chart(replace(TIME, span=(0, float(trace["time_s"][-1]))), LEVEL, lines, marks)
 
 
 def drawdown_chart(drawdown: Drawdown) -> Chart:
@@ -100,7 +117,7 @@ def load_factor_chart(study: LoadFactorStudy, own_factor: float | None, title: s
     factors, levels = study.curve["load_factor"], study.curve["level_m"]
     plants = [min(pair) for pair in LOAD_FACTORS.values()]
     lines = [
-        Line("Rise from this load factor to full", factors, levels, ghost=True),
+        Line("Acceptance from this load factor to full load", factors, levels, ghost=True),
         Line(
             "Enomoto's 17 plants",
             plants,
@@ -116,17 +133,17 @@ def load_factor_chart(study: LoadFactorStudy, own_factor: float | None, title: s
     return Chart(Axis("Water load factor"), Axis(title, "m"), lines, marks)
 
 
-def worst_moment_chart(surge: TankSurge) -> Chart:
-    """The extreme that follows a second load change, against its moment."""
+def worst_moment_chart(cases: Mapping[str, CaseResult]) -> Chart:
+    """The extreme that follows a second load change, against its moment. The cases go by their labels."""
     lines = []
-    for index, (name, case) in enumerate(surge.cases.items()):
+    for index, (name, case) in enumerate(cases.items()):
         if case.worst_at_s is not None:
             moments, levels = case.moments["moment_s"], case.moments["level_m"]
-            lines.append(Line(run_title(name), moments, levels, colour(index), ghost=True))
+            lines.append(Line(name, moments, levels, colour(index), ghost=True))
             worst = [float(np.interp(case.worst_at_s, moments, levels))]
             lines.append(
                 Line(
-                    f"{run_title(name)}: worst",
+                    f"{name}: worst",
                     [case.worst_at_s],
                     worst,
                     colour(index),

@@ -1,17 +1,15 @@
 """A tank's outline, to lay over others. Every part is drawn upright, as a circle of its free surface."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from headrace.plant.tanks import pack_tanks
-from headrace.plant.waterway import Waterway
 from headrace.project.tank import Chamber, Tank
 from headrace.results import Floats
-from headrace.solvers.rigid.result import TankSurge
-from headrace_dashboard.figures.chart import BAD, DESIGN, MUTED, Axis, Line, Mark, broken
+from headrace.verdict.tank_size import TankSize
+from headrace_dashboard.figures.chart import BAD, DESIGN, INK, MUTED, Axis, Chart, Line, Mark, broken
 
 RADIUS = Axis("Distance from the axis", "m")
 
@@ -32,39 +30,31 @@ _Stroke = tuple[list[float], list[float]]  # distances from the axis, and levels
 class TankDrawing:
     """The parts of one tank, with its axis at `centre`. Chambers apart from the shaft stand beside it."""
 
-    def __init__(self, waterway: Waterway, surge: TankSurge, centre: float = 0.0) -> None:
-        tank = waterway.tank(surge.tank).design
-        self.tank = tank
-        self.packed = pack_tanks(waterway)
-        # Where the design gives no top or floor, the wall goes a little beyond the surge.
-        room = max(0.04 * (surge.highest_level_m - surge.lowest_level_m), 0.3)
-        bottom = surge.lowest_level_m - room if tank.floor_level_m is None else tank.floor_level_m
-        top = surge.highest_level_m + room if tank.top_level_m is None else tank.top_level_m
-        if tank.air_cushion:
-            top = tank.air_cushion.roof_level_m
+    def __init__(self, size: TankSize, centre: float = 0.0) -> None:
+        self.tank = tank = size.design
+        self.packed = size.packed
         # A riser ends at the crest over which it spills into the chamber around it.
         crests = [each.weir.crest_level_m for each in tank.chambers if each.weir and each.surrounds_shaft]
         self.shaft = _Part(
-            basin=self.packed.shaft(surge.tank),
+            basin=self.packed.shaft(size.node),
             centre=centre,
-            bottom=bottom,
-            top=min([top, *crests]),
+            bottom=size.floor,
+            top=min([size.top, *crests]),
             has_roof=tank.air_cushion is not None,
         )
         self.chambers: list[_Part] = []
         self.width = self._widest(self.shaft)  # the largest radius about the axis
         self.right = self.width  # from the axis to the far side of the last chamber
-        for chamber in tank.chambers:
-            self._add_chamber(chamber, usual_top=max(top, chamber.floor_level_m + room))
+        for chamber, (_, rim) in zip(tank.chambers, size.extents[1:], strict=True):
+            self._add_chamber(chamber, rim)
 
-    def _add_chamber(self, chamber: Chamber, usual_top: float) -> None:
+    def _add_chamber(self, chamber: Chamber, rim: float) -> None:
         axis = self.shaft.centre
-        top = chamber.top_level_m if chamber.roof_level_m is None else chamber.roof_level_m
         part = _Part(
             basin=self.shaft.basin + 1 + len(self.chambers),
             centre=axis,
             bottom=chamber.floor_level_m,
-            top=usual_top if top is None else top,
+            top=rim,
             has_roof=chamber.roof_level_m is not None,
             surrounds_shaft=chamber.surrounds_shaft,
         )
@@ -147,11 +137,26 @@ def extent_marks(tank: Tank) -> list[Mark]:
     return [Mark("y", level, name, MUTED, quoted=True) for name, level in levels if level is not None]
 
 
-def envelope_marks(
-    surge: TankSurge, colour: str = DESIGN, names: tuple[str, str] = ("Highest", "Lowest")
-) -> list[Mark]:
+def envelope_marks(size: TankSize, colour: str = DESIGN) -> list[Mark]:
     """The highest and lowest levels; in the warning colour if the tank fails."""
-    if surge.outcome != "ok" and colour == DESIGN:
+    if colour == DESIGN and (size.envelope.collapse or size.mishaps()):
         colour = BAD
-    levels = (surge.highest_level_m, surge.lowest_level_m)
-    return [Mark("y", level, name, colour, quoted=True) for name, level in zip(names, levels, strict=True)]
+    levels = {"Highest": size.highest_level, "Lowest": size.lowest_level}
+    return [Mark("y", level, name, colour, quoted=True) for name, level in levels.items()]
+
+
+def side_by_side(sizes: Mapping[str, TankSize], colours: Sequence[str], marks: Sequence[Mark]) -> Chart:
+    """Several tanks to one scale, each with its name over it."""
+    top = max(size.top for size in sizes.values())
+    height = top - min(size.floor for size in sizes.values())
+    lines = []
+    left = 0.0
+    for (name, size), colour in zip(sizes.items(), colours, strict=True):
+        room = max(0.25 * height, TankDrawing(size).width)
+        drawing = TankDrawing(size, centre=left + room)
+        lines.append(replace(drawing.walls(name, colour), legend=False, ghost=False))
+        lines.append(
+            Line(name, [left + room], [top + 0.05 * height], INK, "labels", legend=False, labels=[name])
+        )
+        left += 1.3 * room + max(drawing.right, room)
+    return Chart(Axis("Distance", "m"), Axis("Elevation", "m"), lines, marks, to_scale=left < 10 * height)

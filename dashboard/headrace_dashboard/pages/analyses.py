@@ -1,4 +1,4 @@
-"""The library's analyses, remembered by what each depends on, since tabs and headlines share them."""
+"""The library's analyses as the pages ask for them. Tabs and headlines share them, so they are remembered."""
 
 import contextlib
 from collections.abc import Callable
@@ -6,24 +6,20 @@ from typing import ParamSpec, TypeVar
 
 from headrace.errors import InputError
 from headrace.memory import remembered
+from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
-from headrace.plant.runs import Case, open_ended
-from headrace.plant.waterway import Waterway
 from headrace.project.model import Project
-from headrace.project.studies import TaperRule
-from headrace.solvers.rigid.result import SurgeResult
-from headrace.solvers.rigid.simulate import remembered_surge
+from headrace.project.studies import Taper, TaperRule
 from headrace.studies.conditions.design import design_conditions
 from headrace.studies.economics.optimum import size_conduit
 from headrace.studies.measurements import overlay
 from headrace.studies.measurements.overlay import Overlay
-from headrace.studies.sizing import plain_shaft as shafts
-from headrace.studies.sizing.plain_shaft import PlainShaft
+from headrace.studies.regulation.window import closing_window
+from headrace.studies.review import review
 from headrace.studies.taper.choose import TaperResult, taper_by_rule
-from headrace.studies.taper.study import TaperStudy, TaperTask
-from headrace.verdict.checks.design import Judgement, judge
-from headrace.verdict.envelope.gather import plant_envelope
-from headrace.verdict.envelope.model import Envelope
+from headrace.studies.taper.study import TaperStudy
+from headrace.verdict.envelope.model import Envelope, plant_envelope
+from headrace.verdict.judgement import Judgement
 from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Scene
 
@@ -32,38 +28,30 @@ Arguments = ParamSpec("Arguments")
 
 conditions = remembered(design_conditions)
 economics = remembered(size_conduit)
-_study = remembered(TaperStudy)
+window = remembered(closing_window)
 _taper = remembered(taper_by_rule)
 
 
-def surge(project: Project) -> SurgeResult:
-    plant = resolve(project)
-    plant.brief()  # asks for a tank before it asks for load cases
-    return remembered_surge(plant.waterway, plant.cases())
-
-
-@remembered
-def _envelope(project: Project, with_events: bool) -> Envelope:
-    return plant_envelope(resolve(project), with_events)
-
-
 def envelope(project: Project) -> Envelope:
-    return _envelope(project, True)
+    return plant_envelope(resolve(project))
 
 
 def events_can_wait(scene: Scene) -> bool:
-    """While an input is being changed, slow events are left for when it stops."""
+    """While an input is being changed, the slow load cases are left for when it stops."""
     station = scene.project.station
     return scene.session.hurried and bool(scene.project.events or (station and station.design_events))
 
 
+def plant_so_far(scene: Scene) -> Plant:
+    return scene.plant.without_waves() if events_can_wait(scene) else scene.plant
+
+
 def envelope_so_far(scene: Scene) -> Envelope:
-    return _envelope(scene.project, not events_can_wait(scene))
+    return plant_envelope(plant_so_far(scene))
 
 
-@remembered
 def checks(project: Project) -> Judgement:
-    return judge(project, envelope(project))
+    return review(resolve(project))
 
 
 @remembered
@@ -76,27 +64,18 @@ def overlays(project: Project) -> dict[str, Overlay]:
     return overlay.overlays(resolve(project))
 
 
-def plain_shaft(project: Project, node: str) -> PlainShaft | None:
-    plant = resolve(project)
-    return _plain_shaft(plant.waterway, open_ended(plant.cases()), node, plant.peak_flow, plant.needed_margin)
+def taper_settings(plant: Plant, node: str) -> Taper:
+    """A tank with no taper study is compared by the usual rule."""
+    return plant.brief(node).taper or Taper()
 
 
 @remembered
-def _plain_shaft(
-    waterway: Waterway, cases: tuple[Case, ...], node: str, peak_flow: float, margin: float
-) -> PlainShaft | None:
-    return shafts.plain_shaft(
-        waterway, cases, remembered_surge(waterway, cases).tanks[node], peak_flow, margin
-    )
+def taper_study(plant: Plant, node: str) -> TaperStudy:
+    return TaperStudy.of(plant, node, taper_settings(plant, node))
 
 
-def taper_study(project: Project, node: str | None) -> TaperStudy:
-    return _study(TaperTask.of(resolve(project), node))
-
-
-def taper(project: Project, node: str | None, rule: TaperRule | None = None) -> TaperResult:
-    study = taper_study(project, node)
-    return _taper(study, rule or study.settings.rule)
+def taper(plant: Plant, node: str, rule: TaperRule | None = None) -> TaperResult:
+    return _taper(plant, taper_study(plant, node), rule or taper_settings(plant, node).rule)
 
 
 def attempt(

@@ -13,9 +13,9 @@ from headrace.plant.resolve import resolve
 from headrace.project.file import LARGEST_FILE_BYTES
 from headrace.project.model import Project
 from headrace.results import plain
-from headrace.solvers.rigid.result import SurgeResult
 from headrace.studies.economics.result import EconomicsResult
 from headrace.verdict.checks.check import Check
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.components.checks import standing
 from headrace_dashboard.components.described import differences
 from headrace_dashboard.components.form import Form
@@ -25,13 +25,15 @@ from headrace_dashboard.editing.draft import Draft, project_of
 from headrace_dashboard.editing.session import MOST_COMPARED, Arguments, Session, by_name
 from headrace_dashboard.figures.chart import DESIGN, MUTED, Chart, Line, colour
 from headrace_dashboard.figures.economics import AREA, COST
-from headrace_dashboard.figures.surge import LEVEL, TIME, level_line
+from headrace_dashboard.figures.surge import LEVEL, TIME, run_line
 from headrace_dashboard.figures.tank import RADIUS, TankDrawing
 from headrace_dashboard.figures.waterway import ELEVATION
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview.page import plant_headlines
 from headrace_dashboard.pages.regulation.page import is_studied, regulation_headlines
+from headrace_dashboard.pages.verdicts import shown_size
+from headrace_dashboard.units import Units
 
 _NEAR_BEST = 1.06  # of the least cost of a kWh; the rest of a cost curve is not drawn
 
@@ -114,7 +116,7 @@ def answer(scene: Scene) -> Answer:
         )
     passing = [entry for entry in designs if _passes(entry.project)]
     volumes = {
-        entry.letter: analyses.envelope(entry.project).tank_volume(resolve(entry.project).brief().node)
+        entry.letter: TankSize.of(resolve(entry.project), resolve(entry.project).brief().node).dug_volume()
         for entry in passing
         if entry.project.tanks
     }
@@ -129,17 +131,13 @@ def answer(scene: Scene) -> Answer:
     return Answer(sentence)
 
 
-def _level_lines(entry: Entry, surge: SurgeResult) -> list[Line]:
-    highest = level_line(entry.letter, surge.cases[surge.highest_case].highest_run, entry.colour)
-    lowest = level_line(
-        f"{entry.letter}, lowest", surge.cases[surge.lowest_case].lowest_run, entry.colour, "dot"
+def _level_lines(entry: Entry, size: TankSize) -> list[Line]:
+    envelope, node = size.envelope, size.node
+    highest = run_line(entry.letter, envelope.run_to_draw(node, "highest"), envelope, node, entry.colour)
+    lowest = run_line(
+        f"{entry.letter}, lowest", envelope.run_to_draw(node, "lowest"), envelope, node, entry.colour, "dot"
     )
-    return [highest, replace(lowest, legend=False)]
-
-
-def _wall_line(entry: Entry, surge: SurgeResult) -> Line:
-    drawing = TankDrawing(resolve(entry.project).waterway, surge)
-    return replace(drawing.walls(entry.letter, entry.colour), ghost=False)
+    return [replace(highest, ghost=False), replace(lowest, legend=False)]
 
 
 def _cost_line(entry: Entry, economics: EconomicsResult) -> Line:
@@ -152,9 +150,9 @@ def _charts(designs: list[Entry]) -> Iterator[tuple[str, Chart]]:
     levels, walls, costs = list[Line](), list[Line](), list[Line]()
     own_prices = designs[0].project.economics
     for entry in designs:
-        if surge := attempt(analyses.surge, entry.project):
-            levels += _level_lines(entry, surge)
-            walls.append(_wall_line(entry, surge))
+        if size := attempt(shown_size, Scene(entry.project, Units())):
+            levels += _level_lines(entry, size)
+            walls.append(replace(TankDrawing(size).walls(entry.letter, entry.colour), ghost=False))
         economics = attempt(analyses.economics, entry.project)
         if economics and (own_prices is None or economics.currency == own_prices.currency):
             costs.append(_cost_line(entry, economics))

@@ -5,28 +5,28 @@ from dataclasses import replace
 
 import htpy as h
 
-from headrace.plant.runs import Case
-from headrace.solvers.rigid.result import CaseResult, TankSurge
-from headrace.solvers.rigid.simulate import remembered_surge
-from headrace.solvers.rigid.studies import Habit, load_factor_study
 from headrace.studies.conditions.design import ConditionsResult
+from headrace.studies.conditions.load_factor import Habit, NeededTank, load_factor_study, needed_tanks
+from headrace.verdict.rigid_surge import surge_in_every_case
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.uploads import record_section
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures import surge as charts
+from headrace_dashboard.figures.chart import DESIGN, GOOD
+from headrace_dashboard.figures.tank import side_by_side
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.governing import governing_sentence
+from headrace_dashboard.pages.load_cases import cases_table
 from headrace_dashboard.pages.verdicts import (
+    case_in_words,
     level_headlines,
-    shown_node,
-    shown_surge,
+    shown_size,
+    surge_notes,
     tank_picker,
 )
 from headrace_dashboard.pages.water_load import water_load_tab
-from headrace_dashboard.run_titles import run_title
 
-_PAST_THE_LAST_EXTREME = 1.2  # how long the cases are drawn, over the time of that extreme
 _SAME_DEPTH_M = 0.005
 
 
@@ -44,83 +44,72 @@ def _station_headlines(scene: Scene, found: ConditionsResult) -> list[Headline]:
 
 
 def answer(scene: Scene) -> Answer:
-    surge = shown_surge(scene)
+    node = shown_size(scene).node
     conditions = analyses.conditions(scene.project) if scene.project.station else None
-    sentence = governing_sentence(scene, surge.tank)
-    lines = level_headlines(scene, surge.tank)
-    notes = list(surge.notes)
+    lines = level_headlines(scene, node)
+    notes = surge_notes(scene)
     if conditions:
         lines += _station_headlines(scene, conditions)
         notes += conditions.notes
-    return Answer(sentence, lines, notes)
-
-
-def _flows(scene: Scene, case: Case, found: CaseResult) -> str:
-    flows = " → ".join(scene.units.number(flow, "m³/s") for flow in case.flows)
-    return flows if found.worst_at_s is None else f"{flows} (at {found.worst_at_s:.0f} s)"
-
-
-def _outcome(found: CaseResult) -> str:
-    return found.outcome if found.outcome_at_s is None else f"{found.outcome} at {found.outcome_at_s:.0f} s"
-
-
-def _level_cell(scene: Scene, level: float, *, governs: bool) -> h.Element:
-    number = scene.units.number(level, "m")
-    return h.strong[number] if governs else h.span[number]
-
-
-def cases_table(scene: Scene) -> h.Element:
-    surge = shown_surge(scene)
-    units = scene.units
-    rows: list[list[h.Node]] = []
-    for case in scene.plant.cases():
-        found = surge.cases[case.name]
-        rows.append(
-            [
-                h.span(title=case.name)[run_title(case.name)],
-                units.number(case.surroundings[0].reservoir_level, "m"),
-                _flows(scene, case, found),
-                case.control,
-                _level_cell(scene, found.highest_level_m, governs=case.name == surge.highest_case),
-                _level_cell(scene, found.lowest_level_m, governs=case.name == surge.lowest_case),
-                _outcome(found),
-            ]
-        )
-    headings = ["Case", units.title("Reservoir", "m"), units.title("Flow", "m³/s"), "Control"]
-    return table(
-        [*headings, units.title("Highest", "m"), units.title("Lowest", "m"), "Outcome"],
-        rows,
-        numeric=(1, 4, 5),
-    )
-
-
-def _to_one_end(scene: Scene, surge: TankSurge) -> tuple[TankSurge, float]:
-    """A time that shows every extreme, and the cases with any that ended sooner run on to it."""
-    ends = {
-        name: float(min(found.highest_run["time_s"][-1], found.lowest_run["time_s"][-1]))
-        for name, found in surge.cases.items()
-    }
-    last_extreme = max(max(found.highest_at_s, found.lowest_at_s) for found in surge.cases.values())
-    wanted = min(_PAST_THE_LAST_EXTREME * last_extreme, max(ends.values()))
-    until = max(wanted, min(ends.values()), 1e-3)
-    short = tuple(
-        replace(case, duration=until)
-        for case in scene.plant.cases()
-        if ends[case.name] < 0.999 * until and case.duration is None and surge.cases[case.name].completed
-    )
-    longer = analyses.attempt(remembered_surge, scene.plant.waterway, short) if short else None
-    if longer:
-        surge = replace(surge, cases={**surge.cases, **longer.tanks[surge.tank].cases})
-    return surge, until
+    return Answer(governing_sentence(scene, node), lines, notes)
 
 
 def envelope(scene: Scene) -> list[Panel]:
-    brief = scene.plant.brief(shown_node(scene))
-    surge, until = _to_one_end(scene, shown_surge(scene))
-    chart = charts.all_cases_chart(brief, surge, until)
+    size = shown_size(scene)
     return [
-        Panel("Level in every load case", chart, controls=tank_picker(scene), short=True),
-        Panel("Load cases; the governing levels are bold", body=cases_table(scene)),
+        Panel(
+            "Level in every load case", charts.all_cases_chart(size), controls=tank_picker(scene), short=True
+        ),
+        Panel("Load cases; ▲ governs the highest level, and ▼ the lowest", body=cases_table(scene, size)),
+    ]
+
+
+def _what_makes_the_difference(scene: Scene, his: NeededTank, whole: NeededTank) -> h.Node:
+    reasons: list[h.Node] = []
+    for found, theirs, word in ((whole.highest, his.highest, "higher"), (whole.lowest, his.lowest, "lower")):
+        if (gap := abs(found.value - theirs.value)) > _SAME_DEPTH_M:
+            reasons.append(
+                [" ", case_in_words(found.case), f" takes the level {scene.show(gap, 'm')} {word}."]
+            )
+    if not reasons:
+        return h.p["Enomoto's load cases govern both levels, so the others ask for no larger tank."]
+    extra = scene.show(whole.size.dug_volume() - his.size.dug_volume(), "m³")
+    return h.p[f"The whole list needs {extra} more excavation than Enomoto's load cases.", reasons]
+
+
+def _needed_tanks(scene: Scene, node: str) -> list[Panel]:
+    found = needed_tanks(analyses.plant_so_far(scene), node)
+    if found is None:
+        return []
+    show = scene.show
+    names = ("Enomoto's cases", "The whole list")
+    rows: list[list[h.Node]] = [
+        [
+            "Highest level",
+            *([show(each.highest.value, "m"), f" in {each.highest.case.number}"] for each in found),
+        ],
+        [
+            "Lowest level",
+            *([show(each.lowest.value, "m"), f" in {each.lowest.case.number}"] for each in found),
+        ],
+        ["Height needed", *(show(each.size.top - each.size.floor, "m") for each in found)],
+        ["Dug volume needed", *(show(each.size.dug_volume(), "m³") for each in found)],
+    ]
+    body = [
+        _what_makes_the_difference(scene, *found),
+        table(["Quantity", *names], rows, numeric=(1, 2)),
+        remark(
+            "Both have this tank's section, and are dug only as far as their levels and the freeboard need."
+        ),
+    ]
+    chart = side_by_side(
+        {name: each.size for name, each in zip(names, found, strict=True)}, (GOOD, DESIGN), []
+    )
+    return [
+        Panel(
+            "The tank that each set of load cases needs", replace(chart, to_scale=False), width=5, short=True
+        ),
+        Panel("What makes the difference", body=body, width=7),
     ]
 
 
@@ -134,7 +123,7 @@ def _habit_words(scene: Scene, habit: Habit) -> str:
 
 
 def load_factor(scene: Scene) -> list[Panel]:
-    node = shown_surge(scene).tank
+    node = shown_size(scene).node
     study = load_factor_study(scene.plant, node)
     rise = analyses.conditions(scene.project).downsurge
     title = "Lowest level" if scene.plant.waterway.tank(node).upstream else "Highest level"
@@ -145,16 +134,17 @@ def load_factor(scene: Scene) -> list[Panel]:
         for name, habit in study.habits.items()
     ]
     body = [
-        table(["Habit", title, "Against this plant's load rises"], rows, numeric=(1,)),
+        table(["Habit", title, "Against this plant's load acceptances"], rows, numeric=(1,)),
         remark(
-            f"This plant's own load rises reach {scene.show(study.own_level_m, 'm')}. A rejection's back-swing may go further."
+            f"Enomoto's load acceptances reach {scene.show(study.own_level_m, 'm')}. A rejection's back-swing may go further."
         ),
         remark(
             "The seventeen plants are marked at their lower electric load factor (Enomoto 1936, table 6)."
         ),
     ]
     return [
-        Panel(f"{title} against load factor", chart, width=7, controls=tank_picker(scene)),
+        *_needed_tanks(scene, node),
+        Panel(f"{title} against load factor", chart, width=7, controls=tank_picker(scene), short=True),
         Panel("What each habit would build", body=body, width=5),
     ]
 
@@ -169,7 +159,9 @@ def drawdown(scene: Scene) -> list[Panel]:
 
 
 def worst_moment(scene: Scene) -> list[Panel]:
-    chart = charts.worst_moment_chart(shown_surge(scene))
+    node = shown_size(scene).node
+    cases = surge_in_every_case(scene.plant).tanks[node].cases
+    chart = charts.worst_moment_chart({scene.label(name): case for name, case in cases.items()})
     if chart.lines:
         return [
             Panel(

@@ -5,7 +5,7 @@ from functools import cache
 import htpy as h
 from markupsafe import Markup
 
-from headrace.studies.validation import published_figures
+from headrace.validation import published_figures
 from headrace_dashboard.components.methods import anchor, method_sections, section_markup
 from headrace_dashboard.components.view import Answer, Page, Panel, Scene
 from headrace_dashboard.components.widgets import table

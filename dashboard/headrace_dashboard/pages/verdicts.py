@@ -1,20 +1,21 @@
 """Sentences and headline numbers that several pages say."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import htpy as h
 
+from headrace.plant.criteria import Side
+from headrace.plant.load_case import LoadCase
+from headrace.plant.model import no_tank
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.solvers.rigid.result import CaseResult, TankSurge
-from headrace.verdict.checks.bounds import limit_in
-from headrace.verdict.envelope.model import Extreme, Side
+from headrace.verdict.envelope.model import Extreme
+from headrace.verdict.judgement import rigid_notes
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.components.view import Headline, Scene, Tone
 from headrace_dashboard.components.widgets import picker
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.run_titles import run_title
 
 
 def picked_node(project: Project, session: Session) -> str:
@@ -28,9 +29,26 @@ def shown_node(scene: Scene) -> str:
     return picked_node(scene.project, scene.session)
 
 
-def shown_surge(scene: Scene) -> TankSurge:
-    """The envelope of that tank."""
-    return analyses.surge(scene.project).tanks[shown_node(scene)]
+def shown_size(scene: Scene) -> TankSize:
+    """That tank over the load cases; or a message that says what the design lacks."""
+    node = shown_node(scene)
+    if not scene.project.tanks:
+        raise no_tank()
+    scene.plant.require_load_changes()
+    rigid_notes(scene.plant)  # which refuses load cases that cannot be run
+    size = TankSize.of(analyses.plant_so_far(scene), node)
+    if not size.envelope.has_surge:
+        size = TankSize.of(scene.plant, node)
+    if not size.envelope.has_surge:
+        raise size.envelope.refusals[0].error
+    return size
+
+
+def surge_notes(scene: Scene) -> list[str]:
+    """What the solvers warn of, and the load cases that could not be run."""
+    of_the_surge = rigid_notes(scene.plant)
+    refusals = analyses.envelope_so_far(scene).refusals
+    return [*(refusal.note for refusal in refusals), *of_the_surge]
 
 
 def tank_picker(scene: Scene) -> h.Node:
@@ -40,20 +58,16 @@ def tank_picker(scene: Scene) -> h.Node:
 
 
 def _rooms(scene: Scene, node: str, side: Side, found: Extreme) -> list[tuple[float, str]]:
-    """The room left to each bound on one side, in the class of the run that governs."""
+    """The room left to each bound on one side, in the class of the load case that governs."""
     tank = scene.project.tanks[node]
-    field = f"{side}_level_m"
-    limits = [getattr(tank.limits, field, None)]
-    if node == scene.plant.brief().node:
-        limits.append(limit_in(found.run.load_class, field, scene.plant.limits))
     extent = (tank.top_level_m, "the top") if side == "highest" else (tank.floor_level_m, "the floor")
+    limits = scene.plant.criteria.levels(node, side)
+    bounds = [
+        extent,
+        *((limit.value, "the limit") for limit in limits if limit.holds_in(found.case.load_class)),
+    ]
     sign = 1 if side == "highest" else -1
-    bounds = [extent, *((limit, "the limit") for limit in limits)]
     return [(sign * (level - found.value), name) for level, name in bounds if level is not None]
-
-
-def _load_cases(scene: Scene, node: str) -> Mapping[str, CaseResult]:
-    return analyses.surge(scene.project).tanks[node].cases if scene.plant.has_cases else {}
 
 
 def tank_in_words(scene: Scene, node: str) -> str:
@@ -62,28 +76,26 @@ def tank_in_words(scene: Scene, node: str) -> str:
     return "tank" if is_the_one else title[0].lower() + title[1:]
 
 
-def run_in_words(name: str) -> h.Element:
-    return h.code[run_title(name)]
+def case_in_words(case: LoadCase) -> h.Element:
+    return h.code[case.label]
 
 
-def collapse_sentence(scene: Scene, node: str) -> h.Node:
+def collapse_sentence(scene: Scene) -> h.Node:
     """Nothing, unless the plant cannot hold its load; then no level means anything."""
-    for name, case in _load_cases(scene, node).items():
-        if not case.completed:
-            when = scene.show(round(float(case.lowest_run["time_s"][-1])), "s")
-            return ["The plant cannot hold its load in ", run_in_words(name), f": it collapses after {when}."]
-    return None
+    run = analyses.envelope_so_far(scene).collapse
+    if run is None:
+        return None
+    when = scene.show(round(run.collapsed_at or 0.0), "s")
+    return ["The plant cannot hold its load in ", case_in_words(run.case), f": it collapses after {when}."]
 
 
 def failure_sentence(scene: Scene, node: str) -> h.Node:
     """Nothing, unless the tank is overtopped or drained."""
-    for name, case in _load_cases(scene, node).items():
-        if case.outcome != "ok":
-            failure = (
-                f"The {tank_in_words(scene, node)} is {case.outcome} after {case.outcome_at_s:.0f} s in "
-            )
-            return [failure, run_in_words(name), ". "]
-    return None
+    mishaps = TankSize.of(analyses.plant_so_far(scene), node).mishaps()
+    if not mishaps:
+        return None
+    what = ", and then ".join(f"{mishap.kind} after {mishap.at:.0f} s" for mishap in mishaps)
+    return [f"The {tank_in_words(scene, node)} is {what} in ", case_in_words(mishaps[0].run.case), ". "]
 
 
 def room_in_words(scene: Scene, node: str, side: Side, found: Extreme) -> str:
@@ -97,7 +109,7 @@ def room_in_words(scene: Scene, node: str, side: Side, found: Extreme) -> str:
 
 
 def run_detail(scene: Scene, found: Extreme) -> str:
-    title = run_title(found.run.name)
+    title = found.case.label
     return f"{title}, so far" if analyses.events_can_wait(scene) else title
 
 
@@ -115,10 +127,9 @@ def level_headlines(scene: Scene, node: str, link: str = "") -> list[Headline]:
         return Headline(label, found.value, "m", run_detail(scene, found), tone, link, bounds)
 
     highest, lowest = headline("highest"), headline("lowest")
-    held = all(case.completed for case in _load_cases(scene, node).values())
-    return [highest, lowest if held else replace(lowest, value=None, detail="collapses")]
+    return [highest, replace(lowest, value=None, detail="collapses") if envelope.collapse else lowest]
 
 
-def volume_headline(scene: Scene, node: str, label: str, link: str = "") -> Headline:
-    volume = analyses.envelope_so_far(scene).tank_volume(node)
-    return Headline(label, volume, "m³", "lowest to highest level", link=link)
+def volume_headline(scene: Scene, node: str, link: str = "") -> Headline:
+    size = TankSize.of(analyses.plant_so_far(scene), node)
+    return Headline("Dug volume", size.dug_volume(), "m³", "from floor to top", link=link)

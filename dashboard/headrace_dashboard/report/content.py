@@ -8,7 +8,7 @@ from headrace.errors import InputError, MissingSectionError
 from headrace.messages import Message
 from headrace.project.model import Project
 from headrace.project.tables import table_notes
-from headrace.verdict.checks.design import Judgement
+from headrace.verdict.judgement import Judgement
 from headrace_dashboard.components.view import Answer, Panel, Scene, scene_of
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages import analyses
@@ -95,6 +95,8 @@ def gather(
             report.chapters.append(chapter)
             report.warnings += chapter.answer.notes
     report.warnings += [f"{machine.name}: {machine.note}" for machine in project.machines if machine.note]
-    report.warnings = [report.units.reword(warning) for warning in dict.fromkeys(report.warnings)]
+    report.warnings = [
+        scene_of(project, session).reword(warning) for warning in dict.fromkeys(report.warnings)
+    ]
     report.warnings += table_notes(project)
     return report

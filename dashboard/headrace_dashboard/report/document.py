@@ -12,17 +12,17 @@ from plotly.offline import get_plotlyjs
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.project.file import dumps
-from headrace.verdict.checks.design import Judgement
+from headrace.verdict.judgement import Judgement
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import checks_table, obstacles
 from headrace_dashboard.components.described import inputs_of
+from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import remark, verdict
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.report.content import Chapter, Report
 from headrace_dashboard.report.figures import Numbering
 from headrace_dashboard.report.methods import used_methods
 from headrace_dashboard.resources import resource
-from headrace_dashboard.run_titles import with_run_titles
 
 _DRAW = """for (const box of document.querySelectorAll("[data-figure]")) {
   const { data, layout } = JSON.parse(box.dataset.figure);
@@ -135,7 +135,7 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
 def _checks(report: Report, numbering: Numbering) -> h.Node:
     if report.checks is None:
         return h.p["No check could be run."]
-    table = checks_table(report.checks.checks, report.units, linked=False)
+    table = checks_table(report.checks.checks, Scene(report.project, report.units), linked=False)
     return [
         h.p[report.checks.tally],
         numbering.with_captions("Checks, with those that need attention first", table),
@@ -143,7 +143,7 @@ def _checks(report: Report, numbering: Numbering) -> h.Node:
 
 
 def _warnings(report: Report) -> h.Node:
-    warnings = [h.li[with_run_titles(warning)] for warning in report.warnings]
+    warnings = [h.li[warning] for warning in report.warnings]
     ending = "." if "methods" in report.issue.sections else ", in the manual."
     return [
         [h.p[line] for line in report.project.notes.splitlines()],

@@ -38,7 +38,9 @@ def _tank_chapters(project: Project) -> Iterator[Planned]:
     for index, (node, brief) in enumerate(plant.briefs.items()):
         suffix = f": {brief.title[0].lower()}{brief.title[1:]}" if len(project.tanks) > 1 else ""
         conditions = _under("conditions", ["Envelope", "Worst moment"])
-        tank = _under("tank", ["Tank"]) | _under("studies", ["Capacity curve", "Choosing K"])
+        tank = {"Tank": "tank", "Capacity curve": "studies"}
+        if brief.taper:
+            tank["Choosing K"] = "studies"
         if index == 0:  # these are the plant's, and so come once
             conditions |= _under("studies", ["Load factor", "Drawdown", "Water load"])
             tank |= _under("tank", ["Siphon"]) | _under("studies", ["Stability", "Hand check"])
@@ -51,11 +53,12 @@ def _hammer_chapters(project: Project) -> Iterator[Planned]:
     # Of the design events, the one with the highest head is shown; the envelope has the others.
     envelope = analyses.attempt(analyses.envelope, project)
     rise = envelope.pressure_rise() if envelope else None
-    if rise and rise.run.kind == "event":
-        names.append(rise.run.name)
+    if rise and rise.case.solver == "elastic":
+        names.append(rise.case.name)
+    labels = {run.case.name: run.case.label for run in envelope.runs} if envelope else {}
     for name in dict.fromkeys(names):
         tabs = _under("hammer", ["In time", "Along the line", "Machine"])
-        yield Planned(f"Water hammer: {name}", "/hammer", tabs, {"event": name})
+        yield Planned(f"Water hammer: {labels.get(name, name)}", "/hammer", tabs, {"event": name})
 
 
 def _search_chapters(project: Project, session: Session) -> Iterator[Planned]:

@@ -7,8 +7,8 @@ from markupsafe import Markup
 
 from headrace.examples import example, example_names
 from headrace.plant.resolve import resolve
-from headrace.solvers.rigid.result import chamber_column
-from headrace.solvers.rigid.simulate import simulate_surge
+from headrace.solvers.runs import chamber_column
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.components.widgets import button
 from headrace_dashboard.figures.chart import Chart
 from headrace_dashboard.figures.drawings import thumbnail
@@ -29,10 +29,11 @@ def _picture(name: str) -> Chart:
     waterway = resolve(project).waterway
     if name not in _GROUPS[_TANKS]:
         return long_section(waterway, {})
-    surge = simulate_surge(project)
-    case = next(iter(surge.cases.values()))
-    columns = ("level_m", *map(chamber_column, case.chambers))
-    return Section(waterway, surge, Units()).chart([float(case.highest_run[column][0]) for column in columns])
+    plant = resolve(project).without_waves()
+    size = TankSize.of(plant, plant.brief().node)
+    trace = next(run.traces[size.node] for run in size.envelope.runs if run.traces)
+    columns = ["level_m", *(chamber_column(chamber.name) for chamber in size.design.chambers)]
+    return Section(size, Units()).chart([float(trace[column][0]) for column in columns])
 
 
 def _card(name: str) -> h.Element:

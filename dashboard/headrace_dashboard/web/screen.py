@@ -170,7 +170,7 @@ def _summary(shown: Shown, baseline: Results | None) -> h.Node:
     return [
         first,
         summary.headlines(answer, scene.units, baseline_answer, page_of(scene.session).path),
-        summary.notes([*map(scene.units.reword, answer.notes), *table_notes(scene.project)]),
+        summary.notes([*map(scene.reword, answer.notes), *table_notes(scene.project)]),
     ]
 
 
@@ -221,7 +221,7 @@ def _form(session: Session, shown: Shown) -> Form:
     with contextlib.suppress(InputError):
         form.blanks = derived_values(scene.plant)
         if not shown.stale:
-            form.disagreements = disagreements(scene.project, scene.plant)
+            form.disagreements = disagreements(scene.plant)
     return form
 
 

@@ -1,6 +1,7 @@
 """A steel pipe's wall, and what its bore and the closing time do to its mass."""
 
-from headrace.studies.economics.closure import closing_time, steel_against_closing_time
+from headrace.project.closures import closing_time
+from headrace.studies.economics.closure import steel_against_closing_time
 from headrace.studies.economics.demands import following_pipes
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark

@@ -2,8 +2,8 @@
 
 import htpy as h
 
-from headrace.solvers.elastic.closing import overspeed
 from headrace.solvers.elastic.result import Peak, has_headrace
+from headrace.studies.closing_law import overspeed
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
 from headrace_dashboard.pages.hammer.selection import Shown, is_proposed
 
@@ -38,7 +38,7 @@ def _sentence(scene: Scene, shown: Shown, rise: Headline, speed: Headline | None
     nodes = (*found.nodes.values(), *found.outlets.values())
     at_node = any(node.highest_head_m > found.highest_head_m - _SAME_HEAD_M for node in nodes)
     sentence: list[h.Node] = [
-        ["In ", h.code[shown.event.name], f" the head peaks at {show(found.highest_head_m, 'm')} "],
+        ["In ", h.code[shown.case.label], f" the head peaks at {show(found.highest_head_m, 'm')} "],
         ["at " if at_node else "near ", h.code[found.highest_node]],
     ]
     if rise.value is not None:

@@ -11,7 +11,6 @@ from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
-from headrace.solvers.elastic.design_events import design_events
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.view import Scene
@@ -19,6 +18,7 @@ from headrace_dashboard.components.widgets import as_json, button, buttons, labe
 from headrace_dashboard.editing.draft import Path
 from headrace_dashboard.editing.session import Arguments, Session, by_name
 from headrace_dashboard.pages import analyses
+from headrace_dashboard.pages.hammer.selection import wave_cases
 
 _UNIT_TYPES = {"nozzles": "Nozzles", "francis": "Francis (made up)", "pump-turbine": "Pump-turbine (made up)"}
 _MOST_ROWS_WITH_SLIDERS = 4
@@ -229,13 +229,6 @@ def _layouts(scene: Scene) -> h.Node:
     ]
 
 
-def _generated_names(scene: Scene, listed: list[str]) -> list[str]:
-    shows_a_listed_event = bool(listed) and scene.session.options.get("event", "") in ("", *listed)
-    if shows_a_listed_event and analyses.events_can_wait(scene):
-        return []
-    return [event.name for event in analyses.attempt(lambda: design_events(scene.plant)) or ()]
-
-
 def _station_times(form: Form) -> h.Node:
     """What a design event follows."""
     times: list[Path] = [["station", "rejection_time_s"], ["station", "acceptance_time_s"]]
@@ -249,7 +242,10 @@ def _station_times(form: Form) -> h.Node:
 def _chosen_event(form: Form, scene: Scene) -> h.Node:
     count = len(form.raw(["events"]) or [])
     listed = [str(form.value(["events", index, "name"]) or "") for index in range(count)]
-    names = [*listed, *_generated_names(scene, listed)]
+    cases = analyses.attempt(lambda: wave_cases(scene.plant)) or {}
+    labels = {name: cases[name].label if name in cases else name for name in listed}
+    labels |= {name: case.label for name, case in cases.items() if case.origin != "own"}
+    names = [*listed, *(name for name in labels if name not in listed)]
     if not names:
         return h.div(".field")[
             button("Keep this event", "add_event", "primary"),
@@ -257,10 +253,8 @@ def _chosen_event(form: Form, scene: Scene) -> h.Node:
         ]
     faulty = [index for index in range(count) if form.faulty_under([["events", index]])]
     index = faulty[0] if faulty else names.index(scene.chosen("event", names))
-    more_will_come = analyses.events_can_wait(scene) and bool(form.value(["station", "design_events"]))
-    several = len(names) > 1 or more_will_come
     return [
-        several and picker("Event", "event", names, names[index]),
+        len(names) > 1 and picker("Load case", "event", labels, names[index]),
         _event(form, scene, index) if index < count else _station_times(form),
     ]
 

@@ -8,7 +8,7 @@ import htpy as h
 from headrace.edits.hammer import ready_for_hammer
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
-from headrace.solvers.elastic import closing
+from headrace.studies import closing_law as closing
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.schematic import schematic
 from headrace_dashboard.components.view import Job, Panel, Scene

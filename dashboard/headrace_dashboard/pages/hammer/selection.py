@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 from headrace.edits.hammer import ready_for_hammer
 from headrace.memory import remembered
+from headrace.plant.criteria import limit_in
+from headrace.plant.load_case import LoadCase
 from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.plant.runs import Transient
 from headrace.project.model import Project
-from headrace.solvers.elastic import closing
-from headrace.solvers.elastic.design_events import design_events
 from headrace.solvers.elastic.devices import event_devices
+from headrace.solvers.elastic.hand_check import HandCheck, hand_check
 from headrace.solvers.elastic.result import EventResult
 from headrace.solvers.elastic.simulate import remembered_event
-from headrace.verdict.checks.bounds import limit_in
+from headrace.solvers.elastic.timing import timed
 from headrace_dashboard.components.view import Scene
 
 _ready = remembered(ready_for_hammer)
@@ -28,18 +29,18 @@ class Shown:
     """The event that the reader has picked. A plant with none is shown with a proposed one."""
 
     plant: Plant
+    case: LoadCase
     event: Transient
     found: EventResult
 
     @classmethod
     def of(cls, scene: Scene) -> "Shown":
         plant = resolve(_ready(scene.project) if is_proposed(scene.project) else scene.project)
-        events = {event.name: event for event in plant.events}
-        picked = scene.session.options.get("event", next(iter(events), ""))
-        if picked not in events:  # only then are the design events worked out
-            events |= {event.name: event for event in design_events(plant)}
-        event = events[scene.chosen("event", events)]
-        return cls(plant, event, remembered_event(plant.waterway, event))
+        cases = wave_cases(plant)
+        case = cases[scene.chosen("event", cases)]
+        assert isinstance(case.setup, Transient)
+        event = timed(plant.waterway, case.setup)
+        return cls(plant, case, event, remembered_event(plant.waterway, event))
 
     def device(self) -> str:
         """The device, or the node of an imposed flow, with the highest head before it."""
@@ -50,13 +51,21 @@ class Shown:
         ]
         return max(names, key=lambda name: self.found.nodes[name].highest_head_m, default="")
 
-    def hand_check(self, node: str) -> closing.HandCheck | None:
+    def hand_check(self, node: str) -> HandCheck | None:
         if f"{node}.opening" not in self.found.samples and node not in dict(self.event.flows):
             return None
         largest_flow = float(abs(self.found.samples[f"{node}.flow_m3s"]).max())
-        return closing.hand_check(self.plant.waterway, node, largest_flow)
+        return hand_check(self.plant.waterway, node, largest_flow)
 
     def limits(self) -> dict[str, float | None]:
-        load_class = self.event.load_class
-        limits = self.plant.limits
-        return {key: limit_in(load_class, key, limits) for key in ("pressure_rise", "overspeed")}
+        criteria, load_class = self.plant.criteria, self.event.load_class
+        return {
+            "pressure_rise": limit_in(criteria.pressure_rise, load_class),
+            "overspeed": limit_in(criteria.overspeed, load_class),
+        }
+
+
+def wave_cases(plant: Plant) -> dict[str, LoadCase]:
+    """The load cases that are solved with waves, by name, with the user's own first."""
+    own_first = sorted(plant.listed, key=lambda case: case.origin != "own")
+    return {case.name: case for case in own_first if case.solver == "elastic"}

@@ -22,7 +22,7 @@ _MORE = ["name", "from_s", "to_s", "offset", "elevation_m", "at_outlet", "column
 
 def _runs(project: Project) -> list[str]:
     plant = analyses.attempt(resolve, project)
-    generated = [case.name for case in plant.generated_cases] if plant else []
+    generated = [case.name for case in plant.rigid_cases if case.key is None] if plant else []
     return [*(run.name for run in (*project.events, *project.load_cases)), *generated]
 
 

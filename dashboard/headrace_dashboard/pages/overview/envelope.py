@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import htpy as h
 import numpy as np
 
-from headrace.messages import Message
-from headrace.verdict.envelope.model import Envelope, Side
+from headrace.plant.criteria import Side
+from headrace.verdict.envelope.model import Envelope
 from headrace.verdict.envelope.table import Reach, Reaches, RunReaches, reaches, reaches_by_run
 from headrace_dashboard.components.view import Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
@@ -14,7 +14,6 @@ from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, Axis, Chart, Lin
 from headrace_dashboard.figures.hammer import along_pipes
 from headrace_dashboard.figures.waterway import CHAINAGE, LongSection, node_marks, tank_spans
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.run_titles import run_title
 
 _COLUMNS_ON_A_SHEET = 6
 _MARKS = {"highest": "▲", "lowest": "▼"}
@@ -45,7 +44,7 @@ def _places(found: Reaches, envelope: Envelope) -> dict[str, Reach]:
 
 def _governing_table(scene: Scene, places: Mapping[str, Reach], runs: Mapping[str, RunReaches]) -> h.Element:
     def when(run: str, at: float) -> str:
-        return run if run in runs and runs[run].kind == "steady" else f"{run_title(run)}, at {at:.0f} s"
+        return scene.label(run) if runs[run].kind == "steady" else f"{scene.label(run)}, at {at:.0f} s"
 
     units = scene.units
     rows = [
@@ -74,6 +73,7 @@ def _run_tables(
         governs = getattr(places[place], f"{side}_run") == run
         return h.strong(".governs", title="Governs")[f"{_MARKS[side]}\u00a0{number}"] if governs else number
 
+    labels = {case.number: case.label for case in envelope.by_case}
     names = list(places)
     width = _COLUMNS_ON_A_SHEET if scene.session.printing else max(len(names), 1)
     by_run = {name: _places(run, envelope) for name, run in runs.items()}
@@ -81,13 +81,13 @@ def _run_tables(
         shown = names[first : first + width]
         rows: list[list[h.Node]] = [
             [
-                h.span(".run")[run_title(name)],
+                h.span(".run")[labels[run.number]],
                 run.load_class,
                 *(cell(place, name, by_run[name].get(place)) for place in shown),
             ]
             for name, run in runs.items()
         ]
-        yield h.div(".by-run")[table(["Run", "Class", *shown], rows, numeric=range(2, 2 + width))]
+        yield h.div(".by-run")[table(["Load case", "Class", *shown], rows, numeric=range(2, 2 + width))]
 
 
 def envelope_tab(scene: Scene) -> list[Panel]:
@@ -95,17 +95,14 @@ def envelope_tab(scene: Scene) -> list[Panel]:
     places = _places(reaches(envelope), envelope)
     runs = reaches_by_run(envelope)
     unit = scene.units.name("m")
-    missing = [
-        remark(scene.units.reword(Message(f"Left out: {refusal.subject}. ", str(refusal.error.faults[0]))))
-        for refusal in envelope.refusals
-    ]
+    missing = [remark(scene.reword(refusal.note)) for refusal in envelope.refusals]
     sides: tuple[Side, ...] = ("highest", "lowest")
     return [
-        Panel("The envelope of all runs, over the long section", _chart(envelope), missing),
+        Panel("The envelope of all load cases, over the long section", _chart(envelope), missing),
         Panel("What governs", body=_governing_table(scene, places, runs)),
         *(
             Panel(
-                f"{side.capitalize()} in each run ({unit}); {_MARKS[side]} governs",
+                f"{side.capitalize()} in each load case ({unit}); {_MARKS[side]} governs",
                 body=list(_run_tables(scene, side, envelope, places, runs)),
             )
             for side in sides

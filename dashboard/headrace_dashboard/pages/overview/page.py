@@ -4,12 +4,12 @@ import math
 
 import htpy as h
 
+from headrace.plant.criteria import limit_in
 from headrace.solvers.elastic.result import has_headrace
 from headrace.studies.economics.study import designed_costs
-from headrace.verdict.checks.bounds import limit_in
-from headrace.verdict.checks.design import Judgement
-from headrace.verdict.checks.tightness import length_scale, tightest
 from headrace.verdict.envelope.model import Envelope
+from headrace.verdict.judgement import Judgement
+from headrace.verdict.tightness import length_scale, tightest
 from headrace_dashboard.components.checks import checks_table
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
@@ -23,11 +23,12 @@ from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.overview import parts
 from headrace_dashboard.pages.overview.envelope import envelope_tab
 from headrace_dashboard.pages.verdicts import (
+    case_in_words,
     collapse_sentence,
     failure_sentence,
     level_headlines,
     run_detail,
-    run_in_words,
+    surge_notes,
     volume_headline,
 )
 
@@ -35,12 +36,12 @@ from headrace_dashboard.pages.verdicts import (
 def _pressure_rise_headline(scene: Scene, envelope: Envelope | None) -> Headline | None:
     if analyses.events_can_wait(scene):
         return Headline("Pressure rise", None, "%", "checking…", link="/hammer")
-    if envelope is None or not envelope.of_kind("event").any():
+    if envelope is None or not envelope.with_waves.any():
         return None
     rise = envelope.pressure_rise()
     if rise is None or not has_headrace(rise.value):
         return None
-    limit = limit_in(rise.run.load_class, "pressure_rise", scene.plant.limits)
+    limit = limit_in(scene.plant.criteria.pressure_rise, rise.case.load_class)
     limits = [limit] if limit else []
     return Headline("Pressure rise", rise.value, "%", run_detail(scene, rise), link="/hammer", limits=limits)
 
@@ -53,10 +54,10 @@ def plant_headlines(scene: Scene) -> list[Headline]:
             Headline("Usable drawdown", conditions.usable_drawdown_m, "m", detail, link="/conditions")
         )
     envelope = attempt(analyses.envelope_so_far, scene)
-    if envelope and _has_surge(envelope):
+    if envelope and envelope.has_surge:
         node = scene.plant.brief().node
         lines += attempt(level_headlines, scene, node, "/conditions") or []
-        lines.append(volume_headline(scene, node, "Tank volume", "/tank"))
+        lines.append(volume_headline(scene, node, "/tank"))
     if envelope and (costs := attempt(designed_costs, scene.plant, envelope)):
         cost = float(costs.cost_per_kwh(costs.designed_areas))
         detail = "as designed" if math.isfinite(cost) else "no energy is left"
@@ -64,10 +65,6 @@ def plant_headlines(scene: Scene) -> list[Headline]:
     if rise := _pressure_rise_headline(scene, envelope):
         lines.append(rise)
     return lines
-
-
-def _has_surge(envelope: Envelope) -> bool:
-    return bool(envelope.waterway.tanks and envelope.of_kind("load case", "event").any())
 
 
 def _tightest_in_words(scene: Scene, found: Judgement) -> h.Node:
@@ -84,7 +81,7 @@ def _tightest_in_words(scene: Scene, found: Judgement) -> h.Node:
     else:
         lead = "Tightest"
         room = f"with {amount} to spare"
-    run = check.case and [" in ", run_in_words(check.case)]
+    run = [" in ", case_in_words(check.load_case)] if check.load_case else None
     return [f"{lead} is ", h.code[check.name], f", {room}", run, "."]
 
 
@@ -100,7 +97,7 @@ def _sentence(scene: Scene) -> h.Node:
         "incomplete": "No check fails, but the design cannot be passed yet. ",
     }
     for node in scene.plant.waterway.tank_nodes:
-        if failure := collapse_sentence(scene, node) or failure_sentence(scene, node):
+        if failure := collapse_sentence(scene) or failure_sentence(scene, node):
             return [tally[found.verdict], failure]
     return [tally[found.verdict], _tightest_in_words(scene, found)]
 
@@ -109,13 +106,11 @@ def answer(scene: Scene) -> Answer:
     project = scene.project
     conditions = attempt(analyses.conditions, project)
     notes = conditions.notes if conditions else ()
-    if project.tanks and scene.plant.has_cases:
-        notes = (*analyses.surge(project).notes, *notes)
-    return Answer(_sentence(scene), plant_headlines(scene), notes)
+    return Answer(_sentence(scene), plant_headlines(scene), [*surge_notes(scene), *notes])
 
 
 def _tank_spans(envelope: Envelope) -> dict[str, tuple[float, float]]:
-    return tank_spans(envelope) if _has_surge(envelope) else {}
+    return tank_spans(envelope) if envelope.has_surge else {}
 
 
 def section(scene: Scene) -> list[Panel]:
@@ -134,7 +129,7 @@ def section(scene: Scene) -> list[Panel]:
 
 def checks(scene: Scene) -> list[Panel]:
     found = analyses.checks(scene.project)
-    return [Panel(found.tally, body=checks_table(found.checks, scene.units))]
+    return [Panel(found.tally, body=checks_table(found.checks, scene))]
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:

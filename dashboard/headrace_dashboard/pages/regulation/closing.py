@@ -4,6 +4,7 @@ import math
 
 import htpy as h
 
+from headrace.project.closures import closing_time
 from headrace.studies.regulation.window import ClosingWindow, speed_rise_by_hand
 from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Panel, Scene
@@ -71,7 +72,7 @@ def _unit_panel(scene: Scene, study: Regulation) -> Panel:
         [name, f"{time:.2f}\u00a0s", f"{study.starting_time / time:.1f}"] for name, time in times.items()
     ]
     by_hand = None
-    if stroke := study.regulated.rotor.deflector_time or study.closing_time:
+    if stroke := study.regulated.rotor.deflector_time or closing_time(scene.project):
         rise = speed_rise_by_hand(station.dead_time_s, stroke, study.starting_time)
         by_hand = f" By hand, with the power falling evenly and no water hammer, the speed rises {scene.show(rise, '%')}."
     keep = study.regulated.inertia_is_estimated and not scene.session.printing
@@ -95,18 +96,18 @@ def _unit_panel(scene: Scene, study: Regulation) -> Panel:
 
 def closing_tab(scene: Scene) -> list[Panel]:
     study = analyses.regulation(scene.project)
-    limits = scene.plant.limits
+    criteria = scene.plant.criteria
     chosen = scene.chosen("tanks", _TANKS) if study.waterway.tanks else "with"
-    window = study.window(with_tanks=chosen == "with")
+    window = analyses.window(scene.project, chosen == "with")
     body = [
-        h.p[window_in_words(window, bool(limits.pressure_rise), bool(limits.overspeed))],
+        h.p[window_in_words(window, bool(criteria.pressure_rise), bool(criteria.overspeed))],
         _least_inertia(scene, study, window),
-        [h.p(".notes")[note] for note in window.gaps],
+        [h.p(".notes")[note] for note in map(scene.reword, window.notes)],
         remark(
-            "All units trip at full load, and close along one slope. The checks hold every other run too."
+            "These are the rises that the verdict finds over all load cases, with each class held to its own limit."
         ),
     ]
-    chart = window_chart(window, limits.pressure_rise, limits.overspeed)
+    chart = window_chart(window)
     controls = bool(study.waterway.tanks) and picker("Waterway", "tanks", _TANKS, chosen)
     return [
         Panel("Rises after a trip", chart, body, width=7, controls=controls, short=True),

@@ -1,7 +1,9 @@
 """The page's answer, and its tabs."""
 
 from headrace.edits.tanks import tidy
+from headrace.project.closures import closing_time
 from headrace.project.model import Project
+from headrace.studies.regulation.rises import rises_at
 from headrace.verdict.regulation import Regulation
 from headrace_dashboard.components.view import Answer, Headline, Page, Scene, Tone
 from headrace_dashboard.pages import analyses
@@ -50,7 +52,7 @@ def _sentence(study: Regulation) -> str:
 def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) -> Headline:
     rated = getattr(study.margins[0], field)
     least = getattr(study.least(field), field)
-    limit = getattr(scene.plant.limits, field)
+    limit = getattr(scene.plant.criteria, field)
     if least is None:
         return Headline(
             label, rated, unit, "unstable" if rated is None else "unstable off rated load", "fail"
@@ -62,17 +64,18 @@ def _margin(scene: Scene, study: Regulation, label: str, field: str, unit: str) 
 
 def regulation_headlines(scene: Scene) -> list[Headline]:
     study = analyses.regulation(scene.project)
-    limit = scene.plant.limits.overspeed
     source = "estimated"
     if not study.regulated.inertia_is_estimated:
         source = f"{study.starting_time / study.water_time:.1f} times Tw"
-    rise = study.speed_rise
-    if not study.closing_time:
+    time = closing_time(scene.project)
+    check = next(iter(rises_at(scene.project, time).speed), None) if time else None
+    rise, limit = (check.value, check.limit) if check else (None, None)
+    if not time:
         closure = "needs a closing time"
     elif study.regulated.station.rejection_time_s:
-        closure = f"closing in {scene.show(study.closing_time, 's')}"
+        closure = f"closing in {scene.show(time, 's')}"
     else:
-        closure = f"an event's closure, {scene.show(study.closing_time, 's')}"
+        closure = f"an event's closure, {scene.show(time, 's')}"
     tone: Tone = "fail" if limit and rise and rise > limit else ""
     return [
         Headline("Water starting time Tw", tidy(study.water_time), "s", "at rated load"),

@@ -10,25 +10,25 @@ from headrace_dashboard.pages.tank.sidebar import limit_fields, name_the_cases
 from headrace_dashboard.pages.verdicts import (
     level_headlines,
     shown_node,
-    shown_surge,
+    shown_size,
     tank_picker,
     volume_headline,
 )
 
 
 def answer(scene: Scene) -> Answer:
-    node = shown_surge(scene).tank
-    designed = volume_headline(scene, node, "Volume")
+    node = shown_size(scene).node
+    designed = volume_headline(scene, node)
     found = analyses.attempt(sizing.sized_so_far, scene) or {}
     volumes = {kind: part["volume_m3"] for kind, part in found.items() if part["tank"]}
-    sentence = f"The tank as designed takes {scene.show(designed.value, 'm³')}."
+    sentence = f"The tank as designed needs {scene.show(designed.value, 'm³')} of excavation."
     if volumes:
         least = min(volumes, key=volumes.__getitem__)
-        sentence += f" The smallest found within the limits is the {least} tank, of {scene.show(volumes[least], 'm³')}."
+        sentence += f" The smallest proposal is the {least} tank, of {scene.show(volumes[least], 'm³')}."
     elif len(found) == len(sizing.TYPES):
         sentence += " No tank was found that keeps the limits."
     else:
-        sentence += " Search for a smaller one, or for the chance that it passes a limit."
+        sentence += " Search for a smaller one, or for the chance that the design fails."
     return Answer(sentence, [*level_headlines(scene, node), designed])
 
 

@@ -10,8 +10,8 @@ from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats, plain
 from headrace.studies.economics.study import designed_costs
-from headrace.studies.sizing import uncertainty
-from headrace.studies.sizing.risk import MonteCarloResult, left_out
+from headrace.studies.risk import sampling, sensitivity
+from headrace.studies.risk.result import MonteCarloResult, notes_on
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import remark, table
@@ -19,16 +19,15 @@ from headrace_dashboard.figures.chart import DESIGN, INK, OTHER, Axis, Chart, Li
 from headrace_dashboard.figures.surge import LEVEL, TIME, limit_marks
 from headrace_dashboard.pages.analyses import attempt, envelope_so_far
 from headrace_dashboard.pages.verdicts import shown_node
-from headrace_dashboard.run_titles import run_title
 
 BANDS_TITLE = "The governing cases, with 90 % of plants shaded"
 
 
 def _batch(project: Project, parts: Sequence[Any], node: str) -> Any:
-    return plain(uncertainty.monte_carlo_batch(resolve(project), node, len(parts)))
+    return plain(sampling.monte_carlo_batch(resolve(project), node, len(parts)))
 
 
-JOBS = {"monte carlo": Job(lambda project: uncertainty.batch_count(resolve(project)), _batch)}
+JOBS = {"monte carlo": Job(lambda project: sampling.batch_count(resolve(project)), _batch)}
 
 
 def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
@@ -50,14 +49,13 @@ def _tornado(changes: Mapping[str, Floats], unit: str) -> Chart:
 
 def bands_chart(scene: Scene, found: MonteCarloResult) -> Chart:
     lines = []
-    for index, (name, (times, low, middle, high)) in enumerate(found.batches[0].bands.items()):
-        title = run_title(name)
+    for index, (title, (times, low, middle, high)) in enumerate(found.batches[0].bands.items()):
         shade = colour(3 * index)
         lines.append(
             Line(f"{title}, 5 to 95 %", times + times[::-1], low + high[::-1], shade, "area", legend=False)
         )
         lines.append(Line(title, times, middle, shade))
-    return Chart(TIME, LEVEL, lines, limit_marks(scene.plant.brief(found.tank)))
+    return Chart(TIME, LEVEL, lines, limit_marks(scene.plant.criteria, found.tank))
 
 
 def _tables(scene: Scene, found: MonteCarloResult) -> h.Node:
@@ -71,7 +69,7 @@ def _tables(scene: Scene, found: MonteCarloResult) -> h.Node:
         for name, spread in spreads.items()
     ]
     return [
-        table(["Chance", "Found", "At most"], chances, numeric=(1, 2)),
+        table(["Failure", "Chance", "At most"], chances, numeric=(1, 2)),
         table(["Share of plants under", "5 %", "50 %", "95 %"], levels, numeric=(1, 2, 3)),
     ]
 
@@ -84,9 +82,7 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
     )
     if not work.parts:
         return [Panel("All inputs together, at random", body=[about, work.controls])]
-    found = MonteCarloResult.of(
-        node, [uncertainty.Batch(**part) for part in work.parts], left_out(scene.plant)
-    )
+    found = MonteCarloResult.of(node, [sampling.Batch(**part) for part in work.parts], notes_on(scene.plant))
     return [
         Panel(BANDS_TITLE, bands_chart(scene, found), width=6, short=True),
         Panel(
@@ -98,15 +94,15 @@ def _monte_carlo(scene: Scene) -> list[Panel]:
 
 
 def risk_tab(scene: Scene) -> list[Panel]:
-    levels = uncertainty.level_tornado(scene.plant, shown_node(scene))
+    levels = sensitivity.level_tornado(scene.plant, shown_node(scene))
     charts = {
         f"{end.capitalize()} level": _tornado(
-            dict(zip(uncertainty.INPUTS.values(), changes, strict=True)), "m"
+            dict(zip(sensitivity.INPUTS.values(), changes, strict=True)), "m"
         )
         for end, changes in levels.items()
     }
     if costs := attempt(designed_costs, scene.plant, envelope_so_far(scene)):
-        charts["Cost of a kWh"] = _tornado(uncertainty.cost_tornado(costs, scene.plant.uncertainty), "%")
+        charts["Cost of a kWh"] = _tornado(sensitivity.cost_tornado(costs, scene.plant.uncertainty), "%")
     return [
         *(Panel(title, chart, width=12 // len(charts), short=True) for title, chart in charts.items()),
         *_monte_carlo(scene),

@@ -1,26 +1,22 @@
 """The smallest tank, its trade-off against height, and the tunnel that goes with it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import product
 from typing import Any, TypedDict
 
 import htpy as h
 import numpy as np
 
-from headrace.edits.layouts import with_tank_design
-from headrace.edits.tanks import walled
-from headrace.memory import remembered
+from headrace.edits.proposals import with_proposal
 from headrace.plant.resolve import resolve
 from headrace.project.faults import validated
 from headrace.project.model import Project
 from headrace.project.tank import Tank
 from headrace.results import plain
-from headrace.solvers.rigid.simulate import remembered_surge
 from headrace.studies.economics.costs import with_area
 from headrace.studies.sizing.families import FAMILIES, SizedType
 from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
 from headrace.studies.sizing.tradeoffs import (
     HEIGHT_SHARES,
@@ -31,20 +27,20 @@ from headrace.studies.sizing.tradeoffs import (
     volume_at_height,
     without_tanks,
 )
+from headrace.verdict.tank_size import TankSize, allowed_in
 from headrace_dashboard.components.jobs import progress
 from headrace_dashboard.components.view import Job, Panel, Scene
 from headrace_dashboard.components.widgets import button, picker, remark, table
-from headrace_dashboard.editing.draft import Draft, put
+from headrace_dashboard.editing.draft import Draft
 from headrace_dashboard.editing.session import Action, Arguments, Session
-from headrace_dashboard.figures.chart import BAD, DESIGN, INK, OTHER, Axis, Chart, Line, Mark, colour
+from headrace_dashboard.figures.chart import BAD, DESIGN, OTHER, Axis, Chart, Line, Mark, colour
 from headrace_dashboard.figures.economics import AREA, COST
-from headrace_dashboard.figures.tank import TankDrawing
-from headrace_dashboard.figures.waterway import ELEVATION
+from headrace_dashboard.figures.surge import limit_marks
+from headrace_dashboard.figures.tank import side_by_side
 from headrace_dashboard.pages.verdicts import picked_node, shown_node
 
 TYPES = list(FAMILIES)
 _CURVE = list(product(TYPES, HEIGHT_SHARES))
-_problem = remembered(Problem)  # for reading only: a search changes its own
 
 
 class SizedPart(TypedDict):
@@ -58,10 +54,11 @@ class SizedPart(TypedDict):
     cost: float | None
     binding: list[str]
     reason: str | None
+    unmet: list[str]
 
 
 def _size(project: Project, parts: Sequence[Any], node: str) -> Any:
-    return plain(smallest(Problem(SizingTask.of(resolve(project), node)), TYPES[len(parts)]))
+    return plain(smallest(SizingTask.of(resolve(project), node), TYPES[len(parts)]))
 
 
 def _height(project: Project, parts: Sequence[Any], node: str) -> Any:
@@ -82,27 +79,19 @@ JOBS = {
 }
 
 
-def shown_problem(scene: Scene) -> Problem:
+def shown_task(scene: Scene) -> SizingTask:
     """The tank's own design is no part of its task, so adopting one keeps the results."""
-    return _problem(SizingTask.of(scene.plant, shown_node(scene)))
+    return SizingTask.of(scene.plant, shown_node(scene))
 
 
 def _with_tank(project: Project, node: str, found: Draft) -> Project:
-    return with_tank_design(project, node, walled(resolve(project), node, validated(Tank, found)))
+    return with_proposal(project, node, validated(Tank, found))
 
 
 def adopt_tank(session: Session, args: Arguments) -> None:
     node = picked_node(session.project(), session)
-    project = _with_tank(session.project(), node, args["tank"])
-    session.design = plain(project)
-    brief = resolve(project).brief(node)
-    has_uniform_tank = brief.taper and (brief.taper.uniform_area_m2 or brief.taper.uniform_margin)
-    if has_uniform_tank and args["tank"]["shape"]["kind"] == "tapered":
-        for key in ("waist_radius_m", "waist_margin"):
-            put(session.design, [*brief.taper_path, key], None)
-    else:
-        put(session.design, brief.taper_path, None)
-    session.message = "That tank is now the design, with a top and a floor clear of its surge."
+    session.design = plain(_with_tank(session.project(), node, args["tank"]))
+    session.message = "That tank is now the design, with the top and the floor that it needs."
 
 
 def compare_sized(session: Session, args: Arguments) -> None:
@@ -121,81 +110,70 @@ def compare_sized(session: Session, args: Arguments) -> None:
 ACTIONS: dict[str, Action] = {"adopt_tank": adopt_tank, "compare_sized": compare_sized}
 
 
-def drawings(problem: Problem, parts: dict[SizedType, SizedPart]) -> Chart | None:
+def drawings(task: SizingTask, parts: dict[SizedType, SizedPart]) -> Chart | None:
     """The tanks that were found, side by side between the limits."""
-    site = problem.site
-    height = site.highest - site.lowest
-    lines: list[Line] = []
-    left = 0.0
-    for index, (kind, part) in enumerate(parts.items()):
-        if not part["tank"]:
-            continue
-        waterway = problem.waterway_with(validated(Tank, part["tank"]))
-        surge = replace(
-            remembered_surge(waterway, problem.cases).tanks[problem.node],
-            highest_level_m=part["highest_level_m"],
-            lowest_level_m=part["lowest_level_m"],
-        )
-        room = max(0.25 * height, TankDrawing(waterway, surge).width)
-        centre = left + room
-        drawing = TankDrawing(waterway, surge, centre)
-        lines.append(replace(drawing.walls(kind, colour(index + 1)), legend=False, ghost=False))
-        label_level = site.highest + 0.05 * height
-        lines.append(Line(kind, [centre], [label_level], INK, "labels", legend=False, labels=[kind]))
-        left = centre + max(drawing.right, room) + 0.3 * room
-    marks = [Mark("y", level, "Limit", BAD, quoted=True) for level in (site.highest, site.lowest)]
-    fits = left < 10 * height
-    return Chart(Axis("Distance", "m"), ELEVATION, lines, marks, to_scale=fits) if lines else None
+    sizes: dict[str, TankSize] = {
+        kind: TankSize.of(task.sized_for.with_tank(task.node, validated(Tank, part["tank"])), task.node)
+        for kind, part in parts.items()
+        if part["tank"]
+    }
+    colours = [colour(index + 1) for index, kind in enumerate(parts) if kind in sizes]
+    return side_by_side(sizes, colours, limit_marks(task.plant.criteria, task.node)) if sizes else None
 
 
 def sized_so_far(scene: Scene) -> dict[SizedType, SizedPart]:
     """What the search has found for this design, by type."""
-    problem = shown_problem(scene)
-    return dict(zip(TYPES, progress(scene, "sizing", "", problem.task, problem.node).parts, strict=False))
+    task = shown_task(scene)
+    return dict(zip(TYPES, progress(scene, "sizing", "", task, task.node).parts, strict=False))
+
+
+def _remarks(part: SizedPart) -> h.Node:
+    unmet = part["unmet"] and h.span(".aside")[f"The design would still fail: {'; '.join(part['unmet'])}."]
+    return [part["reason"] or ", ".join(part["binding"]), unmet]
 
 
 def smallest_tab(scene: Scene) -> list[Panel]:
-    problem = shown_problem(scene)
+    task = shown_task(scene)
     show = scene.show
-    work = progress(scene, "sizing", "Find the smallest tanks", problem.task, problem.node)
+    work = progress(scene, "sizing", "Find the smallest tanks", task, task.node)
     parts: dict[SizedType, SizedPart] = dict(zip(TYPES, work.parts, strict=False))
-    obstacle = problem.obstacle() if parts else None  # a job keeps its reason as plain text, in SI
+    none_found = parts and not any(part["tank"] for part in parts.values())
+    obstacle = Problem(task).obstacle() if none_found else None  # a job keeps its reason as plain text, in SI
     rows: list[list[h.Node]] = [
         [
             [h.span(class_=f"swatch c{colour(index + 1)}"), kind],
             show(part["volume_m3"], "m³"),
+            show(part["highest_level_m"], "m"),
+            show(part["lowest_level_m"], "m"),
             show(part["cost"], "¤"),
             show(part["stability_margin"], ""),
-            scene.units.reword(obstacle or part["reason"] or "") or ", ".join(part["binding"]),
+            scene.reword(obstacle) if obstacle else _remarks(part),
             bool(part["tank"])
             and button("Adopt", "adopt_tank", "quiet", f"Adopt the {kind} tank", tank=part["tank"]),
         ]
         for index, (kind, part) in enumerate(parts.items())
     ]
-    site = problem.site
     aim = remark(
-        f"The least volume dug between {show(site.lowest, 'm')} and {show(site.highest, 'm')}, ",
-        f"over {len(problem.task.cases)} load cases",
-        " and the events, " if problem.task.events or problem.task.generating else ", ",
-        f"with a stability margin of {problem.task.margin:g}. The bounds and the rates are under “Sizing”.",
+        f"The search finds the least dug volume that keeps each class's limits in {len(task.sized_for.load_cases)} load cases, ",
+        f"with a stability margin of {task.margin:g}. The bounds and the rates are under “Sizing”.",
     )
     can_compare = work.done and any(part["tank"] for part in work.parts)
-    headings = ["Type", "Volume", "Cost", "Stability", "Limits that bind", ""]
+    headings = ["Type", "Dug volume", "Highest", "Lowest", "Cost", "Stability", "Limits that bind", ""]
     panels = [
         Panel(
-            f"{scene.plant.brief(problem.node).title}: the smallest of each type",
-            body=table(headings, rows, numeric=(1, 2, 3)) if rows else aim,
+            f"{scene.plant.brief(task.node).title}: proposals for the smallest of each type",
+            body=table(headings, rows, numeric=range(1, 6)) if rows else aim,
             controls=[work.controls, can_compare and button("Compare all", "compare_sized")],
         )
     ]
-    if chart := drawings(problem, parts):
+    if chart := drawings(task, parts):
         title = "To one scale" if chart.to_scale else "To one scale, heights exaggerated"
         panels.append(Panel(title, chart, aim, short=True))
     return panels
 
 
-def _heights_panel(scene: Scene, problem: Problem) -> Panel:
-    work = progress(scene, "heights", "Trace the curves", problem.task, problem.node)
+def _heights_panel(scene: Scene, task: SizingTask) -> Panel:
+    work = progress(scene, "heights", "Trace the curves", task, task.node)
     points_by_type: dict[SizedType, list[tuple[float, float]]] = {kind: [] for kind in TYPES}
     for (kind, _), (level, volume) in zip(_CURVE, work.parts, strict=False):
         if volume:
@@ -207,9 +185,11 @@ def _heights_panel(scene: Scene, problem: Problem) -> Panel:
             lines.append(
                 Line(kind, levels, volumes, colour(index + 1), "solid" if len(points) > 1 else "points")
             )
-    marks = [Mark("x", problem.site.highest, "Limit now", BAD)]
+    marks = [Mark("x", allowed_in(task.plant, task.node, "exceptional").highest, "Limit now", BAD)]
     chart = (
-        Chart(Axis("Highest allowed level", "m"), Axis("Least volume", "m³"), lines, marks) if lines else None
+        Chart(Axis("Highest allowed level", "m"), Axis("Least dug volume", "m³"), lines, marks)
+        if lines
+        else None
     )
     words = not lines and remark("Each type is sized again under lower and higher limits.")
     return Panel("Volume against allowed height", chart, [words, work.controls], width=6, short=True)
@@ -244,10 +224,10 @@ def _joint_results(scene: Scene, points: list[JointPoint], is_done: bool) -> tup
     return Chart(AREA, COST, lines), h.p[words, " ", button("Use this tunnel", "adopt_size", area=area)]
 
 
-def _joint_panel(scene: Scene, problem: Problem) -> Panel:
+def _joint_panel(scene: Scene, task: SizingTask) -> Panel:
     kind = scene.chosen("joint type", TYPES)
-    basis = (problem.task, scene.project.economics)
-    work = progress(scene, "joint", "Size both together", basis, f"{kind} {problem.node}")
+    basis = (task, scene.project.economics)
+    work = progress(scene, "joint", "Size both together", basis, f"{kind} {task.node}")
     points = [JointPoint(**part) for part in work.parts]
     aim = remark(
         "For each size of tunnel the tank is sized again, and its cost joins that of a kWh. "
@@ -269,5 +249,5 @@ def _joint_panel(scene: Scene, problem: Problem) -> Panel:
 
 
 def trade_offs(scene: Scene) -> list[Panel]:
-    problem = shown_problem(scene)
-    return [_heights_panel(scene, problem), _joint_panel(scene, problem)]
+    task = shown_task(scene)
+    return [_heights_panel(scene, task), _joint_panel(scene, task)]

@@ -8,16 +8,18 @@ import numpy as np
 
 from headrace.solvers.linear.stability import Stability, stability
 from headrace.solvers.rigid.akimoto import hand_check
-from headrace.solvers.rigid.studies import governed_decay, peak_against_closure, surface_speed
+from headrace.solvers.rigid.decay import governed_decay
+from headrace.solvers.runs import surface_speed
+from headrace.verdict.other_loads import peak_against_closing_time
+from headrace.verdict.rigid_surge import surge_in_every_case
 from headrace.verdict.siphon import design_siphon
 from headrace_dashboard.components.view import Panel, Scene
-from headrace_dashboard.components.widgets import case_picker, remark, table
+from headrace_dashboard.components.widgets import picker, remark, table
 from headrace_dashboard.figures import surge as charts
 from headrace_dashboard.figures.chart import DESIGN, GOOD, MUTED, OTHER, Axis, Chart, Line, Mark
 from headrace_dashboard.pages.tank.levels import chosen_run, uniform_run
-from headrace_dashboard.pages.tank.saving import compared_study
-from headrace_dashboard.pages.verdicts import shown_node, shown_surge
-from headrace_dashboard.run_titles import run_title
+from headrace_dashboard.pages.tank.saving import taper_comparison
+from headrace_dashboard.pages.verdicts import shown_node, shown_size
 
 _MOST_CRESTS_MARKED = 8
 
@@ -42,16 +44,16 @@ def _modes_table(scene: Scene, found: Stability) -> h.Node:
 
 def stable(scene: Scene) -> list[Panel]:
     plant = scene.plant
-    surge = shown_surge(scene)
-    study = compared_study(scene, surge)
-    name, run, picker = chosen_run(scene, surge)
+    size = shown_size(scene)
+    compared = taper_comparison(scene, size)
+    run, cases = chosen_run(scene, size)
     designs = {"This tank": plant.waterway}
-    if study:
-        designs["Uniform"] = study.uniform_waterway
+    if compared:
+        designs["Uniform"] = compared.other.envelope.waterway
     margins = {label: stability(design, plant.peak_flow) for label, design in designs.items()}
-    runs = {"This tank": run, "Uniform": uniform_run(study, name)}
-    speeds = {label: surface_speed(found) for label, found in runs.items() if found}
-    decay = governed_decay(plant.waterway, margins["This tank"], surge.period_s)
+    runs = {"This tank": run, "Uniform": uniform_run(compared, run)}
+    speeds = {label: surface_speed(found.traces[size.node]) for label, found in runs.items() if found}
+    decay = governed_decay(plant.waterway, margins["This tank"])
     if math.isinf(decay.ratio):
         outcome = "the plant collapses"
     elif decay.ratio:
@@ -61,7 +63,7 @@ def stable(scene: Scene) -> list[Panel]:
     return [
         Panel(
             "Margin at each steady level",
-            charts.margin_chart(margins, surge.tank, plant.needed_margin),
+            charts.margin_chart(margins, size.node, plant.criteria.needed_margin),
             width=6,
             short=True,
         ),
@@ -69,8 +71,8 @@ def stable(scene: Scene) -> list[Panel]:
             "Surface speed",
             charts.speed_chart(speeds),
             width=6,
-            controls=picker,
-            subject=run_title(name),
+            controls=cases,
+            subject=run.case.label,
             short=True,
         ),
         Panel(
@@ -78,7 +80,7 @@ def stable(scene: Scene) -> list[Panel]:
             Chart(
                 charts.TIME,
                 charts.LEVEL,
-                [charts.level_line("This tank", decay.runs[surge.tank], ghost=True)],
+                [charts.level_line("This tank", decay.runs[size.node], ghost=True)],
             ),
             width=7,
             short=True,
@@ -89,25 +91,28 @@ def stable(scene: Scene) -> list[Panel]:
 
 def has_hand_check(scene: Scene) -> bool:
     node = shown_node(scene)
-    return any(hand_check(scene.plant.waterway, node, case) for case in scene.plant.cases())
+    return any(hand_check(scene.plant.waterway, node, case) for case in scene.plant.rigid_cases)
 
 
 def by_hand(scene: Scene) -> list[Panel]:
     waterway = scene.plant.waterway
-    surge = shown_surge(scene)
+    node = shown_size(scene).node
     checks = {
         case.name: (case, found)
-        for case in scene.plant.cases()
-        if (found := hand_check(waterway, surge.tank, case))
+        for case in scene.plant.rigid_cases
+        if (found := hand_check(waterway, node, case))
     }
     if not checks:
         return []
     name = scene.chosen("case", checks)
     case, (damped, start) = checks[name]
+    surge = surge_in_every_case(scene.plant).tanks[node]
     closures = {"No friction": replace(damped, tunnel_damping=0.0), "Linearised friction": damped}
     times = np.linspace(0, max(surge.period_s, 1.2 * damped.closure_time), 11)
     lines = [
-        Line("Simulated", times, peak_against_closure(waterway, surge.tank, case, times), DESIGN, ghost=True)
+        Line(
+            "Simulated", times, peak_against_closing_time(scene.plant, node, case, times), DESIGN, ghost=True
+        )
     ]
     for (label, closure), shade in zip(closures.items(), (OTHER, GOOD), strict=True):
         peak_levels = [start + replace(closure, closure_time=time).peak()[0] for time in times.tolist()]
@@ -129,8 +134,8 @@ def by_hand(scene: Scene) -> list[Panel]:
             chart,
             caveat,
             width=7,
-            controls=case_picker(checks, name),
-            subject=run_title(name),
+            controls=picker("Load case", "case", {each: scene.label(each) for each in checks}, name),
+            subject=scene.label(name),
             short=True,
         ),
         Panel("Peak against closure time", peaks, width=5, short=True),
@@ -151,7 +156,7 @@ def siphon(scene: Scene) -> list[Panel]:
         ["Suction at the crown", show(found.crown_suction_m, "m")],
         ["Margin to vapour pressure", show(found.vapour_margin_m, "m")],
     ]
-    notes = [remark(scene.units.reword(note)) for note in found.notes]
+    notes = [remark(scene.reword(note)) for note in found.notes]
     notes.append(remark("The basin's level does not act back on the surge."))
     marks = [
         Mark("y", level, f"Crest {index + 1}", MUTED)
@@ -161,6 +166,6 @@ def siphon(scene: Scene) -> list[Panel]:
         charts.TIME, Axis("Basin level", "m"), [charts.level_line("Basin", found.routed, ghost=True)], marks
     )
     return [
-        Panel(f"The basin as barrels prime, in “{run_title(found.basin_case)}”", chart, width=7),
+        Panel(f"The basin as barrels prime, in “{scene.label(found.basin_case)}”", chart, width=7),
         Panel("Utsumi's rules", body=[table(["Quantity", "Value"], rows, numeric=(1,)), notes], width=5),
     ]

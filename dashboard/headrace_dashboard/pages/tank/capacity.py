@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from headrace.results import Floats
+from headrace.verdict.tank_size import capacity_curve
 from headrace_dashboard.components.view import Panel, Scene, scene_of
 from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.editing.session import Action, Arguments, Session
@@ -13,18 +14,17 @@ from headrace_dashboard.figures.drawings import section_dxf, section_svg
 from headrace_dashboard.figures.export import csv_file
 from headrace_dashboard.figures.section import Section
 from headrace_dashboard.figures.waterway import ELEVATION
-from headrace_dashboard.pages.tank.levels import section_chart, section_of
-from headrace_dashboard.pages.verdicts import shown_surge
+from headrace_dashboard.pages.tank.levels import section_chart
+from headrace_dashboard.pages.verdicts import shown_size
 
-_COLUMNS = {"Level": "m", "Shaft's radius": "m", "Free surface": "m²", "Volume under it": "m³"}
+_COLUMNS = {"Level": "m", "Shaft's radius": "m", "Free surface": "m²", "Dug volume under it": "m³"}
 _ROWS_ON_SCREEN = 14
 _ROWS_IN_A_FILE = 150
-_SAME_LEVEL_M = 1e-9
 
 
 def _round_levels(section: Section, most_rows: int) -> Floats:
     """At a round step in the reader's unit, with both ends and each chamber's floor and rim."""
-    ends = np.array([basin.levels[[0, -1]] for basin in section.basins]).ravel()
+    ends = np.ravel(section.dug.extents)
     low, high = section.units.from_si(np.array([ends.min(), ends.max()]), "m").tolist()
     power = 10.0 ** math.floor(math.log10((high - low) / most_rows))
     step = next(step * power for step in (1, 2, 5, 10) if (high - low) / (step * power) <= most_rows)
@@ -33,33 +33,16 @@ def _round_levels(section: Section, most_rows: int) -> Floats:
 
 
 def capacity(section: Section, levels: Floats) -> Floats:
-    """A row of _COLUMNS for each level, in SI. The volume is all that is dug, chambers included."""
-    packed = section.packed
-    node = section.reach.tank
-    shaft_areas = packed.areas(section.shaft_index, levels)
-    shaft_top = section.basins[0].levels[-1]
-    surface = np.zeros(len(levels))
-    volume = np.zeros(len(levels))
-    for part, basin in enumerate(section.basins):  # the shaft is part 0
-        floor, rim = basin.levels[0], basin.levels[-1]
-        areas = packed.areas(section.shaft_index + part, levels)
-        if part > 0 and section.tank.chambers[part - 1].surrounds_shaft:
-            areas = np.where(levels <= shaft_top + _SAME_LEVEL_M, areas - shaft_areas, areas)
-            # Over the riser's crest, the chamber has the riser's area too.
-            over_crest = np.clip(levels, shaft_top, max(rim, shaft_top))
-            volume += [packed.volume(node, 0, shaft_top, level) for level in over_crest]
-        inside = (levels >= floor - _SAME_LEVEL_M) & (levels <= rim + _SAME_LEVEL_M)
-        surface[inside] += areas[inside]
-        volume += [packed.volume(node, part, floor, level) for level in np.clip(levels, floor, rim)]
-    return np.column_stack([levels, section.radii(levels), surface, volume])
+    """A row of _COLUMNS for each level, in SI."""
+    return np.column_stack([levels, section.radii(levels), *capacity_curve(section.dug, levels)])
 
 
 def capacity_tab(scene: Scene) -> list[Panel]:
-    section = section_of(scene, shown_surge(scene))
+    section = Section(shown_size(scene), scene.units)
     units = scene.units
     levels, *_, volumes = capacity(section, _round_levels(section, _ROWS_IN_A_FILE)).T
     chart = Chart(
-        Axis("Volume", "m³"), ELEVATION, [Line("This tank", volumes, levels, ghost=True)], section.marks
+        Axis("Dug volume", "m³"), ELEVATION, [Line("This tank", volumes, levels, ghost=True)], section.marks
     )
     rows = [
         [units.number(value, unit) for value, unit in zip(row, _COLUMNS.values(), strict=True)]
@@ -89,12 +72,12 @@ def _table_file(section: Section) -> bytes:
 
 def download_section(session: Session, args: Arguments) -> None:
     scene = scene_of(session.project(), session)
-    surge = shown_surge(scene)
-    section = section_of(scene, surge)
+    size = shown_size(scene)
+    section = Section(size, scene.units)
     kind = args["kind"]
-    title = f"{scene.project.name}: {scene.plant.brief(surge.tank).title}"
+    title = f"{scene.project.name}: {scene.plant.brief(size.node).title}"
     if kind == "svg":
-        content = section_svg(section_chart(scene, surge), scene.units, title, section.caveats)
+        content = section_svg(section_chart(scene, size), scene.units, title, section.caveats)
     elif kind == "dxf":
         content = section_dxf(section, title)
     else:

@@ -6,52 +6,50 @@ from dataclasses import replace
 import htpy as h
 import numpy as np
 
-from headrace.results import Columns
-from headrace.solvers.rigid.result import CaseResult, TankSurge, chamber_column
-from headrace.studies.taper.study import TaperStudy
+from headrace.plant.criteria import SIDES, Side
+from headrace.solvers.rigid.result import CaseResult
+from headrace.solvers.runs import Run, chamber_column
+from headrace.studies.saving import Comparison
+from headrace.verdict.rigid_surge import surge_in_every_case
+from headrace.verdict.tank_size import TankSize
 from headrace_dashboard.components.view import Panel, Scene
-from headrace_dashboard.components.widgets import button, case_picker, picker, remark, table
-from headrace_dashboard.figures.chart import Chart
-from headrace_dashboard.figures.section import Section, Uniform
-from headrace_dashboard.figures.surge import surfaces_chart
-from headrace_dashboard.figures.waterway import tank_spans
-from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.tank.saving import compared_study, comparison
-from headrace_dashboard.pages.verdicts import shown_surge
-from headrace_dashboard.run_titles import run_title
+from headrace_dashboard.components.widgets import button, picker, remark, table
+from headrace_dashboard.figures.chart import OTHER, Chart
+from headrace_dashboard.figures.section import Section
+from headrace_dashboard.figures.surge import run_line, surfaces_chart
+from headrace_dashboard.pages.tank.saving import taper_comparison
+from headrace_dashboard.pages.verdicts import shown_size
 
 _SLIDER_STEPS = 500
 _SLENDER = 0.4  # a drawing's width over its height
 _VIEWS = {"true": "To scale", "wide": "Widths stretched"}
 
 
-def chosen_run(scene: Scene, surge: TankSurge) -> tuple[str, Columns, h.Element]:
-    """The case that the reader has picked, its run, and the picker."""
-    name = scene.chosen("case", surge.cases, surge.highest_case)
-    case = surge.cases[name]
-    governs_only_the_lowest = name == surge.lowest_case and name != surge.highest_case
-    run = case.lowest_run if governs_only_the_lowest else case.highest_run
-    return name, run, case_picker(surge.cases, name)
+def chosen_run(scene: Scene, size: TankSize) -> tuple[Run, h.Element]:
+    """The run of the load case that the reader has picked, and the picker. At first it is the one that goes highest."""
+    envelope, node = size.envelope, size.node
+    cases = {case.name: case for case in envelope.by_case if case.solver != "steady"}
+    highest, lowest = (envelope.run_to_draw(node, side).case for side in SIDES)
+    case = cases[scene.chosen("case", cases, highest.name)]
+    side: Side = "lowest" if case == lowest and case != highest else "highest"
+    labels = {name: each.label for name, each in cases.items()}
+    return envelope.by_case[case].run_to_draw(node, side), picker("Load case", "case", labels, case.name)
 
 
-def uniform_run(study: TaperStudy | None, name: str) -> Columns | None:
-    return study.uniform.cases[name].highest_run if study and name in study.uniform.cases else None
+def uniform_run(found: Comparison | None, run: Run) -> Run | None:
+    """The same run with the uniform tank."""
+    if found is None:
+        return None
+    own, other = (size.envelope.by_case.get(run.case) for size in (found.own, found.other))
+    if own is None or other is None or run not in own.runs or len(own.runs) != len(other.runs):
+        return None
+    return other.runs[own.runs.index(run)]
 
 
-def section_of(scene: Scene, surge: TankSurge) -> Section:
-    """The tank with its levels as in the headlines, over the uniform tank that it is compared with."""
-    lowest, highest = tank_spans(analyses.envelope_so_far(scene))[surge.tank]
-    reach = replace(surge, highest_level_m=highest, lowest_level_m=lowest)
-    return Section(scene.plant.waterway, reach, scene.units)
-
-
-def section_chart(scene: Scene, surge: TankSurge, levels: Sequence[float] = ()) -> Chart:
-    section = section_of(scene, surge)
-    found = comparison(scene, surge)
-    # A plain shaft may swing about another level, so only a taper's own uniform tank is laid over it.
-    if found is None or found.study is None:
-        return section.chart(levels)
-    return section.chart(levels, Uniform(found.own, found.uniform_waterway, found.uniform))
+def section_chart(scene: Scene, size: TankSize, levels: Sequence[float] = ()) -> Chart:
+    """An equivalent simple tank may swing about another level, so only a taper's uniform tank is laid over it."""
+    found = taper_comparison(scene, size)
+    return Section(size, scene.units).chart(levels, found.other if found else None)
 
 
 def _player(scene: Scene, position: str, now: float) -> h.Node:
@@ -79,23 +77,22 @@ def _as_viewed(scene: Scene, chart: Chart) -> tuple[Chart, str, h.Node]:
 
 
 def drawing(scene: Scene) -> list[Panel]:
-    surge = shown_surge(scene)
-    name, run, cases = chosen_run(scene, surge)
-    case = surge.cases[name]
-    study = compared_study(scene, surge)
-    end = float(run["time_s"][-1])
+    size = shown_size(scene)
+    run, cases = chosen_run(scene, size)
+    trace = run.traces[size.node]
+    end = float(trace["time_s"][-1])
     position = scene.session.options.get("moment", "0")
     now = end * min(int(position) / _SLIDER_STEPS, 1) if position.isdecimal() else 0.0
-    levels = [
-        float(np.interp(now, run["time_s"], run[key]))
-        for key in ("level_m", *map(chamber_column, case.chambers))
-    ]
-    chart, title, views = _as_viewed(scene, section_chart(scene, surge, levels))
+    columns = ["level_m", *(chamber_column(chamber.name) for chamber in size.design.chambers)]
+    levels = [float(np.interp(now, trace["time_s"], trace[column])) for column in columns]
+    chart, title, views = _as_viewed(scene, section_chart(scene, size, levels))
     exports = [
         button(kind.upper(), "download_section", "quiet", f"The section as {kind.upper()}", kind=kind)
         for kind in ("svg", "dxf")
     ]
-    surfaces = surfaces_chart(scene.project.tanks[surge.tank], case, run, uniform_run(study, name), now)
+    uniform = uniform_run(taper_comparison(scene, size), run)
+    uniform_line = run_line("Uniform", uniform, size.envelope, size.node, OTHER, "dash") if uniform else None
+    surfaces = surfaces_chart(size, run, uniform_line, now)
     return [
         Panel(title, chart, width=6, controls=[views, exports]),
         Panel(
@@ -103,39 +100,47 @@ def drawing(scene: Scene) -> list[Panel]:
             surfaces,
             width=6,
             controls=[_player(scene, position, now), cases],
-            subject=run_title(name),
+            subject=run.case.label,
         ),
-        Panel("What each part carries", body=_parts_table(scene, surge)),
+        Panel("What each part carries", body=_parts_table(scene, size)),
     ]
 
 
-def _parts_table(scene: Scene, surge: TankSurge) -> h.Node:
-    tank = scene.project.tanks[surge.tank]
+def _parts_table(scene: Scene, size: TankSize) -> h.Node:
+    tank = size.design
+    cases = surge_in_every_case(scene.plant).tanks[size.node].cases
 
     def largest(label: str, unit: str, value_in: Callable[[CaseResult], float]) -> list[str]:
-        name = max(surge.cases, key=lambda name: value_in(surge.cases[name]))
-        return [label, scene.show(value_in(surge.cases[name]), unit), run_title(name)]
+        name = max(cases, key=lambda name: value_in(cases[name]))
+        return [label, scene.show(value_in(cases[name]), unit), scene.label(name)]
 
     def wall_head(part: str) -> list[str]:
         label = f"Largest head between shaft and “{part}”"
         return largest(label, "m", lambda case: case.chambers[part].largest_wall_head_m)
 
-    rows = [["Volume in the shaft", scene.show(surge.shaft_volume_m3, "m³"), ""]]
-    for part, volume in surge.chamber_volumes_m3.items():
-        rows.append([f"Volume in “{part}”", scene.show(volume, "m³"), ""])
-        rows.append(wall_head(part))
+    rows = []
+    for part, name in enumerate(["the shaft", *(f"“{chamber.name}”" for chamber in tank.chambers)]):
+        rows.append(
+            [
+                f"Swept volume of {name}",
+                scene.show(size.packed.volume(size.node, part, *size.spans[part]), "m³"),
+                "",
+            ]
+        )
+    rows += [wall_head(chamber.name) for chamber in tank.chambers]
     if tank.throttle:
         rows.append(
             largest("Largest head across the throttle", "m", lambda case: case.largest_throttle_head_m)
         )
     if tank.spillway:
         rows.append(largest("Spilled", "m³", lambda case: case.spilled_m3))
-    rows.append(largest("Highest head at the foot", "m", lambda case: case.highest_foot_head_m))
+    if foot := size.envelope.head("highest", points=size.envelope.at_node(size.node)):
+        rows.append(["Highest head at the foot", scene.show(foot.value, "m"), foot.case.label])
     rows.append(largest("Largest backflow", "m³/s", lambda case: case.largest_backflow_m3s))
     return [
-        table(["Quantity", "Value", "Governing case"], rows, numeric=(1,)),
+        table(["Quantity", "Value", "Governing load case"], rows, numeric=(1,)),
         remark(
-            "Volumes are of the water between each part's lowest and highest levels. "
+            "A swept volume lies between a part's lowest and highest levels. Flows and heads across a part are by rigid columns. "
             "A shaft is drawn upright, as a circle of its free surface. A gallery is shortened to fit."
         ),
     ]

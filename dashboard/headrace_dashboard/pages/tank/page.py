@@ -1,12 +1,15 @@
 """The tank page, put together."""
 
 from headrace_dashboard.components.view import Page, Scene
+from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.tank import behaviour, capacity, levels, saving, sidebar, taper
 from headrace_dashboard.pages.verdicts import shown_node
 
 
-def _has_taper_study(scene: Scene) -> bool:
-    return scene.plant.brief(shown_node(scene)).taper is not None
+def _can_be_tapered(scene: Scene) -> bool:
+    return analyses.attempt(analyses.taper_study, scene.plant, shown_node(scene)) is not None or bool(
+        scene.plant.brief(shown_node(scene)).taper
+    )
 
 
 PAGE = Page(
@@ -26,8 +29,8 @@ PAGE = Page(
     sections=("tank", "tailrace_tank", "tanks", "taper", "siphon"),
     actions=sidebar.ACTIONS | capacity.ACTIONS,
     applies={
-        "Choosing K": _has_taper_study,
-        "K map": _has_taper_study,
+        "Choosing K": _can_be_tapered,
+        "K map": _can_be_tapered,
         "Hand check": behaviour.has_hand_check,
         "Siphon": lambda scene: scene.project.siphon is not None,
     },

@@ -5,84 +5,55 @@ from typing import get_args
 
 import htpy as h
 
-from headrace.edits.layouts import with_tank_design
-from headrace.edits.sections import starting_table
-from headrace.edits.tanks import TankType, starting_tank, tank_type, tidy
+from headrace.edits.proposals import with_proposal, with_tank_type
+from headrace.edits.tanks import TankType, tank_type, tidy
 from headrace.errors import refuse
 from headrace.plant.resolve import resolve
 from headrace.project.connections import SHORT_FORM_TANKS
-from headrace.project.tank import TaperedShape
 from headrace.results import plain
-from headrace.studies.taper.choose import TaperResult
+from headrace.studies.taper.choose import tapered_proposal
+from headrace.studies.taper.geometry import UsefulRange
+from headrace.studies.taper.study import TaperStudy
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, button, buttons, labelled, options
-from headrace_dashboard.editing.draft import Path, dotted, put, value_at
+from headrace_dashboard.editing.draft import Path, dotted
 from headrace_dashboard.editing.references import draft_tanks
 from headrace_dashboard.editing.session import Action, Arguments, Session
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.analyses import attempt
 from headrace_dashboard.pages.verdicts import picked_node, shown_node, tank_picker
-from headrace_dashboard.run_titles import run_title
 from headrace_dashboard.units import Units
 
 RULE_NAMES = {"same-levels": "Same levels", "given-limits": "Given limits", "same-volume": "Same volume"}
 _RATES = ("dug_per_m3", "lined_per_m2")
 _PARTS = ("throttle", "chambers", "spillway", "air_cushion", "neck")
-_ROUND_UP = 1.0005  # of a flare, so that a tank made to reach its limits does not pass them
 
 
 def choose_type(session: Session, args: Arguments) -> None:
     """Replace a tank by a starting design of another type."""
-    project = session.project()
-    node = args["node"]
-    tank = starting_tank(resolve(project), node, args["value"])
-    project = with_tank_design(project, node, tank)
-    session.design = plain(project)
-    brief = resolve(project).brief(node)
-    if brief.taper or args["value"] == "tapered":
-        rule = {"rule": "same-volume"} if tank.chambers else {}
-        put(session.design, brief.taper_path, starting_table(project, brief.taper_path) | rule)
-
-
-def set_taper(session: Session, node: str, k1: float, k2: float) -> None:
-    """Give a tank its taper study's waist, and these flares."""
-    project = session.project()
-    study = analyses.taper_study(project, node)
-    brief = resolve(project).brief(node)
-    shape = {
-        "kind": "tapered",
-        "k1_per_m": tidy(k1, 5),
-        "k2_per_m": tidy(k2, 5),
-        "waist_radius_m": tidy(study.waist_radius, 6),
-    }
-    if isinstance(study.design.shape, TaperedShape) and study.design.shape.waist_level_m is not None:
-        shape["waist_level_m"] = study.waist_level
-    put(session.design, [*brief.path, "shape"], shape)
-    # From here on the tank holds the waist, and the study holds the uniform tank.
-    for key in ("waist_radius_m", "waist_margin"):
-        put(session.design, [*brief.taper_path, key], None)
-    if study.settings.uniform_margin is None:
-        put(session.design, [*brief.taper_path, "uniform_area_m2"], study.uniform_area)
+    session.design = plain(with_tank_type(session.project(), args["node"], args["value"]))
 
 
 def apply_rule(session: Session, args: Arguments) -> None:
-    """Set K1 and K2 by a rule."""
-    node = args["node"]
-    path = resolve(session.project()).brief(node).taper_path
-    if value_at(session.design, path) is None:
-        put(session.design, path, starting_table(session.project(), path))
-    found = analyses.taper(session.project(), node, args["rule"])
-    if found.k1_per_m is None or found.k2_per_m is None:
+    """Adopt the taper that a rule proposes."""
+    project, node = session.project(), args["node"]
+    found = analyses.taper(resolve(project), node, args["rule"])
+    if found.tank is None:
         raise refuse("", " ".join(found.notes))
-    set_taper(session, node, _ROUND_UP * found.k1_per_m, _ROUND_UP * found.k2_per_m)
-    put(session.design, [*path, "rule"], args["rule"])
+    session.design = plain(with_proposal(project, node, found.tank, args["rule"]))
+    session.message = " ".join(
+        ["The taper is adopted, with the top and the floor that it needs.", *found.notes]
+    )
 
 
 def pick_flares(session: Session, args: Arguments) -> None:
     """Set K1 and K2 from a click on their map."""
-    k1, k2 = (max(Units(session.units).to_si(args[axis], "1/m"), 0.0) for axis in "xy")
-    set_taper(session, picked_node(session.project(), session), k1, k2)
+    k1, k2 = (tidy(max(Units(session.units).to_si(args[axis], "1/m"), 0.0), 5) for axis in "xy")
+    project = session.project()
+    plant, node = resolve(project), picked_node(project, session)
+    tank = tapered_proposal(plant, analyses.taper_study(plant, node), k1, k2)
+    session.design = plain(with_proposal(project, node, tank))
 
 
 ACTIONS: dict[str, Action] = {
@@ -101,35 +72,33 @@ def _roomy(value: float) -> float:
     return float(2 ** math.ceil(math.log2(max(value, 1e-9))))
 
 
-def _flare_slider(form: Form, path: Path, least: float | None, most: float | None) -> h.Node:
+def _flare_slider(form: Form, path: Path, useful: UsefulRange | None) -> h.Node:
     """With the useful range shaded, where that is known."""
-    end = 2 * most if most else _roomy(1.01 * (form.value(path) or 0.01))
-    useful = (least, most) if least and most else None
+    end = 2 * useful.most if useful else _roomy(1.01 * (form.value(path) or 0.01))
     return form.slider(path, 0.0, end, useful)
 
 
-def _waist_slider(form: Form, path: Path, found: TaperResult | None) -> h.Node:
+def _waist_slider(form: Form, path: Path, study: TaperStudy | None) -> h.Node:
     """Shaded from the narrowest stable radius to that of the uniform tank."""
-    widest = math.sqrt(found.uniform_area_m2 / math.pi) if found else _roomy(1.01 * (form.value(path) or 1.0))
-    useful = None
-    if found and found.waist_margin:
-        narrowest = found.waist_radius_m / math.sqrt(found.waist_margin)  # the margin goes as the area
-        if 0 < narrowest < widest:
-            useful = (narrowest, widest)
+    widest = study.uniform_radius if study else _roomy(1.01 * (form.value(path) or 1.0))
+    useful = (study.thoma_radius, widest) if study and study.thoma_radius < widest else None
     return form.slider(path, 0.3 * widest, 1.2 * widest, useful)
 
 
-def _add_sliders(form: Form, node: str, tank: Path, found: TaperResult | None) -> None:
-    k1_range = (found.k1_min_per_m, found.k1_max_per_m) if found else (None, None)
-    k2_range = (found.k2_min_per_m, found.k2_max_per_m) if found else (None, None)
+def _add_sliders(form: Form, node: str, tank: Path, study: TaperStudy | None) -> None:
+    k1_range, k2_range = (study and attempt(lambda: study.useful_ranges(study.design_reaches))) or (
+        None,
+        None,
+    )
     rules = h.div(".field")[
-        rule_buttons(node), h.p(".help")["Set K1 and K2 by a rule. The useful ranges are shaded."]
+        rule_buttons(node),
+        h.p(".help")["A rule sets K1, K2, the top and the floor. The useful ranges are shaded."],
     ]
     shape = f"{dotted(tank)}.shape"
     form.custom |= {
-        f"{shape}.k1_per_m": lambda path: _flare_slider(form, path, *k1_range),
-        f"{shape}.k2_per_m": lambda path: _flare_slider(form, path, *k2_range),
-        f"{shape}.waist_radius_m": lambda path: [_waist_slider(form, path, found), rules],
+        f"{shape}.k1_per_m": lambda path: _flare_slider(form, path, k1_range),
+        f"{shape}.k2_per_m": lambda path: _flare_slider(form, path, k2_range),
+        f"{shape}.waist_radius_m": lambda path: [_waist_slider(form, path, study), rules],
     }
 
 
@@ -175,8 +144,8 @@ def _holders(form: Form, scene: Scene, node: str | None, part: str) -> list[Path
 def name_the_cases(form: Form, scene: Scene, keys: list[str]) -> None:
     """Have the form show these lists of cases as boxes to tick."""
     plant = attempt(resolve, scene.project)
-    cases = attempt(plant.cases) if plant else None
-    titles = {case.name: run_title(case.name) for case in cases or ()}
+    cases = plant.load_cases if plant else ()
+    titles = {case.name: case.label for case in cases if case.solver != "steady"}
     for key in keys:
         form.custom[key] = lambda path: form.names(path, titles)
 
@@ -203,7 +172,12 @@ def sidebar(form: Form, scene: Scene) -> h.Node:
     own: h.Node = None
     if node is not None:
         if form.raw([*tanks[node], "shape", "kind"]) == "tapered":
-            _add_sliders(form, node, tanks[node], attempt(analyses.taper, scene.project, node))
+            _add_sliders(
+                form,
+                node,
+                tanks[node],
+                attempt(analyses.taper_study, scene.plant, node) if attempt(resolve, scene.project) else None,
+            )
         remove = button("Remove this tank", "remove", "quiet danger", path=tanks[node])
         own = h.div(data_key=node)[tank_fields(form, scene, node), remove]
     return [

@@ -1,46 +1,56 @@
 """Choosing K1 and K2."""
 
+from typing import NamedTuple, get_args
+
 import htpy as h
 import numpy as np
 
 from headrace.errors import InputError
-from headrace.memory import remembered
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.results import Floats
-from headrace.studies.taper.choose import TaperResult
-from headrace.studies.taper.map import taper_map
+from headrace.studies.taper.choose import TaperResult, at_equal_margin
+from headrace.studies.taper.map import against_flares, taper_map
 from headrace.studies.taper.study import TaperStudy
+from headrace.verdict.tank_size import Clearances, TankSize
 from headrace_dashboard.components.view import Panel, Scene
-from headrace_dashboard.components.widgets import remark, table
+from headrace_dashboard.components.widgets import button, remark, table
 from headrace_dashboard.figures.chart import BAD, DESIGN, GOOD, INK, OTHER, Axis, Chart, Field, Line, Mark
 from headrace_dashboard.pages import analyses
-from headrace_dashboard.pages.tank.sidebar import RULE_NAMES, rule_buttons
+from headrace_dashboard.pages.tank.sidebar import RULE_NAMES
 from headrace_dashboard.pages.verdicts import shown_node
-from headrace_dashboard.run_titles import run_title
 
 FLARE = Axis("K", "1/m")
 _POINTS = 17
 
 
-def present_flares(scene: Scene, found: TaperResult) -> tuple[float, float]:
-    """The tank's own flares if it is tapered, else the rule's."""
-    tank = scene.project.tanks.get(shown_node(scene))
-    shape = tank.shape if tank else None
-    if isinstance(shape, TaperedShape):
-        return shape.k1_per_m, shape.k2_per_m
-    return found.k1_per_m or 0.0, found.k2_per_m or 0.0
+class _Shown(NamedTuple):
+    """The study, and where along K1 and K2 to look."""
+
+    study: TaperStudy
+    found: TaperResult
+    clearances: Clearances
+    present: tuple[float, float]  # the tank's own flares if it is tapered, and else the proposal's
+    widest: tuple[float, float]
+    whose: str  # those flares are
 
 
-def widest_flares(study: TaperStudy, found: TaperResult, present: tuple[float, float]) -> list[float]:
-    """How far to look along K1 and K2."""
+def _shown(scene: Scene) -> _Shown:
+    node = shown_node(scene)
+    study, found = analyses.taper_study(scene.plant, node), analyses.taper(scene.plant, node)
+    tank = scene.project.tanks.get(node)
+    present, whose = (found.k1_per_m or 0.0, found.k2_per_m or 0.0), "Proposal"
+    if tank and isinstance(tank.shape, TaperedShape):
+        present, whose = (tank.shape.k1_per_m, tank.shape.k2_per_m), "This tank"
     useful = (found.k1_max_per_m, found.k2_max_per_m)
     # With no useful range: the K that widens the waist by 30 % at the level that the surge reaches.
     usual = [0.3 * study.waist_radius / max(reach, 0.1) ** 2 for reach in study.design_reaches]
-    return [
+    k1, k2 = (
         max(1.6 * (most or fallback), 1.1 * own)
         for most, fallback, own in zip(useful, usual, present, strict=True)
-    ]
+    )
+    clearances = TankSize.of(scene.plant, node).clearances if tank else Clearances()
+    return _Shown(study, found, clearances, present, (k1, k2), whose)
 
 
 def _flare_lines(name: str, shade: str, flares: Floats, values: Floats) -> list[Line]:
@@ -52,15 +62,11 @@ def _flare_lines(name: str, shade: str, flares: Floats, values: Floats) -> list[
 
 
 def choosing(scene: Scene) -> list[Panel]:
-    node = shown_node(scene)
-    study = analyses.taper_study(scene.project, node)
-    found = analyses.taper(scene.project, node)
-    k1, k2 = present_flares(scene, found)
-    most_k1, most_k2 = widest_flares(study, found, (k1, k2))
-    k1_values = np.append(np.linspace(0, most_k1, _POINTS), k1)
-    k2_values = np.append(np.linspace(0, most_k2, _POINTS), k2)
-    upper = study.sweep(k1_values, k2)
-    lower = study.sweep(k1, k2_values)
+    study, found, clearances, present, (most_k1, most_k2), _ = _shown(scene)
+    k1_values = np.append(np.linspace(0, most_k1, _POINTS), present[0])
+    k2_values = np.append(np.linspace(0, most_k2, _POINTS), present[1])
+    upper = against_flares(study, clearances, present, k1_values, np.full_like(k1_values, present[1]))
+    lower = against_flares(study, clearances, present, np.full_like(k2_values, present[0]), k2_values)
 
     def lines(above: Floats, below: Floats) -> list[Line]:
         return _flare_lines("K1, above", DESIGN, k1_values, above) + _flare_lines(
@@ -69,53 +75,61 @@ def choosing(scene: Scene) -> list[Panel]:
 
     waist = study.waist_level
     targets = [
-        Mark("y", study.uniform.highest_level_m - waist, "Uniform, up", OTHER),
-        Mark("y", waist - study.uniform.lowest_level_m, "Uniform, down", OTHER),
+        Mark("y", study.uniform.highest_level - waist, "Uniform, up", OTHER),
+        Mark("y", waist - study.uniform.lowest_level, "Uniform, down", OTHER),
     ]
     reaches = lines(upper["highest_level_m"] - waist, waist - lower["lowest_level_m"])
     savings = lines(upper["saved_m3"], lower["saved_m3"])
     reach_chart = Chart(FLARE, Axis("Reach", "m"), reaches, targets)
-    saving_chart = Chart(FLARE, Axis("Volume saved", "m³"), savings, [Mark("y", 0.0, "", INK)])
+    saving_chart = Chart(FLARE, Axis("Excavation saved", "m³"), savings, [Mark("y", 0.0, "", INK)])
     return [
+        Panel("Proposals by the three rules; none counts until it is adopted", body=_rules(scene, found)),
         Panel("Reach from the waist against K", reach_chart, width=6, short=True),
-        Panel("Volume saved against K, the other K held", saving_chart, width=6, short=True),
-        Panel("The three rules", body=_rules(scene, found)),
+        Panel("Excavation saved against K, the other K held", saving_chart, width=6, short=True),
     ]
 
 
 def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
+    node, units = shown_node(scene), scene.units
     try:
-        found = analyses.taper(scene.project, shown_node(scene), rule)
+        found = analyses.taper(scene.plant, node, rule)
+        notes = list(found.notes)
     except InputError as error:
-        return [RULE_NAMES[rule], *["–"] * 6, scene.units.reword(str(error))]
-    savings = [
-        scene.show(part.saving if part else None, "%")
-        for part in (found.upper, found.lower, found.whole, found.equal_margin)
-    ]
-    if found.whole:
-        governs = (
-            f"{run_title(found.highest_case or '')} (top), {run_title(found.lowest_case or '')} (bottom)"
-        )
-    else:
-        governs = " ".join(map(scene.units.reword, found.notes))
+        return [[RULE_NAMES[rule], h.span(".aside")[scene.reword(str(error))]], *["–"] * 8, ""]
+    if found.unmet:
+        notes.append(f"With it the design fails: {'; '.join(found.unmet)}.")
+    name: h.Node = [RULE_NAMES[rule], bool(notes) and h.span(".aside")[" ".join(map(scene.reword, notes))]]
+    if not (found.tank and found.dug and found.whole):
+        return [name, *["–"] * 8, ""]
+    size = TankSize.of(scene.plant.with_tank(node, found.tank), node)
+    equal_margin = at_equal_margin(analyses.taper_study(scene.plant, node), rule)
+    saved = found.dug.uniform_m3 - found.dug.tapered_m3
     return [
-        RULE_NAMES[rule],
-        *(scene.units.number(k, "1/m") for k in (found.k1_per_m, found.k2_per_m)),
-        *savings,
-        governs,
+        name,
+        *(units.number(k, "1/m") for k in (found.k1_per_m, found.k2_per_m)),
+        *(units.number(level, "m") for level in (size.highest_level, size.lowest_level)),
+        *(units.number(volume, "m³") for volume in (found.dug.tapered_m3, saved)),
+        *(scene.show(part.saving if part else None, "%") for part in (found.whole, equal_margin)),
+        not scene.session.printing
+        and button("Adopt", "apply_rule", "", f"Adopt: {RULE_NAMES[rule]}", rule=rule, node=node),
     ]
 
 
 def _rules(scene: Scene, found: TaperResult) -> h.Node:
-    rules: tuple[TaperRule, ...] = ("same-levels", "given-limits", "same-volume")
-    headings = [
+    title = scene.units.title
+    headings: list[h.Node] = [
         "Rule",
-        *(scene.units.title(k, "1/m") for k in ("K1", "K2")),
-        "Saved above",
-        "Below",
-        "In all",
+        title("K1", "1/m"),
+        title("K2", "1/m"),
+        title("Highest", "m"),
+        title("Lowest", "m"),
+    ]
+    headings += [
+        title("Dug", "m³"),
+        title("Saved", "m³"),
+        "Less swept",
         "At equal margin",
-        "Governs",
+        h.span(".unseen")["Adopt"],
     ]
     ranges = [
         f"{name} {scene.units.number(least, '1/m')} to {scene.show(most, '1/m')}"
@@ -126,44 +140,41 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
         if least
     ]
     return [
-        table(headings, [_rule_row(scene, rule) for rule in rules], numeric=range(1, 7)),
+        table(headings, [_rule_row(scene, rule) for rule in get_args(TaperRule)], numeric=range(1, 9)),
         remark(
-            f"Useful ranges: {'; '.join(ranges)}. " if ranges else None,
-            f"The uniform tank has a stability margin of {found.uniform_margin:.2f} and the waist {found.waist_margin:.2f}. ",
-            "Any difference is part of the saving; “at equal margin” gives the uniform tank the waist's margin too.",
+            f"Each is compared with a uniform tank of {scene.show(found.uniform_area_m2, 'm²')}. ",
+            f"Its stability margin is {found.uniform_margin:.2f}, and the waist's is {found.waist_margin:.2f}. ",
+            "“Less swept” is Enomoto's measure, of the volume between the lowest and highest levels. ",
+            "“At equal margin” is the same, if the uniform tank had the waist's margin.",
+            f" The useful ranges are {' and '.join(ranges)}." if ranges else None,
         ),
-        rule_buttons(shown_node(scene)),
     ]
 
 
-_map = remembered(taper_map)
 _MAPPED = {
     "highest_level_m": Axis("Highest level", "m"),
     "lowest_level_m": Axis("Lowest level", "m"),
-    "saving": Axis("Saving", "%"),
+    "saving": Axis("Excavation saved", "%"),
 }
 
 
 def flare_map(scene: Scene) -> list[Panel]:
-    node = shown_node(scene)
-    study = analyses.taper_study(scene.project, node)
-    found = analyses.taper(scene.project, node)
-    k1, k2 = present_flares(scene, found)
-    plane = _map(study, *widest_flares(study, found, (k1, k2)))
+    study, _, clearances, (k1, k2), widest, whose = _shown(scene)
+    plane = taper_map(study, clearances, (k1, k2), widest)
     k1_axis = Axis("K1", "1/m", span=(0, plane.k1[-1]))
     k2_axis = Axis("K2", "1/m", span=(0, plane.k2[-1]))
-    here = [Line("This tank", [k1], [k2], BAD, "points")]
+    here = [Line(whose, [k1], [k2], BAD, "points")]
     charts = {
         axis.title: Chart(
             k1_axis,
             k2_axis,
             here,
-            map=Field(axis, plane.k1, plane.k2, plane.values[key], plane.room),
+            map=Field(axis, plane.k1, plane.k2, plane.values[key], plane.values["room"]),
             click={"do": "pick_flares"},
         )
         for key, axis in _MAPPED.items()
     }
-    kept = plane.room >= 0
+    kept = plane.values["room"] >= 0
     if kept.all():
         region = "Every tank here keeps"
     elif kept.any():

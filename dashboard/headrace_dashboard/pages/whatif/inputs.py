@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import htpy as h
 
-from headrace.edits.swept import with_swept
+from headrace.project.measured_losses import with_swept
 from headrace.project.paths import place_of
 from headrace.results import plain
+from headrace.studies.sweeps.passing import WHOLE_DESIGN, trials
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.view import Scene, scene_of
 from headrace_dashboard.components.widgets import labelled, options
@@ -23,8 +24,8 @@ from headrace_dashboard.pages.whatif.ranges import (
     typed_end,
     usual_range,
 )
-from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
-from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, source_at, trials
+from headrace_dashboard.pages.whatif.results import SOURCES, chosen_source, source_at
+from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, results_now
 from headrace_dashboard.units import Units
 
 _STEPS_IN_A_RANGE = 200  # a clicked value is rounded to about one of them
@@ -135,7 +136,7 @@ def adopt_swept(session: Session, args: Arguments) -> None:
     if sweep.up:
         exact[sweep.up.key] = _nearest_point(sweep.up, sweep.ys, args["y"], units)
     tidy = {swept.key: _round_value(swept, exact[swept.key], units) for swept in sweep.ranges}
-    as_clicked, as_rounded = trials(sweep.scene, [exact, tidy])
+    as_clicked, as_rounded = trials(sweep.scene.project, [exact, tidy])
     values = tidy if as_clicked.verdict == as_rounded.verdict else exact
     _adopt(sweep, values)
     changes = [f"{swept.label} is now {swept.in_words(values[swept.key], units)}." for swept in sweep.ranges]
@@ -147,7 +148,7 @@ def solve_check(session: Session, args: Arguments) -> None:
     check = args["check"]
     value = sweep.solve(check, args["good"])
     _adopt(sweep, {sweep.across.key: value})
-    whose = "The design" if check == WHOLE_DESIGN else f"“{check}”"
+    whose = "The design" if check == WHOLE_DESIGN else f"“{sweep.title_of(check)}”"
     session.message = (
         f"{whose} just passes at {sweep.in_words(value)}, which is now the design's. Undo takes it back."
     )

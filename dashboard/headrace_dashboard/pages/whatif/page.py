@@ -8,14 +8,15 @@ import numpy as np
 
 from headrace.errors import InputError
 from headrace.messages import Message
+from headrace.studies.sweeps.passing import WHOLE_DESIGN
 from headrace_dashboard.components.view import Answer, Headline, Page, Panel, Scene
 from headrace_dashboard.components.widgets import button, remark, table, verdict
 from headrace_dashboard.figures.chart import Axis, Chart, Field
 from headrace_dashboard.figures.sweeps import sweep_chart, sweep_map
 from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.whatif import inputs
-from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, chosen_source, results_now
-from headrace_dashboard.pages.whatif.trials import CHECKS, WHOLE_DESIGN, Trial
+from headrace_dashboard.pages.whatif.results import CHECKS, chosen_source, results_with
+from headrace_dashboard.pages.whatif.study import Sweep, chosen_result, results_now
 
 
 def _passing_in_words(sweep: Sweep) -> h.Node:
@@ -76,24 +77,19 @@ def answer(scene: Scene) -> Answer:
     return Answer(_passing_in_words(sweep), lines, notes)
 
 
-def _value(trial: Trial, result: Headline) -> float:
-    found = trial.results.get(result.label)
+def _value(found: Headline | None) -> float:
     return found.value if found and found.value is not None and math.isfinite(found.value) else math.nan
-
-
-def _limit(trial: Trial, result: Headline) -> float:
-    found = trial.results.get(result.label)
-    return found.limits[0] if found and found.limits else math.nan
 
 
 def _chart(sweep: Sweep, result: Headline) -> Chart:
     across = sweep.across
     axis = Axis(result.label, result.unit)
     xs = np.array(sweep.xs)
-    values = np.array([_value(trial, result) for trial in sweep.trials])
+    found = [each.get(result.label) for each in results_with(sweep.scene, sweep.changes)]
+    values = np.array([_value(line) for line in found])
     verdicts = [trial.verdict for trial in sweep.trials]
     if sweep.up is None:
-        limits = np.array([_limit(trial, result) for trial in sweep.trials])
+        limits = np.array([line.limits[0] if line and line.limits else math.nan for line in found])
         return sweep_chart(
             (across.axis, axis), xs, values, limits, verdicts, sweep.passing_ranges, across.now
         )
@@ -107,8 +103,8 @@ def _crossing_rows(sweep: Sweep) -> Iterator[list[h.Node]]:
         name for trial in sweep.trials for name, check in trial.checks.items() if check.verdict == "fail"
     )
     for name in (WHOLE_DESIGN, *names):
-        for good, bad in sweep.crossings(name):
-            title = "The whole design" if name == WHOLE_DESIGN else name
+        for good, bad in sweep.along.crossings(name):
+            title = sweep.title_of(name)
             side = "above" if good > bad else "below"
             hint = f"Solve: {title} passes {side}"
             yield [
@@ -129,7 +125,7 @@ def _solving_panel(sweep: Sweep) -> Panel:
         table(["Check", "Turns between", h.span(".unseen")["Solve"]], rows)
         if rows
         else remark("No check changes within this range. Widen it, or pick another input."),
-        [h.p[verdict("fail"), f" {name}, throughout."] for name in always],
+        [h.p[verdict("fail"), f" {sweep.title_of(name)}, throughout."] for name in always],
         bool(rows) and remark("Solve finds the value at which it just passes, and puts it in the design."),
     ]
     return Panel("Where a check just passes", body=body, width=4)

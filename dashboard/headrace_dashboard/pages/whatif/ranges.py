@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from headrace.errors import InputError, refuse
 from headrace.memory import remembered
 from headrace.plant.agreement import derived_values
@@ -14,7 +12,7 @@ from headrace.project.paths import place_of
 from headrace.project.schema import Spec
 from headrace_dashboard.components.described import inputs_of, key_label
 from headrace_dashboard.components.view import Scene
-from headrace_dashboard.editing.draft import dotted, is_elevation
+from headrace_dashboard.editing.draft import dotted
 from headrace_dashboard.editing.numbers import parse_number
 from headrace_dashboard.figures.chart import Axis
 from headrace_dashboard.units import Units, figures
@@ -24,6 +22,7 @@ _MOST_ROWS = 6  # of a table whose cells are offered
 # How far a usual range goes each way:
 _USUAL_SPREAD = 0.4  # of the design's value
 _LEVEL_SPREAD = 0.05  # of the gross head
+_LARGEST_MARGIN_M = 1000  # an input in metres that may be larger is a whole head
 _UNBOUNDED = 1e15
 _SIZES = ("area_m2", "diameter_m", "waist_radius_m")
 
@@ -102,14 +101,10 @@ class Range:
         unit = self.spec.unit
         return f"{figures(units.from_si(value, unit), 7)}\u00a0{units.name(unit)}".strip()
 
-    def values(self, count: int) -> list[float]:
-        spaced = np.linspace(self.low, self.high, count)
-        return [float(value) for value in (np.unique(spaced.round()) if self.spec.whole else spaced)]
-
 
 def _middle_and_spread(scene: Scene, key: str, spec: Spec, now: float | None) -> tuple[float, float]:
     """Of the usual range. A blank or a zero is swept over what is usual for its unit."""
-    if spec.unit == "m" and is_elevation(key):
+    if spec.is_elevation:
         waterway = scene.plant.waterway
         return waterway.reservoir.level if now is None else now, _LEVEL_SPREAD * waterway.gross_head
     middle = now or 0.0
@@ -119,7 +114,9 @@ def _middle_and_spread(scene: Scene, key: str, spec: Spec, now: float | None) ->
     if spread:
         return middle, spread
     if now is None and spec.unit == "m":  # a head, as a rating or a margin is
-        usual = scene.plant.waterway.gross_head * (1.0 if "rating" in key else _LEVEL_SPREAD)
+        usual = scene.plant.waterway.gross_head * (
+            1.0 if (spec.most or 0) > _LARGEST_MARGIN_M else _LEVEL_SPREAD
+        )
     elif now is None and spec.unit == "m²":
         usual = scene.plant.waterway.pipes[0].area
     elif spec.unit == "s":

@@ -3,27 +3,28 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, pairwise
 
 from headrace.errors import refuse
+from headrace.studies.sweeps.passing import (
+    SOLVED_WITHIN,
+    WHOLE_DESIGN,
+    Trial,
+    VerdictAlong,
+    spaced_values,
+    trials,
+)
 from headrace_dashboard.components.view import Headline, Scene
 from headrace_dashboard.pages.whatif.ranges import ACROSS, UP, Range, chosen_range, rounded
-from headrace_dashboard.pages.whatif.trials import SOURCES, WHOLE_DESIGN, Trial, edge, trials
+from headrace_dashboard.pages.whatif.results import results_with
 
-POINTS = 13
 MAP_POINTS = 7  # along each side
 _DRAWN_WITHIN = 1 / 200  # of the range
-_SOLVED_WITHIN = 1 / 5000
 _USUAL_RESULTS = ("Highest level", "Pressure rise", "Cost of a kWh")
-
-
-def chosen_source(scene: Scene) -> str:
-    return scene.chosen("sweep source", SOURCES)
 
 
 def results_now(scene: Scene) -> dict[str, Headline]:
     """Those of the design as it is, among which the reader picks."""
-    return dict(trials(scene, [{}], chosen_source(scene))[0].results)
+    return results_with(scene, [{}])[0]
 
 
 def chosen_result(scene: Scene) -> Headline | None:
@@ -51,71 +52,67 @@ class Sweep:
         return [self.across, self.up] if self.up else [self.across]
 
     @cached_property
+    def along(self) -> VerdictAlong:
+        return VerdictAlong(self.scene.project, self.across.key, self.across.low, self.across.high)
+
+    @cached_property
     def xs(self) -> list[float]:
-        return self.across.values(MAP_POINTS if self.up else POINTS)
+        return _map_values(self.across) if self.up else self.along.values
 
     @cached_property
     def ys(self) -> list[float]:
-        return self.up.values(MAP_POINTS) if self.up else []
+        return _map_values(self.up) if self.up else []
+
+    @cached_property
+    def changes(self) -> list[dict[str, float]]:
+        changes = [{self.across.key: x} for x in self.xs]
+        return [change | {self.up.key: y} for y in self.ys for change in changes] if self.up else changes
 
     @cached_property
     def trials(self) -> list[Trial]:
-        changes = [{self.across.key: x} for x in self.xs]
-        if self.up:
-            changes = [change | {self.up.key: y} for y in self.ys for change in changes]
-        return trials(self.scene, changes, chosen_source(self.scene))
+        return trials(self.scene.project, self.changes)
 
     def in_words(self, value: float) -> str:
         return self.across.in_words(value, self.scene.units)
 
-    def _passes(self, value: float, check: str) -> bool:
-        return trials(self.scene, [{self.across.key: value}])[0].passes(check)
-
-    def _edge(self, good: float, bad: float, check: str, share: float) -> float:
-        """A round number in the reader's unit, on the side that passes."""
-        across = self.across
-        units = self.scene.units
+    def _tidied(self, value: float, upward: bool, check: str, share: float) -> float:
+        """A round number in the reader's unit, a little further on the side that passes."""
+        across, units = self.across, self.scene.units
+        if across.spec.whole or value in (across.low, across.high):
+            return value
         unit = across.spec.unit
-        within = share * (across.high - across.low)
-        found = edge(lambda value: self._passes(value, check), good, bad, within, across.spec.whole)
-        towards_good = math.ceil if good > bad else math.floor
-        shown = rounded(units.from_si(found, unit), 3 * units.from_si(within, unit), towards_good)
-        tidy = units.to_si(shown, unit)
-        return tidy if not across.spec.whole and self._passes(tidy, check) else found
+        step = 3 * units.from_si(share * (across.high - across.low), unit)
+        tidy = units.to_si(
+            rounded(units.from_si(value, unit), step, math.ceil if upward else math.floor), unit
+        )
+        return tidy if self.along.passes_at(tidy, check) else value
 
     @cached_property
     def passing_ranges(self) -> list[tuple[float, float]]:
-        """Of one input. Their inner ends are sought between the points."""
-        xs = self.xs
-        ranges = []
-        for passes, run in groupby(range(len(xs)), key=lambda place: self.trials[place].passes()):
-            if not passes:
-                continue
-            places = list(run)
-            first, last = places[0], places[-1]
-            low, high = xs[first], xs[last]
-            if first > 0:
-                low = self._edge(low, xs[first - 1], WHOLE_DESIGN, _DRAWN_WITHIN)
-            if last < len(xs) - 1:
-                high = self._edge(high, xs[last + 1], WHOLE_DESIGN, _DRAWN_WITHIN)
-            ranges.append((low, high))
-        return ranges
+        """Of one input."""
+        return [
+            (
+                self._tidied(low, True, WHOLE_DESIGN, _DRAWN_WITHIN),
+                self._tidied(high, False, WHOLE_DESIGN, _DRAWN_WITHIN),
+            )
+            for low, high in self.along.passing_ranges(_DRAWN_WITHIN)
+        ]
 
-    def crossings(self, check: str) -> list[tuple[float, float]]:
-        """Each pair of neighbours of which one passes a check, that one first. The nearest to the design lead."""
-        pairs = []
-        for (x, trial), (next_x, next_trial) in pairwise(zip(self.xs, self.trials, strict=True)):
-            if not (trial.judges(check) and next_trial.judges(check)):
-                continue
-            if trial.passes(check) and not next_trial.passes(check):
-                pairs.append((x, next_x))
-            elif next_trial.passes(check) and not trial.passes(check):
-                pairs.append((next_x, x))
-        return sorted(pairs, key=lambda pair: abs(sum(pair) / 2 - (self.across.now or 0.0)))
-
-    def solve(self, check: str, good: float) -> float:
+    def solve(self, check: str, near: float) -> float:
         """The value at which a check just passes, beside a point that does."""
-        pair = min(self.crossings(check), key=lambda pair: abs(pair[0] - good), default=None)
+        pair = min(self.along.crossings(check), key=lambda pair: abs(pair[0] - near), default=None)
         if pair is None:
             raise refuse("", "That check does not change within this range.")
-        return self._edge(*pair, check, _SOLVED_WITHIN)
+        good, bad = pair
+        return self._tidied(
+            self.along.edge(good, bad, check, SOLVED_WITHIN), good > bad, check, SOLVED_WITHIN
+        )
+
+    def title_of(self, check: str) -> str:
+        """Of the check with this id."""
+        names = (trial.checks[check].name for trial in self.trials if check in trial.checks)
+        return next(names, "The whole design")
+
+
+def _map_values(swept: Range) -> list[float]:
+    return spaced_values(swept.low, swept.high, MAP_POINTS, swept.spec.whole)
