@@ -12,7 +12,7 @@ from headrace.project.fields import Section
 from headrace.project.model import Project
 from headrace.project.schema import Spec, specs
 from headrace.readable import Analysis
-from headrace.studies.validation import speed_rises
+from headrace.validation import speed_rises
 from headrace_dashboard.pages.methods import FIGURE_HEADINGS, figure_rows
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -26,10 +26,9 @@ from headrace.project.file import from_data
 from headrace.results import plain
 from headrace.studies.conditions.water_load import water_load
 from headrace.studies.regulation.window import ClosingWindow
-from headrace.studies.sizing import uncertainty
+from headrace.studies.risk import sampling
 from headrace.studies.sizing.families import FAMILIES
-from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
 from headrace.verdict.siphon import design_siphon
 from headrace_dashboard.editing.session import Session
@@ -173,12 +172,10 @@ def analyses(seed):
         "water_load": lambda project: [
             (day.water_load_factor, day.end_level_m) for day in water_load(resolve(project)).values()
         ],
-        "monte_carlo": lambda project: uncertainty.monte_carlo_batch(
+        "monte_carlo": lambda project: sampling.monte_carlo_batch(
             resolve(project), resolve(project).brief().node, 0
         ),
-        "size": lambda project: smallest(
-            Problem(SizingTask.of(resolve(project))), list(FAMILIES)[seed % 5], starts=1
-        ),
+        "size": lambda project: smallest(SizingTask.of(resolve(project)), list(FAMILIES)[seed % 5], starts=1),
         "screens": screens,
     }
 

@@ -29,6 +29,7 @@ def test_bulky_results_stay_within_the_limit_and_do_not_push_out_small_ones(monk
     tracemalloc.stop()
     assert held < 5_500_000
     assert small() is first
+    assert bulky(99) is bulky(99)
 
 
 def test_projects_that_are_equal_but_written_differently_keep_their_own_order():

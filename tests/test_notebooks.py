@@ -9,6 +9,9 @@ import pytest
 from scipy.stats import norm
 
 import headrace
+from headrace_dashboard.components.view import scene_of
+from headrace_dashboard.editing.session import Session
+from headrace_dashboard.pages.whatif.results import results_with
 from support import CASES, ROOT, case, faults_of, load_case
 
 TODAY = headrace.example("enomoto-today").with_values({"uncertainty.runs": 200})
@@ -17,7 +20,7 @@ ANALYSES = [
     name
     for name in headrace.__all__
     if inspect.isfunction(function := getattr(headrace, name))
-    and name not in ("dumps", "save", "sweep")
+    and name not in ("dumps", "save", "solve", "sweep")
     and "project" in inspect.signature(function).parameters
 ]
 
@@ -42,7 +45,9 @@ def test_every_result_has_a_short_text_a_table_a_summary_and_figures(name):
 
 def test_a_figure_holds_the_picked_case_in_the_readers_units():
     surge = headrace.simulate_surge(case("enomoto-uniform"))
-    levels = pickle.loads(pickle.dumps(surge)).figures(units="us", case="rejection")["Levels: load rejection"]
+    levels = pickle.loads(pickle.dumps(surge)).figures(units="us", case="rejection")[
+        "Levels: N3, load rejection"
+    ]
     assert max(levels.data[0].y) == pytest.approx(141.8025 / 0.3048, abs=0.1)  # the independent solver's
     assert surge.summary().loc[("tank", "rejection"), "highest_level_m"] == pytest.approx(141.8025, abs=0.01)
     assert "rejection" in faults_of(lambda: surge.figures(case="rejektion"))["case"]
@@ -75,7 +80,10 @@ def test_the_chance_of_passing_a_limit_is_the_normal_tail():
     found = headrace.run_monte_carlo(
         project.with_values({"uncertainty": spreads, "limits.highest_level_m": level + 1.05 * rise})
     )
-    assert found.chance == pytest.approx((norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3)), abs=0.003)
+    assert found.chance == 1  # with no friction, every one of the plants is unstable
+    assert found.chances["Over the highest allowed level"].found == pytest.approx(
+        (norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3)), abs=0.003
+    )
 
 
 @pytest.mark.parametrize("name", headrace.__all__)
@@ -110,9 +118,13 @@ def test_a_refused_value_of_a_sweep_has_not_passed():
     assert len(found.loc[found["passed"]]) == 1
 
 
-def test_a_sweep_warns_of_a_loss_that_does_not_follow_its_pipe():
-    with pytest.warns(UserWarning, match="measured loss"):
-        headrace.sweep(TODAY, "pipes.0.area_m2", [15, 20], headrace.design_conditions)
+def test_in_a_sweep_a_measured_loss_follows_its_pipe_as_it_does_on_the_page():
+    found = headrace.sweep(TODAY, "pipes.0.area_m2", [20, 40], headrace.design_conditions)
+    gain = found["rated_net_head_m"].diff().iloc[-1]
+    assert gain == pytest.approx(3.125 * (1 - 2 ** (-8 / 3)), rel=1e-4)  # by Manning
+    scene = scene_of(TODAY, Session(options={"sweep source": "Surge conditions"}))
+    (on_the_page,) = results_with(scene, [{"pipes.0.area_m2": 40}])
+    assert on_the_page["Thoma's area"].value == found["thoma_area_low_m2"].iloc[-1]
 
 
 @pytest.mark.parametrize(
@@ -136,7 +148,7 @@ def test_a_short_duration_changes_no_taper_and_no_chance():
     assert headrace.run_monte_carlo(short).chance > 0.99
 
 
-def test_the_chances_count_the_freeboard_and_name_what_they_leave_out():
+def test_the_chances_count_the_freeboard_and_name_what_fails_already():
     found = headrace.run_monte_carlo(
         TODAY.with_values({"limits.freeboard_m": 4, "limits.stability_margin": 3})
     )

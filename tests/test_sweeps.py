@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import headrace
+from support import case, faults_of
 
 PLANT = headrace.loads("""
 format = 1
@@ -65,3 +66,22 @@ def test_numpys_scalars_and_nested_results_give_columns_too():
     assert headrace.sweep(PLANT, AREA, [80], lambda project: np.bool_(True))["result"].tolist() == [True]
     found = headrace.sweep(headrace.example(), "reservoir.full_level_m", [123, 125], headrace.simulate_hammer)
     assert found["closure in 6 s.pressure_rise"].notna().all()
+
+
+def test_solve_finds_the_area_that_has_the_margin_over_thomas():
+    project = case("enomoto-uniform").with_values({"limits": {"stability_margin": 1.5}})
+    thoma = headrace.design_conditions(project).thoma_area_low_m2
+    assert headrace.solve(project, "tank.shape.area_m2", 60, 120) == pytest.approx(1.5 * thoma, rel=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "key", "words"),
+    [
+        (("tank.top_level_m", 150, 160), "tank.top_level_m", "passes at each"),
+        (("tank.top_level_m", 125, 130), "tank.top_level_m", "does not meet Freeboard"),
+        (("name", 0, 1), "name", "not a number"),
+        (("tank.top_level_m", "low", 1), "low", "must be a number"),
+    ],
+)
+def test_solve_says_why_it_has_no_answer(arguments, key, words):
+    assert words in faults_of(lambda: headrace.solve(headrace.example(), *arguments))[key]

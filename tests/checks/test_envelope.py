@@ -9,12 +9,10 @@ import headrace
 from headrace.edits.hammer import with_units
 from headrace.edits.plant import Outline, new_plant
 from headrace.plant.resolve import resolve
-from headrace.solvers.elastic.design_events import design_events
 from headrace.solvers.elastic.simulate import simulate_event
-from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
-from headrace.verdict.envelope.gather import plant_envelope
+from headrace.verdict.envelope.model import plant_envelope
 from support import load_case, variant
 
 FRICTIONLESS = {"pipes.0.friction": None, "pipes.1.friction": None, "station.load_factor_dry": None}
@@ -94,6 +92,10 @@ def test_a_limited_governor_is_the_ideal_one_short_of_full_gate():
     assert levels[0] == pytest.approx(levels[1], abs=1e-6)
 
 
+def design_events(plant):
+    return tuple(case.setup for case in plant.load_cases if case.solver == "elastic" and case.origin != "own")
+
+
 def test_design_events_are_on_for_a_new_plant_and_off_for_an_old_file():
     assert design_events(resolve(variant("safe-profile", {}))) == ()
     project = with_units(new_plant(Outline(low_level_m=290)), 4, "nozzles")
@@ -143,7 +145,7 @@ def test_the_smallest_tank_keeps_its_limits_in_the_events_too():
     project = variant(
         "safe-profile", {"limits": {"highest_level_m": 315, "lowest_level_m": 255}, "events": [event]}
     )
-    found = smallest(Problem(SizingTask.of(resolve(project))), "simple")
+    found = smallest(SizingTask.of(resolve(project)), "simple")
     row = headrace.check_design(project.changed(tank=found.tank)).checks[0]
     assert (row.name, row.verdict, row.case) == ("Highest level", "pass", "e")
     assert row.margin < 0.05

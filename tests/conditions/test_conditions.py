@@ -5,7 +5,8 @@ import pytest
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.solvers.linear.stability import stability
-from headrace.solvers.rigid.studies import governed_decay, load_factor_study
+from headrace.solvers.rigid.decay import governed_decay
+from headrace.studies.conditions.load_factor import load_factor_study
 from support import INERTIA, RESISTANCE, case, load_case, variant
 
 CONSTANTS = {
@@ -39,7 +40,7 @@ def test_the_season_with_the_larger_step_governs():
 
 def test_combined_cases_join_the_generated_and_the_listed():
     project = variant("enomoto-uniform", {"station.combined_cases": True, "load_cases": [load_case(1, 2)]})
-    flows = {c.name: c.flows for c in resolve(project).cases()}
+    flows = {c.name: c.flows for c in resolve(project).rigid_cases}
     assert flows["accept-then-reject"] == [25, 50, 0]
     assert flows["reject-then-accept"] == pytest.approx([50 / 0.85, 0, 12.5 / 0.85])
     assert len(flows) == 7
@@ -47,9 +48,7 @@ def test_combined_cases_join_the_generated_and_the_listed():
 
 def margin_and_decay(project):
     found = stability(resolve(project).waterway, resolve(project).peak_flow)
-    return found.margin, governed_decay(
-        resolve(project).waterway, found, headrace.simulate_surge(project).period_s
-    ).ratio
+    return found.margin, governed_decay(resolve(project).waterway, found).ratio
 
 
 @pytest.mark.parametrize("margin", [0.8, 1.0, 1.5])

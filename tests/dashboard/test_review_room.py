@@ -10,17 +10,18 @@ import numpy as np
 import pytest
 
 import headrace
-from headrace.edits.swept import with_swept
 from headrace.plant.resolve import resolve
+from headrace.project.measured_losses import with_swept
 from headrace.results import plain
-from headrace.studies.sizing.plain_shaft import plain_shaft
+from headrace.studies.saving import against_simple
 from headrace_dashboard.components.methods import anchor, method_link, method_sections
 from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Session
+from headrace_dashboard.figures.section import Section
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.pages.tank.capacity import capacity, download_section
-from headrace_dashboard.pages.tank.levels import section_chart, section_of
-from headrace_dashboard.pages.verdicts import shown_surge
+from headrace_dashboard.pages.tank.levels import section_chart
+from headrace_dashboard.pages.verdicts import shown_size
 from headrace_dashboard.pages.whatif.ranges import sweepable, usual_range
 from headrace_dashboard.pages.whatif.study import Sweep
 from headrace_dashboard.web.screen import draw
@@ -63,7 +64,7 @@ def test_a_drained_tank_is_said_before_any_saving():
 
 def test_the_shaded_rock_is_the_difference_of_enomotos_volumes():
     scene = scene_of(TODAY, Session())
-    surge = shown_surge(scene)
+    surge = shown_size(scene)
     uniform = headrace.simulate_surge(TODAY.with_values({"tank.shape": {"kind": "uniform", "area_m2": 89.9}}))
 
     def taper(k, y):
@@ -83,8 +84,8 @@ def test_the_plain_shaft_of_a_frictionless_plant_has_the_closed_form_area():
     project = edited(FRICTIONLESS, {"tank.shape": shape})
     plant, surge = resolve(project), headrace.simulate_surge(project)
     amplitude = (surge.highest_level_m - surge.lowest_level_m) / 2
-    found = plain_shaft(plant.waterway, plant.cases(), surge, 20, 1)
-    assert found.area == pytest.approx(2000 / (9.81 * 10) * (20 / amplitude) ** 2, rel=3e-3)
+    found = against_simple(plant, "tank")
+    assert found.other_area == pytest.approx(2000 / (9.81 * 10) * (20 / amplitude) ** 2, rel=3e-3)
 
 
 def test_the_capacity_counts_a_riser_and_the_chamber_round_it_once():
@@ -100,7 +101,7 @@ def test_the_capacity_counts_a_riser_and_the_chamber_round_it_once():
         "tank.chambers": [ring | {"weir": {"crest_level_m": 207}}],
     }
     scene = scene_of(edited(FRICTIONLESS, changes), Session())
-    rows = capacity(section_of(scene, shown_surge(scene)), np.array([190.0, 206, 215]))
+    rows = capacity(Section(shown_size(scene), scene.units), np.array([190.0, 206, 215]))
     assert rows[:, 2] == pytest.approx([50, 200, 200])
     assert rows[:, 3] == pytest.approx([500, 25 * 50 + 200, 25 * 50 + 2000])
 

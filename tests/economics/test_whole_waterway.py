@@ -218,11 +218,13 @@ def test_the_accounts_are_those_of_a_table_of_cash_flows():
     assert (losing.rate_of_return, losing.payback_years) == (None, None)
 
 
-def test_the_tanks_cost_is_their_volume_at_their_rate_and_favours_a_wider_tunnel():
+def test_the_tanks_cost_is_their_dug_volume_at_their_rate_and_favours_a_wider_tunnel():
     uniform = {"tank.shape": {"kind": "uniform", "area_m2": 120}, "sizing": {"dug_per_m3": 3000}}
     project = edited(TODAY, uniform | {"economics.with_tanks": True})
-    found, levels = headrace.size_conduit(project), headrace.check_design(project).envelope.tanks["tank"]
-    assert found.accounts_today.tanks_cost == pytest.approx(3000 * 120 * (levels.highest_m - levels.lowest_m))
+    found, tank = headrace.size_conduit(project), project.tank
+    assert found.accounts_today.tanks_cost == pytest.approx(
+        3000 * 120 * (tank.top_level_m - tank.floor_level_m)
+    )
     assert found.area_m2 > 1.02 * headrace.size_conduit(edited(TODAY, uniform)).area_m2
 
 

@@ -9,8 +9,8 @@ from headrace.edits.hammer import with_units
 from headrace.edits.layouts import split_pipe
 from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
-from headrace.solvers.elastic.closing import SEARCH_ROUNDS, against_closing_time, search_round, with_law
 from headrace.solvers.elastic.simulate import simulate_event
+from headrace.studies.closing_law import SEARCH_ROUNDS, against_closing_time, search_round, with_law
 from support import case, faults_of
 
 FRANCIS = case("francis-trip")

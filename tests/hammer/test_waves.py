@@ -10,7 +10,7 @@ import headrace
 from headrace.edits.layouts import with_tank
 from headrace.edits.tanks import TankType, starting_tank
 from headrace.plant.resolve import resolve
-from headrace.solvers.elastic.closing import hand_check
+from headrace.solvers.elastic.hand_check import hand_check
 from headrace.solvers.elastic.model import MOST_SAMPLES
 from support import case, case_data, edited, faults_of, load_case, variant
 

@@ -5,10 +5,9 @@ import pytest
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.results import plain
-from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.risk.sensitivity import level_tornado
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
-from headrace.studies.sizing.uncertainty import level_tornado
 from support import edited, faults_of, variant
 
 BROOK = {
@@ -34,7 +33,7 @@ def test_a_taper_for_the_tailrace_tank_reaches_the_uniform_ones_levels():
 
 def test_the_smallest_brook_shaft_keeps_its_slope_its_limits_and_the_other_tanks():
     project = variant("brook-intake", BROOK | {"limits.highest_level_m": 612})
-    found = smallest(Problem(SizingTask.of(resolve(project), "brook")), "simple")
+    found = smallest(SizingTask.of(resolve(project), "brook"), "simple")
     surge = headrace.simulate_surge(edited(plain(project), {"tanks.brook": plain(found.tank)}))
     assert (found.tank.slope_deg, found.binding) == (45, ("levels of the other tanks",))
     assert surge.tanks["brook"].highest_level_m < 611

@@ -17,7 +17,7 @@ NEW = new_plant(Outline())
 
 
 def found_in(project):
-    return {found.subject: found for found in disagreements(project, resolve(project))}
+    return {found.subject: found for found in disagreements(resolve(project))}
 
 
 @pytest.mark.parametrize("kind", ["nozzles", "francis", "pump-turbine"])
@@ -69,11 +69,15 @@ def test_what_follows_a_station_needs_one():
 
 def test_editing_a_note_a_price_or_a_limit_runs_no_surge(monkeypatch):
     project = headrace.example()
-    before = (analyses.surge(project), analyses.taper(project, None), analyses.checks(project))
+    study = analyses.taper_study(resolve(project), "tank")
+    before = (analyses.envelope(project), study.uniform.envelope, analyses.checks(project))
     monkeypatch.setattr(Runner, "run", lambda *args, **kwargs: pytest.fail("a surge was run"))
     changes = {"notes": "new", "name": "new", "economics.excavation_per_m3": 20, "limits.freeboard_m": 0.5}
     after = edited(plain(project), changes)
-    assert (analyses.surge(after), analyses.taper(after, None)) == before[:2]
+    assert (
+        analyses.envelope(after),
+        analyses.taper_study(resolve(after), "tank").uniform.envelope,
+    ) == before[:2]
     assert analyses.checks(after).passed
 
 

@@ -78,7 +78,4 @@ def test_limits_stay_with_their_tank_when_another_becomes_the_main_one():
     project = variant("brook-intake", {"tank": None, "limits": {"highest_level_m": 640}})
     after, added = ADDITIONS["tank"](project, 2, 0.1)
     assert resolve(after).brief().node == added
-    assert (resolve(after).brief("brook").highest_level, resolve(after).brief(added).highest_level) == (
-        640,
-        None,
-    )
+    assert [(limit.part, limit.value) for limit in resolve(after).criteria.highest_level] == [("brook", 640)]

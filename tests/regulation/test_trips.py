@@ -9,7 +9,7 @@ import headrace
 from headrace.project.governor import ReliefValve
 from headrace.results import plain
 from headrace.solvers.elastic.relief import relief_law
-from headrace.studies.validation import speed_rises
+from headrace.validation import speed_rises
 from support import edited, variant
 
 # So short and wide a pipe has next to no water hammer.

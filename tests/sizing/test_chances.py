@@ -4,10 +4,16 @@ Only the reservoir is uncertain, and every level moves with it. So a limit one s
 past the surge is broken by the normal tail.
 """
 
+import numpy as np
 import pytest
 from scipy.stats import norm
 
 import headrace
+from headrace.plant.resolve import resolve
+from headrace.plant.variation import Variation, varied
+from headrace.studies.risk.sampling import random_moves
+from headrace.studies.risk.sensitivity import spreads_of
+from headrace.verdict.judgement import judge
 from support import case, load_case
 
 DEVIATION = 0.1
@@ -17,7 +23,7 @@ SPREADS = {"friction": 0, "flow": 0, "tank_area": 0, "load_factor": 0, "reservoi
 
 def uncertain(project, *cases):
     values = {"uncertainty": SPREADS | {"runs": 400}, "load_cases": list(cases)}
-    return project.with_values(values | {"station": None, "taper": None, "limits": None})
+    return project.with_values(values | {"station": None, "taper": None, "events": None, "limits": None})
 
 
 def chances(project, values):
@@ -65,3 +71,28 @@ def test_every_tank_keeps_its_limits_whichever_is_shown(field, outward):
     found = chances(project, {f"tanks.{other.tank}.limits.{field}": limit})
     assert (found.tank, found.chance) == (main.tank, TAIL)
     assert any("count every tank" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("key", "low", "high"),
+    [("limits.stability_margin", 1, 4), ("limits.pressure_rise", 0.1, 0.4), ("tank.top_level_m", 360, 372)],
+)
+def test_the_chance_is_the_share_of_its_own_plants_that_fail_the_verdict(key, low, high):
+    project = case("plants/one-tank").with_values(
+        {"uncertainty.runs": 100, "limits.emergency.lowest_level_m": 305, "tank.floor_level_m": 305}
+    )
+    project = project.with_values({key: headrace.solve(project, key, low, high)})
+    plant = resolve(project)
+    variations = random_moves(plant, 0) * spreads_of(plant)
+    failing = np.mean(
+        [judge(varied(plant, Variation(*row))).verdict == "fail" for row in variations.tolist()]
+    )
+    assert 0.25 < failing < 0.75  # the design just passes
+    assert headrace.run_monte_carlo(project).chance == pytest.approx(failing, abs=0.05)
+
+
+def test_a_plant_that_collapses_fails_and_is_not_the_safer_for_it():
+    rise = load_case(10, 50, control="power", reservoir_level_m=112.2)
+    project = uncertain(case("enomoto-uniform"), rise).with_values({"tank.shape.area_m2": 8})
+    assert not headrace.simulate_surge(project).cases["case"].completed
+    assert headrace.run_monte_carlo(project).chance == 1

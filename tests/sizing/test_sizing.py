@@ -1,22 +1,22 @@
 import math
 from itertools import product
 
-import numpy as np
 import pytest
 from scipy.stats import norm
 
 import headrace
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import lined_area, pack_tanks
+from headrace.project.paths import place_of
 from headrace.studies.economics.costs import PlantCosts
-from headrace.studies.sizing import uncertainty
+from headrace.studies.risk import sampling, sensitivity
 from headrace.studies.sizing.families import FAMILIES
-from headrace.studies.sizing.problem import Problem
-from headrace.studies.sizing.search import smallest
+from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
 from headrace.studies.sizing.tradeoffs import TUNNEL_SHARES, joint_optimum, joint_point, volume_at_height
 from headrace.studies.taper.map import taper_map
-from headrace.studies.taper.study import TaperStudy, TaperTask
+from headrace.studies.taper.study import TaperStudy
+from headrace.verdict.tank_size import Clearances, TankSize
 from support import case, faults_of, variant
 
 PLANT = case("sizing")
@@ -48,42 +48,47 @@ def test_each_answer_keeps_its_limits(designs, kind):
     assert designs[kind].binding
 
 
-AREAS = np.linspace(0.3, 0.44, 8)
-GRIDS = {
-    "simple": [np.linspace(0.3, 0.6, 200)],
-    "tapered": [AREAS, *[np.linspace(0, 1, 6)] * 2, [0, 0.5, 1]],
-    "throttled": [AREAS, np.linspace(0, 0.7, 12), np.linspace(0, 1, 6)],
-    "chamber": [
-        [0.325, 0.35],
-        [0.4, 0.6],
-        [0.3, 0.6, 0.9],
-        [0.1, 0.9],
-        [0.3, 0.45, 0.6],
-        [0, 0.5],
-        [0.3, 0.6, 1],
-    ],
-    "differential": [[0, 0.1], AREAS[:5], [0.5, 0.7, 0.9], np.linspace(0.1, 0.4, 5), [0, 0.5, 1]],
+# For each type, the sizes that a designer could change, with the least that the search may give each.
+SIZES = {
+    "simple": {"shape.area_m2": 10},
+    "tapered": {"shape.waist_radius_m": 1, "shape.k1_per_m": 0, "shape.k2_per_m": 0},
+    "throttled": {"shape.area_m2": 10, "throttle.area_m2": 1},
+    "chamber": {"shape.area_m2": 10, "chambers.1.shape.area_m2": 10, "chambers.1.port.area_m2": 1},
+    "differential": {"shape.area_m2": 10, "chambers.0.shape.area_m2": 10, "chambers.0.port.area_m2": 1},
 }
 
 
 @pytest.mark.parametrize("kind", FAMILIES)
 def test_no_point_of_a_brute_force_grid_is_better(designs, kind):
-    problem = Problem(SizingTask.of(resolve(PLANT)))
-    trials = (problem.trial(FAMILIES[kind].table(problem.site, point)) for point in product(*GRIDS[kind]))
-    volumes = [
-        t.packed.total_volume("tank", t.lows.min(), t.highs.max()) for t in trials if t.least_room.min() >= 0
-    ]
-    assert designs[kind].volume_m3 <= min(volumes)
+    """The grid lies about the answer, and is judged by the verdict, so it shares nothing with the search."""
+    found = PLANT.changed(tank=designs[kind].tank)
+    walls = {"tank.top_level_m": 140.01, "tank.floor_level_m": 96.99}
+    volumes = []
+    for factors in product((0.8, 0.97, 1, 1.15), repeat=len(SIZES[kind])):
+        sizes = {
+            f"tank.{key}": max(factor * place_of(found, f"tank.{key}").value, least)
+            for (key, least), factor in zip(SIZES[kind].items(), factors, strict=True)
+        }
+        trial = found.with_values(sizes | walls)
+        cases = headrace.simulate_surge(trial).cases.values()
+        keeps_its_heads = all(
+            97 <= each.lowest_foot_head_m <= each.highest_foot_head_m <= 140 for each in cases
+        )
+        if keeps_its_heads and headrace.check_design(trial).passed:
+            size = TankSize.of(resolve(trial), "tank")
+            volumes.append(size.of_design(size.walled(Clearances())).dug_volume())
+    assert len(volumes) > 1
+    assert designs[kind].volume_m3 <= 1.005 * min(volumes)
 
 
 def test_the_same_input_gives_the_same_answer_on_one_machine(designs):
-    assert smallest(Problem(SizingTask.of(resolve(PLANT))), "throttled") == designs["throttled"]
+    assert smallest(SizingTask.of(resolve(PLANT)), "throttled") == designs["throttled"]
 
 
 def test_worst_timed_cases_are_kept_too():
     project = variant("sizing", {"station.combined_cases": True, "sizing": None})
     assert headrace.check_design(
-        project.changed(tank=smallest(Problem(SizingTask.of(resolve(project))), "throttled").tank)
+        project.changed(tank=smallest(SizingTask.of(resolve(project)), "throttled").tank)
     ).passed
 
 
@@ -97,7 +102,7 @@ def test_worst_timed_cases_are_kept_too():
     ],
 )
 def test_an_impossible_design_names_the_limit(changes, words):
-    found = smallest(Problem(SizingTask.of(resolve(variant("sizing", changes)))), "simple")
+    found = smallest(SizingTask.of(resolve(variant("sizing", changes))), "simple")
     assert (found.tank, found.volume_m3) == (None, None)
     assert words in found.reason
 
@@ -130,11 +135,13 @@ def test_a_free_tank_leaves_the_tunnels_optimum_and_a_dear_one_moves_it():
 
 
 def test_the_map_passes_through_the_independent_solvers_levels():
-    plane = taper_map(TaperStudy(TaperTask.of(resolve(case("enomoto-uniform")))), 0.012, 0.012)
+    plane = taper_map(
+        TaperStudy.of(resolve(case("enomoto-uniform"))), Clearances(), (0.0, 0.0), (0.012, 0.012)
+    )
     assert plane.values["highest_level_m"][16, [12, 16, 24, 40]] == pytest.approx(
         [142.4584, 141.6871, 140.4726, 138.7837], abs=0.02
     )
-    assert plane.room[24, 12] < 0 < plane.room[24, 24]
+    assert plane.values["room"][24, 12] < 0 < plane.values["room"][24, 24]
 
 
 def test_the_tornado_is_what_changing_each_input_gives():
@@ -143,7 +150,7 @@ def test_the_tornado_is_what_changing_each_input_gives():
     )
     base, changes = (
         headrace.simulate_surge(project).highest_level_m,
-        uncertainty.level_tornado(resolve(project), "tank")["highest"],
+        sensitivity.level_tornado(resolve(project), "tank")["highest"],
     )
     smooth = project.changed(friction_range={"smooth_factor": 0.8, "rough_factor": 1})
     wide = project.changed(tank={"shape": {"kind": "uniform", "area_m2": 1.03 * 89.9}})
@@ -151,7 +158,7 @@ def test_the_tornado_is_what_changing_each_input_gives():
     assert [changes[0, 0], changes[2, 1], changes[4, 1]] == pytest.approx([*moved, 0.2], abs=2e-3)
     larger = project.changed(economics=project.economics.changed(peak_flow_m3s=1.04 * 50 / 0.85))
     costs = [headrace.size_conduit(each).today.cost_per_kwh for each in (project, larger)]
-    assert uncertainty.cost_tornado(PlantCosts.of(resolve(project)), resolve(project).uncertainty)["Flow"][
+    assert sensitivity.cost_tornado(PlantCosts.of(resolve(project)), resolve(project).uncertainty)["Flow"][
         1
     ] == pytest.approx(costs[1] / costs[0] - 1)
 
@@ -165,15 +172,15 @@ def test_monte_carlo_gives_the_normal_chance_when_only_the_reservoir_is_uncertai
         "enomoto-uniform", {"uncertainty": spreads, "limits": {"highest_level_m": 141.8025 + 1}}
     )
     batches = [
-        uncertainty.monte_carlo_batch(resolve(project), "tank", index)
-        for index in range(uncertainty.batch_count(resolve(project)))
+        sampling.monte_carlo_batch(resolve(project), "tank", index)
+        for index in range(sampling.batch_count(resolve(project)))
     ]
     expected = (norm.sf(1) - norm.sf(3)) / (1 - 2 * norm.sf(3))
     assert sum(batch.broken["Over the highest allowed level"] for batch in batches) / 2000 == pytest.approx(
         expected, abs=2e-3
     )
-    assert uncertainty.pooled_level(batches, "highest", 0.5) == pytest.approx(141.8025, abs=0.01)
-    assert uncertainty.monte_carlo_batch(resolve(project), "tank", 1) == batches[1]
+    assert sampling.pooled_level(batches, "highest", 0.5) == pytest.approx(141.8025, abs=0.01)
+    assert sampling.monte_carlo_batch(resolve(project), "tank", 1) == batches[1]
 
 
 @pytest.mark.parametrize(
@@ -190,4 +197,32 @@ def test_tight_limits_are_met_as_well_as_by_designs_found_independently(kind, co
         "limits.highest_level_m": limits[0],
         "limits.lowest_level_m": limits[1],
     }
-    assert smallest(Problem(SizingTask.of(resolve(variant("sizing", changes)))), kind).volume_m3 <= known
+    assert smallest(SizingTask.of(resolve(variant("sizing", changes))), kind).volume_m3 <= known
+
+
+def test_each_class_is_held_to_its_own_limits_and_the_tank_passes_as_it_is_given():
+    project = case("plants/one-tank")
+    found = smallest(SizingTask.of(resolve(project)), "simple")
+    assert found.tank.shape.area_m2 < project.tank.shape.area_m2  # which passes
+    assert headrace.check_design(project.changed(tank=found.tank)).passed
+    narrower = found.tank.changed(shape={"kind": "uniform", "area_m2": 0.98 * found.tank.shape.area_m2})
+    failures = headrace.check_design(project.changed(tank=narrower)).failures
+    assert {check.rule.kind for check in failures} & {"highest_level", "lowest_level"}
+
+
+def test_a_tank_is_widened_for_a_check_that_is_not_on_its_level():
+    loose = {"limits.highest_level_m": 400, "limits.lowest_level_m": 306, "limits.emergency": None}
+    project = case("plants/one-tank").with_values(loose | {"limits.pressure_rise": None})
+    free = smallest(SizingTask.of(resolve(project)), "simple").tank
+    checks = headrace.check_design(project.changed(tank=free)).checks
+    rise = next(check.value for check in checks if check.id == "pressure_rise")
+    strict = project.with_values({"limits.pressure_rise": 0.9 * rise})
+    found = smallest(SizingTask.of(resolve(strict)), "simple")
+    assert found.tank.shape.area_m2 > free.shape.area_m2
+    assert ("pressure rise" in found.binding, found.unmet) == (True, ())
+    assert headrace.check_design(strict.changed(tank=found.tank)).passed
+
+
+def test_a_check_that_no_tank_can_help_is_named():
+    project = case("plants/one-tank").with_values({"limits.overspeed": 0.05})
+    assert smallest(SizingTask.of(resolve(project)), "simple").unmet == ("Overspeed",)

@@ -50,6 +50,6 @@ def test_each_regime_solves_his_equation(share_of_critical):
 
 def test_the_hand_check_meets_the_simulation_without_friction():
     project = case("akimoto-frictionless")
-    closure, start = hand_check(resolve(project).waterway, "tank", resolve(project).listed_cases[0])
+    closure, start = hand_check(resolve(project).waterway, "tank", resolve(project).own_cases[0])
     series = headrace.simulate_surge(project).cases["closure in 3 s"].series
     np.testing.assert_allclose(start + closure.rise(series.time_s), series.level_m, atol=1e-4)

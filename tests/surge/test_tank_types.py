@@ -10,8 +10,8 @@ import headrace
 from headrace.edits.tanks import TankType, starting_tank, tank_type
 from headrace.plant.resolve import resolve
 from headrace.plant.tanks import pack_tanks
-from headrace.solvers.rigid.result import chamber_column
 from headrace.solvers.rigid.swings import swing_heights
+from headrace.solvers.runs import chamber_column
 from support import case, case_data, edited, faults_of, load_case, variant
 
 PLANT = case("enomoto-uniform")

@@ -56,7 +56,6 @@ def test_his_riser_has_the_same_volume_up_to_its_crest():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"taper.waist_radius_m": 6},
         {"taper.waist_radius_m": 6, "taper.rule": "same-volume"},
         {"taper.rule": "given-limits", "limits": {"highest_level_m": 122, "lowest_level_m": 97}},
     ],
@@ -65,6 +64,13 @@ def test_says_when_no_k_meets_the_rule(changes):
     found = taper(changes)
     assert (found.k1_per_m, found.whole) == (None, None)
     assert "meets the rule" in found.notes[0]
+
+
+def test_a_waist_as_wide_as_the_uniform_tank_needs_no_flare_and_saves_nothing():
+    found = taper({"taper.waist_radius_m": 6})
+    assert (found.k1_per_m, found.k2_per_m) == (0, 0)
+    assert found.dug.saving < 0
+    assert any("does not help" in note for note in found.notes)
 
 
 def test_an_unknown_case_is_named():
