@@ -1,5 +1,6 @@
 """Every page and tab, drawn without a browser."""
 
+import base64
 import html
 import json
 import re
@@ -12,16 +13,18 @@ import headrace
 from headrace.examples import example_names
 from headrace.messages import Message, Quantity
 from headrace.project.model import Project
+from headrace.project.paths import place_of
 from headrace.project.schema import Spec, child
 from headrace.results import plain
 from headrace.verdict.checks.check import metres_down, metres_up
+from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.draft import put
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.figures.plot import thinned
 from headrace_dashboard.pages.registry import PAGES
 from headrace_dashboard.units import Units
 from headrace_dashboard.web.respond import OUR_FAULT, respond, step_job
-from headrace_dashboard.web.screen import draw
+from headrace_dashboard.web.screen import Screen, draw
 from support import CASES, case
 
 VIEWS = [(path, tab) for path, page in PAGES.items() for tab in page.tabs]
@@ -49,17 +52,85 @@ def words_of(screen):
     return html.unescape(re.sub("<[^>]+>", " ", " ".join(screen.regions.values())))
 
 
+# The tabs that may say, in words alone, what a plant lacks for them.
+ADVISING = {
+    ("/conditions", "Drawdown"),
+    ("/conditions", "Worst moment"),
+    ("/economics", "Steel"),
+    ("/hammer", "Machine"),
+    ("/designs", "Saved"),
+}
+# Those whose results wait for a button; tests/browser presses it.
+WAITING = {("/searches", "Tank sizing"), ("/searches", "Trade-offs"), ("/designs", "Saved")}
+
+
+def served(name, path, tab):
+    """The screen as the server answers it, which turns a crash into words."""
+    units = "us" if len(name) % 2 else "si"
+    session = {"design": plain(PROJECTS[name]), "path": path, "options": {f"tab:{path}": tab}, "units": units}
+    reply, figures = respond({"session": session})
+    return Screen(reply["regions"], reply["slots"], figures, reply["view"], good=reply["good"])
+
+
+def has_numbers(trace):
+    values = trace.get("z", trace.get("y", []))
+    if isinstance(values, dict):
+        values = np.frombuffer(base64.b64decode(values["bdata"]), values["dtype"])
+    return np.isfinite(np.array(values, dtype=float)).any()
+
+
+def given_by_panels(screen):
+    """For each panel, the best that it holds."""
+    for index, figure in enumerate(screen.figures):
+        head, body = screen.regions[f"head-{index}"], screen.regions[f"body-{index}"]
+        if (figure and any(map(has_numbers, figure["data"]))) or "<td" in body:
+            yield "result"
+        elif "data-job=" in head or re.search("<button[^>]* data-(action|job)=", body):
+            yield "offer"
+        else:
+            yield "words" if re.sub("<[^>]+>", "", body).strip() else "nothing"
+
+
+def sections_offered(screen):
+    actions = re.findall(r'class="offer".*?data-action="([^"]+)"', "".join(screen.regions.values()))
+    return [".".join(json.loads(html.unescape(action))["path"]) for action in actions]
+
+
 @pytest.mark.parametrize("name", PROJECTS)
 def test_every_tab_gives_a_result_or_an_offer(name):
     for path, tab in VIEWS:
         if path == "/whatif" and name in SLOW_VERDICTS:
             continue
-        screen = screen_of(PROJECTS[name], path, tab, units="us" if len(name) % 2 else "si")
+        if tab not in PAGES[path].tabs_for(scene_of(PROJECTS[name], Session())):
+            continue
+        screen = served(name, path, tab)
+        assert OUR_FAULT not in words_of(screen), (path, tab)
+        assert screen.view == f"{path} {tab}"
+        assert 'class="faults"' not in "".join(screen.regions.values()), (path, tab)  # each plant is valid
+        offered, given = sections_offered(screen), set(given_by_panels(screen))
+        assert not any(place_of(PROJECTS[name], key).value for key in offered), (path, tab, offered)
+        assert "nothing" not in given, (path, tab)
+        if screen.good:
+            assert given & {"result", "offer"} or (given and (path, tab) in ADVISING), (path, tab)
+        else:
+            assert 'class="offer"' in screen.regions["summary"], (path, tab)
         assert screen.regions["summary"], (path, tab)
         assert not re.search(
             r"\b(nan|inf|None)\b",
             words_of(screen).replace("None if", "").replace(" None ", " ").replace("None chosen", ""),
         ), (path, tab)
+
+
+@pytest.mark.parametrize(("path", "tab"), VIEWS)
+def test_no_tab_only_ever_offers_advises_or_hides(path, tab):
+    wanted = {"result", "offer", "words"} if (path, tab) in WAITING else {"result"}
+    screens = (served(name, path, tab) for name in PROJECTS)
+    assert any(
+        screen.view == f"{path} {tab}"
+        and wanted & set(given_by_panels(screen))
+        and not sections_offered(screen)
+        for screen in screens
+    )
 
 
 @pytest.mark.parametrize(("path", "tab"), VIEWS)
