@@ -20,39 +20,15 @@ from headrace_dashboard.storage import archive, database
 from headrace_dashboard.storage.archive import export_all, import_all
 from headrace_dashboard.storage.designs import PAGE_SIZE, Store, new_revision, repeatable
 from headrace_dashboard.storage.tables import metadata
+from savers import Saver, release
 from support import faults_of
 
 PLANT = headrace.example()
-WORKER = """
-import sys, headrace
-from headrace_dashboard.storage.designs import Store, new_revision
-store, plant, over = Store(sys.argv[1]), headrace.example(), None
-print("ready", flush=True)
-sys.stdin.readline()
-for _ in range(int(sys.argv[2])):
-    over = store.save(plant, new_revision("design", "worker"), over)[0].id
-    print(over, flush=True)
-"""
 
 
 @pytest.fixture
 def store(url):
     return Store(url)
-
-
-def worker(url, saves):
-    return subprocess.Popen(
-        [sys.executable, "-c", WORKER, url, str(saves)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-
-
-def release(workers):
-    assert [each.stdout.readline() for each in workers] == ["ready\n"] * len(workers)
-    for each in workers:
-        each.stdin.close()
 
 
 def test_the_migrations_make_todays_schema(store):
@@ -112,20 +88,20 @@ def test_an_import_with_a_bad_file_adds_nothing(store):
 
 
 def test_workers_that_start_together_migrate_once(url):
-    workers = [worker(url, 1) for _ in range(4)]
+    workers = [Saver(url, 1) for _ in range(4)]
     release(workers)
-    assert [each.wait(60) for each in workers] == [0] * 4
+    assert [each.wait() for each in workers] == [0] * 4
     assert len(Store(url).listing()) == 4
 
 
 def test_a_worker_killed_while_saving_loses_no_confirmed_revision(url):
-    workers = [worker(url, 5000) for _ in range(2)]
+    workers = [Saver(url, 5000) for _ in range(2)]
     release(workers)
     confirmed = []
     for count, each in enumerate(workers):
-        confirmed += [each.stdout.readline().strip() for _ in range(10 + 7 * count)]
-        each.kill()
-        confirmed += each.stdout.read().split()
+        confirmed += [each.line.recv() for _ in range(10 + 7 * count)]
+        each.process.kill()
+        confirmed += each.confirmations()
         assert each.wait() != 0
     store = Store(url)
     assert all(store.read(revision)[1] == PLANT for revision in confirmed)
