@@ -12,6 +12,20 @@ from pathlib import Path
 from headrace.solvers.jit.cache import ready_mark
 
 FLAGS = ["--disable-background-networking"]
+# No page of a test lives long enough to repay V8's slowest compiler, or a graphics card made of software.
+FOR_SHORT_VISITS = ["--disable-gpu", "--js-flags=--no-turbofan --no-flush-bytecode --min-semi-space-size=32"]
+WINDOW = {"width": 1440, "height": 900}
+# Playwright's own wait for a selector looks again after pauses that grow to half a second.
+UNTIL = """([selector, present]) => new Promise((done) => {
+    const watcher = new MutationObserver(look);
+    function look() {
+        if (Boolean(document.querySelector(selector)) !== present) return;
+        watcher.disconnect();
+        done(true);
+    }
+    watcher.observe(document, { subtree: true, childList: true, attributeFilter: ["class", "data-busy"] });
+    look();
+})"""
 
 
 def chromium():
@@ -25,7 +39,7 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
 
 
-def new_context(browser, width=1440, height=900, **settings):
+def new_context(browser, width=WINDOW["width"], height=WINDOW["height"], **settings):
     """With nothing cached or stored."""
     return browser.new_context(viewport={"width": width, "height": height}, **settings)
 
@@ -33,7 +47,7 @@ def new_context(browser, width=1440, height=900, **settings):
 def kept_context(playwright, folder):
     """With a cache on disk, which spares it most of the time that it takes to read Plotly."""
     return playwright.chromium.launch_persistent_context(
-        folder, executable_path=chromium(), args=FLAGS, viewport={"width": 1440, "height": 900}
+        folder, executable_path=chromium(), args=FLAGS + FOR_SHORT_VISITS, viewport=WINDOW
     )
 
 
@@ -55,20 +69,22 @@ def serving(folder, *arguments, **settings):
 class Visitor:
     """One person's browser. It notes every console error and every request to another host."""
 
-    def __init__(self, context, address):
+    def __init__(self, context, address, page=None):
         self.address, self.problems = address, []
         self.context = context
-        self.page = page = self.context.new_page()
+        self.page = page = page or self.context.new_page()
         page.set_default_timeout(30_000)
-        page.on("console", lambda message: message.type == "error" and self.problems.append(message.text))
-        page.on("pageerror", lambda error: self.problems.append(str(error)))
-        page.on(
-            "request",
-            lambda r: r.url.startswith((address, "blob:", "data:", "file:")) or self.problems.append(r.url),
-        )
+        own = (address, "blob:", "data:", "file:")
+        self.listeners = {
+            "console": lambda message: message.type == "error" and self.problems.append(message.text),
+            "pageerror": lambda error: self.problems.append(str(error)),
+            "request": lambda request: request.url.startswith(own) or self.problems.append(request.url),
+        }
+        for event, listener in self.listeners.items():
+            page.on(event, listener)
 
     def wait(self):
-        self.page.wait_for_selector("body.ready:not([data-busy])")
+        self.page.wait_for_function(UNTIL, arg=["body.ready:not([data-busy])", True])
         return self
 
     def visit(self, path="/"):
@@ -134,7 +150,7 @@ class Visitor:
         return self.page.wait_for_function(script, arg=name).json_value()
 
     def finish_job(self):
-        self.page.wait_for_selector("progress", state="detached", timeout=600_000)
+        self.page.wait_for_function(UNTIL, arg=["progress", False], timeout=600_000)
         return self.wait()
 
 

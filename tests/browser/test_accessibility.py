@@ -24,6 +24,13 @@ CROWDING = """() => {
 MOUSE_ONLY = """() => [...document.querySelectorAll("[data-action], [data-option], [data-command], [data-path], [data-part]")]
   .filter((e) => e.tabIndex < 0).map((e) => e.outerHTML.slice(0, 100))"""
 
+# Whether each plot is of this page and tab, and has taken the size of its panel.
+DRAWN = """(view) => [...document.querySelectorAll(".charted")].every((slot) => {
+  const plot = slot.querySelector(".js-plotly-plot"), layout = plot?._fullLayout;
+  if (!layout?.uirevision?.startsWith(view)) return false;
+  return Math.abs(layout.width - plot.clientWidth) + Math.abs(layout.height - plot.clientHeight) <= 2;
+})"""
+
 
 def serious(user):
     if not user.page.evaluate("Boolean(window.axe)"):
@@ -45,7 +52,7 @@ def test_every_tab_is_uncrowded_and_has_no_serious_finding(visitors, width, them
         for tab in tabs if theme == "light" else tabs[::2]:  # the tabs share their colours and their parts
             if tab:
                 user.press(tab)
-            user.page.wait_for_timeout(250)  # for the plots to take their new sizes
+            user.page.wait_for_function(DRAWN, arg=f"{page.path} {tab}")
             findings[page.title, tab] = (
                 serious(user) + user.page.evaluate(CROWDING) + user.page.evaluate(MOUSE_ONLY)
             )

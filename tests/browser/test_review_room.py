@@ -37,7 +37,8 @@ def test_a_number_is_nudged_and_dragged_and_then_swept_adopted_and_solved(user):
     assert "of 49 pairs" in user.text()
 
 
-def test_the_section_plays_and_its_exports_read_back(user):
+def test_the_section_plays_and_its_exports_read_back(visitors):
+    user = visitors().visit()
     user.go("Tank geometry").page.clock.install()
     user.page.get_by_role("button", name="Play").click()
     user.page.clock.fast_forward(1500)
