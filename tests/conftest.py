@@ -1,5 +1,11 @@
+import gc
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+# For the workers and servers too. The matrices are small, and a spare thread spins on the other worker's core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
     "quick",
@@ -18,6 +24,11 @@ def own_database(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DATABASE_URL", f"sqlite:///{tmp_path_factory.mktemp('data') / 'designs.sqlite3'}")
         yield
+
+
+def pytest_collection_finish():
+    """Or each full collection of garbage would walk all that the libraries and the tests have loaded."""
+    gc.freeze()
 
 
 def pytest_collection_modifyitems(items):
