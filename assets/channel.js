@@ -123,9 +123,14 @@
   };
 
   // A reply that is cut off reaches no hook of Dash's. If it ends, it fails to parse; if it hangs, the deadline comes.
-  window.addEventListener("unhandledrejection", ({ reason }) => {
-    if (/JSON|network|fetch/i.test(reason?.message)) for (const channel of channels) channel.failed();
-  });
+  // Dash leaves that failure unhandled, but Chromium sends no "unhandledrejection" for it.
+  const parse = Response.prototype.json;
+  Response.prototype.json = function () {
+    return parse.call(this).catch((error) => {
+      if (this.url.includes("_dash-update-component")) for (const channel of channels) channel.failed();
+      throw error;
+    });
+  };
 
   // Dash's own hook.
   headrace.onResolved = function ({ error, payload }) {
