@@ -29,7 +29,8 @@ class Postgres:
         subprocess.run(command, user=self.user, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
 
     def start(self):
-        self._run("pg_ctl", "-w", "-l", "log", "-o", f"-h 127.0.0.1 -p {self.port} -k {self.folder}", "start")
+        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -c fsync=off"  # no test cuts the power
+        self._run("pg_ctl", "-w", "-l", "log", "-o", options, "start")
 
     def stop(self):
         self._run("pg_ctl", "-w", "-m", "fast", "stop")
@@ -39,6 +40,12 @@ class Postgres:
         with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return f"{server}/{name}"
+
+    def drop(self, url):
+        """Its hundreds of files are far quicker to delete before they have reached the disk."""
+        server, _, name = url.rpartition("/")
+        with psycopg.connect(f"{server}/postgres", autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture(scope="session")
@@ -53,5 +60,9 @@ def postgres():
 @pytest.fixture(params=["sqlite", "postgresql"])
 def url(request, tmp_path):
     if request.param == "sqlite":
-        return f"sqlite:///{tmp_path / 'new' / 'designs.sqlite3'}"
-    return request.getfixturevalue("postgres").new_database()
+        yield f"sqlite:///{tmp_path / 'new' / 'designs.sqlite3'}"
+        return
+    server = request.getfixturevalue("postgres")
+    made = server.new_database()
+    yield made
+    server.drop(made)
