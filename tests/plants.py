@@ -185,7 +185,7 @@ MAY_BE_INFINITE = ("thoma_area_low_m2", "thoma_area_full_m2", "today", "accounts
 
 
 def assert_finite(value, key=""):
-    if isinstance(value, ClosingWindow) and value.gaps:  # which a note explains
+    if isinstance(value, ClosingWindow) and value.notes:  # which a note explains
         value = dataclasses.replace(value, curves={})
     if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}

@@ -14,6 +14,7 @@ from headrace.plant.resolve import resolve
 from headrace.project.measured_losses import with_swept
 from headrace.results import plain
 from headrace.studies.saving import against_simple
+from headrace.studies.sweeps.passing import spaced_values
 from headrace_dashboard.components.methods import anchor, method_link, method_sections
 from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Session
@@ -49,8 +50,8 @@ def sentence(project, path, **options):
 
 def test_each_page_answers_its_own_question():
     assert "Tightest is Freeboard" in sentence(TODAY, "/")
-    assert "trough in rejection at low water (back-swing" in sentence(TODAY, "/conditions")
-    assert re.search(r"taper saves [\d.]+ m³ of rock .* and [\d,]+ USD", sentence(TODAY, "/tank"))
+    assert "lowest in N6, load rejection at low level (back-swing" in sentence(TODAY, "/conditions")
+    assert re.search(r"taper saves [\d.]+ m³ of excavation .* and [\d,]+ USD", sentence(TODAY, "/tank"))
     assert "Furthest out is Highest level" in sentence(
         TODAY.with_values({"limits.highest_level_m": 140}), "/"
     )
@@ -65,17 +66,20 @@ def test_a_drained_tank_is_said_before_any_saving():
 def test_the_shaded_rock_is_the_difference_of_enomotos_volumes():
     scene = scene_of(TODAY, Session())
     surge = shown_size(scene)
-    uniform = headrace.simulate_surge(TODAY.with_values({"tank.shape": {"kind": "uniform", "area_m2": 89.9}}))
+    simple = TODAY.with_values({"tank.shape": {"kind": "uniform", "area_m2": 89.9}})
+    uniform = headrace.find_envelope(simple).tanks["tank"]
 
     def taper(k, y):
         return math.pi * (4.4**2 * y + 2 / 3 * 4.4 * k * y**3 + k**2 * y**5 / 5)
 
-    waist = 123.2 - 3.125
-    tapered = taper(0.0039, surge.highest_level_m - waist) + taper(0.0029, waist - surge.lowest_level_m)
+    waist, tank = 123.2 - 3.125, TODAY.tank
+    # The uniform tank has the same clearances.
+    clearances = tank.top_level_m - surge.highest_level + surge.lowest_level - tank.floor_level_m
+    tapered = taper(0.0039, tank.top_level_m - waist) + taper(0.0029, waist - tank.floor_level_m)
     lines = [line.name for line in section_chart(scene, surge).lines if line.style == "fill"]
     saved, added = (float(re.search(r"[\d.]+", name)[0]) for name in lines)
     assert saved - added == pytest.approx(
-        89.9 * (uniform.highest_level_m - uniform.lowest_level_m) - tapered, abs=1.5
+        89.9 * (uniform.highest_m - uniform.lowest_m + clearances) - tapered, abs=1.5
     )
 
 
@@ -111,7 +115,7 @@ def test_solving_gives_the_closed_form_area_on_the_side_that_passes(units):
     project = edited(FRICTIONLESS, {"limits": {"highest_level_m": 212}})
     sweep = Sweep.of(scene_of(project, Session(units=units)))
     exact = 2000 / (9.81 * 10) * (20 / 12) ** 2
-    assert exact - 1e-3 < sweep.solve("Highest level", 60) < exact + 0.05
+    assert exact - 1e-3 < sweep.solve("highest_level:tank", 60) < exact + 0.05
 
 
 def test_both_ends_of_a_passing_range_pass_and_a_little_beyond_fails():
@@ -131,7 +135,7 @@ def test_every_number_has_a_range_about_its_value(name):
     for key in (key for group in sweepable(scene.project).values() for key in group):
         found = usual_range(scene, key)
         assert found.low <= found.now <= found.high, key
-        assert len(found.values(13)) > 1, key
+        assert len(spaced_values(found.low, found.high, 13, found.spec.whole)) > 1, key
 
 
 @pytest.mark.parametrize(
@@ -208,7 +212,7 @@ def test_a_measured_loss_follows_the_swept_bore_as_mannings_law_does():
 
 def test_only_the_steps_before_an_extreme_are_its_cause():
     steps = [{"at_s": 0, "to_flow_m3s": 0}, {"at_s": 160, "to_flow_m3s": 1}]
-    assert "peak comes in stop (20 m³/s shut off" in sentence(
+    assert "highest in N2, stop (20 m³/s shut off" in sentence(
         edited(
             FRICTIONLESS,
             {

@@ -4,18 +4,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from headrace.edits.layouts import split_pipe, with_tank_design
+from headrace.edits.layouts import split_pipe
 from headrace.edits.prices import entry_of
-from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace.studies.economics.conduit import diameter_of
 from headrace.studies.economics.costs import PlantCosts, with_area
 from headrace.studies.economics.demands import confirmed_at, following_pipes
-from headrace.studies.economics.resizing import resized
+from headrace.studies.economics.resizing import resized, with_tanks_refitted
 from headrace.studies.economics.study import CostStudy
-from headrace.verdict.tank_size import refitted_tanks
 
 _FIGURES = 4
 
@@ -43,19 +41,12 @@ def _as_typed(project: Project, costs: PlantCosts, areas: Sequence[float], place
     return min(allowed, key=cost_with)
 
 
-def _with_tanks_refitted(before: Project, after: Project) -> Project:
-    """Other conduits give another surge, so each tank's top and floor move to keep their clearances."""
-    for node, tank in refitted_tanks(resolve(before), resolve(after)).items():
-        after = with_tank_design(after, node, tank)
-    return after
-
-
 def with_sizes(project: Project, costs: PlantCosts, areas: Sequence[float]) -> Project:
     """The project with every sized conduit at its area."""
     rounded = list(areas)
     for place in range(len(areas)):
         rounded[place] = _as_typed(project, costs, rounded, place)
-    return _with_tanks_refitted(project, resized(project, costs.conduits, rounded))
+    return with_tanks_refitted(project, resized(project, costs.conduits, rounded))
 
 
 def with_size(project: Project, study: CostStudy, area: float) -> Project:
@@ -63,7 +54,7 @@ def with_size(project: Project, study: CostStudy, area: float) -> Project:
     place = study.first_place
     areas = [*study.best[:place], area, *study.best[place + 1 :]]
     after = resized(project, [study.costs.conduits[place]], [_as_typed(project, study.costs, areas, place)])
-    return _with_tanks_refitted(project, after)
+    return with_tanks_refitted(project, after)
 
 
 def with_best_sizes(project: Project) -> Project:

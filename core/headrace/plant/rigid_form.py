@@ -1,5 +1,6 @@
 """The nearest that rigid columns come to a run with waves."""
 
+import math
 from dataclasses import replace
 from itertools import pairwise
 
@@ -62,11 +63,16 @@ def rigid_form(waterway: Waterway, setup: Case | Transient) -> Case:
     return as_rigid(waterway, setup) if isinstance(setup, Transient) else replace(setup, duration=None)
 
 
-def turning_flows(waterway: Waterway, setup: Case | Transient) -> list[float]:
-    """The units' flow [m³/s] at the start, wherever it turns from rising to falling or back, and at the end."""
-    first, *later = rigid_form(waterway, setup).flows
-    flows = [first]
-    for flow in later:
+def turning_flows(waterway: Waterway, setup: Case | Transient, before: float = math.inf) -> list[float]:
+    """The units' flow [m³/s] at the start, wherever it turns from rising to falling or back, and at the end.
+
+    Only the changes that begin `before` a time [s] count. One at the worst moment is taken to begin last of all.
+    """
+    case = rigid_form(waterway, setup)
+    flows = [case.initial_flow]
+    for at, _, flow in case.changes:
+        if (math.inf if at is None else at) > before:
+            break
         if len(flows) > 1 and (flow - flows[-1]) * (flows[-1] - flows[-2]) >= 0:
             flows[-1] = flow
         elif flow != flows[-1]:

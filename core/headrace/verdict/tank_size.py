@@ -264,11 +264,6 @@ def refitted(plant: Plant, node: str, own: TankSize) -> Tank:
     return size.walled(own.clearances).changed(**blanks)
 
 
-def refitted_tanks(before: Plant, after: Plant) -> dict[str, Tank]:
-    """Each tank of a changed plant, with the clearances that it had before the change."""
-    return {node: refitted(after, node, TankSize.of(before, node)) for node in after.waterway.tank_nodes}
-
-
 def capacity_curve(size: TankSize, levels: Floats) -> tuple[Floats, Floats]:
     """At each level, the free surface [m²] of the shaft and the chambers together, and the dug volume under it [m³]."""
     packed, shaft = size.packed, size.packed.shaft(size.node)

@@ -115,6 +115,11 @@ class TankDrawing:
             strokes.append(([start, end], [level, level]))
         return strokes
 
+    def shaft_area(self, name: str, colour: str) -> Line:
+        """The shaft, shaded."""
+        (left, levels), (right, _) = self._sides(self.shaft)
+        return Line(name, [*left, *right[::-1]], [*levels, *levels[::-1]], colour, "area", legend=False)
+
     def walls(self, name: str, colour: str, dashed: bool = False) -> Line:
         """Every wall, floor and roof, with the throttle and the passages between parts."""
         strokes = []
@@ -145,18 +150,25 @@ def envelope_marks(size: TankSize, colour: str = DESIGN) -> list[Mark]:
     return [Mark("y", level, name, colour, quoted=True) for name, level in levels.items()]
 
 
-def side_by_side(sizes: Mapping[str, TankSize], colours: Sequence[str], marks: Sequence[Mark]) -> Chart:
-    """Several tanks to one scale, each with its name over it."""
+def side_by_side(
+    sizes: Mapping[str, TankSize], colours: Sequence[str], marks: Sequence[Mark], stretched: bool = False
+) -> Chart:
+    """Several tanks, each with its name over it. They are to scale, unless their widths are `stretched` to fill the plot."""
     top = max(size.top for size in sizes.values())
     height = top - min(size.floor for size in sizes.values())
     lines = []
     left = 0.0
     for (name, size), colour in zip(sizes.items(), colours, strict=True):
-        room = max(0.25 * height, TankDrawing(size).width)
+        width = TankDrawing(size).width
+        room = 1.6 * width if stretched else max(0.25 * height, width)
         drawing = TankDrawing(size, centre=left + room)
-        lines.append(replace(drawing.walls(name, colour), legend=False, ghost=False))
+        lines += [
+            drawing.shaft_area(name, colour),
+            replace(drawing.walls(name, colour), legend=False, ghost=False),
+        ]
         lines.append(
             Line(name, [left + room], [top + 0.05 * height], INK, "labels", legend=False, labels=[name])
         )
         left += 1.3 * room + max(drawing.right, room)
-    return Chart(Axis("Distance", "m"), Axis("Elevation", "m"), lines, marks, to_scale=left < 10 * height)
+    across = Axis("", "m", span=(0, left), hidden=True) if stretched else Axis("Distance", "m")
+    return Chart(across, Axis("Elevation", "m"), lines, marks, to_scale=not stretched and left < 10 * height)

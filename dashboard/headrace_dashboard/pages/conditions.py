@@ -1,7 +1,6 @@
 """Surge conditions: the drawdown, the load cases, and the levels that they give."""
 
 import math
-from dataclasses import replace
 
 import htpy as h
 
@@ -103,12 +102,10 @@ def _needed_tanks(scene: Scene, node: str) -> list[Panel]:
         ),
     ]
     chart = side_by_side(
-        {name: each.size for name, each in zip(names, found, strict=True)}, (GOOD, DESIGN), []
+        {name: each.size for name, each in zip(names, found, strict=True)}, (GOOD, DESIGN), [], stretched=True
     )
     return [
-        Panel(
-            "The tank that each set of load cases needs", replace(chart, to_scale=False), width=5, short=True
-        ),
+        Panel("The tank that each set of load cases needs", chart, width=5, short=True),
         Panel("What makes the difference", body=body, width=7),
     ]
 

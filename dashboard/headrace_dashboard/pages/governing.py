@@ -26,8 +26,8 @@ def _cause(scene: Scene, node: str, side: Side, found: Extreme) -> str:
     upstream = scene.plant.waterway.tank(node).upstream
     start = f", reservoir {scene.show(run.surroundings.reservoir_level, 'm')}" if upstream else ""
     if run.second_change_at is not None and found.at > run.second_change_at:
-        return f"its second change at the worst moment{start}"
-    flows = turning_flows(scene.plant.waterway, setup)
+        return "with its second change at the worst moment"
+    flows = turning_flows(scene.plant.waterway, setup, before=found.at)
     if len(flows) != 2:
         return f"after {found.at:.0f} s{start}"
     change = flows[1] - flows[0]

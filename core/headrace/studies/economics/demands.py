@@ -11,12 +11,13 @@ from headrace.plant.model import Plant
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
 from headrace.results import Floats
+from headrace.studies.economics.centre_line import centre_line
 from headrace.studies.economics.conduit import Conduit
 from headrace.studies.economics.costs import PlantCosts, change_of, group_inertias
-from headrace.studies.economics.resizing import resized
+from headrace.studies.economics.resizing import resized, with_tanks_refitted
 from headrace.studies.economics.steel import Group, Response
 from headrace.verdict.envelope.model import Envelope, plant_envelope
-from headrace.verdict.tank_size import TankSize, refitted_tanks
+from headrace.verdict.tank_size import TankSize
 
 _WIDER = 1.25  # the step in area by which a group's effect is found
 
@@ -61,11 +62,9 @@ def own_demands(plant: Plant, costs: PlantCosts, envelope: Envelope) -> Demands:
 
 
 def demands_of(project: Project, changed: Project, costs: PlantCosts) -> Demands:
-    """Of a change to the design. Its tanks get the tops and floors that keep their present clearances."""
-    plant = resolve(changed)
-    tanks = refitted_tanks(resolve(project), plant) if costs.economics.with_tanks else {}
-    sizes = [TankSize.of(plant, node).of_design(tank) for node, tank in tanks.items()]
-    return Demands.of(plant_envelope(plant), following_pipes(costs), sizes)
+    """Of a change to the design, with the tops and floors that its tanks then need."""
+    plant = resolve(with_tanks_refitted(project, changed) if costs.economics.with_tanks else changed)
+    return own_demands(plant, costs, plant_envelope(plant))
 
 
 def _tanks_capital(plant: Plant, demands: Demands) -> Floats:
@@ -123,13 +122,17 @@ def costs_about(project: Project, costs: PlantCosts, areas: Sequence[float]) -> 
 
 def confirmed_at(project: Project, costs: PlantCosts, areas: Sequence[float]) -> PlantCosts:
     """The costs with the envelope at just these sizes, so that the design costs that once they are adopted."""
-    demands = demands_of(project, resized(project, costs.conduits, areas), costs)
-    exact = with_demands(resolve(project), costs, demands)
+    adopted = resolve(with_tanks_refitted(project, resized(project, costs.conduits, areas)))
+    exact = with_demands(adopted, costs, own_demands(adopted, costs, plant_envelope(adopted)))
+    pipes = {pipe.name: pipe for pipe in adopted.waterway.pipes}
     conduits = []
     for before, conduit in zip(costs.conduits, exact.conduits, strict=True):
         if before.shell and conduit.shell:
             levels = replace(conduit.shell.levels, slopes=before.shell.levels.slopes)
-            conduit = replace(conduit, shell=replace(conduit.shell, levels=levels))
+            _, elevations = centre_line(
+                adopted.waterway, pipes[conduit.name]
+            )  # which may follow a tank's floor
+            conduit = replace(conduit, shell=replace(conduit.shell, levels=levels, elevations=elevations))
         conduits.append(conduit)
     tanks = exact.tanks and costs.tanks and replace(exact.tanks, slopes=costs.tanks.slopes)
     return replace(

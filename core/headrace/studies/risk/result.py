@@ -92,10 +92,8 @@ def notes_on(plant: Plant) -> Iterator[str]:
         yield "The chances count every tank, and the spread of levels is that of the chosen one."
     for tank in plant.waterway.tanks:
         has_limits = any(plant.criteria.levels(tank.node, side) for side in SIDES)
-        walls = [
-            tank.design.floor_level_m,
-            *(part.top_level_m for part in (tank.design, *tank.design.chambers)),
-        ]
+        design = tank.design
+        walls = [design.floor_level_m, design.top_level_m, *(each.top_level_m for each in design.chambers)]
         if not has_limits and all(level is None for level in walls):
             yield f'The tank at "{tank.node}" has no allowed levels, top or floor, so it has none to break.'
     yield "The levels are simulated for each plant. The other checks are estimated from the verdict at both ends of each spread."

@@ -58,7 +58,7 @@ class TaperStudy:
             node=brief.node,
             uniform_area=area,
             waist_radius=float(f"{radius:.8g}"),
-            waist_level=round(waist_level(tank), 6),
+            waist_level=round(waist_level(tank), 3),
             thoma_low=thoma_low,
             thoma_full=thoma_full,
         )

@@ -33,7 +33,9 @@ def chosen_run(scene: Scene, size: TankSize) -> tuple[Run, h.Element]:
     case = cases[scene.chosen("case", cases, highest.name)]
     side: Side = "lowest" if case == lowest and case != highest else "highest"
     labels = {name: each.label for name, each in cases.items()}
-    return envelope.by_case[case].run_to_draw(node, side), picker("Load case", "case", labels, case.name)
+    return envelope.by_case[case].run_to_draw(node, side), picker(
+        "", "case", labels, case.name, hint="Load case"
+    )
 
 
 def uniform_run(found: Comparison | None, run: Run) -> Run | None:

@@ -6,6 +6,7 @@ import htpy as h
 import numpy as np
 
 from headrace.errors import InputError
+from headrace.plant.criteria import SIDES
 from headrace.project.studies import TaperRule
 from headrace.project.tank import TaperedShape
 from headrace.results import Floats
@@ -91,6 +92,9 @@ def choosing(scene: Scene) -> list[Panel]:
 
 def _rule_row(scene: Scene, rule: TaperRule) -> list[h.Node]:
     node, units = shown_node(scene), scene.units
+    if rule == "given-limits" and not all(scene.plant.criteria.levels(node, side) for side in SIDES):
+        advice = "Set the highest and the lowest allowed level to use this rule."
+        return [[RULE_NAMES[rule], h.span(".aside")[advice]], *["–"] * 8, ""]
     try:
         found = analyses.taper(scene.plant, node, rule)
         notes = list(found.notes)
@@ -143,9 +147,10 @@ def _rules(scene: Scene, found: TaperResult) -> h.Node:
         table(headings, [_rule_row(scene, rule) for rule in get_args(TaperRule)], numeric=range(1, 9)),
         remark(
             f"Each is compared with a uniform tank of {scene.show(found.uniform_area_m2, 'm²')}. ",
-            f"Its stability margin is {found.uniform_margin:.2f}, and the waist's is {found.waist_margin:.2f}. ",
+            f"That is {found.uniform_margin:.2f} times Thoma's area at low level, ",
+            f"and the waist is {found.waist_margin:.2f} times Thoma's area at full level. ",
             "“Less swept” is Enomoto's measure, of the volume between the lowest and highest levels. ",
-            "“At equal margin” is the same, if the uniform tank had the waist's margin.",
+            "“At equal margin” is the same, if the uniform tank had the waist's ratio.",
             f" The useful ranges are {' and '.join(ranges)}." if ranges else None,
         ),
     ]
