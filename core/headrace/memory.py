@@ -12,6 +12,8 @@ from itertools import count
 from threading import Lock
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
+import numpy as np
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
@@ -21,22 +23,27 @@ _BYTES_OF_AN_OBJECT = 64
 _SAMPLED_PAST = 100  # items; those of a longer sequence are all taken to be as large as its first
 
 
-def size_of(value: Any) -> int:
-    """Roughly the bytes that a value keeps alive. An object may say so itself, as arrays do, by `nbytes`."""
+def size_of(value: Any, counted: set[int]) -> int:
+    """Roughly the bytes that a value keeps alive. An object may say so itself, as arrays do, by `nbytes`.
+
+    What is `counted` already, by its id, adds nothing.
+    """
     if value is None or isinstance(value, (float, int)) or callable(value):
         return _BYTES_OF_AN_OBJECT
-    if isinstance(value, (tuple, list)):
-        if len(value) > _SAMPLED_PAST:
-            return len(value) * size_of(value[0])
-        return _BYTES_OF_AN_OBJECT + sum(map(size_of, value))
     if isinstance(value, (str, bytes)):
         return _BYTES_OF_AN_OBJECT + len(value)
-    if isinstance(value, dict):
-        return size_of(list(value.values()))
+    if isinstance(value, np.ndarray) and isinstance(value.base, np.ndarray):
+        value = value.base  # a view keeps all of its array
+    if id(value) in counted:
+        return _BYTES_OF_AN_OBJECT
+    counted.add(id(value))
     if (nbytes := getattr(value, "nbytes", None)) is not None:
-        whole = getattr(value, "base", None)  # a view keeps all of its array
-        return _BYTES_OF_AN_OBJECT + int(getattr(whole, "nbytes", nbytes))
-    return size_of(getattr(value, "__dict__", None))
+        return _BYTES_OF_AN_OBJECT + int(nbytes)
+    if not isinstance(value, (tuple, list)):
+        value = list((value if isinstance(value, dict) else getattr(value, "__dict__", {})).values())
+    if len(value) > _SAMPLED_PAST:
+        return len(value) * size_of(value[0], counted)
+    return _BYTES_OF_AN_OBJECT + sum([size_of(item, counted) for item in value])
 
 
 class _Key(list[Hashable]):
@@ -77,7 +84,7 @@ class _Memory:
             return entry
 
     def keep(self, shelf: _Shelf, key: _Key, result: Any) -> None:
-        entry = _Entry(result, size_of(key) + size_of(result), next(self.uses))
+        entry = _Entry(result, size_of((key, result), set()), next(self.uses))
 
         def waste(candidate: _Shelf) -> int:
             oldest = next(iter(candidate.values()))
