@@ -17,6 +17,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.connections import RESERVOIR, SHORT_FORM_TANKS, STATION, TAILWATER
 from headrace.project.file import from_data
 from headrace.project.model import Project
+from headrace.project.placeholders import with_placeholders
 from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
 
@@ -239,4 +240,10 @@ def with_units(project: Project, count: int, kind: UnitType) -> Project:
     events = [starting_event(project)]
     if kind == "pump-turbine":
         events.append(starting_event(project, pumping=True))
-    return project.changed(events=events)
+    made_up = [
+        f"machines.{machine.name}.{key}"
+        for machine in project.machines
+        for key in ("characteristic", "gd2_t_m2")
+    ]
+    project = project.changed(events=events)
+    return with_placeholders(project, made_up) if made_up else project

@@ -10,7 +10,9 @@ from headrace.project.connections import HEADRACE_TANK, TAILRACE_TANK
 from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
 from headrace.project.model import FORMAT, Project
+from headrace.project.placeholders import with_placeholders
 from headrace.project.station import TurbineType
+from headrace.results import plain
 
 
 class Outline(Section):
@@ -67,7 +69,7 @@ def new_plant(outline: Outline) -> Project:
         {
             "format": FORMAT,
             "name": outline.name,
-            "notes": "A first design from rules of thumb. Its sizes, efficiencies, load factors and prices are made up.",
+            "notes": "A first design from rules of thumb. Its efficiencies, load factors and prices are placeholders.",
             "reservoir": {"full_level_m": outline.full_level_m, "low_level_m": outline.low_level_m},
             "tailwater": {"level_m": outline.tailwater_level_m},
             "pipes": pipes,
@@ -82,7 +84,25 @@ def new_plant(outline: Outline) -> Project:
     project = _with_design_events(project)
     for node in nodes:
         project = with_tank(project, node)
-    return project.changed(economics=starting_table(project, ["economics"]), events=[starting_event(project)])
+    project = project.changed(
+        economics=starting_table(project, ["economics"]),
+        events=[starting_event(project)],
+        limits={"pressure_rise": _usual_pressure_rise(outline.full_level_m - outline.tailwater_level_m)},
+    )
+    of_the_pipes = [
+        f"pipes.{pipe.name}.{key}" for pipe in project.pipes for key in ("friction", "wave_speed_m_s")
+    ]
+    of_the_station = [f"station.{key}" for key in plain(project.station) if key != "rated_flow_m3s"]
+    return with_placeholders(
+        project, ["limits", *of_the_station, *of_the_pipes, "friction_range", "economics"]
+    )
+
+
+def _usual_pressure_rise(gross_head: float) -> float:
+    """A common limit, which is the higher the lower the head [m] is."""
+    if gross_head < 40:
+        return 0.7
+    return 0.5 if gross_head < 100 else 0.35
 
 
 def _with_design_events(project: Project) -> Project:

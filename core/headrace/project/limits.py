@@ -55,7 +55,7 @@ class Limits(LevelLimits):
     pressure_rise: float | None = number(
         "Pressure rise",
         "%",
-        "Highest head over the reservoir, against the gross head.",
+        "Highest head over the full level, as a share of the gross head.",
         0.001,
         5,
         None,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import StringConstraints, ValidationError
+from pydantic import StrictFloat, StringConstraints, ValidationError
 
 from headrace.errors import Fault, refuse
 from headrace.messages import Message, Quantity
@@ -114,6 +114,12 @@ class Project(Section):
         "Such as a deck's number for one. An event's result gives both.",
         {},
         max_length=1000,
+    )
+    placeholders: dict[Annotated[str, StringConstraints(max_length=500)], StrictFloat] = about(
+        "Placeholders",
+        "By key, the made-up values that Headrace filled in. An input is a placeholder until its value is changed.",
+        {},
+        max_length=5000,
     )
     table_notes: dict[Name, Annotated[str, StringConstraints(max_length=LONGEST_TABLE_NOTE)]] = about(
         "Table notes", "By a table's key: what was assumed in reading its file.", {}, max_length=1000
