@@ -8,7 +8,7 @@ import numpy as np
 from headrace.errors import Fault, InputError, refuse
 from headrace.plant.circuit import Surroundings
 from headrace.plant.parts import Node, Stage, node_name
-from headrace.plant.rated_unit import rotor_of, units_with_speed
+from headrace.plant.rated_unit import reaction_units_without_curves, rotor_of, units_with_speed
 from headrace.plant.runs import Case, FlowChange, Transient
 from headrace.plant.schedules import as_straight_pieces
 from headrace.plant.turbines import peak_flow
@@ -125,4 +125,5 @@ def listed_event(waterway: Waterway, station: Station | None, event: Event, key:
         follows_station=bool(event.stroke) and not event.openings,
         rotor=rotor_of(waterway, station) if station and by_rated_data else None,
         relief=station.relief_valve if station else None,
+        understated=reaction_units_without_curves(waterway, station),
     )

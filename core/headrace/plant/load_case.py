@@ -1,7 +1,7 @@
 """One entry in a plant's list of load cases."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from headrace.plant.circuit import Surroundings
 from headrace.plant.runs import Case, Steady, Transient
@@ -21,6 +21,9 @@ class LoadCase:
     follows_load_factor: bool = False  # whether it starts from the mean flow of a season
     number: str = ""  # by class, as N1, E2 or X1
     switched_off: bool = False
+    relief_is_stuck: bool = False
+
+    nbytes: ClassVar[int] = 4000  # roughly, so that the memory of results need not look through it
 
     @property
     def name(self) -> str:

@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from headrace.plant.design_events import design_events
+from headrace.plant.imposed_flows import imposed_flow_cases
 from headrace.plant.load_case import LoadCase
 from headrace.plant.load_factors import load_factor_cases
+from headrace.plant.operating_range import waters
 from headrace.plant.parts import Stage
 from headrace.plant.runs import Case, Steady, Transient
+from headrace.plant.trips import trip_cases
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.open_water import LoadClass
@@ -45,13 +47,21 @@ def _steady_cases(waterway: Waterway, top_flow: float) -> Iterator[LoadCase]:
             yield LoadCase(setup, "steady", f"steady flow at {word} level")
 
 
+def _design_events(waterway: Waterway, station: Station) -> Iterator[LoadCase]:
+    """The standard load cases that are solved with waves."""
+    corners = waters(waterway, station)
+    for generate in (imposed_flow_cases, trip_cases):
+        for water in corners:
+            yield from generate(waterway, station, water)
+
+
 def _numbered(cases: Iterable[LoadCase], switched_off: Sequence[str]) -> Iterator[LoadCase]:
     counts: Counter[LoadClass] = Counter()
     for case in cases:
         counts[case.load_class] += 1
         number = f"{_LETTERS[case.load_class]}{counts[case.load_class]}"
         is_off = case.can_be_switched_off and case.name in switched_off
-        yield LoadCase(case.setup, case.origin, case.title, case.follows_load_factor, number, is_off)
+        yield replace(case, number=number, switched_off=is_off)
 
 
 def list_load_cases(waterway: Waterway, station: Station | None, own: OwnCases) -> tuple[LoadCase, ...]:
@@ -61,7 +71,7 @@ def list_load_cases(waterway: Waterway, station: Station | None, own: OwnCases) 
         cases += load_factor_cases(waterway, station)
     if station and station.design_events:
         taken = {setup.name for setup in own if isinstance(setup, Transient)}
-        for case in design_events(waterway, station):
+        for case in _design_events(waterway, station):
             if case.name in taken:
                 case = replace(case, setup=replace(case.setup, name=f"{case.name} (generated)"))
             cases.append(case)

@@ -82,3 +82,15 @@ def sized_for(machine: Machine, flow: float, head: float, key: str) -> Machine:
         )
         raise refuse(f"{key}.runner_diameter_m", reason)
     return machine.model_copy(update={"runner_diameter_m": float(np.interp(flow, flows, diameters))})
+
+
+def can_pump(machine: Machine) -> bool:
+    """Whether its curves have the quadrant in which it turns backward and lifts water."""
+    return machine.suter is not None or any(
+        speed < 0 and flow < 0 for _, speed, flow, _ in machine.characteristic or ()
+    )
+
+
+def widest_opening(machine: Machine) -> float:
+    """That its curves reach."""
+    return max((row[0] for row in machine.characteristic or ()), default=1.0)

@@ -57,6 +57,11 @@ class Plant:
     water_load: WaterLoad | None
     measurements: tuple[Measurement, ...]
     node_aliases: Mapping[str, str]  # to the nodes that the plant has
+    free_flow_pipes: tuple[str, ...]  # that the economics give a free surface
+    placeholders: tuple[str, ...]  # the keys of the inputs that still hold made-up values
+    placeholder_machines: tuple[
+        tuple[str, str], ...
+    ]  # those of them that are curves or an inertia, with that word
     chosen: frozenset[str] | None = None  # the names of the only load cases to run; None for all
 
     @cached_property
@@ -142,6 +147,7 @@ class Plant:
             river=None,
             water_load=None,
             measurements=(),
+            placeholders=(),
         )
 
     def brief(self, node: str | None = None) -> TankBrief:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from headrace.plant.parts import Pipe, node_name
+import numpy as np
+
+from headrace.plant.parts import Node, Pipe, node_name
 from headrace.plant.waterway import Waterway
 
 
@@ -39,3 +41,23 @@ def places(
         onward = [found[lower] - step for upper, lower, step in links if upper == node]
         found[node] = max(found[node], min(onward, default=found[node]))
     return found
+
+
+def nearest_surface(waterway: Waterway, node: Node) -> tuple[Node, float]:
+    """The tank or open water that a wave from this node meets first, and its time there and back [s]."""
+    paths = waterway.circuit.network.paths
+    travel_times = [pipe.length / (pipe.wave_speed or np.inf) for pipe in waterway.pipes]
+    # The way to any other open water leads through this node's own, and adds a link.
+    lengths = np.array(travel_times + [1e-9] * (len(paths[node]) - len(travel_times)))
+    surfaces = [*waterway.tank_nodes, *(water.node for water in waterway.waters)]
+    times = (np.abs(np.array([paths[surface] for surface in surfaces]) - paths[node]) @ lengths).tolist()
+    return surfaces[times.index(min(times))], 2 * min(times)
+
+
+def return_time(waterway: Waterway, inlets_only: bool = False) -> float:
+    """2 L / a [s]: the longest that a wave from a unit takes to the nearest free surface and back."""
+    nodes = [unit.inlet for unit in waterway.units]
+    if not inlets_only:
+        nodes += [unit.outlet for unit in waterway.units]
+    paths = waterway.circuit.network.paths
+    return max((nearest_surface(waterway, node)[1] for node in nodes if node in paths), default=0.0)

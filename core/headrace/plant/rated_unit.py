@@ -142,3 +142,23 @@ def units_with_speed(waterway: Waterway, station: Station | None) -> list[str]:
     """Those that trip as they close: each that has curves, and the others if their inertia is typed."""
     typed = station is not None and station.has_inertia
     return [unit.name for unit in waterway.units if unit.machine or (typed and unit.kind != "draw")]
+
+
+# By six trips of Francis units beside WHAMO 3.1, which docs/validation.md lists.
+SPEED_RISE_ALLOWANCE = 1.25
+RATED_DATA_ERROR = (
+    "A reaction turbine with no curves is modelled on its rated data. Beside WHAMO on curves, that model is low "
+    "by 16 to 49 % of the head rise and by 3 to 19 % of the speed rise. The verdict allows for this."
+)
+
+
+def reaction_units_without_curves(waterway: Waterway, station: Station | None) -> tuple[str, ...]:
+    """Those for which the model on rated data is known to give too low a rise of head and of speed.
+
+    A unit of no type counts if it has an inertia and no deflector.
+    """
+    if station is None or station.turbine == "pelton":
+        return ()
+    if station.turbine is None and (not station.has_inertia or station.deflector_time_s is not None):
+        return ()
+    return tuple(unit.name for unit in waterway.units if not unit.machine and unit.kind != "draw")

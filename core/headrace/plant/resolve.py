@@ -23,6 +23,7 @@ from headrace.project.faults import nearest
 from headrace.project.frozen import FrozenDict
 from headrace.project.model import Project, required_project
 from headrace.project.open_water import Reservoir
+from headrace.project.placeholders import standing_placeholders
 from headrace.project.station import Station
 
 _PASSES = 4  # for what depends on the steady flow and also sets it: Colebrook's law, and a machine's flow
@@ -64,6 +65,7 @@ def _resolve(written: _Written) -> Plant:
     nodes = set(project.nodes)
     _refuse_idle_drivers(project)
     briefs = _briefs(project, waterway)
+    placeholders = tuple(standing_placeholders(project))
     return Plant(
         waterway=waterway,
         station=station,
@@ -79,6 +81,9 @@ def _resolve(written: _Written) -> Plant:
         river=project.river,
         water_load=project.water_load,
         measurements=project.measurements,
+        free_flow_pipes=tuple(_free_flow_pipes(project)),
+        placeholders=placeholders,
+        placeholder_machines=tuple(_of_the_machines(project, placeholders)) if placeholders else (),
         node_aliases=FrozenDict(
             (alias, node)
             for alias, node in project.node_aliases.items()
@@ -93,6 +98,24 @@ def _own_cases(project: Project, waterway: Waterway, station: Station | None) ->
     for index, event in enumerate(project.events):
         transient = listed_event(waterway, station, event, f"events.{index}")
         yield driven_event(transient, project.measurements, waterway)
+
+
+def _free_flow_pipes(project: Project) -> Iterator[str]:
+    economics = project.economics
+    if economics is None:
+        return
+    entries = {entry.pipe: entry for entry in economics.conduits}
+    for pipe in economics.priced_pipes:
+        entry = entries.get(pipe)
+        if not (entry and entry.steel) and ((entry and entry.regime) or economics.regime) == "free-flow":
+            yield pipe
+
+
+def _of_the_machines(project: Project, placeholders: Sequence[str]) -> Iterator[tuple[str, str]]:
+    words = {"characteristic": "curves", "suter": "curves", "gd2_t_m2": "inertia", "inertia_kg_m2": "inertia"}
+    holders = [*(f"machines.{index}" for index in range(len(project.machines))), "station"]
+    for field, word in (words | {"mechanical_starting_time_s": "inertia"}).items():
+        yield from ((f"{holder}.{field}", word) for holder in holders if f"{holder}.{field}" in placeholders)
 
 
 def _refuse_idle_drivers(project: Project) -> None:

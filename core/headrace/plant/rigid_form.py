@@ -47,6 +47,8 @@ def as_rigid(waterway: Waterway, event: Transient) -> Case:
     if second := event.second_change:
         last_rows = [law[-1] for _, law in second.flows]
         over = max(time for time, _ in last_rows)
+        if relieved := [law[1] for _, law in second.flows if len(law) > 2 and law[1][1] < law[0][1]]:
+            over = relieved[0][0]  # one ramp stands for a closure and its relief valve, on the safe side
         changes.append(FlowChange(at=None, over=over, to_flow=sum(flow for _, flow in last_rows)))
     return Case(
         name="",  # so that runs which differ only in the tank that they are timed for share it

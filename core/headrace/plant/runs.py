@@ -123,6 +123,13 @@ class SecondChange(NamedTuple):
     timed_for: str | None  # the tank for which that moment is worst; None if there is no tank
 
 
+class DelayedTrip(NamedTuple):
+    """One unit trips after the others, by the delay that is worst for something."""
+
+    candidates: tuple[str, ...]  # the units of which one is the later
+    worst_for: Literal["draft tube", "pressure", "speed"]
+
+
 @dataclass(frozen=True)
 class Transient:
     """A steady state and the strokes that follow it, with waves. Each law is rows of time [s] and value."""
@@ -150,6 +157,13 @@ class Transient:
     relief: ReliefValve | None = None
     grid: IsolatedGrid | None = None
     second_change: SecondChange | None = None
+    delayed_trip: DelayedTrip | None = None
+    understated: tuple[str, ...] = ()  # the reaction turbines on rated data, whose rises are known to be low
+
+    @property
+    def counts_only_its_strokes(self) -> bool:
+        """An imposed flow damps no ringing, as an open turbine would. So a generated one's later waves do not count."""
+        return self.generated and bool(self.flows)
 
     @property
     def strokes_end(self) -> float:

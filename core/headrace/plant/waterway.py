@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from headrace.hydraulics.vapour import VAPOUR_PRESSURE_M, standard_atmosphere
 from headrace.plant.circuit import (
     RESERVOIR_PLACE,
@@ -79,6 +81,21 @@ class Waterway:
         """The same, moved with the reservoir and the tailwater of a run."""
         rise = surroundings.reservoir_level - self.reservoir.level
         return self.gross_head + rise - (surroundings.tailwater_level - self.tailwater.level)
+
+    def pressure_rise(self, head: Numbers, reservoir_level: Numbers) -> Numbers:
+        """How far a head stands over the highest static level, as a share of the gross head there; zero if under it.
+
+        That level is the full one, or a run's own reservoir level where that is higher.
+        """
+        static_level = np.maximum(reservoir_level, self.reservoir.level)
+        gross_head = self.gross_head + static_level - self.reservoir.level
+        rise: Numbers = np.maximum(head - static_level, 0.0) / np.maximum(gross_head, 1e-3)
+        return rise
+
+    @cached_property
+    def has_headrace(self) -> bool:
+        """Whether some pipe lies before the units. A tailrace alone has no pressure rise."""
+        return any(self.is_upstream(pipe.start) for pipe in self.pipes)
 
     def vapour_head(self, elevation: Numbers) -> Numbers:
         """The head [m] at which water boils at an elevation."""
