@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from headrace.plant.parts import Pipe, node_name
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
 
+Mishap: TypeAlias = Literal["overtopped", "drained"]
 STILL_M = 0.01  # a head that moves less stands still
 
 
@@ -42,7 +43,7 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """What a load case reaches. One that is run at each end of a range makes a run for each."""
+    """What a load case reaches. It makes several where it has a range, or is solved in parts."""
 
     case: LoadCase
     surroundings: Surroundings
@@ -58,6 +59,7 @@ class Run:
     second_change_at: float | None = None  # s, if that was sought as the worst moment
     collapsed_at: float | None = None  # s, if the plant cannot hold its load; the levels stop there
     growing: bool = False  # whether the swings grow under the governor
+    as_a_linear_flow: "Run | None" = None  # the same stroke, if the model of some turbine understates it
 
     @cached_property
     def moves(self) -> bool:

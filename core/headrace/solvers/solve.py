@@ -8,6 +8,7 @@ from headrace.errors import InputError
 from headrace.plant.load_case import LoadCase
 from headrace.plant.runs import Case, Transient
 from headrace.plant.waterway import Waterway
+from headrace.solvers.elastic.imposed import imposed_runs
 from headrace.solvers.elastic.runs import full_run, plotted_run
 from headrace.solvers.rigid.runs import rigid_runs
 from headrace.solvers.rigid.steady import steady_run
@@ -64,6 +65,8 @@ def _with_waves(waterway: Waterway, open_ended: Waterway, case: LoadCase) -> lis
         )
         return list(found)
     try:
+        if event.counts_only_its_strokes:
+            return list(imposed_runs(open_ended, case, event))
         return [full_run(open_ended, case, event)]
     except InputError as error:
         return [Refusal("The design events", error, given=False)]

@@ -4,24 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from headrace.plant.parts import Node, node_name
+from headrace.plant.parts import node_name
+from headrace.plant.places import nearest_surface
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns
 from headrace.solvers.elastic.result import NodeResult, Peak
 
 _SAME_HEAD_M = 0.01
-
-
-def nearest_surface(waterway: Waterway, node: Node) -> tuple[Node, float]:
-    """The tank or open water that a wave from this node meets first, and its time there and back [s]."""
-    paths = waterway.circuit.network.paths
-    travel_times = [pipe.length / (pipe.wave_speed or np.inf) for pipe in waterway.pipes]
-    # The way to any other open water leads through this node's own, and adds a link.
-    lengths = np.array(travel_times + [1e-9] * (len(paths[node]) - len(travel_times)))
-    surfaces = [*waterway.tank_nodes, *(water.node for water in waterway.waters)]
-    times = (np.abs(np.array([paths[surface] for surface in surfaces]) - paths[node]) @ lengths).tolist()
-    return surfaces[times.index(min(times))], 2 * min(times)
 
 
 def peak_of(

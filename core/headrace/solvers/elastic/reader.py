@@ -1,12 +1,12 @@
 """Reading an event's results out of the kernel's records."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Literal
 
 import numpy as np
 
 from headrace.messages import Message, Quantity, joined
 from headrace.plant.parts import Node, Outlet, node_name
+from headrace.plant.rated_unit import RATED_DATA_ERROR
 from headrace.plant.runs import Transient
 from headrace.results import Columns, Floats
 from headrace.solvers.elastic.along import node_extremes, vapour_of
@@ -23,7 +23,7 @@ from headrace.solvers.elastic.result import (
     TankResult,
     Vapour,
 )
-from headrace.solvers.runs import chamber_column
+from headrace.solvers.runs import Mishap, chamber_column
 
 _NOTED_ADJUSTMENT = 0.005  # of a wave speed
 _STILL_GAINING = 0.01  # of the rated speed, were the last torque to act for as long as the run again
@@ -43,9 +43,8 @@ def read_event(model: HammerModel, sampled: Sampled, envelopes: dict[str, Column
     downstream = [tanks[tank.node] for tank in waterway.tanks if not tank.upstream]
     samples = _samples(model, sampled, plant_nodes)
     cut_short = _is_cut_short(model)
-    gross_head = max(waterway.gross_head_in(surroundings), 1e-3)
     return EventResult(
-        pressure_rise=(highest_head - surroundings.reservoir_level) / gross_head,
+        pressure_rise=float(waterway.pressure_rise(highest_head, surroundings.reservoir_level)),
         highest_head_m=highest_head,
         highest_node=highest_node,
         time_step_s=model.layout.time_step,
@@ -92,16 +91,19 @@ def _tanks(model: HammerModel) -> dict[str, TankResult]:
     found = {}
     for node in packed.nodes:
         basins: list[tuple[float, float, float, float]] = []
-        outcome: Literal["ok", "overtopped", "drained"] = "ok"
+        mishaps: dict[Mishap, float] = {}  # with the step of each one's extreme
         for basin in packed.parts(node):
             _, highest, lowest, highest_step, lowest_step = levels[basin]
             if highest > packed.basins[basin].top:
-                outcome = "overtopped"
-            elif not basins and lowest < packed.basins[basin].floor:  # the shaft's; a chamber may run empty
-                outcome = "drained"
+                mishaps.setdefault("overtopped", highest_step)
+            if not basins and lowest < packed.basins[basin].floor:  # the shaft's; a chamber may run empty
+                mishaps["drained"] = lowest_step
             basins.append((highest, highest_step * time_step, lowest, lowest_step * time_step))
+        outcomes = tuple(sorted(mishaps, key=mishaps.__getitem__))
         highest, _, lowest, _ = basins[0]
-        found[node] = TankResult(highest, lowest, outcome, np.array(basins))
+        found[node] = TankResult(
+            highest, lowest, outcomes[0] if outcomes else "ok", outcomes, np.array(basins)
+        )
     return found
 
 
@@ -248,12 +250,19 @@ def _notes(
     rotor = model.layout.event.rotor
     if rotor and rotor.is_estimated:
         yield f"Speeds rest on an estimated inertia, with a starting time of {rotor.starting_time:.1f} s."
+    if set(model.layout.event.understated) & dict(model.layout.event.openings).keys():
+        yield RATED_DATA_ERROR
+    if model.layout.event.counts_only_its_strokes:
+        yield (
+            "An imposed flow damps no ringing, as an open turbine would. So the verdict counts its waves only during "
+            "the strokes, and takes the later ringing from the trips in which the gates close."
+        )
     if not vapour.checked:
         yield "Vapour pressure was not checked along pipes that lack an elevation at either end."
     for node, tank in tanks.items():
         if tank.outcome != "ok":
             which = "the tank" if len(tanks) == 1 else f'the tank "{node}"'
-            yield f'In "{name}" {which} is {tank.outcome}.'
+            yield f'In "{name}" {which} is {", and then ".join(tank.outcomes)}.'
     if cut_short and not model.layout.event.generated:
         yield f'In "{name}" a head, level or speed is still moving outward when the run ends; lengthen its duration.'
     yield from _fitting_notes(model.layout.event, fits)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from headrace.readable import Analysis, Readable, Rows
 from headrace.results import Columns, Floats, bulk, frame, plain_fields
+from headrace.solvers.runs import Mishap
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,6 +38,7 @@ class TankResult:
     highest_level_m: float
     lowest_level_m: float
     outcome: Literal["ok", "overtopped", "drained"]
+    outcomes: tuple[Mishap, ...]  # all that goes wrong, in order; `outcome` is the first
     basins: Floats = bulk()  # for the shaft and each chamber: its highest level and when, its lowest and when
 
 
@@ -86,7 +88,7 @@ class EventResult(Readable):
     and `tailrace_tank` the first below them.
     """
 
-    pressure_rise: float  # of the highest head over the reservoir, as a share of the gross head
+    pressure_rise: float  # of the highest head over the highest static level, as a share of the gross head
     highest_head_m: float
     highest_node: str
     time_step_s: float
@@ -136,8 +138,3 @@ class HammerResult(Analysis):
             name: plain_fields(event) | {"reaches_vapour": event.vapour.reached}
             for name, event in self.events.items()
         }
-
-
-def has_headrace(pressure_rise: float) -> bool:
-    """With no pipe before the units, as in a tailrace alone, even the highest head is near the tailwater."""
-    return pressure_rise > -0.5

@@ -9,14 +9,16 @@ from headrace.errors import InputError, refuse
 from headrace.memory import remembered
 from headrace.plant.load_case import LoadCase
 from headrace.plant.parts import SurgeTank
+from headrace.plant.places import return_time
 from headrace.plant.rigid_form import as_rigid
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
 from headrace.results import Columns, Floats
 from headrace.solvers.elastic.layout import lay_out
+from headrace.solvers.elastic.relief import relief_law
 from headrace.solvers.elastic.result import EventResult
 from headrace.solvers.elastic.simulate import remembered_event, simulate_event
-from headrace.solvers.elastic.timing import settling_time, timed, worst_moment
+from headrace.solvers.elastic.timing import settling_time, timed, worst_delay
 from headrace.solvers.elastic.trends import is_drifting, lowest_mean_head, unit_flows
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.rigid.runs import lowest_swing
@@ -31,7 +33,7 @@ _SAMPLES = 1000
 _HEAD_COLUMNS = ("highest_head_m", "highest_at_s", "lowest_head_m", "lowest_at_s")
 
 
-def _stroke_key(event: Transient) -> str:
+def stroke_key(event: Transient) -> str:
     if event.follows_station:
         laws = [law for _, law in (*event.openings, *event.flows)]
         closes = any(law[-1][1] < max(value for _, value in law) - 1e-9 for law in laws)
@@ -50,15 +52,14 @@ def _units_set_the_flow(waterway: Waterway, event: Transient) -> bool:
     return not (on_curves or a_valve_is_not_open or event.levels or relief_may_open or draws_elsewhere)
 
 
-def _swing(waterway: Waterway, event: Transient, points: Points) -> Floats:
-    """The lowest heads that the event's flows give as a load case."""
-    swing = lowest_swing(waterway, as_rigid(waterway, event))
+def at_points(waterway: Waterway, heads: Floats, points: Points) -> Floats:
+    """Heads at the points of `pipe_line`, taken to other points."""
     # One interpolation serves all the pipes, if they are laid along one axis with gaps between them.
     known = pipe_line(waterway).points
     spacing = 2 * max(pipe.length for pipe in waterway.pipes)
     wanted_places = spacing * points.pipe + points.distance
     known_places = spacing * known.pipe + known.distance
-    return np.asarray(np.interp(wanted_places, known_places, swing))
+    return np.asarray(np.interp(wanted_places, known_places, heads))
 
 
 def _smoothed(waterway: Waterway, found: EventResult, points: Points) -> Floats:
@@ -76,7 +77,7 @@ def _without_waves(waterway: Waterway, event: Transient, found: EventResult, poi
     """The lowest heads by rigid columns where those can run the event, and else by smoothing."""
     if _units_set_the_flow(waterway, event):
         with contextlib.suppress(InputError):
-            return _swing(waterway, event, points)
+            return at_points(waterway, lowest_swing(waterway, as_rigid(waterway, event)), points)
     return _smoothed(waterway, found, points)
 
 
@@ -97,12 +98,50 @@ def _trace(tank: SurgeTank, samples: Columns) -> Columns:
     return {name: values.copy() for name, values in columns.items()}  # so as not to keep all the others alive
 
 
-def _as_run(waterway: Waterway, case: LoadCase, event: Transient, found: EventResult) -> Run:
+def _heads(waterway: Waterway, found: EventResult) -> tuple[Points, Spans]:
     along = [found.envelopes[pipe.name] for pipe in waterway.pipes]
+    points = points_on(waterway, {place: own["distance_m"] for place, own in enumerate(along)})
+    return points, Spans(*(np.concatenate([own[column] for own in along]) for column in _HEAD_COLUMNS))
+
+
+@remembered
+def stroke_heads(waterway: Waterway, event: Transient) -> tuple[Points, Spans]:
+    """Under imposed flows, during their strokes and until their waves are back."""
+    short = replace(event, duration=event.strokes_end + return_time(waterway), cavities=False)
+    return _heads(waterway, simulate_event(waterway, short, most_samples=2))
+
+
+def _as_a_linear_flow(event: Transient, found: EventResult) -> Transient | None:
+    """The event with each reaction turbine on rated data passing a flow that goes as its opening, if one closes."""
+    flows = {}
+    for name in set(event.understated) - dict(event.flows).keys():
+        law = event.opening_of(name)
+        first_opening = law[0][1]
+        if min(opening for _, opening in law) < first_opening:
+            laws = [
+                np.array(each).T for each in (law, *([relief_law(law, event.relief)] if event.relief else []))
+            ]
+            times = np.unique(np.concatenate([each[0] for each in laws]))
+            openings = np.sum([np.interp(times, *each) for each in laws], axis=0)
+            first_flow = found.samples[f"{name}.flow_m3s"][0]
+            flows[name] = tuple(
+                zip(times.tolist(), (first_flow * openings / first_opening).tolist(), strict=True)
+            )
+    if not flows:
+        return None
+    return replace(
+        event,
+        flows=(*event.flows, *sorted(flows.items())),
+        openings=tuple((name, law) for name, law in event.openings if name not in flows),
+        trips=tuple((name, time) for name, time in event.trips if name not in flows),
+        time_step=None,
+    )
+
+
+def _as_run(waterway: Waterway, case: LoadCase, event: Transient, found: EventResult) -> Run:
     basins = np.concatenate([np.empty((0, 4)), *(found.tanks[node].basins for node in waterway.tank_nodes)])
     off_the_grid = found.machines if event.motor_start else dict(event.trips)
-    points = points_on(waterway, {place: own["distance_m"] for place, own in enumerate(along)})
-    heads = Spans(*(np.concatenate([own[column] for own in along]) for column in _HEAD_COLUMNS))
+    points, heads = _heads(waterway, found)
     return Run(
         case=case,
         surroundings=event.surroundings,
@@ -113,14 +152,19 @@ def _as_run(waterway: Waterway, case: LoadCase, event: Transient, found: EventRe
         shed=flow_shed(unit_flows(waterway, found)),
         levels=Spans(*basins.T),
         overspeeds={name: found.machines[name].overspeed for name in off_the_grid if name in found.machines},
-        stroke_key=_stroke_key(event),
+        stroke_key=stroke_key(event),
     )
 
 
 @remembered
 def plotted_run(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """The event as it is given."""
-    return _as_run(waterway, case, event, remembered_event(waterway, event))
+    found = remembered_event(waterway, event)
+    run = _as_run(waterway, case, event, found)
+    if linear := _as_a_linear_flow(event, found):
+        points, heads = stroke_heads(waterway, linear)
+        return replace(run, as_a_linear_flow=replace(run, points=points, heads=heads, sustained=heads.lowest))
+    return run
 
 
 def _gains_little(before: Run, after: Run) -> bool:
@@ -140,9 +184,8 @@ def _run_on(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     for _ in range(_MOST_DOUBLINGS):
         found = simulate_event(waterway, event, _SAMPLES)
         run = _as_run(waterway, case, event, found)
-        # A design event only changes the units' flow, so that nothing is left to drift.
-        is_imposed_by_design = event.generated and event.flows
-        drifting = not is_imposed_by_design and is_drifting(waterway, event, found)
+        # A generated run shuts every gate, so that nothing is left to drift.
+        drifting = not event.generated and is_drifting(waterway, event, found)
         extremes_have_come = not found.cut_short or (before is not None and _gains_little(before, run))
         if extremes_have_come and not drifting:
             return run
@@ -160,7 +203,9 @@ def full_run(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """The event with no short cut: long enough, on a fine grid, and with waves in the tunnel."""
     if event.generated:
         run = _run_on(waterway, case, timed(waterway, event))
-        return replace(run, second_change_at=worst_moment(waterway, event))
+        return replace(
+            run, second_change_at=worst_delay(waterway, event).delay if event.delayed_trip else None
+        )
     whole = replace(
         event,
         duration=settling_time(waterway, event),

@@ -1,10 +1,12 @@
 """When a run's second change comes, and how long it must last. Rigid columns foresee the tanks' swings."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from headrace.memory import remembered
+from headrace.plant.places import return_time
 from headrace.plant.rigid_form import as_rigid
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -15,7 +17,8 @@ from headrace.solvers.rigid.trials import Foresight, foresee
 _RINGING_PERIODS = 3
 _RINGING_PERIODS_WITH_NO_TANK = 24  # its tones may then come into step late
 _AFTER_A_TRIP_S = 60.0
-_MOMENTS_IN_A_RINGING = 12
+_DELAYS_SCANNED = 16
+_HALVINGS_OF_A_DELAY = 3
 
 
 def ringing_period(waterway: Waterway) -> float:
@@ -55,37 +58,71 @@ def _with_second_change_at(event: Transient, moment: float) -> Transient:
     return replace(event, flows=flows, second_change=None)
 
 
-def _worst_phase_of_the_ringing(waterway: Waterway, event: Transient) -> float:
-    """With no tank, trial runs find the moment [s] that gives the widest range of head, summed over the nodes."""
-    period = ringing_period(waterway)
+class Delay(NamedTuple):
+    """Which unit trips later, and by how long [s]."""
 
-    def severity(moment: float) -> float:
-        trial = _with_second_change_at(event, moment)
-        model = HammerModel(lay_out(waterway, replace(trial, duration=trial.strokes_end + 2 * period)))
-        model.run(most_samples=2)
-        return float((model.nodes["highest"] - model.nodes["lowest"]).sum())
+    unit: str
+    delay: float
 
-    pauses = np.linspace(0, period, _MOMENTS_IN_A_RINGING, endpoint=False)
-    return float(max(event.strokes_end + pauses, key=severity))
+
+def _with_delay(event: Transient, later: Delay) -> Transient:
+    def moved(name: str, time: float) -> float:
+        return time + later.delay if name == later.unit else time
+
+    return replace(
+        event,
+        openings=tuple(
+            (name, tuple((moved(name, time), gate) for time, gate in law)) for name, law in event.openings
+        ),
+        trips=tuple((name, moved(name, time)) for name, time in event.trips),
+        delayed_trip=None,
+    )
 
 
 @remembered
-def worst_moment(waterway: Waterway, event: Transient) -> float | None:
-    """When a run's second change begins [s], if it has one."""
-    if event.second_change is None:
-        return None
-    if waterway.tanks:
-        return _foreseen(waterway, event).last_change_at
-    return _worst_phase_of_the_ringing(waterway, event)
+def _severities(waterway: Waterway, event: Transient) -> dict[str, float]:
+    """How bad a staggered trip is for each thing that it is timed for. More is worse."""
+    layout = lay_out(waterway, replace(event, duration=event.strokes_end + return_time(waterway)))
+    model = HammerModel(layout)
+    model.run(most_samples=2)
+    devices = layout.packed_devices.records
+    turning = devices[devices["grid_speed"] > 0]
+    outlets = [model.index[unit.outlet] for unit in waterway.units if unit.outlet in model.index]
+    return {
+        "draft tube": -float(model.nodes["lowest"][outlets].min(initial=np.inf)),
+        "pressure": float(model.nodes["highest"].max()),
+        "speed": float((turning["highest_speed"] / turning["grid_speed"]).max()),
+    }
+
+
+def worst_delay(waterway: Waterway, event: Transient) -> Delay:
+    """Scan the first units' closure, and then close in on the worst delay."""
+    assert event.delayed_trip is not None
+    candidates, worst_for = event.delayed_trip
+    shared = replace(event, name="a staggered trip")
+
+    def severity(later: Delay) -> float:
+        return _severities(waterway, _with_delay(shared, later))[worst_for]
+
+    step = event.strokes_end / _DELAYS_SCANNED
+    scanned = [Delay(unit, place * step) for unit in candidates for place in range(_DELAYS_SCANNED + 1)]
+    worst = max(scanned, key=severity)
+    for _ in range(_HALVINGS_OF_A_DELAY):
+        step /= 2
+        nearby = [worst._replace(delay=max(worst.delay + side * step, 0.0)) for side in (0, -1, 1)]
+        worst = max(nearby, key=severity)
+    return worst
 
 
 def timed(waterway: Waterway, event: Transient) -> Transient:
-    """A generated run with its second change in place, and long enough for its waves and its tanks."""
+    """A generated run with its second change or its delay in place, and long enough for its waves and its tanks."""
     if event.duration:
         return event
-    if not event.flows:
-        return replace(event, duration=settling_time(waterway, event))
-    for_the_tanks = _foreseen(waterway, event).extremes_by if waterway.tanks else 0.0
-    if (moment := worst_moment(waterway, event)) is not None:
+    if event.delayed_trip:
+        event = _with_delay(event, worst_delay(waterway, event))
+    foreseen = _foreseen(waterway, event) if waterway.tanks else None
+    if event.second_change:
+        moment = foreseen.last_change_at if foreseen else event.strokes_end + return_time(waterway)
         event = _with_second_change_at(event, moment)
-    return replace(event, duration=max(event.strokes_end + ringing_time(waterway), for_the_tanks))
+    for_the_waves = event.strokes_end + ringing_time(waterway)
+    return replace(event, duration=max(for_the_waves, foreseen.extremes_by if foreseen else 0.0))

@@ -132,6 +132,7 @@ class TankReader:
             completed=not any(self.stopped[run] for run in runs),
             growing=any(map(self.is_growing, runs)),
             chambers=self._chambers(runs),
+            outcomes=self._outcomes(runs),
             highest_run=highest_run,
             lowest_run=highest_run if low == high else self.columns(low),
             moments=moments,
@@ -145,21 +146,37 @@ class TankReader:
         record = self.solved.runs[run]
         if outcome == layout.COLLAPSED or record["outcome_basin"] in self.parts:
             return outcome, float(record["outcome_time"])
-        basins = self.runner.packed.basins
-        times, *readings = self.solved.series[run, :, : self.samples[run]]
-        for basin in self.parts:
-            found = self.extremes[run][basin]
-            top = basins[basin].top
-            if found[HIGHEST] > top:
-                times_over = times[readings[basin] > top]
-                return layout.OVERTOPPED, float(np.min(times_over, initial=found[HIGHEST_AT]))
-            floor = basins[basin].floor
-            if basin == self.shaft and found[LOWEST] < floor:  # a chamber may run empty
-                times_under = times[readings[basin] < floor]
-                return layout.DRAINED, float(np.min(times_under, initial=found[LOWEST_AT]))
+        if mishaps := self._mishaps(run):
+            return mishaps[0]
         if self.stopped[run]:
             return layout.COLLAPSED, float(record["time"])
         return layout.OK, None
+
+    def _mishaps(self, run: int) -> list[tuple[int, float]]:
+        """This tank's first overflow and its first emptying, with their times, in order."""
+        basins = self.runner.packed.basins
+        times, *readings = self.solved.series[run, :, : self.samples[run]]
+        first: dict[int, float] = {}
+        for basin in self.parts:
+            found = self.extremes[run][basin]
+            top, floor = basins[basin].top, basins[basin].floor
+            if found[HIGHEST] > top:
+                at = float(np.min(times[readings[basin] > top], initial=found[HIGHEST_AT]))
+                first[layout.OVERTOPPED] = min(at, first.get(layout.OVERTOPPED, at))
+            if basin == self.shaft and found[LOWEST] < floor:  # a chamber may run empty
+                first[layout.DRAINED] = float(
+                    np.min(times[readings[basin] < floor], initial=found[LOWEST_AT])
+                )
+        return sorted(first.items(), key=itemgetter(1))
+
+    def _outcomes(self, runs: Sequence[int]) -> tuple[Outcome, ...]:
+        """All that goes wrong in the run of these in which the most does, in order."""
+        found: list[list[int]] = [[]]
+        for run in runs:
+            if self.outcomes[run] != layout.OK:
+                collapse = [layout.COLLAPSED] if self.stopped[run] else []
+                found.append([outcome for outcome, _ in self._mishaps(run)] + collapse)
+        return tuple(_OUTCOMES[outcome] for outcome in max(found, key=len))
 
     def is_growing(self, run: int) -> bool:
         """Whether the swings after the last change grow under the governor."""
@@ -236,8 +253,8 @@ class TankReader:
             yield f'In "{name}" the swings grow: the plant is unstable, and a longer run would go further.'
         elif ends_at_extreme and len(levels) > 1 and abs(levels[-1] - levels[-2]) > _STILL_MOVING_M:
             yield f'In "{name}" the level in {tank} is still moving outward when the run ends; lengthen its duration.'
-        if case.outcome in ("overtopped", "drained"):
-            yield f'In "{name}" {tank} is {case.outcome}; the run goes on as if it were tall enough, to show by how much.'
+        if mishaps := ", and then ".join(each for each in case.outcomes if each != "collapsed"):
+            yield f'In "{name}" {tank} is {mishaps}; the run goes on as if it were tall enough, to show by how much.'
         if case.completed:
             yield from self._past_full_gate(runs)
         tailwater = min(self.runner.variants[run].surroundings.tailwater_level for run in runs)

@@ -41,6 +41,7 @@ class CaseResult(Readable):
     completed: bool  # False if the plant collapsed, even after another outcome
     growing: bool  # the swings grow under the governor, so a longer run would go further
     chambers: Mapping[str, ChamberResult]
+    outcomes: tuple[Outcome, ...]  # all that goes wrong, in order; `outcome` is the first
     highest_run: Columns = bulk()
     lowest_run: Columns = bulk()
     moments: Columns = bulk()

@@ -1,6 +1,6 @@
 """What the load cases reach with rigid columns: the tanks' levels, and the heads that go with them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -101,10 +101,13 @@ class _CaseReader:
         rates = np.clip(rates, -most, most)
         return np.append(0.0, rates), np.append(rates, 0.0)
 
-    def _in_time(self, run: int) -> _History:
+    def in_time(self, run: int, times: Floats | None = None) -> _History:
+        """At the solver's own samples, or at these times."""
         variant = self.runner.variants[run]
         watched = self.solved.extremes.shape[1]  # the turbines' flow is the last of these readings
         series = self.solved.series[run, :, : self.solved.runs["samples"][run]]
+        if times is not None:
+            series = np.array([np.interp(times, series[0], row) for row in series])
         times, readings = series[0], series[1:]
         draw = readings[watched - 1]
         flows = self._flows(variant.surroundings, draw, readings[watched:])
@@ -118,7 +121,7 @@ class _CaseReader:
     def at_the_nodes(self, run: int) -> Columns:
         """With the columns of an event's series."""
         waterway, points = self.waterway, self.line.points
-        times, draw, flows, heads = self._in_time(run)
+        times, draw, flows, heads = self.in_time(run)
         heads = heads + self.head_per_acceleration * np.mean(self._accelerations(times, draw), axis=0)
         columns = {"time_s": times}
         rows = self.line.places.round().astype(int)
@@ -139,7 +142,7 @@ class _CaseReader:
 
     def heads(self, run: int, with_acceleration: bool = True) -> Spans:
         """Unless `with_acceleration`, the head that changing the turbines' flow takes is left out."""
-        times, draw, _, heads = self._in_time(run)
+        times, draw, _, heads = self.in_time(run)
         if not with_acceleration:
             return self.line.spans(times, heads, heads)
         before, after = (self.head_per_acceleration * rate for rate in self._accelerations(times, draw))
@@ -157,10 +160,10 @@ class _CaseReader:
                 lowest[chamber] = max(lowest[chamber], floor)
         return Spans(highest, highest_at, lowest, lowest_at)
 
-    def run(self, run: int, case: LoadCase) -> Run:
+    def run(self, run: int, case: LoadCase, with_acceleration: bool = True) -> Run:
         setup, surroundings, _, timed_for = self.runner.variants[run]
         record = self.solved.runs[run]
-        heads = self.heads(run)
+        heads = self.heads(run, with_acceleration)
         last_change_at = float(self.solved.schedules[run, len(setup.changes) - 1, layout.AT])
         return Run(
             case=case,
@@ -184,6 +187,36 @@ def rigid_runs(waterway: Waterway, cases: tuple[LoadCase, ...], setups: tuple[Ca
     reader = _CaseReader(*solve_cases(waterway, setups), pipe_line(waterway))
     owners = dict(zip(setups, cases, strict=True))
     return [reader.run(run, owners[variant.case]) for run, variant in enumerate(reader.runner.variants)]
+
+
+@dataclass(frozen=True)
+class Swing:
+    """One rigid run, without the head that changing the turbines' flow takes."""
+
+    reader: _CaseReader
+    place: int  # among the reader's runs
+
+    @property
+    def nbytes(self) -> int:
+        return int(self.reader.solved.series[self.place].nbytes)
+
+    def as_run(self, case: LoadCase) -> Run:
+        return self.reader.run(self.place, case, with_acceleration=False)
+
+    def heads_at(self, times: Floats) -> Floats:
+        """At the points of `pipe_line`, point by time."""
+        at_the_times = self.reader.in_time(self.place, times).heads
+        solved = np.arange(len(at_the_times))
+        return np.column_stack(
+            [np.interp(self.reader.line.places, solved, heads) for heads in at_the_times.T]
+        )
+
+
+@remembered
+def swings(waterway: Waterway, case: Case) -> dict[str | None, Swing]:
+    """A case with one friction and one state: for each tank that it is timed for, or else under None."""
+    reader = _CaseReader(*solve_cases(waterway, [case]), pipe_line(waterway))
+    return {variant.timed_for: Swing(reader, place) for place, variant in enumerate(reader.runner.variants)}
 
 
 def lowest_swing(waterway: Waterway, case: Case) -> Floats:
