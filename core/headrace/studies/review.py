@@ -83,4 +83,4 @@ def review(plant: Plant) -> Judgement:
         for kind, subject, notes in _warnings(plant)
         for place, note in enumerate(dict.fromkeys(notes), start=1)
     ]
-    return replace(found, checks=(*found.checks, *warnings))
+    return replace(found, checks=(*found.checks, *warnings), placeholders=plant.placeholders)

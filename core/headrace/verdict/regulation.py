@@ -9,6 +9,7 @@ from headrace.memory import remembered
 from headrace.messages import Message, Quantity
 from headrace.plant.model import Plant
 from headrace.plant.parts import USUAL_WAVE_SPEED_M_S
+from headrace.plant.rated_unit import RATED_DATA_ERROR, reaction_units_without_curves
 from headrace.plant.runs import CONSTANT_EFFICIENCY
 from headrace.project.governor import Governor
 from headrace.solvers.governor.impedance import water_starting_time, water_time_scale
@@ -175,6 +176,8 @@ class Regulation:
             *others, last = estimated
             listed = f"{', '.join(others)} and {last}" if others else last
             yield f"Estimated by rules of thumb: the unit's {listed}."
+        if reaction_units_without_curves(self.waterway, station):
+            yield RATED_DATA_ERROR
         if self.plant.governor is None:
             how = (
                 "tuned to the margins" if self.tuned() else "by Paynter's rule, since none keeps the margins"

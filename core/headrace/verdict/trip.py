@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from headrace.plant.model import Plant
+from headrace.plant.rated_unit import reaction_units_without_curves
 from headrace.plant.runs import Transient
 from headrace.solvers.elastic.on_curves import rated_points
 from headrace.solvers.governor.step import with_wave_speeds
@@ -49,5 +50,6 @@ def with_a_trip(plant: Plant, closing_time: float) -> Plant:
         follows_station=True,
         rotor=regulated.rotor,
         relief=station.relief_valve,
+        understated=reaction_units_without_curves(waterway, station),
     )
     return replace(plant, waterway=waterway, own_cases=(*plant.own_cases, trip))

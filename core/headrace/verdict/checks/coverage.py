@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from headrace.messages import Message, Quantity
 from headrace.plant.agreement import disagreements
 from headrace.plant.columns import tunnel_inertia
 from headrace.plant.model import Plant
@@ -11,7 +12,10 @@ from headrace.solvers.elastic.along import BoilsAtRestError
 from headrace.verdict.checks.check import Check, Rule, not_run
 from headrace.verdict.envelope.model import Envelope
 
-_FULL_LOAD = 0.8  # of the rated flow
+# The kinds of check that explain why others could not be made.
+CAUSES = ("can_be_simulated", "stroke_time", "free_flow", "load_changes", "full_load_rejection")
+_FULL_LOAD = 0.95  # of the rated flow; a machine's curves may give a little less
+_NEAR_THE_LARGEST = 0.8  # of the largest flow named, which may be that at full gate, where none is rated
 _SHORT_LINK = 0.25  # of the tunnel's inertia
 _SWITCH = "station.design_events"
 
@@ -39,8 +43,40 @@ def coverage_checks(plant: Plant, envelope: Envelope) -> Iterator[Check]:
         note = f"The verdict leaves out {'; '.join(switched_off)}."
         check = Rule("switched_off", "Load cases are switched off").gives("caution", note)
         yield check.mended_by("Switch them on, unless the plant can never meet them.", "station.switched_off")
+    for pipe in plant.free_flow_pipes:
+        rule = Rule("free_flow", f"Free flow in “{pipe}”", pipe)
+        why = f"“{pipe}” has a free surface, but the solvers can only run it as a full pipe."
+        mend = "Start the waterway at the forebay, or make it a pressure conduit."
+        yield not_run(rule, why, mend, "economics.regime", asked=True)
+    yield from _missing_times(plant)
     yield from _long_links(plant.waterway)
     yield from _missing_runs(plant, envelope)
+
+
+def missing_times(plant: Plant) -> dict[str, str]:
+    """The station's times that a run with waves needs and that are left at zero: their words, by key."""
+    station = plant.station
+    if station is None:
+        return {}
+    laws = [law for event in plant.events if event.follows_station for _, law in event.openings]
+    missing = {}
+    if not station.rejection_time_s and (
+        station.design_events or any(law[-1][1] < law[0][1] for law in laws)
+    ):
+        missing["station.rejection_time_s"] = "closing time"
+    if not station.acceptance_time_s and (
+        station.design_events or any(law[-1][1] > law[0][1] for law in laws)
+    ):
+        missing["station.acceptance_time_s"] = "opening time"
+    return missing
+
+
+def _missing_times(plant: Plant) -> Iterator[Check]:
+    for key, words in missing_times(plant).items():
+        why = f"The {words} of the units is missing, so the load cases that need it cannot be judged."
+        yield not_run(
+            Rule("stroke_time", words.capitalize(), key), why, f"Enter the {words}.", key, asked=True
+        )
 
 
 def _long_links(waterway: Waterway) -> Iterator[Check]:
@@ -65,7 +101,7 @@ def _long_links(waterway: Waterway) -> Iterator[Check]:
 def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
     waterway = plant.waterway
     if not any(run.moves for run in envelope.runs):
-        if not envelope.refusals:
+        if not envelope.refusals and not missing_times(plant):
             mend = "Add load factors, a load case or an event, or turn on the design events."
             yield not_run(
                 Rule("load_changes", "Load changes"),
@@ -75,19 +111,21 @@ def _missing_runs(plant: Plant, envelope: Envelope) -> Iterator[Check]:
                 asked=True,
             )
         return
-    if plant.station and plant.station.design_events:
-        return
-    if waterway.tanks and not any(case.worst_timed for case in plant.rigid_cases):
+    has_design_events = plant.station and plant.station.design_events
+    if waterway.tanks and not has_design_events and not any(case.worst_timed for case in plant.rigid_cases):
         why = "A second load change at the worst moment goes further."
-        yield not_run(
-            Rule("combined_cases", "Combined load cases"),
-            why,
-            "Turn them on.",
-            "station.combined_cases",
-            asked=False,
+        rule = Rule("combined_cases", "Combined load cases")
+        yield not_run(rule, why, "Turn them on.", "station.combined_cases", asked=False)
+    shed = max(run.shed for run in envelope.runs)
+    is_rated = plant.station or any(unit.kind != "draw" for unit in waterway.units)
+    full_load = (_FULL_LOAD if is_rated else _NEAR_THE_LARGEST) * waterway.rated_flow
+    if shed < full_load and not envelope.refusals and not missing_times(plant):
+        why = Message(
+            "No load case shuts off the rated flow of ",
+            Quantity(waterway.rated_flow, "m³/s", ".4g"),
+            "; the most that one shuts off is ",
+            Quantity(shed, "m³/s", ".4g"),
+            ".",
         )
-    if max(run.shed for run in envelope.runs) < _FULL_LOAD * waterway.rated_flow:
-        check = Rule("full_load_rejection", "Full load rejection").gives(
-            "caution", "No run shuts off the rated flow."
-        )
-        yield check.mended_by("Add one, or turn on the design events.", _SWITCH)
+        mend = "Add a rejection of the rated flow, or turn on the design events."
+        yield not_run(Rule("full_load_rejection", "Full load rejection"), why, mend, _SWITCH, asked=True)

@@ -100,6 +100,12 @@ class Envelope:
         return {case: Envelope(self.waterway, own) for case, own in runs.items()}
 
     @cached_property
+    def with_linear_flows(self) -> "Envelope":
+        """With each stroke that a turbine's model understates also run as a linear flow."""
+        twins = [run.as_a_linear_flow for run in self.runs if run.as_a_linear_flow]
+        return Envelope(self.waterway, [*self.runs, *twins], self.refusals) if twins else self
+
+    @cached_property
     def with_waves(self) -> np.ndarray:
         """Which runs were solved with waves."""
         return self.where(lambda case: case.solver == "elastic")
@@ -157,15 +163,10 @@ class Envelope:
         return Extreme(float(values[point]), self.runs[self.owners[point]], at, point)
 
     def pressure_rise(self, runs: Mask = True) -> Extreme | None:
-        """The highest head over its run's reservoir, as a share of that run's gross head."""
-        reservoirs, gross_heads = np.array(
-            [
-                (run.surroundings.reservoir_level, self.waterway.gross_head_in(run.surroundings))
-                for run in self.runs
-            ]
-        ).T
-        rises = (self.heads.highest - reservoirs[self.owners]) / np.maximum(gross_heads, 1e-3)[self.owners]
-        return self.extreme("highest", rises, runs=runs)
+        """The highest head over the highest static level, as a share of the gross head there."""
+        levels = np.array([run.surroundings.reservoir_level for run in self.runs])
+        rises = self.waterway.pressure_rise(self.heads.highest, levels[self.owners])
+        return self.extreme("highest", np.asarray(rises), runs=runs)
 
     def pipe_of(self, found: Extreme) -> Pipe:
         return self.waterway.pipes[int(self.points.pipe[found.point])]
