@@ -64,7 +64,9 @@ def surge(result: "SurgeResult") -> list[RenderableType]:
                 name,
                 f"{show(case.highest_level_m, 'm')} at {case.highest_at_s:.0f} s",
                 f"{show(case.lowest_level_m, 'm')} at {case.lowest_at_s:.0f} s",
-                case.outcome + ("" if case.outcome_at_s is None else f" at {case.outcome_at_s:.0f} s"),
+                case.outcome
+                + ("" if case.outcome_at_s is None else f" at {case.outcome_at_s:.0f} s")
+                + "".join(f", then {later}" for later in case.outcomes if later != case.outcome),
             )
             for name, case in tank.cases.items()
         ]
@@ -316,5 +318,7 @@ def check(result: "ChecksResult") -> list[RenderableType]:
         ),
         *mends,
         Text(result.tally),
-        Text(f"{word}. {result.left_out}".strip()),
+        *([Text(f"Placeholders: {', '.join(result.placeholders)}.")] if result.placeholders else []),
+        Text(result.basis),
+        Text(" ".join(filter(None, (f"{word}.", result.cause, result.left_out)))),
     ]

@@ -6,6 +6,7 @@ import htpy as h
 
 from headrace.verdict.checks.check import Check
 from headrace.verdict.judgement import Judgement
+from headrace_dashboard.components.described import key_label
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import as_json, table, verdict
 
@@ -23,25 +24,36 @@ def _link(words: str, key: str) -> h.Element:
     return h.button(".link", type="button", role="link", data_action=action, data_focus=key or None)[words]
 
 
-def obstacles(found: Judgement) -> str:
+def obstacles(found: Judgement, scene: Scene) -> str:
     """What keeps the design from passing, and what the verdict leaves out."""
-    word = "fail" if found.verdict == "fail" else "not run"
-    names = [check.name for check in found.obstacles if check.verdict == word]
+    names = [check.name for check in found.failures]
     more = f"; and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    lead = "Not met" if word == "fail" else "Not checked"
-    unmet = f"{lead}: {'; '.join(names[:_MOST_NAMED])}{more}." if names else ""
+    unmet = f"Not met: {'; '.join(names[:_MOST_NAMED])}{more}." if names else scene.reword(found.cause)
     return f"{unmet} {found.left_out}".strip()
 
 
-def judged_sentence(sentence: h.Node, found: Judgement | None) -> h.Element:
+def judged_sentence(sentence: h.Node, found: Judgement | None, scene: Scene) -> h.Node:
     """A page's sentence, between the design's verdict and what stands in its way. None while that is worked out."""
     if found is None:
-        return h.p(".sentence")[verdict("checking"), " ", sentence]
-    skipped = f", {found.not_asked} not asked for" if found.not_asked else ""
-    tail = h.span(".judgement")[
-        h.span(class_=found.verdict)[obstacles(found)], " ", _link(f"See the checks{skipped}", "")
+        return [
+            h.p(".sentence")[verdict("checking"), " ", sentence],
+            h.p(".basis")["The checks are being made."],
+        ]
+    tail = h.span(".judgement")[h.span(class_=found.verdict)[obstacles(found, scene)]]
+    return [
+        h.p(".sentence")[verdict(found.verdict), " ", sentence, " ", tail],
+        h.p(".basis")[found.basis, " ", _link("See the checks", "")],
     ]
-    return h.p(".sentence")[verdict(found.verdict), " ", sentence, " ", tail]
+
+
+def placeholder_links(found: Judgement, scene: Scene, linked: bool = True) -> h.Node:
+    """The inputs that still hold made-up values, by their labels."""
+    labels = {key: key_label(scene.project, key) for key in found.placeholders}
+    items = [
+        [", " if place else "", _link(label, key) if linked else label]
+        for place, (key, label) in enumerate(labels.items())
+    ]
+    return bool(items) and h.p["These inputs are placeholders, which Headrace made up: ", items, "."]
 
 
 def _where(check: Check, scene: Scene) -> h.Node:

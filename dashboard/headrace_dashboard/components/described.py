@@ -55,7 +55,9 @@ def _walk(spec: Spec, data: Any, place: tuple[str, ...], path: tuple[str | int, 
         return
     items = enumerate(data) if spec.kind == "list" else data.items()
     for key, value in items:
-        if key == "format" or (key == "name" and place):  # a part's name is in its place already
+        if (key in ("format", "placeholders") and not place) or (
+            key == "name" and place
+        ):  # a part's name is in its place already
             continue
         inner = child(spec, data, key)
         assert inner is not None

@@ -31,6 +31,14 @@ def remedy_buttons(found: Disagreement) -> h.Element:
     return buttons([button(remedy.label, "set_values", values=remedy.values) for remedy in found.remedies])
 
 
+@remembered
+def _placeholder_mark(key: str, label: str) -> Markup:
+    keep = button(
+        "Keep", "set_values", "link", f"Keep this value: {label}", values=[[["placeholders", key], None]]
+    )
+    return Markup(h.p(".placeholder")["Placeholder ", keep])
+
+
 def _fixed_step(spec: Spec) -> str | None:
     """What an arrow key adds, where a share of the value would not do."""
     if spec.whole:
@@ -41,10 +49,18 @@ def _fixed_step(spec: Spec) -> str | None:
 # An edit changes one input among dozens, so the markup of the others is remembered.
 @remembered
 def _control(
-    place: tuple[str | int, ...], spec: Spec, shown: Any, label: str | None, placeholder: str, invalid: bool
+    place: tuple[str | int, ...],
+    spec: Spec,
+    shown: Any,
+    label: str | None,
+    placeholder: str,
+    invalid: bool,
+    made_up: bool,
 ) -> Markup:
     attributes: dict[str, Any] = {"data-path": as_json(place), "name": dotted(place[1:]), "aria-label": label}
     attributes["aria-invalid"] = "true" if invalid else None
+    if made_up:
+        attributes |= {"data-made-up": True, "title": "A placeholder, which Headrace made up"}
     if spec.kind == "flag":
         return Markup(h.input(attributes, type="checkbox", checked=bool(shown)))
     if spec.kind == "choice":
@@ -90,6 +106,7 @@ class Inputs:
     target: str = "design"
     blanks: Mapping[str, float] = field(default_factory=dict)  # what some empty inputs stand for, by key
     disagreements: Sequence[Disagreement] = ()
+    placeholders: Mapping[str, str] = field(default_factory=dict)  # by key, the key that the project records
 
     def spec(self, path: Path) -> Spec:
         return spec_at(self.root, self.draft, path)
@@ -151,7 +168,9 @@ class Inputs:
         else:
             shown = self.text(path, spec)
         invalid = bool(self.faults and self.reasons(path))
-        return _control((self.target, *path), spec, shown, label, placeholder, invalid)
+        return _control(
+            (self.target, *path), spec, shown, label, placeholder, invalid, dotted(path) in self.placeholders
+        )
 
     def read_as(self, path: Path, spec: Spec) -> str:
         """How text with a comma or a percent sign was understood."""
@@ -167,6 +186,8 @@ class Inputs:
         control = self.control(path, spec, spec.label if own_label else None, blank)
         if disagreement := self.disagreement(path):
             extra = [extra, disagreement]
+        if recorded := self.placeholders.get(dotted(path)):
+            extra = Markup(h.fragment[extra, _placeholder_mark(recorded, spec.label)])
         build = _field if own_label or extra else _remembered_field
         return build(
             spec,

@@ -1,5 +1,6 @@
 """Actions that change a draft's structure: adding, removing, and saying a thing another way."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -10,12 +11,13 @@ from headrace.edits.parts import without_node
 from headrace.edits.prices import price_as
 from headrace.edits.sections import starting_table, working_flow
 from headrace.edits.tanks import tidy
-from headrace.errors import refuse
+from headrace.errors import InputError, refuse
 from headrace.plant.rated_unit import KG_M2_PER_GD2
 from headrace.plant.resolve import resolve
 from headrace.project.model import Project
+from headrace.project.placeholders import with_placeholders
 from headrace.results import plain
-from headrace_dashboard.editing.draft import Draft, Path, Reading, put, spec_at, value_at
+from headrace_dashboard.editing.draft import Draft, Path, Reading, dotted, put, spec_at, value_at
 from headrace_dashboard.editing.references import draft_tanks, name_of
 from headrace_dashboard.editing.session import Arguments, Session, by_name
 
@@ -36,6 +38,8 @@ _CONVERSIONS: dict[tuple[str, str], Callable[[float], float]] = {
     ("gd2_t_m2", "inertia_kg_m2"): lambda gd2: KG_M2_PER_GD2 * gd2,
     ("inertia_kg_m2", "gd2_t_m2"): lambda inertia: inertia / KG_M2_PER_GD2,
 }
+
+_MADE_UP_SECTIONS = ("station", "economics", "governor", "relief_valve", "siphon")
 
 
 def add(session: Session, args: Arguments) -> None:
@@ -59,6 +63,10 @@ def add(session: Session, args: Arguments) -> None:
         except LookupError:  # the last good design lacks the part that this one belongs to
             table = starting_table(session.project(), path)
         put(session.design, path, [*(present or []), table] if spec.kind == "list" else table)
+        if path[-1] in _MADE_UP_SECTIONS:
+            with contextlib.suppress(InputError):  # some other input is at fault
+                marked = with_placeholders(session.project(), [dotted(path)])
+                session.design["placeholders"] = dict(marked.placeholders)
 
 
 def _starting_rows(project: Project, pipe_index: int, key: str) -> list[list[float]]:

@@ -72,7 +72,9 @@ def all_cases_chart(size: TankSize) -> Chart:
         own = [
             run_line(run.case.label, run, envelope, node, shade, "thin") for run in runs if run not in shades
         ]
-        lines += [replace(line, name=name) if line is own[0] else replace(line, legend=False) for line in own]
+        lines += [replace(line, legend=False) for line in own]
+        if own:  # one entry in the legend stands for them all
+            lines.append(Line(name, [0.0], [np.nan], shade, "thin"))
     lines += [run_line(run.case.label, run, envelope, node, shade) for run, shade in reversed(shades.items())]
     governing = (highest, lowest)
     times, levels = [found.at for found in governing], [found.value for found in governing]

@@ -14,7 +14,7 @@ from headrace.plant.resolve import resolve
 from headrace.project.file import dumps
 from headrace.verdict.judgement import Judgement
 from headrace_dashboard.components import summary
-from headrace_dashboard.components.checks import checks_table, obstacles
+from headrace_dashboard.components.checks import checks_table, obstacles, placeholder_links
 from headrace_dashboard.components.described import inputs_of
 from headrace_dashboard.components.view import Scene
 from headrace_dashboard.components.widgets import remark, verdict
@@ -95,11 +95,13 @@ def _findings(chapters: list[Chapter]) -> list[h.Node]:
 
 def _scope(report: Report, found: Judgement) -> h.Element:
     cautions = [check for check in found.checks if check.verdict == "caution"]
-    return remark(
-        "A verdict covers only the runs that the design gives or generates. ",
-        f"Checks not asked for: {found.not_asked}. Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. ",
-        "Sections 1 and 2 list them.",
-    )
+    return h.div(".remark")[
+        h.p[
+            found.basis,
+            f" Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. Sections 1 and 2 list them.",
+        ],
+        placeholder_links(found, Scene(report.project, report.units), linked=False),
+    ]
 
 
 def _first_page(report: Report, numbering: Numbering) -> h.Node:
@@ -118,7 +120,9 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
     sentence = overview.answer.sentence if overview else found.tally
     page: list[h.Node] = [
         h.h2["Summary"],
-        h.p(".lead")[verdict(found.verdict), " ", sentence, " ", obstacles(found)],
+        h.p(".lead")[
+            verdict(found.verdict), " ", sentence, " ", obstacles(found, Scene(report.project, report.units))
+        ],
         h.ul[mends] if mends else None,
         h.p[_plant_in_words(report), _short_notes(report)],
         summary.headlines(overview.answer, report.units) if overview else _first_warning(report),

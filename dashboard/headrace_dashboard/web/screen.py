@@ -13,6 +13,7 @@ from headrace.errors import Fault, InputError, MissingSectionError
 from headrace.examples import example
 from headrace.plant.agreement import derived_values, disagreements
 from headrace.project.model import Project
+from headrace.project.placeholders import standing_placeholders
 from headrace.project.tables import table_notes
 from headrace_dashboard.components import summary
 from headrace_dashboard.components.checks import judged_sentence
@@ -151,11 +152,11 @@ def markup(node: h.Node) -> str:
     return str(h.fragment[node])
 
 
-def _sentence(answer: Answer, scene: Scene) -> h.Element:
+def _sentence(answer: Answer, scene: Scene) -> h.Node:
     if not page_of(scene.session).judged:
         return h.p(".sentence")[answer.sentence]
     found = None if analyses.events_can_wait(scene) else analyses.checks(scene.project)
-    return judged_sentence(answer.sentence, found)
+    return judged_sentence(answer.sentence, found, scene)
 
 
 def _summary(shown: Shown, baseline: Results | None) -> h.Node:
@@ -222,6 +223,7 @@ def _form(session: Session, shown: Shown) -> Form:
         form.blanks = derived_values(scene.plant)
         if not shown.stale:
             form.disagreements = disagreements(scene.plant)
+            form.placeholders = standing_placeholders(scene.project)
     return form
 
 

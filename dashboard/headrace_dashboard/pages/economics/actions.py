@@ -5,6 +5,7 @@ from headrace.errors import refuse
 from headrace.project.model import Project
 from headrace.results import plain
 from headrace_dashboard.components.checks import obstacles
+from headrace_dashboard.components.view import scene_of
 from headrace_dashboard.editing.session import Action, Arguments, Session
 from headrace_dashboard.pages import analyses
 
@@ -26,7 +27,7 @@ def _adopt(session: Session, after: Project, done: str) -> None:
     if now.verdict == was.verdict:
         change = f"stays “{now.verdict}”"
     session.design = plain(after)
-    session.message = f"{done} The verdict {change}. {obstacles(now)}".strip()
+    session.message = f"{done} The verdict {change}. {obstacles(now, scene_of(after, session))}".strip()
 
 
 def adopt_sizes(session: Session, args: Arguments) -> None:

@@ -2,8 +2,9 @@
 
 import htpy as h
 
-from headrace.solvers.elastic.result import Peak, has_headrace
+from headrace.solvers.elastic.result import Peak
 from headrace.studies.closing_law import overspeed
+from headrace.verdict.envelope.model import envelope_of
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
 from headrace_dashboard.pages.hammer.selection import Shown, is_proposed
 
@@ -69,13 +70,42 @@ def _least_pressure(shown: Shown) -> Headline:
     return Headline("Least pressure", None, "m", "needs elevations")
 
 
+def _as_counted(scene: Scene, shown: Shown) -> Answer | None:
+    """For a generated imposed flow: what the verdict counts, rather than the undamped ringing that is drawn."""
+    if not shown.event.counts_only_its_strokes:
+        return None
+    envelope = envelope_of(shown.plant.waterway, (shown.case,))
+    if (
+        not envelope.runs
+        or not (highest := envelope.head("highest"))
+        or not (rise := envelope.pressure_rise())
+    ):
+        return None
+    place = scene.reword(envelope.place_of(highest))
+    sentence: h.Node = [
+        "In ",
+        h.code[shown.case.label],
+        f" the head that counts peaks at {scene.show(highest.value, 'm')} at {place}",
+    ]
+    lines = [Headline("Highest head", highest.value, "m", "in the strokes and the surge")]
+    if shown.plant.waterway.has_headrace:
+        sentence = [sentence, f", a rise of {scene.show(rise.value, '%')}"]
+        lines.append(_limited(scene, "Pressure rise", rise.value, shown.limits()["pressure_rise"]))
+    lines.append(
+        Headline("With undamped ringing", shown.found.highest_head_m, "m", "as drawn; it does not count")
+    )
+    return Answer([sentence, "."], lines, shown.found.notes)
+
+
 def answer(scene: Scene) -> Answer:
     shown = Shown.of(scene)
+    if counted := _as_counted(scene, shown):
+        return counted
     found = shown.found
     limits = shown.limits()
     fastest = overspeed(found)
     rise = _limited(scene, "Pressure rise", found.pressure_rise, limits["pressure_rise"])
-    if not has_headrace(found.pressure_rise):
+    if not shown.plant.waterway.has_headrace:
         rise = Headline(rise.label, None, "%", "no pipe leads to the units")
     speed = None if fastest is None else _limited(scene, "Overspeed", fastest, limits["overspeed"])
     lines = [Headline("Highest head", found.highest_head_m, "m", found.highest_node)]

@@ -5,12 +5,11 @@ import math
 import htpy as h
 
 from headrace.plant.criteria import limit_in
-from headrace.solvers.elastic.result import has_headrace
 from headrace.studies.economics.study import designed_costs
 from headrace.verdict.envelope.model import Envelope
 from headrace.verdict.judgement import Judgement
 from headrace.verdict.tightness import length_scale, tightest
-from headrace_dashboard.components.checks import checks_table
+from headrace_dashboard.components.checks import checks_table, placeholder_links
 from headrace_dashboard.components.form import Form
 from headrace_dashboard.components.pipes import pipes_grid
 from headrace_dashboard.components.schematic import schematic
@@ -39,7 +38,7 @@ def _pressure_rise_headline(scene: Scene, envelope: Envelope | None) -> Headline
     if envelope is None or not envelope.with_waves.any():
         return None
     rise = envelope.pressure_rise()
-    if rise is None or not has_headrace(rise.value):
+    if rise is None or not envelope.waterway.has_headrace:
         return None
     limit = limit_in(scene.plant.criteria.pressure_rise, rise.case.load_class)
     limits = [limit] if limit else []
@@ -129,7 +128,7 @@ def section(scene: Scene) -> list[Panel]:
 
 def checks(scene: Scene) -> list[Panel]:
     found = analyses.checks(scene.project)
-    return [Panel(found.tally, body=checks_table(found.checks, scene))]
+    return [Panel(found.tally, body=[checks_table(found.checks, scene), placeholder_links(found, scene)])]
 
 
 def sidebar(form: Form, scene: Scene) -> h.Node:
