@@ -55,19 +55,23 @@ def test_download_then_upload_gives_the_same_design(user):
 
 
 def test_conditions_follow_the_load_factor_and_the_users_own_case(user):
-    before = min(user.go("Surge conditions").plotted(0, "dry-season load rise"))
+    before = min(user.go("Surge conditions").plotted(0, "N4, dry-season load acceptance"))
     user.type("station.load_factor_dry", "0,3").plotted(
-        0, "dry-season load rise", f"ys => Math.min(...ys) < {before - 3}"
+        0, "N4, dry-season load acceptance", f"ys => Math.min(...ys) < {before - 3}"
     )
     user.press("+ Load case").type("load_cases.0.name", "=black start").type(
         "load_cases.0.initial_flow_m3s", "0"
     )
     assert user.text().startswith("✕ Fail")
-    assert "in =black start" in user.text()
-    assert "'=black start," in user.download("CSV")[1].decode()
-    assert "under-builds" in user.press("Load factor").text("#body-1")
+    assert ", =black start" in user.text()
+    assert ", =black start" in user.download("CSV")[1].decode()
+    assert "under-builds" in user.press("Load factor").text("#body-3")
     assert user.press("Drawdown").plotted(0, "Available at full gate")
-    assert user.press("Worst moment").press("Run the combined cases").plotted(0, "load rise, then rejection")
+    assert (
+        user.press("Worst moment")
+        .press("Run the combined cases")
+        .plotted(0, "E1, load acceptance then rejection")
+    )
 
 
 def test_economics_follow_the_prices(user):

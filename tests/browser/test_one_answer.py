@@ -56,14 +56,14 @@ def test_the_three_pages_of_the_mission_give_one_answer(user):
         saved,
     ]
     assert dug_before - dug == pytest.approx(saved, abs=2)
-    assert "Pass" in user.text(".sentence")
+    assert "Pass" in user.text()
     assert_the_plot_has_the_headlines(user.go("Surge conditions"))
 
     promised = user.go("Conduit economics").headline("Cost of a kWh")
     assert user.go("Overview").headline("Cost of a kWh") > promised
     user.go("Conduit economics").press("Use these sizes")
     assert user.go("Overview").headline("Cost of a kWh") == promised
-    assert "Pass" in user.text(".sentence")
+    assert "Pass" in user.text()
 
 
 def test_a_load_case_is_switched_off_and_on_again(user):

@@ -2,7 +2,7 @@ def test_a_plant_is_tuned(user):
     assert (
         "with the tank and 7.1 s without; the units can hold an isolated grid" in user.go("Regulation").text()
     )
-    assert user.plotted(0, "Speed rise")
+    assert user.plotted(0, "Overspeed")
     user.type("station.mechanical_starting_time_s", "8").press("Keep the proposed governor")
     user.type("governor.kp", "30")
     assert user.text().startswith("✕ Fail")

@@ -44,4 +44,4 @@ def test_a_click_on_the_map_sets_the_flares_and_monte_carlo_gives_a_band(user):
     assert float(user.wait().field("tank.shape.k1_per_m").input_value()) > 0.007
     user.go("Searches").press("Sensitivity and risk").press("Run 10,000 plants").finish_job()
     assert "In 10,000 plants" in user.text("#head-4")
-    assert user.plotted(3, "load rejection, 5 to 95 %")
+    assert user.plotted(3, "N3, load rejection, 5 to 95 %")

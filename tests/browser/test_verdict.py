@@ -21,7 +21,7 @@ def test_from_a_failing_row_to_its_mend(user):
 
 def test_a_limit_that_nothing_checks_is_incomplete_on_the_page_and_in_the_report(user):
     assert user.go("Water hammer").type("limits.overspeed", "40").text().startswith("? Incomplete")
-    assert "Not checked: Overspeed" in user.go("Tank geometry").text()
+    assert "“Overspeed” could not be checked" in user.go("Tank geometry").text()
     assert "? Incomplete" in report(user)
 
 
@@ -30,8 +30,8 @@ def test_a_new_plants_design_events_reach_the_table_and_the_plots(user):
     assert user.text().startswith("✓ Pass")
     assert max(user.plotted(0, "Highest head")) > user.headline("Highest level")
     governing = user.page.locator("#body-2 tr", has=user.page.locator(".governs")).all_inner_texts()
-    assert any("loading, then a trip" in row for row in governing)
-    user.go("Water hammer").choose("Event", "all units trip · high water, smooth")
+    assert any("start-up then trip" in row for row in governing)
+    user.go("Water hammer").choose("Load case", "all units trip · high water, smooth")
     rise = user.headline("Pressure rise")
     assert user.type("station.rejection_time_s", "4").headline("Pressure rise") > 1.3 * rise
     assert "Checking" not in user.text()

@@ -46,9 +46,7 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
     assert user.press("Create").go("Surge conditions").field("station.turbine").input_value() == "pelton"
     user.type("station.load_factor_dry", "0.35")
     user.wait().go("Conduit economics").type("economics.excavation_per_m3", "220").press("Use these sizes")
-    user.go("Overview").press("+ Limits").type("limits.highest_level_m", "1858").type(
-        "limits.lowest_level_m", "1700"
-    )
+    user.go("Overview").type("limits.highest_level_m", "1858").type("limits.lowest_level_m", "1700")
     assert user.text().startswith("✕ Fail")
     user.go("Searches").press("Pin as baseline").press("Find the smallest tanks")
     if os.environ.get("HEADRACE_PICTURES"):
@@ -71,14 +69,14 @@ def test_a_high_head_pelton_scheme_with_a_chamber_tank(user):
         picture(user.press("Sweep"), "tutorial-sweep")
     text = report(user)
     assert " 0 failed" in text
-    assert "loading, then a trip" in text
+    assert "start-up then trip" in text
 
 
 def test_a_low_head_francis_plant_with_a_tailrace_tank_in_us_units(user):
     new_plant(user.press("SI units: switch"), "Low gorge (made up)", 400, 395, 300, 5000, 0, 250, 3000).press(
         "Create"
     )
-    assert "The peak in the tailrace tank" in user.go("Surge conditions").text()
+    assert "The level in the tailrace tank is highest" in user.go("Surge conditions").text()
     user.go("Overview")
     user.type("reservoir.low_level_m", "410")
     assert "above the full level, 400 ft" in user.text()
@@ -92,16 +90,22 @@ def test_a_low_head_francis_plant_with_a_tailrace_tank_in_us_units(user):
 
 def test_a_pumped_storage_plant(user):
     new_plant(user, "Two lakes (made up)", 900, 870, 450, 120, 2000, 800, 1200).press("Create")
-    layout(user, "2", "pump-turbine").choose("Event", "pump trip")
+    layout(user, "2", "pump-turbine").choose("Load case", "pump trip")
     assert user.plotted(2, "Flow")[0] < 0
     user.go("Surge conditions").press("+ Load case").type("load_cases.0.name", "pumps stop")
     user.type("load_cases.0.initial_flow_m3s", "-95").type("load_cases.0.steps.0.to_flow_m3s", "0")
-    assert user.plotted(0, "pumps stop")[0] > 870  # pumping holds the tank above the reservoir
+    assert (
+        user.plotted(
+            0,
+            user.page.locator("tr", has_text="pumps stop").locator("td").first.inner_text() + ", pumps stop",
+        )[0]
+        > 870
+    )  # pumping holds the tank above the reservoir
     text = report(user)
     assert all(
         words in text
         for words in (
-            "Water hammer: pump trip",
+            ", pump trip",
             "Tank geometry: tailrace tank",
             "Made-up pump-turbine curves",
         )

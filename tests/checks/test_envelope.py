@@ -9,11 +9,10 @@ import headrace
 from headrace.edits.hammer import with_units
 from headrace.edits.plant import Outline, new_plant
 from headrace.plant.resolve import resolve
-from headrace.solvers.elastic.simulate import simulate_event
 from headrace.studies.sizing.smallest import smallest
 from headrace.studies.sizing.task import SizingTask
 from headrace.verdict.envelope.model import plant_envelope
-from support import load_case, variant
+from support import case, load_case, variant
 
 FRICTIONLESS = {"pipes.0.friction": None, "pipes.1.friction": None, "station.load_factor_dry": None}
 TUNNEL_INERTIA, PENSTOCK_INERTIA = 4000 / (9.81 * math.pi * 1.8**2), 500 / (9.81 * math.pi * 1.5**2)
@@ -126,18 +125,18 @@ def test_the_worst_trip_after_a_loading_adds_the_two_swings():
     assert found - 300 == pytest.approx(swing(30, 10) + swing(33, 6), rel=0.01)
 
 
-def test_without_a_tank_the_trip_is_timed_on_the_ringing():
-    plant = resolve(new_plant(Outline(tunnel_length_m=0)))
-    peaks = {
-        event.name: simulate_event(plant.waterway, event).highest_head_m for event in design_events(plant)
-    }
-    assert peaks["loading, then a trip · high water, smooth"] > peaks["all units trip · high water, smooth"]
+def test_without_a_tank_an_imposed_trip_counts_michauds_rise_and_none_of_its_ringing():
+    project = case("storage-low-water").with_values({"pipes.0.friction": None})
+    runs = headrace.check_design(project).runs
+    michaud = 2 * 260 * (44 / (math.pi * 1.8**2)) / (9.81 * 8.5)
+    for name in ("all units trip · high water", "loading, then a trip · high water"):
+        assert runs[name].nodes["station"].highest_m - 320 == pytest.approx(michaud, rel=0.01)
 
 
 def test_machines_also_trip_on_their_curves():
     project = with_units(new_plant(Outline()), 2, "francis").changed(events=[], limits={"overspeed": 0.05})
     row = next(row for row in headrace.check_design(project).checks if row.name == "Overspeed")
-    assert (row.verdict, row.case.split(" · ")[0]) == ("fail", "trip on the curves")
+    assert (row.verdict, row.case.split(" · ")[0]) == ("fail", "staggered trip, timed for the speed")
 
 
 def test_the_smallest_tank_keeps_its_limits_in_the_events_too():

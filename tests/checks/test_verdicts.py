@@ -96,7 +96,8 @@ def test_an_overspeed_limit_needs_a_trip():
     found = headrace.check_design(
         project.changed(limits={"overspeed": 0.9}, events=[project.events[0].changed(trips={})])
     )
-    assert (found.verdict, found.obstacles[0].name) == ("incomplete", "Overspeed")
+    assert found.verdict == "incomplete"
+    assert "Overspeed" in [check.name for check in found.obstacles]
 
 
 def test_a_class_has_its_own_limits_and_milder_runs_keep_theirs():
