@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from headrace.plant.load_case import LoadCase
-from headrace.plant.operating_range import Water, at_rest
-from headrace.plant.runs import SecondChange
+from headrace.plant.operating_range import Water, at_rest, timed_for_each_tank
+from headrace.plant.runs import Laws, SecondChange
 from headrace.plant.waterway import Waterway
-from headrace.project.fields import Pairs
 from headrace.project.governor import ReliefValve
 from headrace.project.open_water import LoadClass
 from headrace.project.station import Station
@@ -101,7 +100,7 @@ def _manoeuvres(station: Station, water: Water, unit_count: int) -> list[Manoeuv
     return [each for each in found if each.first.time and (each.second is None or each.second.time)]
 
 
-def _imposed_flows(units: list[_Unit], share: float, stroke: Stroke) -> tuple[tuple[str, Pairs], ...]:
+def _imposed_flows(units: list[_Unit], share: float, stroke: Stroke) -> Laws:
     """Each node's flow against time, through one stroke from a share of the rated flow."""
     laws = []
     for node in dict.fromkeys(unit.node for unit in units):
@@ -122,10 +121,9 @@ def _imposed_flows(units: list[_Unit], share: float, stroke: Stroke) -> tuple[tu
 
 
 def imposed_flow_cases(waterway: Waterway, station: Station, water: Water) -> Iterator[LoadCase]:
-    """Each tank has its own worst moment for a second stroke.
+    """An imposed flow keeps the two sides of the units apart.
 
-    An imposed flow keeps the two sides of the units apart. So crossed water levels add nothing, unless the larger
-    flow at low level then meets a high tailwater in a tailrace.
+    So crossed water levels add nothing, unless the larger flow at low level then meets a high tailwater in a tailrace.
     """
     has_tailrace = any(not waterway.is_upstream(pipe.start) for pipe in waterway.pipes)
     if water.is_crossed and not (has_tailrace and water.top_share > station.overload):
@@ -141,8 +139,5 @@ def imposed_flow_cases(waterway: Waterway, station: Station, water: Water) -> It
                 yield LoadCase(setup, "generated", manoeuvre.title, manoeuvre.follows_load_factor)
                 continue
             later_flows = _imposed_flows(units, manoeuvre.first.to_share, manoeuvre.second)
-            nodes: list[str | None] = [*waterway.tank_nodes] or [None]
-            for node in nodes:
-                name = f"{setup.name}, timed for {node}" if len(waterway.tanks) > 1 else setup.name
-                timed = replace(setup, name=name, second_change=SecondChange(later_flows, node))
+            for timed in timed_for_each_tank(waterway, setup, SecondChange(None, flows=later_flows)):
                 yield LoadCase(timed, "generated", manoeuvre.title)

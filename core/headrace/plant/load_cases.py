@@ -10,7 +10,7 @@ from headrace.plant.load_factors import load_factor_cases
 from headrace.plant.operating_range import waters
 from headrace.plant.parts import Stage
 from headrace.plant.runs import Case, Steady, Transient
-from headrace.plant.trips import trip_cases
+from headrace.plant.trips import is_a_pump, trip_cases
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.open_water import LoadClass
@@ -24,7 +24,7 @@ OwnCases = Sequence[Case | Transient]
 
 def _top_flow(waterway: Waterway, station: Station | None, own: OwnCases) -> float:
     """The most that the plant generates with [m³/s]; zero if it only pumps."""
-    if all(unit.machine and unit.machine.suter is not None for unit in waterway.units):
+    if all(map(is_a_pump, waterway.units)):
         return 0.0
     if station is not None:
         return peak_flow(station)
@@ -50,9 +50,11 @@ def _steady_cases(waterway: Waterway, top_flow: float) -> Iterator[LoadCase]:
 def _design_events(waterway: Waterway, station: Station) -> Iterator[LoadCase]:
     """The standard load cases that are solved with waves."""
     corners = waters(waterway, station)
-    for generate in (imposed_flow_cases, trip_cases):
+    if not all(map(is_a_pump, waterway.units)):
         for water in corners:
-            yield from generate(waterway, station, water)
+            yield from imposed_flow_cases(waterway, station, water)
+    for water in corners:
+        yield from trip_cases(waterway, station, water)
 
 
 def _numbered(cases: Iterable[LoadCase], switched_off: Sequence[str]) -> Iterator[LoadCase]:

@@ -1,9 +1,11 @@
 """The water levels at the corners of a plant's operating range, in which its standard load cases are generated."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from headrace.plant.circuit import Surroundings
-from headrace.plant.runs import Transient
+from headrace.plant.runs import SecondChange, Transient
 from headrace.plant.turbines import peak_flow
 from headrace.plant.waterway import Waterway
 from headrace.project.open_water import LoadClass
@@ -67,3 +69,12 @@ def at_rest(waterway: Waterway, name: str, water: Water, friction: float, load_c
         generated=True,
         follows_station=True,
     )
+
+
+def timed_for_each_tank(waterway: Waterway, first: Transient, second: SecondChange) -> Iterator[Transient]:
+    """Each tank has its own worst moment for a second change."""
+    if not waterway.tanks:
+        yield replace(first, second_change=second)
+    for node in waterway.tank_nodes:
+        name = f"{first.name}, timed for {node}" if len(waterway.tanks) > 1 else first.name
+        yield replace(first, name=name, second_change=second._replace(timed_for=node))

@@ -8,7 +8,7 @@ import numpy as np
 
 from headrace.plant.machines import is_pumping
 from headrace.plant.parts import Device
-from headrace.plant.runs import Case, FlowChange, Transient
+from headrace.plant.runs import Case, FlowChange, SecondChange, Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 
@@ -28,6 +28,15 @@ def _flow_law(unit: Device, event: Transient) -> Pairs:
     return tuple((time, flow * opening) for time, opening in event.opening_of(unit.name))
 
 
+def _second_ramp(waterway: Waterway, event: Transient, second: SecondChange) -> FlowChange:
+    alone = replace(event, flows=second.flows, openings=second.openings)
+    laws = [_flow_law(unit, alone) for unit in waterway.units]
+    over = max(law[-1][0] for law in laws)
+    if relieved := [law[1] for law in laws if len(law) > 2 and law[1][1] < law[0][1]]:
+        over = relieved[0][0]  # one ramp stands for a closure and its relief valve, on the safe side
+    return FlowChange(at=second.at, over=over, to_flow=sum(law[-1][1] for law in laws))
+
+
 def as_rigid(waterway: Waterway, event: Transient) -> Case:
     """The units' total flow against time. It knows no valve in the line, and no machine's curves."""
     laws = [np.array(_flow_law(unit, event)).T for unit in waterway.units]
@@ -44,12 +53,8 @@ def as_rigid(waterway: Waterway, event: Transient) -> Case:
         for (start, before), (end, after) in pairwise(rows)
         if abs(after - before) > least_change
     ]
-    if second := event.second_change:
-        last_rows = [law[-1] for _, law in second.flows]
-        over = max(time for time, _ in last_rows)
-        if relieved := [law[1] for _, law in second.flows if len(law) > 2 and law[1][1] < law[0][1]]:
-            over = relieved[0][0]  # one ramp stands for a closure and its relief valve, on the safe side
-        changes.append(FlowChange(at=None, over=over, to_flow=sum(flow for _, flow in last_rows)))
+    if event.second_change:
+        changes.append(_second_ramp(waterway, event, event.second_change))
     return Case(
         name="",  # so that runs which differ only in the tank that they are timed for share it
         surroundings=(event.surroundings,),

@@ -14,6 +14,8 @@ from headrace.project.open_water import LoadClass
 from headrace.project.station import Control
 from headrace.project.transients import EVERY_NODE
 
+Laws = tuple[tuple[str, Pairs], ...]  # by the name of a unit or valve
+
 FULLY_OPEN: Pairs = ((0.0, 1.0),)
 
 
@@ -117,16 +119,22 @@ class IsolatedGrid:
 
 
 class SecondChange(NamedTuple):
-    """Imposed flows that follow a run's first ones, at the worst moment. Their times count from that moment."""
+    """Strokes that follow a run's first ones, at the worst moment. Their times count from that moment."""
 
-    flows: tuple[tuple[str, Pairs], ...]
     timed_for: str | None  # the tank for which that moment is worst; None if there is no tank
+    flows: Laws = ()
+    openings: Laws = ()
+    trips: tuple[tuple[str, float], ...] = ()
+    at: float | None = None  # s, once a moment is chosen that is not a tank's worst
+
+
+TripOrder = tuple[tuple[str, int], ...]  # the units that trip later, each with its number of delays
 
 
 class DelayedTrip(NamedTuple):
-    """One unit trips after the others, by the delay that is worst for something."""
+    """Some units trip after the others, in the order and by the delay that are worst for something."""
 
-    candidates: tuple[str, ...]  # the units of which one is the later
+    orders: tuple[TripOrder, ...]
     worst_for: Literal["draft tube", "pressure", "speed"]
 
 
@@ -138,8 +146,8 @@ class Transient:
     key: str
     surroundings: Surroundings
     duration: float  # s; zero for the solver to choose
-    openings: tuple[tuple[str, Pairs], ...] = ()
-    flows: tuple[tuple[str, Pairs], ...] = ()  # imposed, m³/s
+    openings: Laws = ()
+    flows: Laws = ()  # imposed, m³/s
     levels: tuple[tuple[Node, Pairs], ...] = ()  # of open waters, m
     viscosity: float | None = None  # m²/s; None unless friction is unsteady
     trips: tuple[tuple[str, float], ...] = ()  # when each machine loses the grid, s

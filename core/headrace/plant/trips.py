@@ -6,23 +6,20 @@ from dataclasses import replace
 
 from headrace.plant.load_case import LoadCase
 from headrace.plant.machines import can_pump, widest_opening
-from headrace.plant.operating_range import RARER, Water, at_rest
+from headrace.plant.operating_range import RARER, Water, at_rest, timed_for_each_tank
 from headrace.plant.parts import Device
 from headrace.plant.places import return_time
 from headrace.plant.rated_unit import reaction_units_without_curves, rotor_of, units_with_speed
-from headrace.plant.runs import DelayedTrip, Transient
+from headrace.plant.runs import DelayedTrip, SecondChange, Transient, TripOrder
 from headrace.plant.waterway import Waterway
 from headrace.project.station import Station
 
 _WORTH_A_CASE = 0.98  # a trip from a larger share of the top opening is no other load case
-_DELAYS = (
-    DelayedTrip((), "draft tube"),
-    DelayedTrip((), "pressure"),
-    DelayedTrip((), "speed"),
-)
+_SHARES_WITH_A_NECK = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_LEAST_OPENING = 0.02  # of a start, since no steady state is found behind a shut gate
 
 
-def _is_a_pump(unit: Device) -> bool:
+def is_a_pump(unit: Device) -> bool:
     return unit.machine is not None and unit.machine.suter is not None
 
 
@@ -35,7 +32,7 @@ class _Trips:
         self.water = water
         self.units = [unit for unit in waterway.units if unit.kind != "draw"]
         turning = units_with_speed(waterway, station)
-        self.turbines = [unit for unit in self.units if unit.name in turning and not _is_a_pump(unit)]
+        self.turbines = [unit for unit in self.units if unit.name in turning and not is_a_pump(unit)]
         self.by_rated_data = any(not unit.machine for unit in self.turbines)
 
     def top_opening(self, unit: Device) -> float:
@@ -92,35 +89,79 @@ class _Trips:
             trip = self.trip("trip from near full load", smooth, returns * share_in_a_return)
             yield LoadCase(trip, "generated", "trip from near full load")
 
+    def past_a_neck(self) -> Iterator[LoadCase]:
+        """A neck lets the waves into the tunnel. No one return time then says which closure rings most."""
+        if self.water.in_flood or self.water.is_crossed:
+            return
+        if any(tank.design.neck for tank in self.waterway.tanks):
+            for share in _SHARES_WITH_A_NECK:
+                name = f"trip from {100 * share:.0f} % of the top opening"
+                yield LoadCase(self.trip(name, self.waterway.friction_ends[0], share), "generated", name)
+
+    def start_before(self, trip: Transient, least_opening: float) -> Transient:
+        """The gates open in turn, as far as they stand when that trip begins."""
+        stroke_time = self.station.acceptance_time_s
+        if len(self.waterway.units) == 1:
+            stroke_time *= self.station.units
+        starts = []
+        for turn, (name, closure) in enumerate(trip.openings):
+            top = closure[0][1]
+            idle = min(max(least_opening, _LEAST_OPENING), top)
+            starts.append((name, ((turn * stroke_time, idle), ((turn + 1) * stroke_time, top))))
+        return replace(trip, openings=tuple(starts), trips=())
+
+    def after_a_start(self, trip: Transient, least_opening: float, title: str) -> Iterator[LoadCase]:
+        """The trip comes at the worst moment, so that its ringing rides on both surges."""
+        if not self.station.acceptance_time_s or not self.waterway.tanks or self.water.is_crossed:
+            return
+        start = replace(self.start_before(trip, least_opening), load_class=RARER[trip.load_class])
+        second = SecondChange(None, openings=trip.openings, trips=trip.trips)
+        for setup in timed_for_each_tank(self.waterway, start, second):
+            yield LoadCase(setup, "generated", title)
+
+    def soon_after_loading(self) -> Iterator[LoadCase]:
+        trip = self.trip("loading, then a trip on the gates", self.waterway.friction_ends[0])
+        yield from self.after_a_start(trip, self.station.no_load_flow, "start-up then gate closure")
+
     def one_after_another(self) -> Iterator[LoadCase]:
         """Turbines with curves bear on each other through a shared conduit. Their draft tubes need a low tailwater."""
         names = [unit.name for unit in self.turbines if unit.machine]
         at_low_tailwater = self.water.surroundings.tailwater_level <= self.waterway.tailwater.low_level
         if len(names) < 2 or self.water.in_flood or not at_low_tailwater:
             return
-        for delay in _DELAYS:
-            trip = self.trip(
-                f"staggered trip, timed for the {delay.worst_for}", self.waterway.friction_ends[0]
-            )
-            delayed = replace(trip, delayed_trip=delay._replace(candidates=(names[0], names[-1])))
-            yield LoadCase(delayed, "generated", f"staggered trip, worst for the {delay.worst_for}")
+        orders: list[TripOrder] = [((name, 1),) for name in names]
+        if len(names) > 2:
+            orders += [tuple((name, turn) for turn, name in enumerate(row)) for row in (names, names[::-1])]
+        for worst_for in ("draft tube", "pressure", "speed"):
+            trip = self.trip(f"staggered trip, timed for the {worst_for}", self.waterway.friction_ends[0])
+            delayed = replace(trip, delayed_trip=DelayedTrip(tuple(orders), worst_for))
+            yield LoadCase(delayed, "generated", f"staggered trip, worst for the {worst_for}")
 
-    def of_the_pumps(self) -> Iterator[LoadCase]:
-        """All that can pump do so, and lose their power. Any other unit stands shut."""
-        pumps = [unit.name for unit in self.units if unit.machine and can_pump(unit.machine)]
-        if not pumps or self.water.in_flood:
-            return
+    def power_failure(self, name: str, pumps: list[str]) -> Transient:
+        """Any other unit stands shut."""
         station = self.station
         closure = ((station.dead_time_s, 1.0), (station.dead_time_s + station.rejection_time_s, 0.0))
-        setup = replace(
-            at_rest(self.waterway, "pumps lose power", self.water, self.waterway.friction_ends[0], "normal"),
+        return replace(
+            at_rest(self.waterway, name, self.water, self.waterway.friction_ends[0], "normal"),
             openings=tuple(
                 (unit.name, closure if unit.name in pumps else ((0.0, 0.0),)) for unit in self.units
             ),
-            trips=tuple((name, 0.0) for name in pumps),
+            trips=tuple((pump, 0.0) for pump in pumps),
             mode="pumping",
         )
-        yield LoadCase(setup, "generated", "power failure while pumping")
+
+    def of_the_pumps(self) -> Iterator[LoadCase]:
+        """All that can pump do so, and lose their power."""
+        pumps = [unit.name for unit in self.units if unit.machine and can_pump(unit.machine)]
+        if not pumps or self.water.in_flood:
+            return
+        failure = self.power_failure("pumps lose power", pumps)
+        yield LoadCase(failure, "generated", "power failure while pumping")
+        if self.station.acceptance_time_s:
+            start = self.start_before(self.power_failure("pumps start in turn", pumps), 0.0)
+            yield LoadCase(start, "generated", "start of the pumps in turn")
+        failure = self.power_failure("pumps start, then lose power", pumps)
+        yield from self.after_a_start(failure, 0.0, "pump start then power failure")
 
 
 def trip_cases(waterway: Waterway, station: Station, water: Water) -> Iterator[LoadCase]:
@@ -128,8 +169,10 @@ def trip_cases(waterway: Waterway, station: Station, water: Water) -> Iterator[L
     trips = _Trips(waterway, station, water)
     if not station.rejection_time_s:
         return
-    if not all(map(_is_a_pump, trips.units)):
+    if not all(map(is_a_pump, trips.units)):
         yield from trips.from_full_load()
         yield from trips.from_part_load()
+        yield from trips.past_a_neck()
+        yield from trips.soon_after_loading()
         yield from trips.one_after_another()
     yield from trips.of_the_pumps()

@@ -12,10 +12,10 @@ from headrace.memory import remembered
 from headrace.plant.load_case import LoadCase
 from headrace.plant.places import return_time
 from headrace.plant.rigid_form import as_rigid
-from headrace.plant.runs import Transient
+from headrace.plant.runs import Laws, Transient
 from headrace.plant.waterway import Waterway
-from headrace.project.fields import Pairs
 from headrace.solvers.elastic.runs import at_points, stroke_heads, stroke_key
+from headrace.solvers.elastic.timing import at_the_worst_moments
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.rigid.runs import Swing, lowest_swing, swings
 from headrace.solvers.runs import Run, Spans, flow_shed
@@ -23,7 +23,7 @@ from headrace.solvers.runs import Run, Spans, flow_shed
 _TIMES_IN_A_STROKE = 17
 
 
-def _from_steady(event: Transient, flows: tuple[tuple[str, Pairs], ...]) -> Transient:
+def _from_steady(event: Transient, flows: Laws) -> Transient:
     """One stroke alone. Many load cases share it, so it keeps nothing that tells them apart."""
     return replace(event, name="a generated load case", load_class="normal", flows=flows, second_change=None)
 
@@ -72,17 +72,21 @@ def _stroke_run(waterway: Waterway, surge: Run, stroke: Transient, start: float,
     )
 
 
+def _swing(waterway: Waterway, event: Transient) -> Swing | None:
+    if not waterway.tanks:
+        return None
+    rigid = replace(as_rigid(waterway, event), load_class="normal")  # so that the classes share it
+    return swings(waterway, rigid)[event.second_change.timed_for if event.second_change else None]
+
+
 @remembered
 def imposed_runs(waterway: Waterway, case: LoadCase, event: Transient) -> list[Run]:
-    """The surge, and then each stroke."""
-    second = event.second_change
-    swing = None
-    if waterway.tanks:
-        rigid = replace(as_rigid(waterway, event), load_class="normal")
-        swing = swings(waterway, rigid)[second.timed_for if second else None]
-    surge = replace(_surge(waterway, case, event, swing), stroke_key=stroke_key(event))
+    """The surge, the first stroke, and any second stroke at each of its worst moments."""
+    surge = replace(_surge(waterway, case, event, _swing(waterway, event)), stroke_key=stroke_key(event))
     runs = [surge, _stroke_run(waterway, surge, _from_steady(event, event.flows), 0.0, None)]
-    if second:
-        start = surge.second_change_at or event.strokes_end + return_time(waterway)
-        runs.append(_stroke_run(waterway, surge, _from_steady(event, second.flows), start, swing))
+    for timing in at_the_worst_moments(waterway, event):
+        if second := timing.second_change:
+            start = second.at or surge.second_change_at or event.strokes_end + return_time(waterway)
+            stroke = _from_steady(event, second.flows)
+            runs.append(_stroke_run(waterway, surge, stroke, start, _swing(waterway, timing)))
     return runs

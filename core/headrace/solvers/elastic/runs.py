@@ -18,7 +18,7 @@ from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.relief import relief_law
 from headrace.solvers.elastic.result import EventResult
 from headrace.solvers.elastic.simulate import remembered_event, simulate_event
-from headrace.solvers.elastic.timing import settling_time, timed, worst_delay
+from headrace.solvers.elastic.timing import second_change_at, settling_time, timed
 from headrace.solvers.elastic.trends import is_drifting, lowest_mean_head, unit_flows
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.rigid.runs import lowest_swing
@@ -203,9 +203,7 @@ def full_run(waterway: Waterway, case: LoadCase, event: Transient) -> Run:
     """The event with no short cut: long enough, on a fine grid, and with waves in the tunnel."""
     if event.generated:
         run = _run_on(waterway, case, timed(waterway, event))
-        return replace(
-            run, second_change_at=worst_delay(waterway, event).delay if event.delayed_trip else None
-        )
+        return replace(run, second_change_at=second_change_at(waterway, event))
     whole = replace(
         event,
         duration=settling_time(waterway, event),

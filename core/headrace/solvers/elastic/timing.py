@@ -8,10 +8,11 @@ import numpy as np
 from headrace.memory import remembered
 from headrace.plant.places import return_time
 from headrace.plant.rigid_form import as_rigid
-from headrace.plant.runs import Transient
+from headrace.plant.runs import Laws, Transient, TripOrder
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.model import HammerModel
+from headrace.solvers.rigid.runs import swings
 from headrace.solvers.rigid.trials import Foresight, foresee
 
 _RINGING_PERIODS = 3
@@ -49,25 +50,34 @@ def settling_time(waterway: Waterway, event: Transient) -> float:
 
 
 def _with_second_change_at(event: Transient, moment: float) -> Transient:
-    assert event.second_change is not None
-    later = dict(event.second_change.flows)
-    flows = tuple(
-        (node, tuple(dict.fromkeys([*law, *((moment + time, flow) for time, flow in later[node])])))
-        for node, law in event.flows
+    second = event.second_change
+    assert second is not None
+
+    def joined(first: Laws, later: Laws) -> Laws:
+        moved = {name: [(moment + time, value) for time, value in law] for name, law in later}
+        return tuple((name, tuple(dict.fromkeys([*law, *moved[name]]))) for name, law in first)
+
+    return replace(
+        event,
+        flows=joined(event.flows, second.flows),
+        openings=joined(event.openings, second.openings),
+        trips=tuple((name, moment + time) for name, time in second.trips),
+        second_change=None,
     )
-    return replace(event, flows=flows, second_change=None)
 
 
 class Delay(NamedTuple):
-    """Which unit trips later, and by how long [s]."""
+    """Which units trip later, and by how long [s] each after the one before."""
 
-    unit: str
+    order: TripOrder
     delay: float
 
 
 def _with_delay(event: Transient, later: Delay) -> Transient:
+    turns = dict(later.order)
+
     def moved(name: str, time: float) -> float:
-        return time + later.delay if name == later.unit else time
+        return time + turns.get(name, 0) * later.delay
 
     return replace(
         event,
@@ -98,20 +108,53 @@ def _severities(waterway: Waterway, event: Transient) -> dict[str, float]:
 def worst_delay(waterway: Waterway, event: Transient) -> Delay:
     """Scan the first units' closure, and then close in on the worst delay."""
     assert event.delayed_trip is not None
-    candidates, worst_for = event.delayed_trip
+    orders, worst_for = event.delayed_trip
     shared = replace(event, name="a staggered trip")
 
     def severity(later: Delay) -> float:
         return _severities(waterway, _with_delay(shared, later))[worst_for]
 
     step = event.strokes_end / _DELAYS_SCANNED
-    scanned = [Delay(unit, place * step) for unit in candidates for place in range(_DELAYS_SCANNED + 1)]
+    scanned = [Delay(order, place * step) for order in orders for place in range(_DELAYS_SCANNED + 1)]
     worst = max(scanned, key=severity)
     for _ in range(_HALVINGS_OF_A_DELAY):
         step /= 2
         nearby = [worst._replace(delay=max(worst.delay + side * step, 0.0)) for side in (0, -1, 1)]
         worst = max(nearby, key=severity)
     return worst
+
+
+def at_the_worst_moments(waterway: Waterway, event: Transient) -> list[Transient]:
+    """The event as it is timed for its tank's level, and also as it is timed for the pressure in the pipes.
+
+    The waves of a second stroke do most harm when the tank stands furthest the way in which they drive the head.
+    That is sought with the smooth lining alone, which leaves the larger swing.
+    """
+    second = event.second_change
+    if not second or not second.timed_for or event.friction != waterway.friction_ends[0]:
+        return [event]
+    both = replace(as_rigid(waterway, event), load_class="normal")
+    times, heads = swings(waterway, replace(both, changes=both.changes[:-1]))[None].foot_heads(
+        second.timed_for
+    )
+    flow_falls = both.flows[-1] < both.flows[-2]
+    head_rises = flow_falls == waterway.is_upstream(second.timed_for)
+    harm = np.where(times >= event.strokes_end, heads if head_rises else -heads, -np.inf)
+    moment = max(float(times[harm.argmax()]) - both.changes[-1].over / 2, event.strokes_end)
+    return [event, replace(event, second_change=second._replace(timed_for=None, at=moment))]
+
+
+def second_change_at(waterway: Waterway, event: Transient) -> float | None:
+    """When [s] a generated run's later trip or second stroke begins. None if it has neither."""
+    if event.delayed_trip:
+        return worst_delay(waterway, event).delay
+    if not event.second_change:
+        return None
+    if event.second_change.at is not None:
+        return event.second_change.at
+    if not waterway.tanks:
+        return event.strokes_end + return_time(waterway)
+    return _foreseen(waterway, event).last_change_at
 
 
 def timed(waterway: Waterway, event: Transient) -> Transient:
@@ -121,8 +164,7 @@ def timed(waterway: Waterway, event: Transient) -> Transient:
     if event.delayed_trip:
         event = _with_delay(event, worst_delay(waterway, event))
     foreseen = _foreseen(waterway, event) if waterway.tanks else None
-    if event.second_change:
-        moment = foreseen.last_change_at if foreseen else event.strokes_end + return_time(waterway)
+    if (moment := second_change_at(waterway, event)) is not None:
         event = _with_second_change_at(event, moment)
     for_the_waves = event.strokes_end + ringing_time(waterway)
     return replace(event, duration=max(for_the_waves, foreseen.extremes_by if foreseen else 0.0))

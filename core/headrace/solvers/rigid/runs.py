@@ -203,6 +203,12 @@ class Swing:
     def as_run(self, case: LoadCase) -> Run:
         return self.reader.run(self.place, case, with_acceleration=False)
 
+    def foot_heads(self, node: str) -> tuple[Floats, Floats]:
+        """The times, and the head at the foot of a tank."""
+        tank = self.reader.waterway.tank_nodes.index(node)
+        columns = self.reader.tank_readers[tank].columns(self.place)
+        return columns["time_s"], columns["foot_head_m"]
+
     def heads_at(self, times: Floats) -> Floats:
         """At the points of `pipe_line`, point by time."""
         at_the_times = self.reader.in_time(self.place, times).heads
