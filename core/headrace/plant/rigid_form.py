@@ -13,6 +13,7 @@ from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 
 _INSTANT_S = 1e-5
+_DECIMALS = 9  # of a flow, so that a stroke of the gates and the same stroke of the flow share one rigid run
 
 
 def _flow_law(unit: Device, event: Transient) -> Pairs:
@@ -34,7 +35,7 @@ def _second_ramp(waterway: Waterway, event: Transient, second: SecondChange) -> 
     over = max(law[-1][0] for law in laws)
     if relieved := [law[1] for law in laws if len(law) > 2 and law[1][1] < law[0][1]]:
         over = relieved[0][0]  # one ramp stands for a closure and its relief valve, on the safe side
-    return FlowChange(at=second.at, over=over, to_flow=sum(law[-1][1] for law in laws))
+    return FlowChange(at=second.at, over=over, to_flow=round(sum(law[-1][1] for law in laws), _DECIMALS))
 
 
 def as_rigid(waterway: Waterway, event: Transient) -> Case:
@@ -43,7 +44,7 @@ def as_rigid(waterway: Waterway, event: Transient) -> Case:
     corners = sorted({0.0, *(time for times, _ in laws for time in times.tolist())})
 
     def total(time: float) -> float:
-        return sum(float(np.interp(time, *law)) for law in laws)
+        return round(sum(float(np.interp(time, *law)) for law in laws), _DECIMALS)
 
     # A law may jump at a corner, so its flow is taken on both sides.
     rows = [(time, total(time + side * _INSTANT_S)) for time in corners for side in (-1, 1)]

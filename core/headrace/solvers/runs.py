@@ -1,7 +1,7 @@
 """What one run reaches, in the same form whichever solver made it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -123,7 +123,7 @@ def points_on(waterway: Waterway, distances: Mapping[int, Floats]) -> Points:
 
 def joined(parts: Sequence[Spans] | Sequence[Points]) -> list[Floats]:
     """Each field of these, end to end."""
-    return [np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(parts[0])]
+    return [np.concatenate(field) for field in zip(*(vars(part).values() for part in parts), strict=True)]
 
 
 def flow_shed(flows: Floats) -> float:

@@ -15,9 +15,9 @@ from headrace.plant.rigid_form import as_rigid
 from headrace.plant.runs import Laws, Transient
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.runs import at_points, stroke_heads, stroke_key
-from headrace.solvers.elastic.timing import at_the_worst_moments
+from headrace.solvers.elastic.timing import at_the_worst_moments, swing_under
 from headrace.solvers.rigid.line import pipe_line
-from headrace.solvers.rigid.runs import Swing, lowest_swing, swings
+from headrace.solvers.rigid.runs import Swing, lowest_swing
 from headrace.solvers.runs import Run, Spans, flow_shed
 
 _TIMES_IN_A_STROKE = 17
@@ -55,9 +55,7 @@ def _stroke_run(waterway: Waterway, surge: Run, stroke: Transient, start: float,
     above = below = np.zeros(1)
     if swing:
         times = np.linspace(0, stroke.strokes_end + return_time(waterway), _TIMES_IN_A_STROKE)
-        left = swing.heads_at(start + times) - swings(waterway, as_rigid(waterway, stroke))[None].heads_at(
-            times
-        )
+        left = swing.heads_at(start + times) - swing_under(waterway, stroke).heads_at(times)
         above, below = (at_points(waterway, each, points) for each in (left.max(axis=1), left.min(axis=1)))
     heads = Spans(
         heads.highest + above, heads.highest_at + start, heads.lowest + below, heads.lowest_at + start
@@ -73,10 +71,7 @@ def _stroke_run(waterway: Waterway, surge: Run, stroke: Transient, start: float,
 
 
 def _swing(waterway: Waterway, event: Transient) -> Swing | None:
-    if not waterway.tanks:
-        return None
-    rigid = replace(as_rigid(waterway, event), load_class="normal")  # so that the classes share it
-    return swings(waterway, rigid)[event.second_change.timed_for if event.second_change else None]
+    return swing_under(waterway, event) if waterway.tanks else None
 
 
 @remembered

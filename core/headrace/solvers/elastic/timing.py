@@ -12,8 +12,7 @@ from headrace.plant.runs import Laws, Transient, TripOrder
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.model import HammerModel
-from headrace.solvers.rigid.runs import swings
-from headrace.solvers.rigid.trials import Foresight, foresee
+from headrace.solvers.rigid.runs import Swing, swing_of
 
 _RINGING_PERIODS = 3
 _RINGING_PERIODS_WITH_NO_TANK = 24  # its tones may then come into step late
@@ -32,9 +31,10 @@ def ringing_time(waterway: Waterway) -> float:
     return ringing_period(waterway) * (_RINGING_PERIODS if waterway.tanks else _RINGING_PERIODS_WITH_NO_TANK)
 
 
-def _foreseen(waterway: Waterway, event: Transient) -> Foresight:
+def swing_under(waterway: Waterway, event: Transient) -> Swing:
+    """The event with rigid columns. There must be a tank."""
     timed_for = event.second_change.timed_for if event.second_change else None
-    return foresee(waterway, as_rigid(waterway, event))[timed_for]
+    return swing_of(waterway, as_rigid(waterway, event), timed_for)
 
 
 def settling_time(waterway: Waterway, event: Transient) -> float:
@@ -44,7 +44,7 @@ def settling_time(waterway: Waterway, event: Transient) -> float:
         after_the_strokes = max(after_the_strokes, _AFTER_A_TRIP_S)
     if not waterway.tanks:
         return event.strokes_end + after_the_strokes
-    foreseen = _foreseen(waterway, event)
+    foreseen = swing_under(waterway, event)
     swinging = (2 if len(waterway.tanks) == 1 else 3) * foreseen.period
     return max(event.strokes_end + max(after_the_strokes, swinging), foreseen.extremes_by)
 
@@ -133,10 +133,8 @@ def at_the_worst_moments(waterway: Waterway, event: Transient) -> list[Transient
     second = event.second_change
     if not second or not second.timed_for or event.friction != waterway.friction_ends[0]:
         return [event]
-    both = replace(as_rigid(waterway, event), load_class="normal")
-    times, heads = swings(waterway, replace(both, changes=both.changes[:-1]))[None].foot_heads(
-        second.timed_for
-    )
+    both = as_rigid(waterway, event)
+    times, heads = swing_of(waterway, replace(both, changes=both.changes[:-1])).foot_heads(second.timed_for)
     flow_falls = both.flows[-1] < both.flows[-2]
     head_rises = flow_falls == waterway.is_upstream(second.timed_for)
     harm = np.where(times >= event.strokes_end, heads if head_rises else -heads, -np.inf)
@@ -154,7 +152,7 @@ def second_change_at(waterway: Waterway, event: Transient) -> float | None:
         return event.second_change.at
     if not waterway.tanks:
         return event.strokes_end + return_time(waterway)
-    return _foreseen(waterway, event).last_change_at
+    return swing_under(waterway, event).last_change_at
 
 
 def timed(waterway: Waterway, event: Transient) -> Transient:
@@ -163,7 +161,8 @@ def timed(waterway: Waterway, event: Transient) -> Transient:
         return event
     if event.delayed_trip:
         event = _with_delay(event, worst_delay(waterway, event))
-    foreseen = _foreseen(waterway, event) if waterway.tanks else None
+    for_its_stroke_alone = event.second_change is not None and event.second_change.at is not None
+    foreseen = swing_under(waterway, event) if waterway.tanks and not for_its_stroke_alone else None
     if (moment := second_change_at(waterway, event)) is not None:
         event = _with_second_change_at(event, moment)
     for_the_waves = event.strokes_end + ringing_time(waterway)

@@ -139,12 +139,8 @@ class Runner:
         batch.runs["detailed"] = detailed
         extremes, series = self.solver.solve(designs, batch, samples)
         if strict:
-            for run, fault in enumerate(batch.runs["fault"].tolist()):
-                if fault:
-                    raise self._refusal(batch.runs, run)
+            self.refuse_faults(batch.runs, to_the_end=samples > 0)
         if samples:
-            if strict:
-                self._refuse_the_unsolved(batch.runs)
             needed = max(batch.runs["samples"].tolist())
             if needed > samples:
                 extremes, series = self.solver.solve(designs, batch, min(needed, 3 * MOST_ATTEMPTS))
@@ -185,6 +181,14 @@ class Runner:
         surroundings = [variant.surroundings for variant in self.variants]
         alone = [self.waterway.one_side(upstream) for upstream in (True, False)]
         return [Side(self.waterway, each, Solver(each, surroundings)) for each in alone]
+
+    def refuse_faults(self, runs: Records, to_the_end: bool = True) -> None:
+        """Raise the reason why a run has no sound start, or why it could not be followed `to_the_end`."""
+        for run, fault in enumerate(runs["fault"].tolist()):
+            if fault:
+                raise self._refusal(runs, run)
+        if to_the_end:
+            self._refuse_the_unsolved(runs)
 
     def _refuse_the_unsolved(self, runs: Records) -> None:
         for variant, outcome in zip(self.variants, runs["outcome"].tolist(), strict=False):

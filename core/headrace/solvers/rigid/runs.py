@@ -1,6 +1,7 @@
 """What the load cases reach with rigid columns: the tanks' levels, and the heads that go with them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from headrace.solvers.rigid.simulate import solve_cases
 from headrace.solvers.runs import Run, Spans, flow_shed
 
 _FINE_TOLERANCE = 1e-8
+_PAST_THE_EXTREME = 0.15  # periods, since waves shift the swing a little
 
 
 class _History(NamedTuple):
@@ -160,10 +162,9 @@ class _CaseReader:
                 lowest[chamber] = max(lowest[chamber], floor)
         return Spans(highest, highest_at, lowest, lowest_at)
 
-    def run(self, run: int, case: LoadCase, with_acceleration: bool = True) -> Run:
+    def run(self, run: int, case: LoadCase, heads: Spans) -> Run:
         setup, surroundings, _, timed_for = self.runner.variants[run]
         record = self.solved.runs[run]
-        heads = self.heads(run, with_acceleration)
         last_change_at = float(self.solved.schedules[run, len(setup.changes) - 1, layout.AT])
         return Run(
             case=case,
@@ -186,50 +187,88 @@ def rigid_runs(waterway: Waterway, cases: tuple[LoadCase, ...], setups: tuple[Ca
     """Every run of these load cases, each of which is solved as its setup says."""
     reader = _CaseReader(*solve_cases(waterway, setups), pipe_line(waterway))
     owners = dict(zip(setups, cases, strict=True))
-    return [reader.run(run, owners[variant.case]) for run, variant in enumerate(reader.runner.variants)]
+    return [
+        reader.run(run, owners[variant.case], reader.heads(run))
+        for run, variant in enumerate(reader.runner.variants)
+    ]
 
 
 @dataclass(frozen=True)
 class Swing:
-    """One rigid run, without the head that changing the turbines' flow takes."""
+    """One rigid run, without the head that changing the turbines' flow takes.
 
-    reader: _CaseReader
-    place: int  # among the reader's runs
+    Its times serve even if it could not be solved. Asking for its heads then raises the reason.
+    """
+
+    runner: Runner
+    solved: Solved
+    place: int  # among the runs that were solved
 
     @property
     def nbytes(self) -> int:
-        return int(self.reader.solved.series[self.place].nbytes)
+        return int(self.solved.series[self.place].nbytes)
+
+    @property
+    def period(self) -> float:
+        """Of the slowest swing [s]."""
+        return float(np.nan_to_num(self.solved.runs["period"][self.place]))
+
+    @property
+    def last_change_at(self) -> float:
+        last = len(self.runner.variants[self.place].case.changes) - 1
+        return float(self.solved.schedules[self.place, last, layout.AT])
+
+    @property
+    def extremes_by(self) -> float:
+        """A time [s] by which every tank has been at its highest and its lowest, with waves too."""
+        extremes = self.solved.extremes[self.place, : len(self.runner.packed.basins)]
+        latest = extremes[:, [layout.HIGHEST_AT, layout.LOWEST_AT]].max()
+        return float(np.nan_to_num(latest)) + _PAST_THE_EXTREME * self.period
+
+    @cached_property
+    def _reader(self) -> _CaseReader:
+        self.runner.refuse_faults(self.solved.runs)
+        return _CaseReader(self.runner, self.solved, pipe_line(self.runner.waterway))
+
+    @cached_property
+    def heads(self) -> Spans:
+        """At the points of `pipe_line`."""
+        return self._reader.heads(self.place, with_acceleration=False)
 
     def as_run(self, case: LoadCase) -> Run:
-        return self.reader.run(self.place, case, with_acceleration=False)
+        return self._reader.run(self.place, case, self.heads)
 
     def foot_heads(self, node: str) -> tuple[Floats, Floats]:
         """The times, and the head at the foot of a tank."""
-        tank = self.reader.waterway.tank_nodes.index(node)
-        columns = self.reader.tank_readers[tank].columns(self.place)
+        tank = self.runner.waterway.tank_nodes.index(node)
+        columns = self._reader.tank_readers[tank].columns(self.place)
         return columns["time_s"], columns["foot_head_m"]
 
     def heads_at(self, times: Floats) -> Floats:
         """At the points of `pipe_line`, point by time."""
-        at_the_times = self.reader.in_time(self.place, times).heads
-        solved = np.arange(len(at_the_times))
-        return np.column_stack(
-            [np.interp(self.reader.line.places, solved, heads) for heads in at_the_times.T]
-        )
+        at_the_times = self._reader.in_time(self.place, times).heads
+        places = self._reader.line.places
+        before = np.minimum(places.astype(int), len(at_the_times) - 2)
+        share = (places - before)[:, None]
+        return np.asarray((1 - share) * at_the_times[before] + share * at_the_times[before + 1])
+
+
+def swing_of(waterway: Waterway, case: Case, timed_for: str | None = None) -> Swing:
+    """A case with one friction and one state. If it seeks a worst moment, that of the tank it is `timed_for`."""
+    return _swings(waterway, replace(case, load_class="normal"))[timed_for]  # the classes share their runs
 
 
 @remembered
-def swings(waterway: Waterway, case: Case) -> dict[str | None, Swing]:
-    """A case with one friction and one state: for each tank that it is timed for, or else under None."""
-    reader = _CaseReader(*solve_cases(waterway, [case]), pipe_line(waterway))
-    return {variant.timed_for: Swing(reader, place) for place, variant in enumerate(reader.runner.variants)}
+def _swings(waterway: Waterway, case: Case) -> dict[str | None, Swing]:
+    runner, solved = solve_cases(waterway, [case], strict=False)
+    return {variant.timed_for: Swing(runner, solved, place) for place, variant in enumerate(runner.variants)}
 
 
 def lowest_swing(waterway: Waterway, case: Case) -> Floats:
     """The lowest head at each point of `pipe_line`, from the tanks' swings and the losses alone."""
-    line = pipe_line(waterway)
     if waterway.tanks:
-        return _CaseReader(*solve_cases(waterway, [case]), line).heads(0, with_acceleration=False).lowest
+        return swing_of(waterway, case).heads.lowest
+    line = pipe_line(waterway)
     friction = case.friction or 1.0
     steady = waterway.circuit.steady_in(case.surroundings[0], np.array(case.flows), friction)
     heads = line.heads(steady.flows.T, steady.drops.T, friction)

@@ -57,13 +57,13 @@ def simulate_surge(project: Project) -> SurgeResult:
 
 
 def solve_cases(
-    waterway: Waterway, cases: Sequence[Case], tolerance: float = TOLERANCE
+    waterway: Waterway, cases: Sequence[Case], tolerance: float = TOLERANCE, strict: bool = True
 ) -> tuple[Runner, Solved]:
     """Every run of these cases, with its series."""
     runner = Runner(waterway, cases, tolerance)
     samples = _SAMPLES_FOR_ONE_TANK if len(waterway.tanks) == 1 else _SAMPLES_FOR_SEVERAL
     samples += 3 * max(len(case.changes) for case in cases)
-    return runner, runner.run(detailed=True, samples=samples)
+    return runner, runner.run(detailed=True, samples=samples, strict=strict)
 
 
 def read_tanks(runner: Runner, solved: Solved) -> SurgeResult:

@@ -1,50 +1,22 @@
 """Many quick runs with rigid columns: of other tanks, or of the same plant with its inputs moved."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from headrace.memory import remembered
 from headrace.plant.runs import Case
 from headrace.plant.tanks import PackedTanks
 from headrace.plant.variation import Variation
 from headrace.plant.waterway import Waterway
 from headrace.results import Floats
 from headrace.solvers.rigid.kernels import layout
-from headrace.solvers.rigid.kernels.layout import AT, HIGHEST, HIGHEST_AT, LOWEST, LOWEST_AT, OVER, TO_FLOW
+from headrace.solvers.rigid.kernels.layout import AT, HIGHEST, LOWEST, OVER, TO_FLOW
 from headrace.solvers.rigid.runner import Runner, Solved
 from headrace.solvers.rigid.solver import Batch, Designs
 from headrace.solvers.runs import Swings
 
-_PAST_THE_EXTREME = 0.15  # periods, since waves shift the swing a little
 _TOLERANCE_AT_RANDOM = 1e-5
 _SAMPLES_IN_TIME = 4096
-
-
-class Foresight(NamedTuple):
-    """The times [s] of a rigid run that a run with waves needs to know."""
-
-    period: float  # of the slowest swing
-    last_change_at: float
-    extremes_by: float  # every tank has been at its highest and its lowest by then
-
-
-@remembered
-def foresee(waterway: Waterway, case: Case) -> dict[str | None, Foresight]:
-    """For each tank that the case is timed for; or under None, if it seeks no worst moment."""
-    runner = Runner(waterway, [case])
-    solved = runner.run(strict=False)
-    found = {}
-    for run, variant in enumerate(runner.variants):
-        period = float(np.nan_to_num(solved.runs["period"][run]))
-        latest = solved.extremes[run, : len(runner.packed.basins)][:, [HIGHEST_AT, LOWEST_AT]].max()
-        found[variant.timed_for] = Foresight(
-            period=period,
-            last_change_at=float(solved.schedules[run, len(case.changes) - 1, AT]),
-            extremes_by=float(np.nan_to_num(latest)) + _PAST_THE_EXTREME * period,
-        )
-    return found
 
 
 class Trials:

@@ -71,7 +71,8 @@ class Envelope:
         ends = np.array(
             [[self.nodes.index(pipe.start), self.nodes.index(pipe.end)] for pipe in self.waterway.pipes]
         )
-        return np.select([points.at_start, points.at_end], list(ends[points.pipe].T), -1)
+        start, end = ends[points.pipe].T
+        return np.where(points.at_start, start, np.where(points.at_end, end, -1))
 
     def at_node(self, node: Node) -> np.ndarray:
         """Which points stand at a node."""
