@@ -79,7 +79,8 @@ def _speed_rises() -> str:
         "\n## The speed rise from rated data\n\n"
         "The shipped Francis units trip, with the same starting time throughout. Data like the curves have "
         "their runaway speed of 2 and no efficiency curve; those of the type have 1.85 and Enomoto's curve. "
-        "So allow an eighth either way until a maker's curves arrive. These curves are made up.\n\n"
+        "The two differ from the curves by up to an eighth. These curves are made up, "
+        "so the verdict takes its allowance from the comparison with WHAMO.\n\n"
     ) + _table(headings, rows)
 
 

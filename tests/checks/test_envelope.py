@@ -134,7 +134,8 @@ def test_without_a_tank_an_imposed_trip_counts_michauds_rise_and_none_of_its_rin
 
 
 def test_machines_also_trip_on_their_curves():
-    project = with_units(new_plant(Outline()), 2, "francis").changed(events=[], limits={"overspeed": 0.05})
+    limits = {"overspeed": 0.05, "emergency": {"overspeed": 0.6}}
+    project = with_units(new_plant(Outline()), 2, "francis").changed(events=[], limits=limits)
     row = next(row for row in headrace.check_design(project).checks if row.name == "Overspeed")
     assert (row.verdict, row.case.split(" · ")[0]) == ("fail", "staggered trip, timed for the speed")
 

@@ -221,3 +221,63 @@ def test_tanks_agree_with_other_programs(name, event, place, figures, within):
     if place == "head":
         ours = (found.nodes["tank"].highest_head_m, found.nodes["tank"].lowest_head_m)
     assert ours == pytest.approx(figures, abs=within)
+
+
+def assert_covered(project, event, check, within):
+    """The generated load cases come as far as a manoeuvre that is run alone, with waves throughout."""
+    alone = project.changed(events=[event]).with_values({"station.design_events": False})
+    own, generated = (checks_of(each)[check].value for each in (alone, project))
+    worse = -1 if check.startswith(("vapour", "draft")) else 1
+    assert worse * (own - generated) < within
+
+
+def test_ringing_rides_on_the_surge_of_a_trip_after_loading():
+    law = [[0, 0.1], [18, 1.1], [170, 1.1], [177.7, 0]]
+    project = case("plants/one-tank")
+    event = {"name": "e", "load_class": "emergency", "duration_s": 500, "openings": {"*": law}}
+    assert_covered(project, event, "pressure_rise/emergency", within=0.005)
+
+
+def test_a_trip_from_part_load_rings_past_a_neck_into_the_tunnel():
+    project = case("plants/one-tank").with_values(
+        {
+            "tank.neck": {"length_m": 80, "diameter_m": 3},
+            "pipes.0.profile": [[0, 327], [1300, 290], [2600, 300]],
+            "pipes.0.pressure_rating_m": 75,
+        }
+    )
+    event = {"name": "e", "duration_s": 200, "openings": {"*": [[0, 0.45], [3.15, 0]]}}
+    assert_covered(project, event, "pressure_rating:tunnel", within=0.5)
+
+
+def test_a_staggered_trip_may_delay_the_unit_in_the_middle():
+    project = with_units(case("plants/no-tank"), 3, "pump-turbine")
+    draft_tube = [pipe.name for pipe in project.pipes].index("draft tube 2")
+    values = {f"pipes.{draft_tube}.length_m": 90, "station.rejection_time_s": 15, "events": None}
+    delays = {"unit 1": 0, "unit 2": 0.55, "unit 3": 0}
+    laws = {unit: [[delay, 1], [delay + 15, 0]] for unit, delay in delays.items()}
+    event = {"name": "e", "duration_s": 45, "tailwater_level_m": 199, "openings": laws, "trips": delays}
+    assert_covered(project.with_values(values), event, "draft_tube_pressure", within=0.1)
+
+
+def test_pumps_may_lose_power_when_their_start_has_drawn_the_tank_down():
+    outline = Outline(
+        full_level_m=700, low_level_m=690, rated_flow_m3s=60, tunnel_length_m=3000, penstock_length_m=900
+    )
+    project = with_units(new_plant(outline), 1, "pump-turbine")
+    elevations = {"reservoir": 670, "tank": 615, project.machines[0].name: 35, "tailwater": 85}
+    knee = [[450, 611]]
+    project = project.with_values({"elevations_m": elevations, "pipes.1.profile": knee, "events": None})
+    opening, closing = project.station.acceptance_time_s, project.station.rejection_time_s
+    unit = project.machines[0].name
+    for moment in (90, 120, 150, 180):
+        event = {
+            "name": "e",
+            "duration_s": 300,
+            "mode": "pumping",
+            "cavities": False,
+            "reservoir_level_m": 690,
+            "openings": {unit: [[0, 0.02], [opening, 1], [moment, 1], [moment + closing, 0]]},
+            "trips": {unit: moment},
+        }
+        assert_covered(project, event, "vapour", within=0.5)

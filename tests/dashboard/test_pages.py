@@ -162,7 +162,8 @@ def test_everything_in_a_file_has_an_input(name):
     ]
     markup = html.unescape("".join(region for screen in screens for region in screen.regions.values()))
     for path in leaves(Spec("section", sections=(Project,)), plain(project)):
-        assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path
+        if path[0] != "placeholders":  # which are marks on other inputs
+            assert json.dumps(["design", *path], separators=(",", ":"))[:-1] in markup, path
 
 
 @pytest.mark.parametrize("name", ["enomoto", "enomoto-pressure", "utsumi", "joukowsky"])
