@@ -197,7 +197,8 @@ def test_tight_limits_are_met_as_well_as_by_designs_found_independently(kind, co
         "limits.highest_level_m": limits[0],
         "limits.lowest_level_m": limits[1],
     }
-    assert smallest(SizingTask.of(resolve(variant("sizing", changes))), kind).volume_m3 <= known
+    # The known volumes are between the lowest and the highest level.
+    assert smallest(SizingTask.of(resolve(variant("sizing", changes))), kind).swept_m3 <= known
 
 
 def test_each_class_is_held_to_its_own_limits_and_the_tank_passes_as_it_is_given():

@@ -17,6 +17,9 @@ _SAMPLES = 32  # from which the other starts are picked
 _NUDGE = 1e-3  # for slopes; well above the solver's own error
 _SAFETY = 2e-4  # room kept in the search, so that rounding does not break a limit
 _SIMPLEX_STRIDES = (0.05, 0.02)
+_WORTH_A_WIDE_BOX = (
+    1e-4  # the gain, as a share of the volume; the valley of a differential tank is nearly flat
+)
 _BISECTIONS = 17
 _WALLS = (0.02, 3.0)  # beyond the steady levels, as shares of the room that the limits leave there
 # A mild penalty lets the search cut across a limit; a strict one then brings it back inside.
@@ -78,7 +81,7 @@ class Search:
             if gain > 0:
                 merit -= gain
                 point = found
-            if gain <= 1e-3:
+            if gain <= _WORTH_A_WIDE_BOX:
                 radius /= 4
             if radius < 0.005:
                 break
@@ -91,16 +94,21 @@ class Search:
         slopes, and moves it on.
         """
         point = self.descend(point, rounds=12).point
-        size = len(point)
         for stride in _SIMPLEX_STRIDES:
-            simplex = np.vstack([point, point + np.diag(np.where(point > 0.5, -stride, stride))])
-            options: Any = {"initial_simplex": simplex, "maxfev": 30 * size, "xatol": 2e-3, "fatol": 2e-4}
-            moved = minimize(
-                self.quick_merit, point, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options
-            )
-            point = self.descend(moved.x, rounds=6, radius=0.06).point
+            point = self.descend(self._by_simplex(point, stride), rounds=6, radius=0.06).point
         self.penalty = _STRICT
-        return self.descend(point, rounds=8, radius=0.04).point
+        inside = self.descend(point, rounds=8, radius=0.04)
+        again = self.descend(self._by_simplex(inside.point, _SIMPLEX_STRIDES[-1]), rounds=8, radius=0.1)
+        return min(inside, again, key=lambda found: found.merit).point
+
+    def _by_simplex(self, point: Floats, stride: float) -> Floats:
+        size = len(point)
+        simplex = np.vstack([point, point + np.diag(np.where(point > 0.5, -stride, stride))])
+        options: Any = {"initial_simplex": simplex, "maxfev": 30 * size, "xatol": 2e-3, "fatol": 2e-4}
+        moved = minimize(
+            self.quick_merit, point, method="Nelder-Mead", bounds=[(0, 1)] * size, options=options
+        )
+        return np.asarray(moved.x)
 
     def _best_in_box(self, point: Floats, radius: float) -> Floats:
         """A few steps of SLSQP, which strays without a box.
