@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from headrace.project.open_water import LoadClass
 from headrace.project.studies import Sizing
 from headrace.project.tank import Chamber, Tank
 from headrace.results import Floats
-from headrace.solvers.runs import Run, chamber_column
+from headrace.solvers.runs import Mishap, Run, chamber_column
 from headrace.verdict.envelope.model import Envelope, plant_envelope
 
 _SAME_LEVEL_M = 1e-9
@@ -63,11 +63,11 @@ def allowed_in(plant: Plant, node: str, load_class: LoadClass) -> Allowed:
     )
 
 
-class Mishap(NamedTuple):
+class TimedMishap(NamedTuple):
     """A tank's first overflow, or its first emptying, in one run."""
 
     at: float  # s
-    kind: Literal["overtopped", "drained"]
+    kind: Mishap
     run: Run
 
 
@@ -204,7 +204,7 @@ class TankSize:
                 below = max(below, limits.lowest - lowest.value, limits.lowest_foot_head - at_the_foot.value)
         return above, below
 
-    def mishaps(self) -> list[Mishap]:
+    def mishaps(self) -> list[TimedMishap]:
         """Those of the first run that has any, in the order of time."""
         design = self.design
         basins = self.envelope.basins(self.node)
@@ -219,10 +219,10 @@ class TankSize:
                 for basin, (column, top) in zip(basins, parts, strict=True)
                 if top is not None and levels.highest[basin] > top
             ]
-            found = [Mishap(min(overflows), "overtopped", run)] if overflows else []
+            found = [TimedMishap(min(overflows), "overtopped", run)] if overflows else []
             if floor is not None and levels.lowest[basins[0]] < floor:
                 found.append(
-                    Mishap(
+                    TimedMishap(
                         _first(times, trace["level_m"] < floor, levels.lowest_at[basins[0]]), "drained", run
                     )
                 )

@@ -36,11 +36,6 @@ def dotted(path: Path) -> str:
     return ".".join(map(str, path))
 
 
-def is_elevation(key: str) -> bool:
-    """A guess from the key alone. Use `Spec.is_elevation`, which is declared."""
-    return "level" in key or "elevation" in key
-
-
 def is_typed(value: Any) -> bool:
     return isinstance(value, dict) and isinstance(value.get("typed"), str) and "units" in value
 
