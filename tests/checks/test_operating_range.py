@@ -281,3 +281,37 @@ def test_pumps_may_lose_power_when_their_start_has_drawn_the_tank_down():
             "trips": {unit: moment},
         }
         assert_covered(project, event, "vapour", within=0.5)
+
+
+def test_behind_a_throttle_a_trip_is_timed_for_the_head_under_it():
+    project = case("plants/one-tank").with_values({"tank.throttle": {"area_m2": 4}})
+    law = [[0, 0.1], [18, 1.1], [150, 1.1], [157.7, 0]]
+    event = {"name": "e", "load_class": "emergency", "duration_s": 350, "openings": {"*": law}}
+    assert_covered(project, event, "pressure_rise/emergency", within=0.005)
+
+
+def test_each_draft_tube_has_its_own_worst_delay():
+    project = with_units(case("plants/no-tank"), 2, "pump-turbine")
+    places = {pipe.name: place for place, pipe in enumerate(project.pipes)}
+    values = {
+        f"pipes.{places['draft tube 1']}.length_m": 63,
+        f"pipes.{places['draft tube 2']}.length_m": 60,
+        "elevations_m.unit 2": project.elevations_m["unit 1"] + 2,
+        "station.rejection_time_s": 15,
+        "events": None,
+    }
+    delays = {"unit 1": 0, "unit 2": 4.5}
+    laws = {unit: [[delay, 1], [delay + 15, 0]] for unit, delay in delays.items()}
+    event = {"name": "e", "duration_s": 35, "tailwater_level_m": 199, "openings": laws, "trips": delays}
+    assert_covered(project.with_values(values), event, "draft_tube_pressure", within=0.1)
+
+
+def test_a_turbine_stands_shut_while_a_pump_turbine_beside_it_pumps():
+    pumps, turbines = (
+        with_units(case("plants/tailrace-tank"), 2, kind) for kind in ("pump-turbine", "francis")
+    )
+    project = pumps.changed(machines=[pumps.machines[0], turbines.machines[1]], events=[])
+    events = headrace.simulate_hammer(project).events
+    flows = next(event for name, event in events.items() if name.startswith("pumps lose power")).series
+    assert flows["unit 1.flow_m3s"].iloc[0] < 0
+    assert flows["unit 2.flow_m3s"].abs().max() < 1e-6

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from headrace.plant.load_case import LoadCase
-from headrace.plant.operating_range import Water, at_rest, timed_for_each_tank
+from headrace.plant.operating_range import Water, at_rest, at_the_worst_moments
 from headrace.plant.runs import Laws, SecondChange
 from headrace.plant.waterway import Waterway
 from headrace.project.governor import ReliefValve
@@ -139,5 +139,5 @@ def imposed_flow_cases(waterway: Waterway, station: Station, water: Water) -> It
                 yield LoadCase(setup, "generated", manoeuvre.title, manoeuvre.follows_load_factor)
                 continue
             later_flows = _imposed_flows(units, manoeuvre.first.to_share, manoeuvre.second)
-            for timed in timed_for_each_tank(waterway, setup, SecondChange(None, flows=later_flows)):
+            for timed in at_the_worst_moments(waterway, setup, SecondChange(None, flows=later_flows)):
                 yield LoadCase(timed, "generated", manoeuvre.title)

@@ -71,10 +71,18 @@ def at_rest(waterway: Waterway, name: str, water: Water, friction: float, load_c
     )
 
 
-def timed_for_each_tank(waterway: Waterway, first: Transient, second: SecondChange) -> Iterator[Transient]:
-    """Each tank has its own worst moment for a second change."""
+def at_the_worst_moments(waterway: Waterway, first: Transient, second: SecondChange) -> Iterator[Transient]:
+    """Each tank has its own worst moment for a second change, and the pipes under it have another.
+
+    Theirs is sought with the smooth lining alone, which leaves the larger swing.
+    """
     if not waterway.tanks:
         yield replace(first, second_change=second)
     for node in waterway.tank_nodes:
-        name = f"{first.name}, timed for {node}" if len(waterway.tanks) > 1 else first.name
-        yield replace(first, name=name, second_change=second._replace(timed_for=node))
+        for_the_tank = second._replace(timed_for=node)
+        is_alone = len(waterway.tanks) == 1
+        name = first.name if is_alone else f"{first.name}, timed for {node}"
+        yield replace(first, name=name, second_change=for_the_tank)
+        if first.friction == waterway.friction_ends[0]:
+            name = f"{first.name}, timed for the pipes" + ("" if is_alone else f" at {node}")
+            yield replace(first, name=name, second_change=for_the_tank._replace(for_the_pipes=True))

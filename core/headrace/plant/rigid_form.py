@@ -35,7 +35,7 @@ def _second_ramp(waterway: Waterway, event: Transient, second: SecondChange) -> 
     over = max(law[-1][0] for law in laws)
     if relieved := [law[1] for law in laws if len(law) > 2 and law[1][1] < law[0][1]]:
         over = relieved[0][0]  # one ramp stands for a closure and its relief valve, on the safe side
-    return FlowChange(at=second.at, over=over, to_flow=round(sum(law[-1][1] for law in laws), _DECIMALS))
+    return FlowChange(at=None, over=over, to_flow=round(sum(law[-1][1] for law in laws), _DECIMALS))
 
 
 def as_rigid(waterway: Waterway, event: Transient) -> Case:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from headrace.plant.circuit import Surroundings
-from headrace.plant.parts import Node
+from headrace.plant.parts import Node, Outlet
 from headrace.project.fields import Pairs
 from headrace.project.governor import Governor, ReliefValve
 from headrace.project.open_water import LoadClass
@@ -125,7 +125,7 @@ class SecondChange(NamedTuple):
     flows: Laws = ()
     openings: Laws = ()
     trips: tuple[tuple[str, float], ...] = ()
-    at: float | None = None  # s, once a moment is chosen that is not a tank's worst
+    for_the_pipes: bool = False  # whether it is timed for the head under that tank, and not for its level
 
 
 TripOrder = tuple[tuple[str, int], ...]  # the units that trip later, each with its number of delays
@@ -135,7 +135,7 @@ class DelayedTrip(NamedTuple):
     """Some units trip after the others, in the order and by the delay that are worst for something."""
 
     orders: tuple[TripOrder, ...]
-    worst_for: Literal["draft tube", "pressure", "speed"]
+    worst_for: Literal["pressure", "speed"] | Outlet  # or for the lowest head in that draft tube
 
 
 @dataclass(frozen=True)

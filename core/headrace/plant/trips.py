@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from headrace.plant.load_case import LoadCase
 from headrace.plant.machines import can_pump, widest_opening
-from headrace.plant.operating_range import RARER, Water, at_rest, timed_for_each_tank
-from headrace.plant.parts import Device
+from headrace.plant.operating_range import RARER, Water, at_rest, at_the_worst_moments
+from headrace.plant.parts import Device, Outlet
 from headrace.plant.places import return_time
 from headrace.plant.rated_unit import reaction_units_without_curves, rotor_of, units_with_speed
 from headrace.plant.runs import DelayedTrip, SecondChange, Transient, TripOrder
@@ -116,7 +116,7 @@ class _Trips:
             return
         start = replace(self.start_before(trip, least_opening), load_class=RARER[trip.load_class])
         second = SecondChange(None, openings=trip.openings, trips=trip.trips)
-        for setup in timed_for_each_tank(self.waterway, start, second):
+        for setup in at_the_worst_moments(self.waterway, start, second):
             yield LoadCase(setup, "generated", title)
 
     def soon_after_loading(self) -> Iterator[LoadCase]:
@@ -132,10 +132,18 @@ class _Trips:
         orders: list[TripOrder] = [((name, 1),) for name in names]
         if len(names) > 2:
             orders += [tuple((name, turn) for turn, name in enumerate(row)) for row in (names, names[::-1])]
-        for worst_for in ("draft tube", "pressure", "speed"):
-            trip = self.trip(f"staggered trip, timed for the {worst_for}", self.waterway.friction_ends[0])
-            delayed = replace(trip, delayed_trip=DelayedTrip(tuple(orders), worst_for))
-            yield LoadCase(delayed, "generated", f"staggered trip, worst for the {worst_for}")
+        aims = {
+            "the pressure": DelayedTrip(tuple(orders), "pressure"),
+            "the speed": DelayedTrip(tuple(orders), "speed"),
+        }
+        for unit in self.turbines:
+            if unit.name in names and isinstance(unit.outlet, Outlet):
+                aims[f"the draft tube of {unit.name}"] = DelayedTrip(tuple(orders), unit.outlet)
+        for aim, delayed_trip in aims.items():
+            trip = self.trip(f"staggered trip, timed for {aim}", self.waterway.friction_ends[0])
+            yield LoadCase(
+                replace(trip, delayed_trip=delayed_trip), "generated", f"staggered trip, worst for {aim}"
+            )
 
     def power_failure(self, name: str, pumps: list[str]) -> Transient:
         """Any other unit stands shut."""

@@ -10,7 +10,6 @@ from headrace.plant.runs import Case, Transient
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.imposed import imposed_runs
 from headrace.solvers.elastic.runs import full_run, plotted_run
-from headrace.solvers.elastic.timing import at_the_worst_moments
 from headrace.solvers.rigid.runs import rigid_runs
 from headrace.solvers.rigid.steady import steady_run
 from headrace.solvers.runs import Refusal, Run
@@ -68,7 +67,7 @@ def _with_waves(waterway: Waterway, open_ended: Waterway, case: LoadCase) -> lis
     try:
         if event.counts_only_its_strokes:
             return list(imposed_runs(open_ended, case, event))
-        return [full_run(open_ended, case, timing) for timing in at_the_worst_moments(open_ended, event)]
+        return [full_run(open_ended, case, event)]
     except InputError as error:
         return [Refusal("The design events", error, given=False)]
 

@@ -38,8 +38,12 @@ def _load_change(scene: Scene, case: LoadCase, own: Envelope | None, node: str) 
         return flows
     words = f"second change at {' or '.join(dict.fromkeys(timing))}\u00a0s"
     second = setup.second_change if isinstance(setup, Transient) else None
+    if second and second.for_the_pipes:
+        words += ", the worst for the pipes"
     if second and len(scene.project.tanks) > 1:
-        words += f", the worst for “{second.timed_for}”"
+        words += (
+            f" at “{second.timed_for}”" if second.for_the_pipes else f", the worst for “{second.timed_for}”"
+        )
     return [flows, h.span(".aside")[words]]
 
 

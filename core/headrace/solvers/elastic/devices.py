@@ -4,7 +4,7 @@ import numpy as np
 
 from headrace.errors import refuse
 from headrace.plant.devices import is_supplied, largest_flow
-from headrace.plant.machines import is_pumping
+from headrace.plant.machines import can_pump, is_pumping
 from headrace.plant.parts import Device, Outlet
 from headrace.plant.runs import Transient
 from headrace.plant.waterway import Waterway
@@ -59,7 +59,9 @@ def _law_rows(law: Pairs) -> list[tuple[float, float, float]]:
 
 
 def _set_machine(record: layout.Device, machine: Machine, curves: Curves, event: Transient) -> None:
-    direction = -1 if is_pumping(machine, event.mode) else 1
+    stands_shut = not any(opening for _, opening in event.opening_of(machine.name))
+    pumps = is_pumping(machine, event.mode) and (can_pump(machine) or not stands_shut)
+    direction = -1 if pumps else 1
     record.grid_speed = direction * machine.speed_rpm * RPM
     record.starting = event.motor_start is not None
     record.motor_start = event.motor_start or 0.0

@@ -15,7 +15,7 @@ from headrace.plant.rigid_form import as_rigid
 from headrace.plant.runs import Laws, Transient
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.runs import at_points, stroke_heads, stroke_key
-from headrace.solvers.elastic.timing import at_the_worst_moments, swing_under
+from headrace.solvers.elastic.timing import second_change_at, swing_under
 from headrace.solvers.rigid.line import pipe_line
 from headrace.solvers.rigid.runs import Swing, lowest_swing
 from headrace.solvers.runs import Run, Spans, flow_shed
@@ -70,18 +70,17 @@ def _stroke_run(waterway: Waterway, surge: Run, stroke: Transient, start: float,
     )
 
 
-def _swing(waterway: Waterway, event: Transient) -> Swing | None:
-    return swing_under(waterway, event) if waterway.tanks else None
-
-
 @remembered
 def imposed_runs(waterway: Waterway, case: LoadCase, event: Transient) -> list[Run]:
-    """The surge, the first stroke, and any second stroke at each of its worst moments."""
-    surge = replace(_surge(waterway, case, event, _swing(waterway, event)), stroke_key=stroke_key(event))
+    """The surge, and then each stroke."""
+    swing = swing_under(waterway, event) if waterway.tanks else None
+    moment = second_change_at(waterway, event)
+    surge = replace(
+        _surge(waterway, case, event, swing), stroke_key=stroke_key(event), second_change_at=moment
+    )
     runs = [surge, _stroke_run(waterway, surge, _from_steady(event, event.flows), 0.0, None)]
-    for timing in at_the_worst_moments(waterway, event):
-        if second := timing.second_change:
-            start = second.at or surge.second_change_at or event.strokes_end + return_time(waterway)
-            stroke = _from_steady(event, second.flows)
-            runs.append(_stroke_run(waterway, surge, stroke, start, _swing(waterway, timing)))
+    if event.second_change and moment is not None:
+        runs.append(
+            _stroke_run(waterway, surge, _from_steady(event, event.second_change.flows), moment, swing)
+        )
     return runs

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from headrace.memory import remembered
+from headrace.plant.parts import Outlet
 from headrace.plant.places import return_time
 from headrace.plant.rigid_form import as_rigid
-from headrace.plant.runs import Laws, Transient, TripOrder
+from headrace.plant.runs import Case, Laws, Transient, TripOrder
 from headrace.plant.waterway import Waterway
 from headrace.solvers.elastic.layout import lay_out
 from headrace.solvers.elastic.model import HammerModel
@@ -31,10 +32,25 @@ def ringing_time(waterway: Waterway) -> float:
     return ringing_period(waterway) * (_RINGING_PERIODS if waterway.tanks else _RINGING_PERIODS_WITH_NO_TANK)
 
 
+def _worst_for_the_pipes(waterway: Waterway, both: Case, node: str, earliest: float) -> float:
+    """When [s] the last change drives the head under a tank furthest, by the swing and the throttle together."""
+    last = both.changes[-1]
+    before = swing_of(waterway, replace(both, changes=both.changes[:-1]))
+    into_the_tank = (both.flows[-2] - last.to_flow) * (1 if waterway.is_upstream(node) else -1)
+    times, heads = before.foot_heads_with(node, into_the_tank)
+    harm = np.where(times >= earliest, np.sign(into_the_tank) * heads, -np.inf)
+    return max(float(times[harm.argmax()]) - last.over / 2, earliest)
+
+
 def swing_under(waterway: Waterway, event: Transient) -> Swing:
     """The event with rigid columns. There must be a tank."""
-    timed_for = event.second_change.timed_for if event.second_change else None
-    return swing_of(waterway, as_rigid(waterway, event), timed_for)
+    rigid = as_rigid(waterway, event)
+    second = event.second_change
+    if second and second.timed_for and second.for_the_pipes:
+        moment = _worst_for_the_pipes(waterway, rigid, second.timed_for, event.strokes_end)
+        changes = (*rigid.changes[:-1], rigid.changes[-1]._replace(at=moment))
+        return swing_of(waterway, replace(rigid, changes=changes))
+    return swing_of(waterway, rigid, second.timed_for if second else None)
 
 
 def settling_time(waterway: Waterway, event: Transient) -> float:
@@ -90,16 +106,19 @@ def _with_delay(event: Transient, later: Delay) -> Transient:
 
 
 @remembered
-def _severities(waterway: Waterway, event: Transient) -> dict[str, float]:
+def _severities(waterway: Waterway, event: Transient) -> dict[str | Outlet, float]:
     """How bad a staggered trip is for each thing that it is timed for. More is worse."""
     layout = lay_out(waterway, replace(event, duration=event.strokes_end + return_time(waterway)))
     model = HammerModel(layout)
     model.run(most_samples=2)
     devices = layout.packed_devices.records
     turning = devices[devices["grid_speed"] > 0]
-    outlets = [model.index[unit.outlet] for unit in waterway.units if unit.outlet in model.index]
     return {
-        "draft tube": -float(model.nodes["lowest"][outlets].min(initial=np.inf)),
+        **{
+            node: -float(model.nodes["lowest"][place])
+            for node, place in model.index.items()
+            if isinstance(node, Outlet)
+        },
         "pressure": float(model.nodes["highest"].max()),
         "speed": float((turning["highest_speed"] / turning["grid_speed"]).max()),
     }
@@ -124,32 +143,12 @@ def worst_delay(waterway: Waterway, event: Transient) -> Delay:
     return worst
 
 
-def at_the_worst_moments(waterway: Waterway, event: Transient) -> list[Transient]:
-    """The event as it is timed for its tank's level, and also as it is timed for the pressure in the pipes.
-
-    The waves of a second stroke do most harm when the tank stands furthest the way in which they drive the head.
-    That is sought with the smooth lining alone, which leaves the larger swing.
-    """
-    second = event.second_change
-    if not second or not second.timed_for or event.friction != waterway.friction_ends[0]:
-        return [event]
-    both = as_rigid(waterway, event)
-    times, heads = swing_of(waterway, replace(both, changes=both.changes[:-1])).foot_heads(second.timed_for)
-    flow_falls = both.flows[-1] < both.flows[-2]
-    head_rises = flow_falls == waterway.is_upstream(second.timed_for)
-    harm = np.where(times >= event.strokes_end, heads if head_rises else -heads, -np.inf)
-    moment = max(float(times[harm.argmax()]) - both.changes[-1].over / 2, event.strokes_end)
-    return [event, replace(event, second_change=second._replace(timed_for=None, at=moment))]
-
-
 def second_change_at(waterway: Waterway, event: Transient) -> float | None:
     """When [s] a generated run's later trip or second stroke begins. None if it has neither."""
     if event.delayed_trip:
         return worst_delay(waterway, event).delay
     if not event.second_change:
         return None
-    if event.second_change.at is not None:
-        return event.second_change.at
     if not waterway.tanks:
         return event.strokes_end + return_time(waterway)
     return swing_under(waterway, event).last_change_at
@@ -161,8 +160,7 @@ def timed(waterway: Waterway, event: Transient) -> Transient:
         return event
     if event.delayed_trip:
         event = _with_delay(event, worst_delay(waterway, event))
-    for_its_stroke_alone = event.second_change is not None and event.second_change.at is not None
-    foreseen = swing_under(waterway, event) if waterway.tanks and not for_its_stroke_alone else None
+    foreseen = swing_under(waterway, event) if waterway.tanks else None
     if (moment := second_change_at(waterway, event)) is not None:
         event = _with_second_change_at(event, moment)
     for_the_waves = event.strokes_end + ringing_time(waterway)

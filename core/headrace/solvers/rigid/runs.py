@@ -238,11 +238,23 @@ class Swing:
     def as_run(self, case: LoadCase) -> Run:
         return self._reader.run(self.place, case, self.heads)
 
-    def foot_heads(self, node: str) -> tuple[Floats, Floats]:
-        """The times, and the head at the foot of a tank."""
-        tank = self.runner.waterway.tank_nodes.index(node)
-        columns = self._reader.tank_readers[tank].columns(self.place)
-        return columns["time_s"], columns["foot_head_m"]
+    def foot_heads_with(self, node: str, more_inflow: float) -> tuple[Floats, Floats]:
+        """The times, and the head at a tank's foot if so much more [m³/s] were to pass its throttle just then."""
+        waterway = self.runner.waterway
+        tank = waterway.tank_nodes.index(node)
+        times, _, flows, _ = self._reader.in_time(self.place)
+        towards = [(pipe.end == node) - (pipe.start == node) for pipe in waterway.pipes]
+        surroundings = self.runner.variants[self.place].surroundings
+        brooks = dict(zip(dict(waterway.inflows), surroundings.inflows, strict=True))
+        inflows = np.array(towards) @ flows[: len(towards)] + brooks.get(node, 0.0)
+        tanks = self.runner.packed.tanks
+
+        def loss(inflows: Floats) -> Floats:
+            resistances = np.where(inflows > 0, tanks["throttle_in"][tank], tanks["throttle_out"][tank])
+            return np.asarray(resistances * inflows * np.abs(inflows))
+
+        heads = self._reader.tank_readers[tank].columns(self.place)["foot_head_m"]
+        return times, heads - loss(inflows) + loss(inflows + more_inflow)
 
     def heads_at(self, times: Floats) -> Floats:
         """At the points of `pipe_line`, point by time."""
