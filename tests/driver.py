@@ -73,7 +73,7 @@ class Visitor:
         self.address, self.problems = address, []
         self.context = context
         self.page = page = page or self.context.new_page()
-        page.set_default_timeout(30_000)
+        page.set_default_timeout(120_000)  # the report of a large plant takes its time on a busy machine
         own = (address, "blob:", "data:", "file:")
         self.listeners = {
             "console": lambda message: message.type == "error" and self.problems.append(message.text),

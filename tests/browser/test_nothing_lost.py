@@ -103,7 +103,7 @@ def test_a_heavy_design_gives_its_summary_first_and_can_be_cancelled(user):
     )
     user.page.get_by_text("Checking…", exact=True).wait_for()
     assert 141 < user.headline("Highest level") < 142
-    notice(user, "Working").get_by_text("Cancel").click()
+    notice(user, "Running the load cases").get_by_text("Cancel").click()
     notice(user, "Stopped")
     assert "Pass" not in user.wait().text()
     assert user.press("Undo").text().startswith("✓ Pass")

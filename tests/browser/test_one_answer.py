@@ -61,9 +61,10 @@ def test_the_three_pages_of_the_mission_give_one_answer(user):
 
     promised = user.go("Conduit economics").headline("Cost of a kWh")
     assert user.go("Overview").headline("Cost of a kWh") > promised
-    user.go("Conduit economics").press("Use these sizes")
-    assert user.go("Overview").headline("Cost of a kWh") == promised
-    assert "Pass" in user.text()
+    assert "With the best sizes the design fails: Pressure rise." in user.go("Conduit economics").text()
+    assert user.press("Use these sizes").go("Overview").headline("Cost of a kWh") == promised
+    assert "fails 1 of its" in user.text()
+    assert "Furthest out is Pressure rise" in user.text()
 
 
 def test_a_load_case_is_switched_off_and_on_again(user):

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from headrace.edits.layouts import split_pipe
 from headrace.edits.prices import entry_of
+from headrace.plant.resolve import resolve
 from headrace.project.file import from_data
 from headrace.project.model import Project
 from headrace.results import plain
@@ -14,6 +15,8 @@ from headrace.studies.economics.costs import PlantCosts, with_area
 from headrace.studies.economics.demands import confirmed_at, following_pipes
 from headrace.studies.economics.resizing import resized, with_tanks_refitted
 from headrace.studies.economics.study import CostStudy
+from headrace.verdict.checks.check import Check
+from headrace.verdict.judgement import judge
 
 _FIGURES = 4
 
@@ -47,6 +50,11 @@ def with_sizes(project: Project, costs: PlantCosts, areas: Sequence[float]) -> P
     for place in range(len(areas)):
         rounded[place] = _as_typed(project, costs, rounded, place)
     return with_tanks_refitted(project, resized(project, costs.conduits, rounded))
+
+
+def unmet_at_the_best_sizes(project: Project, study: CostStudy) -> tuple[Check, ...]:
+    """The checks that the design fails once they are adopted. The cost of a kWh alone decides those sizes."""
+    return tuple(judge(resolve(with_sizes(project, study.costs, study.best))).failures)
 
 
 def with_size(project: Project, study: CostStudy, area: float) -> Project:

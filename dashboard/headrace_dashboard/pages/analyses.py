@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
+from headrace.edits import adopting
 from headrace.errors import InputError
 from headrace.memory import remembered
 from headrace.plant.model import Plant
@@ -18,6 +19,7 @@ from headrace.studies.regulation.window import closing_window
 from headrace.studies.review import review
 from headrace.studies.taper.choose import TaperResult, taper_by_rule
 from headrace.studies.taper.study import TaperStudy
+from headrace.verdict.checks.check import Check
 from headrace.verdict.envelope.model import Envelope, plant_envelope
 from headrace.verdict.judgement import Judgement
 from headrace.verdict.regulation import Regulation
@@ -30,6 +32,11 @@ conditions = remembered(design_conditions)
 economics = remembered(size_conduit)
 window = remembered(closing_window)
 _taper = remembered(taper_by_rule)
+
+
+@remembered
+def unmet_at_the_best_sizes(project: Project) -> tuple[Check, ...]:
+    return adopting.unmet_at_the_best_sizes(project, economics(project).study)
 
 
 def envelope(project: Project) -> Envelope:

@@ -6,6 +6,7 @@ import htpy as h
 
 from headrace.studies.economics.result import EconomicsResult
 from headrace_dashboard.components.view import Answer, Headline, Page, Scene, Tone
+from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.economics.accounts import accounts_tab
 from headrace_dashboard.pages.economics.actions import ACTIONS
 from headrace_dashboard.pages.economics.alternatives import alternatives_tab
@@ -50,6 +51,18 @@ def _more(difference: float) -> str:
     return "more" if difference >= 0 else "less"
 
 
+def _unmet(scene: Scene) -> h.Node:
+    if analyses.events_can_wait(scene):
+        return None
+    failures = analyses.attempt(analyses.unmet_at_the_best_sizes, scene.project)
+    if not failures:
+        return None
+    return [
+        " ",
+        h.strong[f"With the best sizes the design fails: {'; '.join(check.name for check in failures)}."],
+    ]
+
+
 def _sentence(scene: Scene, found: EconomicsResult) -> h.Node:
     names = sized_names(found)
     if not names:
@@ -64,7 +77,7 @@ def _sentence(scene: Scene, found: EconomicsResult) -> h.Node:
         sizes += [" and ", with_size(names[1])]
     elif len(names) > 2:
         sizes.append(f" and {len(names) - 1} more conduits resized")
-    return ["The cheapest kWh comes with ", sizes, ". ", _against_the_design(scene, found)]
+    return ["The cheapest kWh comes with ", sizes, ". ", _against_the_design(scene, found), _unmet(scene)]
 
 
 def answer(scene: Scene) -> Answer:
