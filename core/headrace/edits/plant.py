@@ -14,6 +14,8 @@ from headrace.project.placeholders import with_placeholders
 from headrace.project.station import TurbineType
 from headrace.results import plain
 
+_MORE_IN_AN_EMERGENCY = 0.15  # of the gross head, on the usual limit of the pressure rise
+
 
 class Outline(Section):
     """What is known of a plant before any design."""
@@ -84,10 +86,14 @@ def new_plant(outline: Outline) -> Project:
     project = _with_design_events(project)
     for node in nodes:
         project = with_tank(project, node)
+    rise = _usual_pressure_rise(outline.full_level_m - outline.tailwater_level_m)
     project = project.changed(
         economics=starting_table(project, ["economics"]),
         events=[starting_event(project)],
-        limits={"pressure_rise": _usual_pressure_rise(outline.full_level_m - outline.tailwater_level_m)},
+        limits={
+            "pressure_rise": rise,
+            "emergency": {"pressure_rise": round(rise + _MORE_IN_AN_EMERGENCY, 2)},
+        },
     )
     of_the_pipes = [
         f"pipes.{pipe.name}.{key}" for pipe in project.pipes for key in ("friction", "wave_speed_m_s")

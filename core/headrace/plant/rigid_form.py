@@ -12,7 +12,6 @@ from headrace.plant.runs import Case, FlowChange, SecondChange, Transient
 from headrace.plant.waterway import Waterway
 from headrace.project.fields import Pairs
 
-_INSTANT_S = 1e-5
 _DECIMALS = 9  # of a flow, so that a stroke of the gates and the same stroke of the flow share one rigid run
 
 
@@ -29,6 +28,14 @@ def _flow_law(unit: Device, event: Transient) -> Pairs:
     return tuple((time, flow * opening) for time, opening in event.opening_of(unit.name))
 
 
+def _on_both_sides(law: Pairs, time: float) -> tuple[float, float]:
+    """A law's value just before a time and just after it, since it may jump there."""
+    if values := [value for own_time, value in law if own_time == time]:
+        return values[0], values[-1]
+    between = float(np.interp(time, *np.array(law).T))
+    return between, between
+
+
 def _second_ramp(waterway: Waterway, event: Transient, second: SecondChange) -> FlowChange:
     alone = replace(event, flows=second.flows, openings=second.openings)
     laws = [_flow_law(unit, alone) for unit in waterway.units]
@@ -40,14 +47,12 @@ def _second_ramp(waterway: Waterway, event: Transient, second: SecondChange) -> 
 
 def as_rigid(waterway: Waterway, event: Transient) -> Case:
     """The units' total flow against time. It knows no valve in the line, and no machine's curves."""
-    laws = [np.array(_flow_law(unit, event)).T for unit in waterway.units]
-    corners = sorted({0.0, *(time for times, _ in laws for time in times.tolist())})
-
-    def total(time: float) -> float:
-        return round(sum(float(np.interp(time, *law)) for law in laws), _DECIMALS)
-
-    # A law may jump at a corner, so its flow is taken on both sides.
-    rows = [(time, total(time + side * _INSTANT_S)) for time in corners for side in (-1, 1)]
+    laws = [_flow_law(unit, event) for unit in waterway.units]
+    corners = sorted({0.0, *(time for law in laws for time, _ in law)})
+    rows = []
+    for time in corners:
+        for flows in zip(*(_on_both_sides(law, time) for law in laws), strict=True):
+            rows.append((time, round(sum(flows), _DECIMALS)))
     least_change = 1e-4 * waterway.reference_flow
     changes = [
         FlowChange(start, end - start, after)

@@ -63,7 +63,7 @@ def _where(check: Check, scene: Scene) -> h.Node:
         when = f"{check.at_s:.{decimals}f}\u00a0s"
     details = ", ".join(filter(None, [check.place and scene.reword(check.place), when]))
     return [
-        check.load_case.label if check.load_case else check.case and scene.label(check.case),
+        h.span(".case")[check.load_case.label] if check.load_case else check.case and scene.label(check.case),
         details and h.span(".aside")[f"at {details}"],
     ]
 

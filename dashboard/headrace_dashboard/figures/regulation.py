@@ -37,7 +37,11 @@ def window_chart(window: ClosingWindow) -> Chart:
     for index, (column, check) in enumerate(window.checks.items()):
         lines.append(Line(check.name, times, window.curves[column], _RISE_COLOURS[index % 4], ghost=True))
         if check.limit:
-            marks.append(Mark("y", check.limit, f"Limit: {check.name.lower()}", _RISE_COLOURS[index % 4]))
+            marks.append(
+                Mark(
+                    "y", check.limit, f"{check.rule.load_class.capitalize()} limit", _RISE_COLOURS[index % 4]
+                )
+            )
     highest = float(
         np.nanmax([0.1, *(mark.value for mark in marks), *(y for line in lines for y in np.ravel(line.y))])
     )

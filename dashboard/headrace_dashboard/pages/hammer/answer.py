@@ -6,6 +6,7 @@ from headrace.solvers.elastic.result import Peak
 from headrace.studies.closing_law import overspeed
 from headrace.verdict.envelope.model import envelope_of
 from headrace_dashboard.components.view import Answer, Headline, Scene, Tone
+from headrace_dashboard.pages import analyses
 from headrace_dashboard.pages.hammer.selection import Shown, is_proposed
 
 _PROPOSAL = (
@@ -24,13 +25,13 @@ def _limited(scene: Scene, label: str, value: float, limit: float | None) -> Hea
 
 
 def _make_up(scene: Scene, peak: Peak) -> str:
-    """Whether the stroke or the later ringing governs, and what the other reaches."""
+    """Whether the peak comes in the stroke or in the later ringing."""
     surge, wave = scene.show(peak.surface_head_m, "m"), scene.show(peak.wave_m, "m")
     if peak.governs == "stroke":
-        return f" The stroke governs, with {wave} over the level at “{peak.surface}”."
+        return f" The peak comes in the stroke, {wave} over the level at “{peak.surface}”."
     return (
-        f" That is {wave} of undamped ringing on a level of {surge}, at {peak.at_s:.0f} s, and it governs;"
-        f" during the stroke the head reaches {scene.show(peak.stroke_head_m, 'm')}."
+        f" That is {wave} of undamped ringing on a level of {surge}, at {peak.at_s:.0f} s."
+        f" During the stroke the head reaches {scene.show(peak.stroke_head_m, 'm')}."
     )
 
 
@@ -59,6 +60,17 @@ def _sentence(scene: Scene, shown: Shown, rise: Headline, speed: Headline | None
     if found.vapour.reached:
         sentence.append(" The water column parts.")
     return sentence
+
+
+def _governing(scene: Scene, shown: Shown) -> h.Node:
+    """Which load case gives the Overview's pressure rise, unless it is the one that is shown."""
+    if analyses.events_can_wait(scene) or is_proposed(scene.project) or not shown.plant.waterway.has_headrace:
+        return None
+    envelope = analyses.attempt(analyses.envelope, scene.project)
+    rise = envelope.pressure_rise() if envelope else None
+    if rise is None or rise.case == shown.case:
+        return None
+    return [f" The largest rise of all, {scene.show(rise.value, '%')}, is in ", h.code[rise.case.label], "."]
 
 
 def _least_pressure(shown: Shown) -> Headline:
@@ -91,10 +103,9 @@ def _as_counted(scene: Scene, shown: Shown) -> Answer | None:
     if shown.plant.waterway.has_headrace:
         sentence = [sentence, f", a rise of {scene.show(rise.value, '%')}"]
         lines.append(_limited(scene, "Pressure rise", rise.value, shown.limits()["pressure_rise"]))
-    lines.append(
-        Headline("With undamped ringing", shown.found.highest_head_m, "m", "as drawn; it does not count")
-    )
-    return Answer([sentence, "."], lines, shown.found.notes)
+    if (drawn := shown.found.highest_head_m) > highest.value + _SAME_HEAD_M:
+        lines.append(Headline("With undamped ringing", drawn, "m", "as drawn; it does not count"))
+    return Answer([sentence, ".", _governing(scene, shown)], lines, shown.found.notes)
 
 
 def answer(scene: Scene) -> Answer:
@@ -118,4 +129,6 @@ def answer(scene: Scene) -> Answer:
         detail = f"if shut within 2L/a, {check.return_time_s:.3g} s"
         lines.append(Headline("Joukowsky's rise", check.joukowsky_rise_m, "m", detail))
     notes = [_PROPOSAL] if is_proposed(scene.project) else []
-    return Answer(_sentence(scene, shown, rise, speed), lines, [*notes, *found.notes])
+    return Answer(
+        [_sentence(scene, shown, rise, speed), _governing(scene, shown)], lines, [*notes, *found.notes]
+    )
