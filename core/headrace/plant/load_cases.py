@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from headrace.memory import remembered
 from headrace.plant.imposed_flows import imposed_flow_cases
 from headrace.plant.load_case import LoadCase
 from headrace.plant.load_factors import load_factor_cases
@@ -67,7 +66,6 @@ def _numbered(cases: Iterable[LoadCase], switched_off: Sequence[str]) -> Iterato
         yield replace(case, number=number, switched_off=is_off)
 
 
-@remembered
 def list_load_cases(waterway: Waterway, station: Station | None, own: OwnCases) -> tuple[LoadCase, ...]:
     """Every load case with its number. One that is switched off keeps its place, so that no number moves."""
     cases = list(_steady_cases(waterway, _top_flow(waterway, station, own)))
