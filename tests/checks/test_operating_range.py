@@ -315,3 +315,8 @@ def test_a_turbine_stands_shut_while_a_pump_turbine_beside_it_pumps():
     flows = next(event for name, event in events.items() if name.startswith("pumps lose power")).series
     assert flows["unit 1.flow_m3s"].iloc[0] < 0
     assert flows["unit 2.flow_m3s"].abs().max() < 1e-6
+
+
+def test_a_new_plant_with_a_large_surge_closes_slowly_enough_for_its_own_limit():
+    outline = Outline(full_level_m=250, rated_flow_m3s=100, tunnel_length_m=5700, penstock_length_m=480)
+    assert headrace.check_design(new_plant(outline)).passed

@@ -22,7 +22,7 @@ from headrace.project.transients import EVERY_NODE
 from headrace.results import plain
 
 UnitType: TypeAlias = Literal["nozzles", "francis", "pump-turbine"]
-_LONGEST_STROKE_S = 3600
+LONGEST_STROKE_S = 3600
 
 
 def _penstock(waterway: Waterway, surfaces: list[str]) -> list[Pipe]:
@@ -38,7 +38,7 @@ def gentle_closing_time(project: Project) -> float:
         pipe.inertia * waterway.flow_share(pipe) ** 2 for pipe in _penstock(waterway, waterway.tank_nodes)
     )
     water_time = inertia * working_flow(project) / waterway.gross_head
-    return min(tidy(max(7 * water_time, 6), 2), _LONGEST_STROKE_S)
+    return min(tidy(max(7 * water_time, 6), 2), LONGEST_STROKE_S)
 
 
 def starting_event(project: Project, pumping: bool = False) -> Table:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from headrace.edits.hammer import gentle_closing_time, starting_event
+from headrace.edits.hammer import LONGEST_STROKE_S, gentle_closing_time, starting_event
 from headrace.edits.layouts import LINED_MANNING_N, lined_pipe, with_tank
 from headrace.edits.sections import starting_station, starting_table
+from headrace.edits.tanks import tidy
 from headrace.errors import Fault
+from headrace.plant.resolve import resolve
 from headrace.project.connections import HEADRACE_TANK, TAILRACE_TANK
 from headrace.project.fields import Name, Section, about, level, number
 from headrace.project.file import from_data
@@ -13,8 +15,9 @@ from headrace.project.model import FORMAT, Project
 from headrace.project.placeholders import with_placeholders
 from headrace.project.station import TurbineType
 from headrace.results import plain
+from headrace.verdict.judgement import judge
 
-_MORE_IN_AN_EMERGENCY = 0.15  # of the gross head, on the usual limit of the pressure rise
+_MOST_SLOWINGS = 3
 
 
 class Outline(Section):
@@ -86,15 +89,12 @@ def new_plant(outline: Outline) -> Project:
     project = _with_design_events(project)
     for node in nodes:
         project = with_tank(project, node)
-    rise = _usual_pressure_rise(outline.full_level_m - outline.tailwater_level_m)
     project = project.changed(
         economics=starting_table(project, ["economics"]),
         events=[starting_event(project)],
-        limits={
-            "pressure_rise": rise,
-            "emergency": {"pressure_rise": round(rise + _MORE_IN_AN_EMERGENCY, 2)},
-        },
+        limits={"pressure_rise": _usual_pressure_rise(outline.full_level_m - outline.tailwater_level_m)},
     )
+    project = _slow_enough(project)
     of_the_pipes = [
         f"pipes.{pipe.name}.{key}" for pipe in project.pipes for key in ("friction", "wave_speed_m_s")
     ]
@@ -111,12 +111,23 @@ def _usual_pressure_rise(gross_head: float) -> float:
     return 0.5 if gross_head < 100 else 0.35
 
 
+def _slow_enough(project: Project) -> Project:
+    """Where a large surge leaves too little of the limit for the water hammer, the gates close more slowly."""
+    for _ in range(_MOST_SLOWINGS):
+        plant = resolve(project)
+        if not any(check.rule.kind == "pressure_rise" for check in judge(plant).failures):
+            break
+        slower = min(tidy(1.3 * plant.required_station().rejection_time_s, 2), LONGEST_STROKE_S)
+        project = project.with_values({"station.rejection_time_s": slower})
+    return project
+
+
 def _with_design_events(project: Project) -> Project:
     """Switched on, with strokes that are gentle enough for the penstock."""
     station = project.station
     assert station is not None
     closing = max(station.rejection_time_s, gentle_closing_time(project))
-    opening = max(station.acceptance_time_s, min(2 * closing, 3600))
+    opening = max(station.acceptance_time_s, min(2 * closing, LONGEST_STROKE_S))
     return project.changed(
         station=station.changed(rejection_time_s=closing, acceptance_time_s=opening, design_events=True)
     )
