@@ -2,6 +2,8 @@
 
 import pytest
 
+import headrace
+
 
 def number(text):
     return float(text.split()[0].replace(",", "").replace("−", "-"))
@@ -76,3 +78,10 @@ def test_a_load_case_is_switched_off_and_on_again(user):
     assert "switched off (N6)" in user.press("Report").download("Review report")[1].decode()
     user.visit("/conditions").press("Switch on N6")
     assert (user.headline("Lowest level"), "switched off" in user.text()) == (lowest, False)
+
+
+def test_adding_the_limits_for_sizing_keeps_a_new_plants_limit_on_its_pressure_rise(user):
+    user.press("Open").press("New plant…").press("Create").go("Searches").press("Add limits")
+    limits = headrace.loads(user.download("Download")[1]).limits
+    assert limits.highest_level_m > limits.lowest_level_m
+    assert limits.pressure_rise == 0.35

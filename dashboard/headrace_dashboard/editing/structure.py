@@ -62,6 +62,8 @@ def add(session: Session, args: Arguments) -> None:
             table = starting_table(session.usable_project(), path)
         except LookupError:  # the last good design lacks the part that this one belongs to
             table = starting_table(session.project(), path)
+        if isinstance(present, dict):  # a section that lacks something keeps what it has
+            table |= {key: value for key, value in present.items() if value is not None}
         put(session.design, path, [*(present or []), table] if spec.kind == "list" else table)
         if path[-1] in _MADE_UP_SECTIONS:
             with contextlib.suppress(InputError):  # some other input is at fault

@@ -124,6 +124,7 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
             verdict(found.verdict), " ", sentence, " ", obstacles(found, Scene(report.project, report.units))
         ],
         h.ul[mends] if mends else None,
+        _scope(report, found),
         h.p[_plant_in_words(report), _short_notes(report)],
         summary.headlines(overview.answer, report.units) if overview else _first_warning(report),
         h.dl(".findings")[findings],
@@ -133,7 +134,7 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
     if charts and has_room:
         title = "The waterway in long section, with heights exaggerated"
         page.append(numbering.chart(title, charts[0], _SECTION_HEIGHT_PX))
-    return [*page, _scope(report, found)]
+    return page
 
 
 def _checks(report: Report, numbering: Numbering) -> h.Node:

@@ -13,7 +13,7 @@ from headrace.project.schema import specs
 from headrace_dashboard.components.methods import method_link
 from headrace_dashboard.components.view import Page, Panel
 from headrace_dashboard.components.widgets import button, buttons, file_button
-from headrace_dashboard.editing.draft import key_in_words
+from headrace_dashboard.editing.draft import key_in_words, value_at
 from headrace_dashboard.editing.session import Session
 from headrace_dashboard.pages.registry import GROUPS, PAGES
 from headrace_dashboard.units import Units
@@ -131,10 +131,15 @@ def explain(error: InputError, session: Session) -> h.Node:
         return fault_list(error.faults, session, stale=False)
     spec = specs(Project)[error.path[-1]]  # a tank's own limits and taper study go by the plant's names
     offer = button(f"Add {spec.label.lower()}", "add", "primary", path=error.path)
+    owner = "design" if len(error.path) == 1 else "tank"
+    has_some = bool(value_at(session.design, error.path))
+    lack = (
+        f"lacks some {spec.label.lower()} that are needed here"
+        if has_some
+        else f"has no {spec.label.lower()} yet"
+    )
     return h.div(".offer")[
-        h.p(".sentence")[
-            f"This {'design' if len(error.path) == 1 else 'tank'} has no {spec.label.lower()} yet."
-        ],
+        h.p(".sentence")[f"This {owner} {lack}."],
         buttons(offer),
         h.p(".remark")["Headrace proposes made-up starting values for you to change."],
     ]
