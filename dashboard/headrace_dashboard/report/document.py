@@ -95,13 +95,8 @@ def _findings(chapters: list[Chapter]) -> list[h.Node]:
 
 def _scope(report: Report, found: Judgement) -> h.Element:
     cautions = [check for check in found.checks if check.verdict == "caution"]
-    return h.div(".remark")[
-        h.p[
-            found.basis,
-            f" Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. Sections 1 and 2 list them.",
-        ],
-        placeholder_links(found, Scene(report.project, report.units), linked=False),
-    ]
+    counts = f" Cautions: {len(cautions)}. Warnings: {len(report.warnings)}. Sections 1 and 2 list them."
+    return h.p(".remark")[found.basis, counts]
 
 
 def _first_page(report: Report, numbering: Numbering) -> h.Node:
@@ -134,7 +129,8 @@ def _first_page(report: Report, numbering: Numbering) -> h.Node:
     if charts and has_room:
         title = "The waterway in long section, with heights exaggerated"
         page.append(numbering.chart(title, charts[0], _SECTION_HEIGHT_PX))
-    return page
+    placeholders = placeholder_links(found, Scene(report.project, report.units), linked=False)
+    return [*page, h.div(".remark")[placeholders]]
 
 
 def _checks(report: Report, numbering: Numbering) -> h.Node:
